@@ -1,0 +1,21 @@
+"""Vehicle routing with semi-autonomous fleets.
+
+The names in `__all__` are the public Python interface. Every submodule is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from vrpsa_cli.api import check, read_instance, read_result, solve, write_result
+    from vrpsa_cli.errors import InputError
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "check", "read_instance", "read_result", "solve", "write_result"]
+
+
+def __getattr__(name: str) -> Any:
+    """Loads the interface on first use, which keeps `vrpsa --help` instant."""
+    if name in __all__:
+        return getattr(import_module("vrpsa_cli.api"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,42 @@
+"""The public functions."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from vrpsa_cli.errors import InputError
+from vrpsa_cli.experiments.locate import load, locate
+from vrpsa_cli.formats.files import naming
+from vrpsa_cli.formats.result_file import read_result, write_result
+from vrpsa_cli.problem.checker import Violation, violations
+from vrpsa_cli.problem.instance import Instance
+from vrpsa_cli.problem.options import make_options
+from vrpsa_cli.problem.result import Result
+
+__all__ = ["InputError", "check", "read_instance", "read_result", "solve", "write_result"]
+
+
+def read_instance(source: str | os.PathLike[str]) -> Instance:
+    """Reads an instance `.json`, builds a `.vrp`, or looks up a name such as `P-n40-k5`."""
+    paths = locate(os.fspath(source))
+    if len(paths) > 1:
+        raise InputError(f"{source}: this matches {len(paths)} instances; run a sweep for several")
+    return load(paths[0])
+
+
+def solve(instance: Instance, **options: Any) -> Result:
+    """Solves an instance. The options are those of `vrpsa solve`, with underscores.
+
+    After Ctrl-C it returns the best plan so far, with `interrupted` set.
+    """
+    from vrpsa_cli.methods.solve import solve_instance
+
+    return solve_instance(instance, make_options(options))
+
+
+def check(instance: Instance, result: Result) -> list[Violation]:
+    """Every rule that the result breaks under its own parameters. A valid plan gives `[]`."""
+    from vrpsa_cli.methods.settings import as_solved
+
+    with naming("parameters"):
+        return violations(as_solved(instance, result.parameters), result)

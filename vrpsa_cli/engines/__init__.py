@@ -1,0 +1,1 @@
+"""One thin, guarded adapter for each outside solver."""

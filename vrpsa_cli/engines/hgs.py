@@ -1,0 +1,100 @@
+"""HGS-CVRP (Vidal, 2022) through hygese, guarded against the inputs on which it fails."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import hygese
+import numpy as np
+
+from vrpsa_cli.problem.instance import Array
+from vrpsa_cli.runtime.clock import Clock
+from vrpsa_cli.runtime.isolate import isolated
+
+SECONDS_PER_STOP = 8e-6  # about what one iteration takes for each customer
+
+
+class Answer(NamedTuple):
+    routes: list[list[int]]
+    repeatable: bool  # it ended on its iteration limit, not on the clock
+
+
+def solve_cvrp(
+    cost: Array,
+    demands: Array,
+    capacity: float,
+    clock: Clock,
+    *,
+    patience: int,
+    seed: int,
+    vehicles: int | None = None,
+    xy: Array | None = None,
+) -> Answer | None:
+    """Routes over stops 1 to n, or None if HGS finds none in time.
+
+    It stops after `patience` iterations without progress. HGS cannot have both that limit and a
+    time limit, so it runs in a child: briefly on time, for a fallback, and then on iterations.
+    """
+    size = len(demands) - 1
+    vehicles = min(size, _enough(demands, capacity) if vehicles is None else vehicles)
+    if demands.max() > capacity or demands.sum() > vehicles * capacity:
+        return None  # HGS would crash
+    if size <= 1 or not cost.any():  # HGS would hang or crash, and any packing is optimal
+        routes = first_fit(demands, capacity)
+        return Answer(routes, True) if len(routes) <= vehicles else None
+    data = _scaled(cost, demands, capacity, xy) | {"num_vehicles": vehicles}
+    population = int(np.clip(patience // 40, 2, 25))
+    expected = SECONDS_PER_STOP * size * max(1, size / 150) * (2 * patience + 12 * population)
+
+    def run(**limit: float) -> list[list[int]]:
+        swap_star = xy is not None
+        settings = hygese.AlgorithmParameters(
+            seed=seed, mu=population, nbElite=min(4, population - 1), useSwapStar=swap_star, **limit
+        )
+        routes: list[list[int]] = hygese.Solver(settings, verbose=False).solve_cvrp(data).routes
+        served = sorted(stop for route in routes for stop in route) == list(range(1, size + 1))
+        return routes if served and all(demands[r].sum() <= capacity for r in routes) else []
+
+    def attempts() -> Iterator[Answer]:
+        if routes := run(timeLimit=min(clock.left, expected) / 20):
+            yield Answer(routes, False)
+        if expected < 0.6 * clock.left:
+            if routes := run(nbIter=patience):
+                yield Answer(routes, True)
+        elif routes := run(timeLimit=max(1e-3, 0.7 * clock.left)):
+            yield Answer(routes, False)
+
+    return isolated(attempts, clock)
+
+
+def first_fit(demands: Array, capacity: float) -> list[list[int]]:
+    """First-fit decreasing: a packing that ignores distance."""
+    loads = np.zeros(len(demands))
+    routes: dict[int, list[int]] = {}
+    for stop in np.argsort(-demands[1:], kind="stable") + 1:
+        route = int(np.argmax(loads + demands[stop] <= capacity))
+        loads[route] += demands[stop]
+        routes.setdefault(route, []).append(int(stop))
+    return list(routes.values())
+
+
+def _enough(demands: Array, capacity: float) -> int:
+    """As good as no limit. HGS's own default can be too few for any packing."""
+    return int(1.3 * len(first_fit(demands, capacity))) + 3
+
+
+def _scaled(cost: Array, demands: Array, capacity: float, xy: Array | None) -> dict[str, object]:
+    """HGS crashes unless the largest distance and demand lie between 0.1 and 100,000.
+
+    Scaling by powers of two is exact.
+    """
+    if not demands.any():
+        demands, capacity = np.minimum(np.arange(len(demands)), 1.0), len(demands)
+    unit = 2.0 ** np.floor(np.log2(32 / demands.max()))
+    data: dict[str, object] = {
+        "distance_matrix": cost * 2.0 ** np.floor(np.log2(256 / cost.max())),
+        "demands": demands * unit,
+        "vehicle_capacity": min(capacity, 2 * demands.sum()) * unit,
+    }
+    if xy is not None:
+        data["x_coordinates"], data["y_coordinates"] = (xy - xy.min(axis=0)).T
+    return data

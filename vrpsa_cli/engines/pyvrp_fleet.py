@@ -1,0 +1,90 @@
+"""The mixed-fleet problem with fixed costs and a horizon but no budget, through PyVRP."""
+
+import warnings
+from collections.abc import Iterator
+
+import numpy as np
+import pyvrp
+from pyvrp.stop import NoImprovement
+
+from vrpsa_cli.problem.instance import KINDS, Array, Instance
+from vrpsa_cli.problem.plan import Tour
+from vrpsa_cli.runtime.clock import Clock
+from vrpsa_cli.runtime.isolate import isolated
+
+_NO_PATH = 10**9
+
+
+def solve_fleet(
+    instance: Instance,
+    cost: Array,
+    time: Array,
+    stops: list[int],
+    fleet: tuple[int, int],
+    clock: Clock,
+    *,
+    patience: int,
+    seed: int,
+) -> list[Tour] | None:
+    """Tours over `stops` within the capacity, the horizon and `fleet`, or None if it finds none.
+
+    `cost` and `time` are indexed by `[kind, from stop, to stop]`.
+    """
+    kinds = [kind for kind in KINDS if fleet[kind] > 0]
+    if not kinds or instance.demands[stops].sum() > sum(fleet) * instance.max_load:
+        return None
+
+    def work() -> Iterator[list[Tour]]:
+        data = _problem(instance, cost, time, stops, {k: min(fleet[k], len(stops)) for k in kinds})
+        stalled, soft = NoImprovement(patience), clock.share(0.97)
+        warnings.simplefilter("ignore")
+        best = pyvrp.solve(data, lambda c: soft.expired or stalled(c), seed, False).best
+        if best.is_feasible():  # an infeasible problem still returns routes
+            yield [
+                Tour(kinds[route.vehicle_type()], [stops[a.idx] for a in route if a.is_client()])
+                for route in best.routes()
+            ]
+
+    return isolated(work, clock, grace=0.5)
+
+
+def _problem(
+    instance: Instance, cost: Array, time: Array, stops: list[int], fleet: dict[int, int]
+) -> pyvrp.ProblemData:
+    """PyVRP truncates to integers, so values are scaled, and rounded to the safe side."""
+    cells = np.ix_(list(fleet), [0, *stops], [0, *stops])
+    cost, time, demands = cost[cells], time[cells], instance.demands[stops]
+    money = _scale(max(cost[np.isfinite(cost)].max(), 1e-3 * max(instance.fixed_cost)))
+    tick = _scale(instance.horizon, time[np.isfinite(time)])
+    unit = _scale(instance.capacity, demands)
+    capacity = int(instance.max_load * unit)
+    loads = np.minimum(_round_up(demands * unit), capacity).tolist()
+    vehicles = [
+        pyvrp.VehicleType(
+            count,
+            [capacity],
+            fixed_cost=round(instance.fixed_cost[kind] * money),
+            shift_duration=int(instance.horizon * tick * (1 + 1e-12)),
+            profile=profile,
+        )
+        for profile, (kind, count) in enumerate(fleet.items())
+    ]
+    return pyvrp.ProblemData(
+        [pyvrp.Location(0, 0) for _ in range(len(stops) + 1)],
+        [pyvrp.Client(at, [load]) for at, load in enumerate(loads, 1)],
+        [pyvrp.Depot(0)],
+        vehicles,
+        list(np.rint(np.minimum(cost * money, _NO_PATH)).astype(np.int64)),
+        list(_round_up(time * tick)),
+    )
+
+
+def _scale(limit: float, values: Array | None = None) -> float:
+    """A power of ten that gives `limit` four digits; or 1, if `values` are modest integers."""
+    if values is not None and limit <= 1e6 and np.array_equal(values, np.rint(values)):
+        return 1.0
+    return float(10.0 ** (3 - np.floor(np.log10(limit or 1.0))))
+
+
+def _round_up(values: Array) -> Array:
+    return np.asarray(np.ceil(np.minimum(values, _NO_PATH) * (1 - 1e-14)), dtype=np.int64)

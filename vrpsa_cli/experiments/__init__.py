@@ -1,0 +1,1 @@
+"""Instance sets, sweeps and reports."""

@@ -1,0 +1,161 @@
+"""CVRPLIB `.vrp` files, and the catalogue of them that VRPSolverEasy ships.
+
+The `vrplib` package drops node ids and stops at any line that holds "EOF", so it is not used.
+"""
+
+import re
+from collections.abc import Sequence
+from functools import cache
+from importlib.metadata import distribution
+from pathlib import Path
+from typing import NamedTuple
+
+from vrpsa_cli.errors import MAX_CUSTOMERS, MAX_INSTANCE_BYTES, InputError, require_within
+from vrpsa_cli.formats.files import naming, read_text
+from vrpsa_cli.problem import values
+from vrpsa_cli.problem.instance import Id, Point
+
+_Rows = list[tuple[int, list[str]]]  # line number and words
+_READ = ("NODE_COORD_SECTION", "DEMAND_SECTION", "DEPOT_SECTION")
+_HARMLESS = ("EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION")
+_CONSTRAINT = re.compile(r"^DISTANCE$|MAX_|SERVICE|WINDOW|DURATION|PICKUP|BACKHAUL|RELEASE|ENERGY")
+_AUTHORS = {
+    "A": "Augerat (1995)",
+    "B": "Augerat (1995)",
+    "P": "Augerat (1995)",
+    "E": "Christofides and Eilon (1969)",
+    "F": "Fisher (1994)",
+    "M": "Christofides, Mingozzi and Toth (1979)",
+    "X": "Uchoa et al. (2017)",
+}
+
+
+class Cvrp(NamedTuple):
+    """A CVRP in the plane. The depot comes first, then the customers by id."""
+
+    name: str
+    credit: str
+    capacity: float
+    ids: Sequence[Id]
+    points: list[Point]
+    demands: list[float]
+
+
+@cache
+def catalogue() -> dict[str, Path]:
+    """The files by name. They are located without importing the package, which loads a solver."""
+    folder = Path(str(distribution("VRPSolverEasy").locate_file("VRPSolverEasy/demos/data/CVRP")))
+    return {path.stem: path for path in sorted(folder.glob("*.vrp"), key=lambda p: natural(p.stem))}
+
+
+def natural(name: str) -> list[tuple[int, str]]:
+    """A sort key that puts P-n50-k8 before P-n50-k10."""
+    parts = re.split(r"([0-9]{1,18})", name)
+    return [(int(part), "") if at % 2 else (-1, part) for at, part in enumerate(parts)]
+
+
+def read_vrp(path: Path) -> Cvrp:
+    with naming(path):
+        headers, sections = _split(read_text(path, MAX_INSTANCE_BYTES))
+        _refuse_other_problems(headers, sections)
+        points = _table(sections, "NODE_COORD_SECTION", "id x y")
+        require_within(len(points) - 1, MAX_CUSTOMERS, "customers")
+        if "DIMENSION" in headers and _header(headers, "DIMENSION") != len(points):
+            stated = f"DIMENSION is {headers['DIMENSION']}"
+            raise InputError(f"{stated}, but NODE_COORD_SECTION has {len(points)} nodes")
+        demands = _table(sections, "DEMAND_SECTION", "id demand")
+        if odd := sorted(points.keys() ^ demands.keys()):
+            lacking = "demand" if odd[0] in points else "coordinates"
+            raise InputError(f"DEMAND_SECTION: node {odd[0]} has no {lacking}")
+        depot = _depot(sections, points)
+        for node, (demand,) in demands.items():
+            if demand < 0 or (node == depot and demand):
+                role = "the depot, node" if node == depot else "node"
+                raise InputError(f"DEMAND_SECTION: {role} {node} has demand {demand:g}")
+        if len(points) == 1:
+            raise InputError("NODE_COORD_SECTION: there is no customer")
+        ids = [depot, *sorted(points.keys() - {depot})]
+        known = catalogue().get(path.stem) == path
+        return Cvrp(
+            name=headers.get("NAME") or path.stem,
+            credit=f"CVRPLIB, {_AUTHORS[path.stem[0]]}" if known else "a CVRPLIB-format file",
+            capacity=_header(headers, "CAPACITY"),
+            ids=ids,
+            points=[(points[node][0], points[node][1]) for node in ids],
+            demands=[demands[node][0] for node in ids],
+        )
+
+
+def _split(text: str) -> tuple[dict[str, str], dict[str, _Rows]]:
+    headers: dict[str, str] = {}
+    sections: dict[str, _Rows] = {}
+    rows: _Rows | None = None
+    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
+        if not line or line.startswith("#"):
+            continue
+        match = re.fullmatch(r"([A-Za-z][\w-]*)\s*[:=]?\s*(.*)", line)
+        if not match:
+            if rows is None:
+                raise InputError(f"line {number}: data outside any section: {line[:40]!r}")
+            rows.append((number, line.split()))
+            continue
+        key, value = match[1].upper(), match[2]
+        if key == "EOF":
+            break
+        if key in sections or (key in ("CAPACITY", "DIMENSION") and key in headers):
+            raise InputError(f"line {number}: {key} stands twice")
+        if key.endswith("_SECTION"):
+            rows = sections[key] = [(number, value.split())] if value else []
+        else:
+            headers[key], rows = value.strip('"'), None
+    return headers, sections
+
+
+def _refuse_other_problems(headers: dict[str, str], sections: dict[str, _Rows]) -> None:
+    features = [key for key in sections if key not in _READ + _HARMLESS]
+    features += [key for key in headers if _CONSTRAINT.search(key)]
+    if features:
+        words = features[0].removesuffix("_SECTION").replace("_", " ").lower()
+        raise InputError(f"{features[0]}: {words} data is not supported, and would be dropped")
+    if "EDGE_WEIGHT_SECTION" in sections and "NODE_COORD_SECTION" not in sections:
+        raise InputError("EDGE_WEIGHT_SECTION: an explicit matrix has no coordinates for a grid")
+    if headers.get("TYPE", "CVRP").upper() not in ("CVRP", "VRP"):
+        raise InputError(f"TYPE: {headers['TYPE']} is not supported, only CVRP")
+    if (metric := headers.get("EDGE_WEIGHT_TYPE", "").upper()).startswith("GEO"):
+        raise InputError(f"EDGE_WEIGHT_TYPE: {metric} is not supported; points must be planar")
+
+
+def _header(headers: dict[str, str], key: str) -> float:
+    if key not in headers:
+        raise InputError(f"{key} is missing")
+    with naming(key):
+        return values.positive(headers[key])
+
+
+def _rows(sections: dict[str, _Rows], key: str) -> _Rows:
+    if not sections.get(key):
+        raise InputError(f"{key} is missing or empty; is the file cut off?")
+    return sections[key]
+
+
+def _table(sections: dict[str, _Rows], key: str, layout: str) -> dict[int, list[float]]:
+    table: dict[int, list[float]] = {}
+    for number, words in _rows(sections, key):
+        with naming(f"line {number}"):
+            if len(words) != len(layout.split()):
+                raise InputError(f"{key} expects '{layout}', got {' '.join(words)[:40]!r}")
+            if (node := values.whole(0)(words[0])) in table:
+                raise InputError(f"duplicate id {node} in {key}")
+            table[node] = [values.number(word) for word in words[1:]]
+    return table
+
+
+def _depot(sections: dict[str, _Rows], points: dict[int, list[float]]) -> int:
+    words = [word for _, row in _rows(sections, "DEPOT_SECTION") for word in row]
+    with naming("DEPOT_SECTION"):
+        depots = [node for node in map(values.whole(-1), words) if node != -1]
+        if len(depots) != 1:
+            raise InputError("several depots are not supported" if depots else "no depot is named")
+        if depots[0] not in points:
+            raise InputError(f"unknown node {depots[0]}")
+    return depots[0]

@@ -1,0 +1,97 @@
+"""Reading text as people save it, and writing files atomically."""
+
+import codecs
+import os
+import re
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from vrpsa_cli.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@contextmanager
+def naming(place: object) -> Iterator[None]:
+    """Puts a file or a place in front of any refusal raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+    except OSError as error:
+        raise InputError(f"{place}: {error.strerror or error}") from None
+
+
+def read_text(path: Path, limit: int) -> str:
+    """The file's text with plain line ends. Call it inside `naming(path)`."""
+    size = path.stat().st_size
+    with path.open("rb") as file:
+        data = b"" if size > limit else file.read(limit + 1)
+    if max(size, len(data)) > limit:
+        raise InputError(f"the file is above the limit of {limit >> 20} MB")
+    text = _decode(data).replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+    if "\0" in text:
+        raise InputError("this is not a text file")
+    if not text.strip():
+        raise InputError("the file is empty")
+    return text
+
+
+def _decode(data: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and b"\0" in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    for attempt in [encoding] if encoding else ["utf-8", "cp1252", "latin-1"]:
+        try:
+            return data.decode(attempt)
+        except UnicodeDecodeError:
+            continue
+    raise InputError(f"the file is not valid {encoding}")
+
+
+def require_writable(path: Path, inputs: tuple[Path, ...] = ()) -> None:
+    """Refuses an output path now, rather than after the work is done."""
+    with naming(f"{path}: cannot write"):
+        if path.exists() and not path.is_file():
+            raise InputError("it is a folder" if path.is_dir() else "it is not a regular file")
+        if any(path.resolve() == other.resolve() for other in inputs):
+            raise InputError("it would overwrite another file of this command")
+        if path.exists() and not os.access(path, os.W_OK):
+            raise InputError("it is read-only")
+        existing = next(folder for folder in path.resolve().parents if folder.exists())
+        probe = existing / _temporary_name()
+        probe.touch()
+        probe.unlink()
+
+
+def write_atomically(path: Path, content: bytes | str) -> None:
+    """Readers see the old file or the new one, never a part."""
+    with naming(f"{path}: cannot write"):
+        path = path.resolve()
+        path.parent.mkdir(parents=True, exist_ok=True)
+        temporary = path.with_name(_temporary_name())
+        try:
+            with temporary.open("wb") as file:
+                file.write(content.encode() if isinstance(content, str) else content)
+                file.flush()
+                os.fsync(file.fileno())
+            temporary.replace(path)
+        finally:
+            temporary.unlink(missing_ok=True)
+
+
+def _temporary_name() -> str:
+    return f".vrpsa-{secrets.token_hex(6)}.tmp"
+
+
+def file_stem(name: str) -> str:
+    """A file name for any text, which cannot leave its folder."""
+    stem = re.sub(r"[^\w.-]+", "_", name).strip("._-")
+    return stem.encode()[:120].decode(errors="ignore") or "unnamed"

@@ -1,0 +1,204 @@
+"""The instance file."""
+
+import hashlib
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import msgspec
+import numpy as np
+from msgspec import Meta, Struct, field
+
+from vrpsa_cli.errors import MAX_CUSTOMERS, MAX_EDGES, InputError, require_within
+from vrpsa_cli.formats import json_file
+from vrpsa_cli.formats.files import naming, write_atomically
+from vrpsa_cli.problem.instance import Customer, Id, Instance, Network, Reference
+from vrpsa_cli.problem.result import Number
+from vrpsa_cli.problem.values import factor_range
+
+Positive = Annotated[float, Meta(gt=0, le=1e100)]
+Amount = Annotated[float, Meta(ge=0, le=1e100)]
+Count = Annotated[int, Meta(ge=0, le=2**31 - 1)]
+
+
+class _Record(Struct, forbid_unknown_fields=True, omit_defaults=True, gc=False):
+    pass
+
+
+class _Node(_Record):
+    id: Id
+    x: Number | None = None
+    y: Number | None = None
+
+
+class _Edge(_Record):
+    origin: Id = field(name="from")
+    to: Id
+    cost: Positive
+    time: Positive
+    av_enabled: bool
+    time_factor: tuple[Positive, Positive] | None = None
+    geometry: list[tuple[Number, Number]] | None = None
+
+
+class _Customer(_Record):
+    id: Id
+    node: Id
+    demand: Amount
+
+
+class _Fleet(_Record):
+    av: Count
+    hdv: Count
+
+
+class _FixedCost(_Record):
+    av: Amount
+    hdv: Amount
+
+
+class _CostFactor(_Record):
+    av_enabled: Positive
+    ordinary: Positive
+
+
+class _Reference(_Record):
+    hdv_cost: Amount | None = None
+    av_cost: Amount | None = None
+    longest_hdv_route: Amount | None = None
+
+
+class _File(_Record, kw_only=True):
+    format: str
+    version: Literal[1]
+    name: str
+    source: dict[str, Any] | str | None = None
+    depot: Id
+    capacity: Positive
+    fleet: _Fleet
+    fixed_cost: _FixedCost
+    av_cost_factor: _CostFactor
+    horizon: Positive
+    budget: Count
+    time_factor: tuple[Positive, Positive] | None = None
+    reference: _Reference | None = None
+    geographic: bool | None = None
+    customers: list[_Customer]
+    nodes: list[_Node]
+    edges: list[_Edge]
+
+
+_KEYS = {key for record in _Record.__subclasses__() for key in record.__struct_encode_fields__}
+
+
+def read_instance_file(path: Path) -> Instance:
+    with naming(path):
+        return decode_instance(json_file.read_json(path))
+
+
+def write_instance_file(path: Path, instance: Instance) -> None:
+    write_atomically(path, encode_instance(instance))
+
+
+def decode_instance(document: Any) -> Instance:
+    file = json_file.convert(document, "vrpsa-instance", _File, _KEYS)
+    require_within(len(file.customers), MAX_CUSTOMERS, "customers")
+    require_within(len(file.edges), MAX_EDGES, "edges")
+    index = _positions([node.id for node in file.nodes], "nodes[{}].id")
+    _positions([customer.id for customer in file.customers], "customers[{}].id")
+    homes = _look_up(index, [customer.node for customer in file.customers], "customers[{}].node")
+    return Instance(
+        name=file.name,
+        network=_network(file, index),
+        depot=_look_up(index, [file.depot], "depot")[0],
+        customers=tuple(Customer(c.id, at, c.demand) for c, at in zip(file.customers, homes)),
+        capacity=file.capacity,
+        fleet=(file.fleet.av, file.fleet.hdv),
+        fixed_cost=(file.fixed_cost.av, file.fixed_cost.hdv),
+        av_cost_factor=(file.av_cost_factor.av_enabled, file.av_cost_factor.ordinary),
+        horizon=file.horizon,
+        budget=file.budget,
+        time_factor=_factors(file.time_factor or (1, 1), "time_factor"),
+        reference=Reference(*msgspec.structs.astuple(file.reference or _Reference())),
+        source={"credit": file.source} if isinstance(file.source, str) else file.source or {},
+    )
+
+
+def _network(file: _File, index: dict[Id, int]) -> Network:
+    edges = file.edges
+    tail = _look_up(index, [edge.origin for edge in edges], "edges[{}].from")
+    head = _look_up(index, [edge.to for edge in edges], "edges[{}].to")
+    _positions([(edge.origin, edge.to) for edge in edges], "edges[{}]")
+    return Network(
+        ids=list(index),
+        xy=np.array([(node.x, node.y) for node in file.nodes], dtype=np.float64).reshape(-1, 2),
+        tail=np.array(tail, dtype=np.int64),
+        head=np.array(head, dtype=np.int64),
+        cost=np.array([edge.cost for edge in edges], dtype=np.float64),
+        time=np.array([edge.time for edge in edges], dtype=np.float64),
+        av_enabled=np.array([edge.av_enabled for edge in edges], dtype=bool),
+        time_factor={
+            at: _factors(edge.time_factor, f"edges[{at}].time_factor")
+            for at, edge in enumerate(edges)
+            if edge.time_factor
+        },
+        geometry={at: edge.geometry for at, edge in enumerate(edges) if edge.geometry},
+        geographic=bool(file.geographic),
+    )
+
+
+def _factors(pair: tuple[float, float], place: str) -> tuple[float, float]:
+    with naming(place):
+        return factor_range(pair)
+
+
+def _positions(keys: list[Any], place: str) -> dict[Any, int]:
+    index: dict[Any, int] = {}
+    for at, key in enumerate(keys):
+        if (first := index.setdefault(key, at)) != at:
+            raise InputError(f"{place.format(at)}: {key!r} is a duplicate of {place.format(first)}")
+    return index
+
+
+def _look_up(index: dict[Id, int], nodes: list[Id], place: str) -> list[int]:
+    try:
+        return [index[node] for node in nodes]
+    except KeyError as error:
+        node = error.args[0]
+        raise InputError(f"{place.format(nodes.index(node))}: unknown node {node!r}") from None
+
+
+def encode_instance(instance: Instance) -> bytes:
+    net, ids = instance.network, instance.network.ids
+    columns = (net.tail, net.head, net.cost, net.time, net.av_enabled)
+    file = _File(
+        format="vrpsa-instance",
+        version=1,
+        name=instance.name,
+        source=instance.source or None,
+        depot=ids[instance.depot],
+        capacity=instance.capacity,
+        fleet=_Fleet(*instance.fleet),
+        fixed_cost=_FixedCost(*instance.fixed_cost),
+        av_cost_factor=_CostFactor(*instance.av_cost_factor),
+        horizon=instance.horizon,
+        budget=instance.budget,
+        time_factor=None if instance.time_factor == (1, 1) else instance.time_factor,
+        reference=None if instance.reference == Reference() else _Reference(*instance.reference),
+        geographic=net.geographic or None,
+        customers=[_Customer(c.id, ids[c.node], c.demand) for c in instance.customers],
+        nodes=[
+            _Node(node, *(None if value != value else value for value in xy))
+            for node, xy in zip(ids, net.xy.tolist())
+        ],
+        edges=[
+            _Edge(ids[a], ids[b], cost, time, av, net.time_factor.get(at), net.geometry.get(at))
+            for at, (a, b, cost, time, av) in enumerate(zip(*(c.tolist() for c in columns)))
+        ],
+    )
+    fields = msgspec.structs.asdict(file)
+    return json_file.dump({key: value for key, value in fields.items() if value is not None})
+
+
+def digest(instance: Instance) -> str:
+    """The SHA-256 of the instance as vrpsa writes it, so layout and encoding do not matter."""
+    return hashlib.sha256(encode_instance(instance)).hexdigest()

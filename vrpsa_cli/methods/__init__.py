@@ -1,0 +1,1 @@
+"""The solution methods, and the one entry point that runs them."""

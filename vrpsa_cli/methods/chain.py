@@ -1,0 +1,133 @@
+"""One annealing chain: owns the kernel's arrays, and moves plans in and out of them."""
+
+import os
+
+import numpy as np
+
+from vrpsa_cli.kernels import state
+from vrpsa_cli.kernels.anneal import Search, anneal
+from vrpsa_cli.kernels.profile import EVENT, MOMENT, PIECE, blocked_pieces
+from vrpsa_cli.kernels.state import Draft, Problem, Solution
+from vrpsa_cli.methods.planner import Planner
+from vrpsa_cli.methods.run import Run
+from vrpsa_cli.problem.instance import HDV, KINDS, Array
+from vrpsa_cli.problem.plan import Plan, Tour
+from vrpsa_cli.runtime.clock import Clock
+
+NEIGHBOURS = 200
+BEAM = 12
+WORK_PER_CALL = 300_000  # about 10 ms
+MOMENTS = 2_000_000  # room for the schedules of one solution
+TUNE = dict(hw=1.0, hp=0.5, tw=0.5, rev=0.02, flip=0.05, tail=0.05, open=0.01, retime=0.1, lo=0.5, la=0.5, ov=0.5, beam=12, t0=0.3, t1=0.01, cyc=3000, most=16)
+TUNE.update(eval("dict(" + os.environ.get("TUNE", "") + ")"))
+
+
+def make_problem(run: Run) -> Problem:
+    instance, tables = run.instance, run.tables
+    between = tables.cost[HDV, 1:, 1:] + tables.cost[HDV, 1:, 1:].T
+    np.fill_diagonal(between, -1.0)
+    near = np.argsort(between, axis=1, kind="stable")[:, :NEIGHBOURS] + 1
+    rules = np.zeros(1, state.RULES)
+    per_load = (tables.cost[HDV, 0].mean() or 1.0) / (instance.demands.mean() or 1.0)
+    rules[0] = (instance.max_load, instance.horizon, run.planner.rate, per_load / 10, instance.budget)
+    return Problem(
+        rules,
+        *map(_finite, tables),
+        demand=instance.demands,
+        near=np.concatenate([near[:1], near]).astype(np.int32),
+        fleet=np.array(instance.fleet, dtype=np.int64),
+        fixed=np.array(instance.fixed_cost, dtype=np.float64),
+    )
+
+
+def _finite(matrix: Array) -> Array:
+    """With no controllers some AV legs do not exist. A huge value keeps sums from becoming NaN."""
+    missing = np.isinf(matrix)
+    return np.where(missing, 1e6 * (1 + matrix[~missing].max()), matrix) if missing.any() else matrix
+
+
+class Chain:
+    def __init__(self, run: Run, problem: Problem, planner: Planner, number: int) -> None:
+        instance, self.planner = run.instance, planner
+        size = len(instance.customers)
+        slots, longest = min(size, sum(instance.fleet)), min(size, 2 * instance.most_stops() + 2)
+        moments = min(max(MOMENTS // slots, 1000), 200 * (longest + 1) + 2 * len(instance.network.ids))
+
+        def solution() -> Solution:
+            return Solution(
+                np.zeros(1, state.TOTALS),
+                np.zeros(slots, state.ROUTE),
+                np.zeros((slots, longest), np.int32),
+                np.zeros((slots, moments), MOMENT),
+                np.zeros(slots * moments + 1, EVENT),
+            )
+
+        candidate, lists = solution(), (np.zeros(size + 1, np.int32) for _ in range(3))
+        draft = Draft(
+            np.zeros(1, state.CHAIN),
+            candidate.routes,
+            candidate.stops,
+            *lists,
+            np.zeros(size + 1),
+            np.zeros(2, np.int64),
+        )
+        buffers = np.zeros(slots * moments + 3, PIECE), np.zeros(moments, MOMENT)
+        planner.legs.store["most"] = max(planner.legs.store["most"][0] * (size < 10), TUNE["most"])
+        self.search = Search(
+            problem, draft, candidate, solution(), solution(), planner.legs, planner.timer, *buffers,
+            np.array(list(TUNE.values()), float),
+        )
+        self.search.best.totals["cost"] = np.inf
+        self.state = draft.chain[0]
+        self.state["random"] = np.random.default_rng([run.options.seed, number]).integers(2**62)
+        self.state["load_price"] = 10 * problem.rules["load_rate"][0]
+        self.state["late_price"] = self.state["overload_price"] = 10 * planner.rate
+
+    @property
+    def best_cost(self) -> float:
+        return float(self.search.best.totals["cost"][0])
+
+    @property
+    def iteration(self) -> int:
+        return int(self.state["iteration"])
+
+    def load(self, tours: list[Tour] | None, clock: Clock) -> bool:
+        """Starts from the tours, or else from greedy insertion. The start need not be valid."""
+        draft, size = self.search.draft, len(self.search.draft.route_of) - 1
+        draft.routes[:], draft.route_of[:] = 0, -1
+        for index, tour in enumerate(tours or []):
+            draft.routes[index]["kind"], draft.routes[index]["size"] = tour.kind, len(tour.stops)
+            draft.stops[index, : len(tour.stops)], draft.route_of[tour.stops] = tour.stops, index
+        draft.used[:] = [sum(tour.kind == kind for tour in tours or []) for kind in KINDS]
+        if tours is None:
+            draft.removed[:size], self.state["removed"] = np.arange(1, size + 1), size
+            self.advance(0)
+        used = np.flatnonzero(draft.routes["size"])
+        for index in used:  # makes the legs route by route, so that the clock is heard
+            if clock.expired:
+                return False
+            self.planner.time(_tour(self.search.candidate, index), blocked_pieces([]), 1.0)
+        draft.routes["touched"][used], draft.touched[: len(used)] = 1, used
+        self.state["touched"] = len(used)
+        if (draft.route_of[1:] < 0).any():
+            self.state["touched"] = 0
+            return False
+        self.advance(0)
+        return bool(self.search.current.routes["size"].any())
+
+    def advance(self, iterations: int) -> None:
+        """Runs for a few milliseconds, and at most until the chain has made `iterations`."""
+        self.search.timer.query["beam"] = TUNE["beam"] if len(self.search.draft.route_of) > 10 else 16 * BEAM
+        anneal(self.search, iterations, WORK_PER_CALL)
+
+    def best_plan(self) -> Plan | None:
+        best = self.search.best
+        return [
+            self.planner.decode(_tour(best, at), best.schedules[at, : best.routes["moments"][at]])
+            for at in np.flatnonzero(best.routes["size"])
+        ] or None
+
+
+def _tour(solution: Solution, index: int) -> Tour:
+    route = solution.routes[index]
+    return Tour(int(route["kind"]), solution.stops[index, : route["size"]].tolist())

@@ -1,0 +1,123 @@
+"""Solves the whole problem as one MILP."""
+
+import tempfile
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from vrpsa_cli.engines.milp import Outcome, solve_model
+from vrpsa_cli.errors import MAX_NONZEROS, InputError
+from vrpsa_cli.formats.files import write_atomically
+from vrpsa_cli.kernels.paths import FASTEST
+from vrpsa_cli.methods.run import Run
+from vrpsa_cli.methods.search import search
+from vrpsa_cli.models.fleet import vehicle_kinds
+from vrpsa_cli.models.layered import Layered
+from vrpsa_cli.models.time_expanded import TimeExpanded
+from vrpsa_cli.network.pruning import prune
+from vrpsa_cli.network.ticks import common_tick
+from vrpsa_cli.problem.instance import KINDS, Array
+from vrpsa_cli.problem.plan import Plan
+from vrpsa_cli.runtime.clock import Clock
+from vrpsa_cli.runtime.isolate import isolated
+
+MOST_TICKS = 100_000
+DEFAULT_SLOTS = 50
+WARM_START_ITERATIONS = 3_000  # per customer
+Model = Layered | TimeExpanded
+
+
+def exact(run: Run, clock: Clock, model_file: Path | None) -> None:
+    """Only the unpruned time-expanded model speaks for the problem; the others just offer plans."""
+    options, model = run.options, formulate(run, clock)
+    if (size := model.nonzeros()) > MAX_NONZEROS:
+        limit = f"about {size:,} non-zeros, above the limit of {MAX_NONZEROS:,}"
+        advice = "try --prune, fewer --layers or a shorter horizon, or use --method search --bound"
+        raise InputError(f"the {options.formulation} model of {run.instance.name} has {limit};\n{advice}")
+    if options.warm_start:
+        search(run, clock.share(0.2, at_most=10), WARM_START_ITERATIONS * len(run.customers))
+    if model_file:
+        _write(run, model, model_file, clock)
+    outcome = _solve(run, model, clock)
+    while options.layers == "auto" and isinstance(model, Layered) and not clock.expired:
+        model, before = replace(model, layers=model.layers + 1), outcome
+        if model.layers > run.instance.most_stops() + 1 or model.nonzeros() > MAX_NONZEROS:
+            break
+        outcome = _solve(run, model, clock)
+        if model_file:
+            _write(run, model, model_file, clock)
+        if before.objective is not None and (outcome.objective or 0) >= before.objective * (1 - 1e-7):
+            break
+    if isinstance(model, Layered) or options.prune:
+        run.notes.append("This model leaves out some walks, so it proves nothing about the problem.")
+        if outcome.status == "infeasible":
+            run.reason = f"the {options.formulation} model has no solution, but a plan may exist"
+    elif outcome.status == "infeasible" and run.plan is None:
+        run.prove_infeasible("the time-expanded model, which covers every walk, has no solution")
+    elif outcome.bound is not None:
+        run.prove_bound(outcome.bound)
+
+
+def formulate(run: Run, clock: Clock) -> Model:
+    instance, options = run.instance, run.options
+    kinds, nodes = vehicle_kinds(instance), np.arange(len(instance.network.ids))
+    kept = np.ones(len(instance.network.tail), dtype=bool)
+    if options.prune:
+        kept = prune(run.router, run.customers, sorted(set(kinds)), clock)
+    reach = np.array([[way[1] for way in run.router.depot_trips(k, FASTEST, nodes)] for k in KINDS])
+    tick = _tick(run, kinds, reach)
+    if options.formulation == "time-expanded":
+        if tick is None:
+            cause = f"the times have no common tick of at least 1/{MOST_TICKS:,} of the horizon"
+            others = "use --formulation controllers or --formulation time-slots"
+            raise InputError(f"{instance.name}: for time-expanded, {cause};\n{others}")
+        return TimeExpanded(instance, kept, kinds, tick, reach)
+    slot = None
+    if options.formulation == "time-slots":
+        coarse = instance.horizon / DEFAULT_SLOTS
+        slot = options.slot_length or (tick if tick and tick >= coarse else coarse)
+    layers = 1 if options.layers == "auto" else int(options.layers or instance.most_stops() + 1)
+    return Layered(instance, kept, kinds, run.customers, layers, options.transitions == "hard", slot)
+
+
+def _tick(run: Run, kinds: list[int], reach: Array) -> float | None:
+    """The tick of the roads that fit in some route."""
+    instance, net, times = run.instance, run.instance.network, []
+    for kind in set(kinds):
+        trip = reach[kind, 0, net.tail] + instance.road_time[kind, 0] + reach[kind, 1, net.head]
+        fitting = instance.usable(kind) & (trip <= instance.horizon + instance.tolerance)
+        times.append(instance.road_time[kind][:, fitting].ravel())
+    return common_tick(np.concatenate(times), instance.horizon, MOST_TICKS)
+
+
+def _solve(run: Run, model: Model, clock: Clock) -> Outcome[Plan]:
+    with run.stage("model") as facts:
+        start = run.plan if run.options.warm_start else None
+        outcome = solve_model(partial(model.build, start), model.decode, run.options, clock)
+        facts |= {"formulation": run.options.formulation, "estimated_nonzeros": model.nonzeros()}
+        if isinstance(model, Layered):
+            facts |= {"layers": model.layers, "slot_length": model.slot_length}
+        else:
+            facts["tick"] = model.tick
+        facts |= {"status": outcome.status, "objective": outcome.objective, "bound": outcome.bound}
+        if outcome.objective and outcome.bound is not None:
+            facts["gap"] = max(0.0, 1 - outcome.bound / outcome.objective)
+        run.offer(outcome.solution)
+    return outcome
+
+
+def _write(run: Run, model: Model, path: Path, clock: Clock) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        draft = Path(folder) / f"model{path.suffix.lower()}"
+
+        def work() -> Iterator[bool]:
+            model.build().write(str(draft), io_options={"symbolic_solver_labels": True})
+            yield True
+
+        if isolated(work, clock):
+            write_atomically(path, draft.read_bytes())
+        else:
+            run.notes.append("Time ran out before the model was written.")

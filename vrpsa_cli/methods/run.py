@@ -1,0 +1,85 @@
+"""What the stages of one solve share, and how it becomes a result."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any
+
+from vrpsa_cli.methods.planner import Planner
+from vrpsa_cli.network.paths import Router, Tables
+from vrpsa_cli.problem.checker import violations
+from vrpsa_cli.problem.export import plan_result, tidy
+from vrpsa_cli.problem.instance import Instance
+from vrpsa_cli.problem.options import Options
+from vrpsa_cli.problem.plan import Plan, total_cost
+from vrpsa_cli.runtime.clock import Clock
+
+OPTIMALITY_TOLERANCE = 1e-7  # relative
+
+
+class Run:
+    """Methods offer their plans and proofs here. Only a plan that the checker passes is kept."""
+
+    def __init__(self, instance: Instance, options: Options, clock: Clock) -> None:
+        self.instance, self.options, self.clock = instance, options, clock
+        self.plan: Plan | None = None
+        self.cost = float("inf")
+        self.lower_bound: float | None = None
+        self.infeasible = False  # proven
+        self.reason = "no valid plan was found, which does not prove that none exists"
+        self.stages: list[dict[str, Any]] = []
+        self.history: list[tuple[float, float]] = []
+        self.notes: list[str] = []
+
+    @cached_property
+    def router(self) -> Router:
+        return Router(self.instance)
+
+    @cached_property
+    def tables(self) -> Tables:
+        with self.stage("shortest paths"):
+            return self.router.tables(self.clock)
+
+    @cached_property
+    def planner(self) -> Planner:
+        return Planner(self.router, self.tables)
+
+    @property
+    def customers(self) -> list[int]:
+        return list(range(1, len(self.instance.stops)))
+
+    @property
+    def optimal(self) -> bool:
+        return (self.lower_bound or 0.0) >= self.cost * (1 - OPTIMALITY_TOLERANCE)
+
+    @contextmanager
+    def stage(self, name: str) -> Iterator[dict[str, Any]]:
+        """Times a stage, which writes what it did to the dictionary."""
+        start, facts = self.clock.elapsed, dict[str, Any]()
+        try:
+            yield facts
+        finally:
+            seconds = round(self.clock.elapsed - start, 3)
+            self.stages.append({"name": name, "seconds": seconds, **facts})
+
+    def offer(self, plan: Plan | None) -> None:
+        if plan is None or (cost := total_cost(self.instance, plan)) >= self.cost:
+            return
+        if broken := violations(self.instance, plan_result(self.instance, plan)):
+            self.notes.append(f"The checker rejected a plan: {broken[0]}")
+            logging.getLogger("vrpsa").warning(self.notes[-1])
+            return
+        self.plan, self.cost = plan, cost
+        self.improved(cost)
+
+    def improved(self, cost: float) -> None:
+        """Adds to the record of best cost over time."""
+        if not self.history or cost < self.history[-1][1] * (1 - 1e-9):
+            self.history.append((round(self.clock.elapsed, 3), tidy(cost)))
+
+    def prove_bound(self, bound: float) -> None:
+        self.lower_bound = max(bound, self.lower_bound or 0.0)
+
+    def prove_infeasible(self, reason: str) -> None:
+        self.infeasible, self.reason = True, reason

@@ -1,0 +1,122 @@
+"""Runs a method on an instance, and assembles the result."""
+
+import platform
+from contextlib import suppress
+from importlib import import_module
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from vrpsa_cli import __version__
+from vrpsa_cli.formats.instance_file import digest
+from vrpsa_cli.methods import screening, settings
+from vrpsa_cli.methods.run import Run
+from vrpsa_cli.methods.search import search
+from vrpsa_cli.methods.two_phase import two_phase
+from vrpsa_cli.methods.warm_up import prepare
+from vrpsa_cli.network.paths import Router
+from vrpsa_cli.problem.export import plan_result, tidy
+from vrpsa_cli.problem.instance import Instance
+from vrpsa_cli.problem.options import Options
+from vrpsa_cli.problem.result import InstanceTag, Result
+from vrpsa_cli.runtime.clock import Clock, OutOfTime
+
+SEARCH_SHARE = 0.2  # of the time, when a bound follows; other methods get METHOD_SHARE
+METHOD_SHARE = 0.6
+
+
+def solve_instance(given: Instance, options: Options, model_file: Path | None = None) -> Result:
+    """Building, compiling and importing come first; the time limit covers all that follows."""
+    tag = InstanceTag(given.name, digest(given))
+    instance = settings.effective(given, options)
+    proof = screening.load_shortfall(instance)
+    if proof is None and instance.customers:
+        prepare("paths")
+        if (proof := screening.out_of_reach(Router(instance))) is None:
+            _start_up(options)
+    run = Run(instance, options, Clock(options.seconds))
+    with run.clock.catching_interrupts():
+        if proof is not None:
+            run.prove_infeasible(proof)
+        elif not instance.customers:
+            run.offer([])
+        else:
+            _run_method(run, model_file)
+        return _result(run, tag)
+
+
+def _start_up(options: Options) -> None:
+    if options.method != "search":
+        import_module("vrpsa_cli.engines.milp").require_solver(options.solver)
+    if options.method == "two-phase":
+        import_module("vrpsa_cli.engines.pyvrp_fleet")
+    prepare("routing")
+    if options.method == "search" or (options.method == "exact" and options.warm_start) or options.bound:
+        prepare("search")
+    if options.bound:
+        prepare("pricing")
+
+
+def _run_method(run: Run, model_file: Path | None) -> None:
+    options = run.options
+    share = SEARCH_SHARE if options.method == "search" else METHOD_SHARE
+    with suppress(OutOfTime):
+        if options.method == "exact":
+            from vrpsa_cli.methods.exact import exact
+
+            exact(run, run.clock.share(share if options.bound else 1), model_file)
+        else:
+            run.planner  # noqa: B018 (so that shares are of the time after the shortest paths)
+            clock = run.clock.share(share if options.bound else 1)
+            if options.method == "search":
+                search(run, clock, options.iterations)
+            else:
+                two_phase(run, options, clock)
+    if options.bound and not run.infeasible and not run.optimal:
+        from vrpsa_cli.methods.bound import bound
+
+        bound(run)
+    if run.plan is None and not run.infeasible and run.clock.expired:
+        cause = "it was interrupted" if run.clock.interrupted else "the time limit was reached"
+        run.reason = f"{cause} before a valid plan was found; one may still exist"
+
+
+def _result(run: Run, tag: InstanceTag) -> Result:
+    instance, options = run.instance, run.options
+    if run.plan is None:
+        status = "infeasible" if run.infeasible else "no_solution"
+        result = Result(status=status, reason=run.reason, lower_bound=run.lower_bound)
+    else:
+        result = plan_result(instance, run.plan)
+        if run.optimal:
+            result = replace(result, status="optimal", lower_bound=result.total_cost, gap=0.0)
+        elif run.lower_bound is not None:
+            gap = tidy(1 - run.lower_bound / run.cost)
+            result = replace(result, lower_bound=tidy(run.lower_bound), gap=gap)
+    references = {"av_cost": instance.reference.av_cost, "hdv_cost": instance.reference.hdv_cost}
+    cost = result.routing_cost
+    return replace(
+        result,
+        instance=tag,
+        parameters=settings.parameters(instance, options),
+        overrides=options.overrides(),
+        interrupted=run.clock.interrupted,
+        reference=instance.reference._asdict(),
+        ratios={f"over_{k}": tidy(cost / v) for k, v in references.items() if v and cost is not None},
+        paper_settings=settings.has_paper_settings(instance),
+        seconds=round(run.clock.elapsed, 3),
+        stages=run.stages,
+        history=run.history,
+        notes=run.notes,
+        versions=_versions(options),
+    )
+
+
+def _versions(options: Options) -> dict[str, str]:
+    packages = ["numba", "numpy", "hygese", "pyvrp", "ortools", "pyomo", "highspy"]
+    versions = {"vrpsa": __version__, "python": platform.python_version()}
+    for package in packages + ["gurobipy"] * (options.solver == "gurobi"):
+        with suppress(PackageNotFoundError):
+            versions[package] = version(package)
+    return versions

@@ -1,0 +1,1 @@
+"""Pyomo formulations. They build and decode, and never name a solver."""

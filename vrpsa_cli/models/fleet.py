@@ -1,0 +1,76 @@
+"""What ties the vehicles' walks together in every full model."""
+
+
+import pyomo.environ as pyo
+
+from vrpsa_cli.models.walk import Block, TimeAt, Walk, add_rows, add_walk, chosen, decode_walk
+from vrpsa_cli.problem.instance import KINDS, Instance
+from vrpsa_cli.problem.plan import Plan, Trip
+
+
+def vehicle_kinds(instance: Instance) -> list[int]:
+    """The kind of each vehicle that a model needs."""
+    return [k for k in KINDS for _ in range(min(instance.fleet[k], len(instance.customers)))]
+
+
+def fleet_model(walks: list[Walk]) -> Block:
+    """A model with the block `vehicle[m]` for each walk."""
+    model = pyo.ConcreteModel()
+    model.vehicle = pyo.Block(range(len(walks)))
+    for at, walk in enumerate(walks):
+        add_walk(model.vehicle[at], walk)
+    serve_once(model, walks)
+    capacity(model, walks)
+    order_vehicles(model, walks)
+    total_cost(model, walks)
+    return model
+
+
+def serve_once(model: Block, walks: list[Walk]) -> None:
+    """c3: each customer has one vehicle."""
+    blocks = list(model.vehicle.values())
+    add_rows(model, "serve_once", (sum(b.serves[s] for b in blocks) == 1 for s in walks[0].stops))
+
+
+def capacity(model: Block, walks: list[Walk]) -> None:
+    """c:capacity, as shares of the capacity; and only a dispatched vehicle serves."""
+    instance, stops = walks[0].instance, walks[0].stops
+    shares = (instance.demands / instance.capacity).tolist()
+    for block in model.vehicle.values():
+        load = sum(shares[stop] * block.serves[stop] for stop in stops)
+        add_rows(block, "capacity", [load <= block.dispatched])
+        add_rows(block, "on_duty", (block.serves[stop] <= block.dispatched for stop in stops))
+
+
+def order_vehicles(model: Block, walks: list[Walk]) -> None:
+    """Breaks symmetry: vehicles of one kind are sorted by their lowest customer."""
+    for at in range(1, len(walks)):
+        if walks[at].kind == walks[at - 1].kind:
+            earlier, later, stops = model.vehicle[at - 1], model.vehicle[at], walks[at].stops
+            rows = (
+                later.serves[stop] <= sum(earlier.serves[lower] for lower in stops[:count])
+                for count, stop in enumerate(stops)
+            )
+            add_rows(later, "order_vehicles", rows)
+
+
+def total_cost(model: Block, walks: list[Walk]) -> None:
+    """eq:rc over the expanded graph for both kinds, plus eq:fc."""
+    fixed = walks[0].instance.fixed_cost
+    pairs = zip(model.vehicle.values(), walks)
+    model.objective = pyo.Objective(expr=sum(b.cost + fixed[w.kind] * b.dispatched for b, w in pairs))
+
+
+def decode_fleet(model: Block, walks: list[Walk], time_at: TimeAt) -> Plan:
+    return [
+        decode_walk(block, walk, time_at)
+        for block, walk in zip(model.vehicle.values(), walks)
+        if any(map(chosen, block.serves.values()))
+    ]
+
+
+def seat(plan: Plan, walks: list[Walk]) -> list[Trip | None]:
+    """The trip of each vehicle, in the order that `order_vehicles` demands."""
+    ordered = sorted(plan, key=lambda trip: min(trip.stops))
+    queues = [iter([trip for trip in ordered if trip.kind == kind]) for kind in KINDS]
+    return [next(queues[walk.kind], None) for walk in walks]

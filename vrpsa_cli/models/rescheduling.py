@@ -1,0 +1,111 @@
+"""Re-scheduling (Section 6.1): new times for AV trips, on the same roads, within the budget."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+import pyomo.environ as pyo
+
+from vrpsa_cli.models.budget import Hold, controllers
+from vrpsa_cli.models.walk import Block, add_rows, chosen
+from vrpsa_cli.network.ticks import whole_ticks
+from vrpsa_cli.problem.instance import AV, Instance
+from vrpsa_cli.problem.plan import Plan, Trip, holds, stretches
+
+
+@dataclass(frozen=True)
+class Pairwise:
+    """The paper's model, with the flexible travel times of Appendix B."""
+
+    instance: Instance
+    trips: Plan
+
+    def nonzeros(self) -> int:
+        count = sum(len(holds(self.instance, trip)) for trip in self.trips)
+        return count**2 // 2 * (6 + 4 * self.instance.budget)
+
+    def build(self) -> Block:
+        instance, model = self.instance, pyo.ConcreteModel()
+        runs = [stretches(instance, trip) for trip in self.trips]
+        keys = [(m, at) for m, run in enumerate(runs) for at in range(len(run))]
+        model.enter = pyo.Var(keys, bounds=(0, instance.horizon))
+        model.leave = pyo.Var(keys, bounds=(0, instance.horizon))
+        self.durations(model, runs)
+        self.no_gaps(model)
+        held = [Hold(m, model.enter[m, at], model.leave[m, at], 1) for m, at in keys if runs[m][at][2]]
+        controllers(model, held, instance.budget, instance.horizon)
+        model.objective, model.has_times = pyo.Objective(expr=0), True
+        return model
+
+    def durations(self, model: Block, runs: list[list[tuple[int, int, bool]]]) -> None:
+        """frp1:c10 and c11: a sub-route takes between its least and its most time."""
+        rows = []
+        for m, at in model.enter:
+            edges = self.trips[m].edges[slice(*runs[m][at][:2])]
+            low, high = self.instance.road_time[AV][:, edges].sum(axis=1).tolist()
+            rows.append((low, model.leave[m, at] - model.enter[m, at], high))
+        add_rows(model, "durations", rows)
+
+    def no_gaps(self, model: Block) -> None:
+        """frp1:c8 and c9, repaired: a sub-route starts when the one before it ends."""
+        rows = (model.enter[m, at] == model.leave[m, at - 1] for m, at in model.enter if at)
+        add_rows(model, "no_gaps", rows)
+
+    def decode(self, model: Block) -> Plan:
+        plan = []
+        for m, trip in enumerate(self.trips):
+            times = trip.times.copy()
+            for at, (first, last, _) in enumerate(stretches(self.instance, trip)):
+                start, end = model.enter[m, at].value, model.leave[m, at].value
+                low, high = self.instance.road_time[AV][:, trip.edges[first:last]]
+                share = np.clip((end - start - low.sum()) / ((high - low).sum() or 1), 0, 1)
+                times[first : last + 1] = start + np.cumsum([0, *(low + share * (high - low))])
+            plan.append(trip._replace(times=times))
+        return plan
+
+
+@dataclass(frozen=True)
+class TimeIndexed:
+    """A binary per trip and departure, and a row per tick. Each trip keeps its speeds."""
+
+    instance: Instance
+    trips: Plan  # leaving at 0, within the horizon
+    tick: float
+
+    def _departures(self, trip: Trip) -> range:
+        return range(whole_ticks(self.instance.horizon - trip.times[-1], self.tick) + 1)
+
+    def _held_ticks(self, trip: Trip) -> list[int]:
+        ends = np.rint(np.array(holds(self.instance, trip)) / self.tick).astype(int).tolist()
+        return [tick for start, end in ends for tick in range(start, end)]
+
+    def nonzeros(self) -> int:
+        return sum(len(self._departures(t)) * (1 + len(self._held_ticks(t))) for t in self.trips)
+
+    def build(self) -> Block:
+        model = pyo.ConcreteModel()
+        keys = [(m, time) for m, trip in enumerate(self.trips) for time in self._departures(trip)]
+        model.leaves = pyo.Var(keys, domain=pyo.Binary)
+        self.leave_once(model)
+        self.tick_budget(model)
+        model.objective = pyo.Objective(expr=0)
+        return model
+
+    def leave_once(self, model: Block) -> None:
+        rows = (
+            sum(model.leaves[m, time] for time in self._departures(trip)) == 1
+            for m, trip in enumerate(self.trips)
+        )
+        add_rows(model, "leave_once", rows)
+
+    def tick_budget(self, model: Block) -> None:
+        held, holding = [self._held_ticks(trip) for trip in self.trips], defaultdict(list)
+        for (m, time), variable in model.leaves.items():
+            for tick in held[m]:
+                holding[time + tick].append(variable)
+        rows = (pyo.quicksum(variables) <= self.instance.budget for variables in holding.values())
+        add_rows(model, "tick_budget", rows)
+
+    def decode(self, model: Block) -> Plan:
+        leaves = {m: time for (m, time), variable in model.leaves.items() if chosen(variable)}
+        return [t._replace(times=t.times + leaves[m] * self.tick) for m, t in enumerate(self.trips)]

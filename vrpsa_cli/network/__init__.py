@@ -1,0 +1,1 @@
+"""Graphs: the stratified grid, streets, shortest paths, pruning and layers."""

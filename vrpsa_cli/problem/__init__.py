@@ -1,0 +1,1 @@
+"""Instance, plan, options, result and the checker. No solver is imported here."""

@@ -1,0 +1,159 @@
+"""Every option of `solve`, declared once. The CLI, YAML and stored parameters derive from this."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, NamedTuple
+
+from vrpsa_cli.errors import InputError, suggest
+from vrpsa_cli.problem import values
+from vrpsa_cli.problem.values import Choice, Parser, duration, flag, positive, whole
+
+Settings = dict[str, Any]
+
+
+class Spec(NamedTuple):
+    default: Any
+    parse: Parser
+    help: str
+    metavar: str | None
+    scopes: tuple[Settings, ...]  # the option applies if one of these matches; always if empty
+
+
+def _option(default: Any, parse: Parser, metavar: str | None, help: str, *scopes: Settings) -> Any:
+    return field(default=default, metadata={"spec": Spec(default, parse, help, metavar, scopes)})
+
+
+def _choice(words: str, help: str, *scopes: Settings) -> Any:
+    return _option(words.split("|")[0], Choice(tuple(words.split("|"))), words, help, *scopes)
+
+
+_SEARCH, _TWO_PHASE, _EXACT = {"method": "search"}, {"method": "two-phase"}, {"method": "exact"}
+_SLOTS = _EXACT | {"formulation": "time-slots"}
+_LAYERED = _SLOTS, _EXACT | {"formulation": "controllers"}
+_MILP_REROUTER = _TWO_PHASE | {"rerouter": "milp"}
+
+
+@dataclass(frozen=True)
+class Options:
+    method: str = _choice("search|two-phase|exact", "Solution method.")
+    solver: str = _choice("highs|gurobi", "MILP solver (two-phase, exact).", _TWO_PHASE, _EXACT)
+    budget: int | None = _option(None, whole(0), "N", "Number of remote controllers.")
+    budget_factor: float | None = _option(
+        None, values.non_negative, "F", "Budget as a share of the AV fleet, such as 1/3."
+    )
+    min_budget: int | None = _option(None, whole(0), "N", "Least budget; 1 with a budget factor.")
+    horizon: float | None = _option(None, duration, "T", "Latest return; 45min is 2700.")
+    horizon_factor: float | None = _option(
+        None, positive, "F", "Horizon as a multiple of the longest HDV reference route."
+    )
+    fleet_av: int | None = _option(None, whole(0), "N", "Number of AVs.")
+    fleet_hdv: int | None = _option(None, whole(0), "N", "Number of HDVs.")
+    divisions: int | None = _option(None, whole(1, 700), "N", "Rebuild the grid with N divisions.")
+    eta1: float | None = _option(None, positive, "F", "AV cost factor on AV-enabled roads.")
+    eta2: float | None = _option(None, positive, "F", "AV cost factor on ordinary roads.")
+    time_factor: tuple[float, float] | None = _option(
+        None, values.factor_range, "LOW HIGH", "Range of an AV's travel time, as factors."
+    )
+    time_limit: float | None = _option(
+        None, duration, "S", "Wall time: 10 s for search (1 h with iterations), else 300 s."
+    )
+    iterations: int | None = _option(
+        None,
+        whole(1, 10**15),
+        "N",
+        "Search iterations per thread; for two-phase, phase 1 iterations without progress.",
+        _SEARCH,
+        _TWO_PHASE,
+    )
+    seed: int = _option(1, whole(0), "N", "Random seed.")
+    threads: int = _option(1, whole(1, 256), "N", "Cores for the search and the MILP solver.")
+    bound: bool = _option(False, flag, None, "Also prove a lower bound, within the time limit.")
+    phase1: str = _choice("av-only|mixed", "Phase 1 problem (two-phase).", _TWO_PHASE)
+    rescheduler: str = _choice(
+        "auto|time-indexed|pairwise|none", "Re-scheduling model (two-phase).", _TWO_PHASE
+    )
+    order: str = _choice("priority|random", "Re-routing order (two-phase).", _TWO_PHASE)
+    rerouter: str = _choice("labels|milp", "Re-router (two-phase).", _TWO_PHASE)
+    formulation: str = _choice("time-expanded|time-slots|controllers", "Model (exact).", _EXACT)
+    layers: int | str | None = _option(
+        None,
+        values.layer_count,
+        "N|auto",
+        "Layers: 2 in the MILP re-router, and all that a route can need in a layered exact model.",
+        _MILP_REROUTER,
+        *_LAYERED,
+    )
+    transitions: str = _choice("soft|hard", "Layer transitions (layered exact models).", *_LAYERED)
+    slot_length: float | None = _option(
+        None, duration, "T", "Slot length (time-slots): one tick, or else horizon / 50.", _SLOTS
+    )
+    prune: bool = _option(False, flag, None, "Prune the network first (exact).", _EXACT)
+    warm_start: bool = _option(True, flag, None, "Start from a search plan (exact).", _EXACT)
+
+    @property
+    def seconds(self) -> float:
+        """The effective time limit."""
+        if self.time_limit is not None:
+            return self.time_limit
+        if self.method != "search":
+            return 300.0
+        return 10.0 if self.iterations is None else 3600.0
+
+    def applies(self, name: str) -> bool:
+        scopes = SPECS[name].scopes
+        return not scopes or any(scope.items() <= vars(self).items() for scope in scopes)
+
+    def settings(self) -> Settings:
+        """Every option that applies and has a value."""
+        chosen = vars(self) | {"time_limit": self.seconds}
+        if self.rerouter == "milp" and self.layers is None:
+            chosen["layers"] = 2
+        return {k: v for k, v in chosen.items() if v is not None and self.applies(k)}
+
+    def overrides(self) -> Settings:
+        """The given options that change the instance, as JSON would hold them."""
+        given = {k: v for k, v in self.settings().items() if k in INSTANCE_OPTIONS}
+        return {k: list(v) if isinstance(v, tuple) else v for k, v in given.items()}
+
+
+SPECS: dict[str, Spec] = {option.name: option.metadata["spec"] for option in fields(Options)}
+INSTANCE_OPTIONS = (
+    *("divisions", "eta1", "eta2", "time_factor", "fleet_av", "fleet_hdv"),
+    *("budget", "budget_factor", "min_budget", "horizon", "horizon_factor"),
+)
+_RIVALS = (("budget", "budget_factor"), ("budget", "min_budget"), ("horizon", "horizon_factor"))
+
+
+def parse_option(name: str, value: Any) -> Any:
+    if name not in SPECS:
+        raise InputError(f"unknown option {name!r}{suggest(name, SPECS)}")
+    try:
+        return SPECS[name].parse(value)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def override(base: Settings, top: Settings) -> Settings:
+    """`top` over `base`. A budget or horizon in `top` also replaces its rival form in `base`."""
+    beaten = {b for pair in _RIVALS for a, b in (pair, pair[::-1]) if a in top}
+    return {name: value for name, value in base.items() if name not in beaten} | top
+
+
+def make_options(given: Mapping[str, Any]) -> Options:
+    """Validates options. One that cannot apply is an error."""
+    parsed = {k: parse_option(k, v) for k, v in given.items() if v is not None or k not in SPECS}
+    options = Options(**parsed)
+    for a, b in _RIVALS:
+        if a in parsed and b in parsed:
+            raise InputError(f"give either {a} or {b}, not both")
+    for name in parsed:
+        if not options.applies(name):
+            raise InputError(not_applicable(name))
+    if options.layers == "auto" and options.method != "exact":
+        raise InputError("layers auto applies only with method exact; give a number")
+    return options
+
+
+def not_applicable(name: str) -> str:
+    scopes = (" and ".join(f"{k} {v}" for k, v in scope.items()) for scope in SPECS[name].scopes)
+    return f"{name} applies only with {', or with '.join(scopes)}"

@@ -1,0 +1,65 @@
+"""The result of a solve, exactly as it is stored."""
+
+from typing import Annotated, Any, Literal
+
+from msgspec import Meta, Struct
+
+from vrpsa_cli.problem.instance import Id, Vehicle
+
+Number = Annotated[float, Meta(ge=-1e100, le=1e100)]  # the bounds shut out NaN and infinity
+Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
+
+
+class Route(Struct, frozen=True):
+    vehicle: Vehicle
+    customers: list[Id]
+    nodes: list[Id]
+    times: list[Number]
+
+
+class Assignment(Struct, frozen=True):
+    """Controller and route count from 1; the stretch is `nodes[first]` to `nodes[last]`."""
+
+    controller: int
+    route: int
+    start: Number
+    end: Number
+    first: int
+    last: int
+
+
+class InstanceTag(Struct, frozen=True):
+    name: str = ""
+    sha256: str = ""
+
+
+class Result(Struct, frozen=True, kw_only=True):
+    format: Literal["vrpsa-result"] = "vrpsa-result"
+    version: Literal[1] = 1
+    instance: InstanceTag = InstanceTag()
+    parameters: dict[str, Any] = {}
+    overrides: dict[str, Any] = {}  # the options that changed the instance, as they were given
+    status: Status
+    reason: str | None = None
+    interrupted: bool = False
+    failed: bool = False  # in a sweep: the run crashed, hung or was refused
+    routing_cost: Number | None = None
+    fixed_cost: Number | None = None
+    total_cost: Number | None = None
+    lower_bound: Number | None = None
+    gap: Number | None = None
+    reference: dict[str, Number | None] = {}
+    ratios: dict[str, Number] = {}
+    paper_settings: bool = False
+    peak_controllers: int | None = None
+    seconds: Number | None = None
+    routes: list[Route] = []
+    controllers: list[Assignment] = []
+    stages: list[dict[str, Any]] = []
+    history: list[tuple[Number, Number]] = []  # seconds, best total cost
+    notes: list[str] = []
+    versions: dict[str, str] = {}
+
+    @property
+    def has_plan(self) -> bool:
+        return self.status in ("optimal", "feasible")

@@ -1,0 +1,96 @@
+"""Parsers for single values, as typed on a command line, in YAML or in Python."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+from vrpsa_cli.errors import InputError, suggest
+
+Parser = Callable[[Any], Any]
+_DECIMAL = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+_UNITS = {"s": 1, "min": 60, "h": 3600}
+
+
+def number(value: Any) -> float:
+    """A finite number; text may be a decimal such as `1e-3` or a fraction such as `1/3`."""
+    parsed = float("nan")
+    if isinstance(value, str):
+        match = re.fullmatch(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?", value.strip())
+        if match and float(match[2] or 1):
+            parsed = float(match[1]) / float(match[2] or 1)
+    elif isinstance(value, Real) and not isinstance(value, bool):
+        parsed = float(value)
+    if not abs(parsed) <= 1e100:
+        raise InputError(f"expected a number, got {value!r}")
+    return parsed
+
+
+def positive(value: Any) -> float:
+    if (parsed := number(value)) <= 0:
+        raise InputError(f"expected a number above 0, got {value!r}")
+    return parsed
+
+
+def non_negative(value: Any) -> float:
+    if (parsed := number(value)) < 0:
+        raise InputError(f"expected a number of at least 0, got {value!r}")
+    return parsed
+
+
+def whole(least: int, most: int = 2**31 - 1) -> Callable[[Any], int]:
+    def parse(value: Any) -> int:
+        parsed = number(value)
+        if not parsed.is_integer() or not least <= parsed <= most:
+            raise InputError(f"expected a whole number from {least} to {most:,}, got {value!r}")
+        return int(parsed)
+
+    return parse
+
+
+def duration(value: Any) -> float:
+    """A positive number, or seconds written as `90s`, `45min`, `8h` or `1h30min`."""
+    part = rf"\s*({_DECIMAL})\s*(s|min|h)\s*"
+    if isinstance(value, str) and re.fullmatch(f"(?:{part}){{1,3}}", value):
+        return positive(sum(non_negative(n) * _UNITS[unit] for n, unit in re.findall(part, value)))
+    if isinstance(value, str) and ":" in value:
+        raise InputError(f"{value!r} is ambiguous; write it like 90, 90s, 45min or 8h")
+    return positive(value)
+
+
+def flag(value: Any) -> bool:
+    word = str(value).strip().lower()
+    if word not in ("true", "yes", "on", "false", "no", "off"):
+        raise InputError(f"expected true or false, got {value!r}")
+    return word in ("true", "yes", "on")
+
+
+def text(value: Any) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"expected text, got {value!r}")
+    return value.strip()
+
+
+def factor_range(value: Any) -> tuple[float, float]:
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise InputError(f"expected two factors, low and high, got {value!r}")
+    low, high = positive(value[0]), positive(value[1])
+    if low > high:
+        raise InputError(f"the low factor {low:g} is above the high factor {high:g}")
+    return low, high
+
+
+def layer_count(value: Any) -> int | str:
+    return "auto" if value == "auto" else whole(1, 10_000)(value)
+
+
+@dataclass(frozen=True)
+class Choice:
+    words: tuple[str, ...]
+
+    def __call__(self, value: Any) -> str:
+        if (word := str(value).strip().lower()) not in self.words:
+            known = ", ".join(self.words)
+            raise InputError(f"expected one of {known}, got {value!r}{suggest(word, self.words)}")
+        return word

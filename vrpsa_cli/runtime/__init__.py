@@ -1,0 +1,1 @@
+"""Deadlines, child processes, progress and the cache folder."""

@@ -1,0 +1,58 @@
+"""Deadlines that nest, and that Ctrl-C ends."""
+
+from __future__ import annotations
+
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class Clock:
+    """A span of wall time. Once one clock is interrupted, so are all that share its root."""
+
+    def __init__(self, seconds: float, root: Clock | None = None) -> None:
+        self.seconds = seconds
+        self.start = time.monotonic()
+        self.root: Clock = root or self
+        self._interrupted = False
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self.start
+
+    @property
+    def interrupted(self) -> bool:
+        return self.root._interrupted
+
+    @property
+    def left(self) -> float:
+        return 0.0 if self.interrupted else max(0.0, self.seconds - self.elapsed)
+
+    @property
+    def expired(self) -> bool:
+        return self.left <= 0
+
+    def share(self, fraction: float, at_most: float = float("inf")) -> Clock:
+        """A clock for a fraction of the time that is left."""
+        return Clock(min(fraction * self.left, at_most), self.root)
+
+    def interrupt(self) -> None:
+        self.root._interrupted = True
+
+    @contextmanager
+    def catching_interrupts(self) -> Iterator[None]:
+        """Makes Ctrl-C expire the clock instead of raising, so that work winds down in order."""
+        if threading.current_thread() is not threading.main_thread():
+            yield
+            return
+        previous = signal.signal(signal.SIGINT, lambda *_: self.interrupt())
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, previous)
+
+
+class OutOfTime(Exception):
+    """The clock expired in a step that has no partial result."""
