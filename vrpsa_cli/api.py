@@ -1,11 +1,10 @@
 """The public functions."""
 
 import os
-from pathlib import Path
 from typing import Any
 
 from vrpsa_cli.errors import InputError
-from vrpsa_cli.experiments.locate import load, locate
+from vrpsa_cli.experiments.locate import load, locate_one
 from vrpsa_cli.formats.files import naming
 from vrpsa_cli.formats.result_file import read_result, write_result
 from vrpsa_cli.problem.checker import Violation, violations
@@ -18,10 +17,7 @@ __all__ = ["InputError", "check", "read_instance", "read_result", "solve", "writ
 
 def read_instance(source: str | os.PathLike[str]) -> Instance:
     """Reads an instance `.json`, builds a `.vrp`, or looks up a name such as `P-n40-k5`."""
-    paths = locate(os.fspath(source))
-    if len(paths) > 1:
-        raise InputError(f"{source}: this matches {len(paths)} instances; run a sweep for several")
-    return load(paths[0])
+    return load(locate_one(os.fspath(source)))
 
 
 def solve(instance: Instance, **options: Any) -> Result:

@@ -5,7 +5,6 @@ import math
 import signal
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from importlib.util import find_spec
 from typing import Any, Generic, Literal, TypeVar
 
 import highspy
@@ -35,11 +34,6 @@ class Outcome(Generic[T]):
     bound: float | None = None
 
 
-def require_solver(name: str) -> None:
-    if name == "gurobi" and find_spec("gurobipy") is None:
-        raise InputError("solver gurobi needs the gurobi extra: pip install gurobipy")
-
-
 def solve_model(
     build: Callable[[], Any], decode: Callable[[Any], T], options: Options, clock: Clock
 ) -> Outcome[T]:
@@ -54,7 +48,9 @@ def solve_model(
                 raise
             if getattr(error, "errno", None) == _LICENCE_TOO_SMALL:
                 advice = "use --solver highs, a smaller model or a full licence"
-                raise InputError(f"the model is too large for this Gurobi licence; {advice}") from None
+                raise InputError(
+                    f"the model is too large for this Gurobi licence; {advice}"
+                ) from None
             raise InputError(f"{options.solver} cannot run: {error}") from None
 
     return isolated(work, clock, grace=1.0) or Outcome()
@@ -92,7 +88,9 @@ def _solve(
         yield Outcome(bound=bound)
         return
     result.solution_loader.load_vars()
-    status: ModelStatus = "optimal" if result.solution_status == SolutionStatus.optimal else "feasible"
+    status: ModelStatus = (
+        "optimal" if result.solution_status == SolutionStatus.optimal else "feasible"
+    )
     outcome = Outcome(status, decode(model), result.incumbent_objective, bound)
     yield outcome
     # A binary that is off by 1e-6 moves a big-M time by 1e-6 horizons, so fix them and solve again.

@@ -5,10 +5,12 @@ from fnmatch import filter as matching
 from pathlib import Path
 
 from vrpsa_cli.errors import InputError, suggest
+from vrpsa_cli.formats.config import Entry
 from vrpsa_cli.formats.cvrplib import catalogue, natural, read_vrp
 from vrpsa_cli.formats.files import naming
 from vrpsa_cli.formats.instance_file import read_instance_file
 from vrpsa_cli.problem.instance import Instance
+from vrpsa_cli.problem.values import text
 
 LOCAL = Path("instances")
 
@@ -30,6 +32,18 @@ def locate(spec: str, base: Path = Path(), built: bool = True) -> list[Path]:
     if found := [path for path in paths if path.suffix.lower() in (".json", ".vrp")]:
         return found
     raise InputError(f"{spec}: no such file or instance{suggest(Path(spec).stem, names, 3)}")
+
+
+def locate_one(spec: str) -> Path:
+    if len(paths := locate(spec)) > 1:
+        raise InputError(f"{spec}: this matches {len(paths)} instances; run a sweep for several")
+    return paths[0]
+
+
+def locate_all(entry: Entry, base: Path, built: bool = True) -> list[Path]:
+    """The files of a config's `instances` list, each once."""
+    found = [item.parse(lambda spec: locate(text(spec), base, built)) for item in entry.items()]
+    return list({path.resolve(): path for paths in found for path in paths}.values())
 
 
 def is_vrp(path: Path) -> bool:

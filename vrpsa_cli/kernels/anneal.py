@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrpsa_cli.kernels.jit import Record, inline, inner, kernel
+from vrpsa_cli.kernels.jit import Record, inline, inner, int64, kernel
 from vrpsa_cli.kernels.legs import Legs
 from vrpsa_cli.kernels.moves import flip, recreate, reverse, ruin, swap_tails
 from vrpsa_cli.kernels.profile import add_holds, find_blocked
@@ -22,7 +22,7 @@ from vrpsa_cli.kernels.state import (
     uniform,
 )
 from vrpsa_cli.kernels.timing import Timer, time_route
-from vrpsa_cli.problem.instance import AV, HDV, Array
+from vrpsa_cli.problem.instance import AV, Array
 
 OVERLOAD_TOLERANCE = 1e-9  # as a share of the horizon
 PRICE_PERIOD = 100
@@ -67,13 +67,13 @@ def _perturb(problem: Problem, draft: Draft, tune: Array) -> bool:
     """Makes one random change. Returns whether every customer has a place."""
     chain, customers = draft.chain[0], len(problem.demand) - 1
     stop, roll = 1 + below(chain, customers), uniform(chain)
-    index = np.int64(draft.route_of[stop])
-    kind = np.int64(draft.routes[index].kind)
+    index = int64(draft.route_of[stop])
+    kind = int64(draft.routes[index].kind)
     rate = problem.rules[0].rate
     chain.hold_weight = tune[0] * rate * uniform(chain) if uniform(chain) < tune[1] else 0.0
     chain.time_weight = tune[2] * rate * uniform(chain)
     if roll < tune[3]:
-        reverse(draft, index, np.int64(0), draft.routes[index].size - 1)
+        reverse(draft, index, int64(0), draft.routes[index].size - 1)
         return True
     if roll < tune[3] + tune[4]:
         partner = _random_route(draft, 1 - kind)
@@ -87,7 +87,7 @@ def _perturb(problem: Problem, draft: Draft, tune: Array) -> bool:
             return True
     elif roll < tune[3] + tune[4] + tune[5]:
         other = problem.near[stop, below(chain, min(problem.near.shape[1], 12))]
-        swap_tails(problem, draft, stop, np.int64(other))
+        swap_tails(problem, draft, stop, int64(other))
         if uniform(chain) < 0.3:
             return True
     ruin(problem, draft, stop)
@@ -132,7 +132,7 @@ def _time(search: Search, index: int, limit: float) -> bool:
     problem, draft, candidate = search.problem, search.draft, search.candidate
     chain, query, totals = draft.chain[0], search.timer.query[0], candidate.totals[0]
     route, stops, budget = draft.routes[index], draft.stops[index], problem.rules[0].budget
-    own, found = np.int64(route.kind), False
+    own, found = int64(route.kind), False
     for kind in (own, 1 - own):
         if kind != own and draft.used[kind] >= problem.fleet[kind]:
             continue
@@ -141,8 +141,10 @@ def _time(search: Search, index: int, limit: float) -> bool:
             continue
         query.price, query.leave_late = chain.overload_price, below(chain, 2)
         query.limit = limit - floor + tour_sum(problem.cost[kind], stops, route.size)
-        size = np.int64(route.size)
-        timing = time_route(search.legs, search.timer, search.pieces, kind, stops, size, search.spare)
+        size = int64(route.size)
+        timing = time_route(
+            search.legs, search.timer, search.pieces, kind, stops, size, search.spare
+        )
         chain.timings += 1
         if timing.moments and totals.events + timing.moments < len(candidate.events):
             found, limit = True, (limit - query.limit + timing.value) * (1 - 1e-9)
@@ -153,16 +155,25 @@ def _time(search: Search, index: int, limit: float) -> bool:
             if kind != own:
                 flip(problem, draft, index)
     if found and route.kind == AV:
-        moments = np.int64(route.moments)
-        totals.events = add_holds(candidate.events, totals.events, candidate.schedules[index], moments, index)
-        query.pieces, totals.overload = find_blocked(candidate.events, totals.events, budget, search.pieces)
+        moments = int64(route.moments)
+        totals.events = add_holds(
+            candidate.events, totals.events, candidate.schedules[index], moments, index
+        )
+        query.pieces, totals.overload = find_blocked(
+            candidate.events, totals.events, budget, search.pieces
+        )
     return found
 
 
 @inner
 def _evaluate(search: Search, threshold: float) -> bool:
     """Times the touched routes, and gives up as soon as the objective must pass `threshold`."""
-    problem, draft, current, events = search.problem, search.draft, search.current, search.candidate.events
+    problem, draft, current, events = (
+        search.problem,
+        search.draft,
+        search.current,
+        search.candidate.events,
+    )
     chain, totals, pending = draft.chain[0], search.candidate.totals[0], 0.0
     totals.cost = totals.excess = totals.late = totals.overload = 0.0
     for index in range(len(draft.routes)):
@@ -182,7 +193,7 @@ def _evaluate(search: Search, threshold: float) -> bool:
     query, budget = search.timer.query[0], problem.rules[0].budget
     query.pieces, totals.overload = find_blocked(events, totals.events, budget, search.pieces)
     for at in range(chain.touched):
-        index = np.int64(draft.touched[at])
+        index = int64(draft.touched[at])
         route = draft.routes[index]
         if route.size:
             pending -= _floor(problem, chain, route, draft.stops[index], route.kind)
@@ -203,7 +214,7 @@ def _conclude(search: Search, accepted: bool) -> None:
     draft, candidate, current = search.draft, search.candidate, search.current
     chain, totals = draft.chain[0], candidate.totals[0]
     for at in range(chain.touched):
-        index = np.int64(draft.touched[at])
+        index = int64(draft.touched[at])
         if accepted:
             copy_route(candidate, current, index)
         else:
@@ -252,7 +263,7 @@ def anneal(search: Search, iterations: int, work: int) -> None:
     problem, draft, store = search.problem, search.draft, search.legs.store[0]
     chain, current, tune = draft.chain[0], search.current.totals[0], search.tune
     if chain.removed:
-        recreate(problem, draft, np.bool_(False))
+        recreate(problem, draft, chain.removed < 0)
         chain.removed = 0
         return
     if chain.touched:
@@ -267,7 +278,7 @@ def anneal(search: Search, iterations: int, work: int) -> None:
         if accepted:
             _settle_touched(search)
             if uniform(chain) < tune[7] and draft.used[AV]:
-                touch(draft, _random_route(draft, np.int64(AV)))
+                touch(draft, _random_route(draft, int64(AV)))
             accepted = chain.touched > 0 and _evaluate(search, threshold)
         _conclude(search, accepted)
         chain.iteration += 1

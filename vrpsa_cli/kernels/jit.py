@@ -17,6 +17,8 @@ from vrpsa_cli.runtime.cache import cache_folder
 
 F = TypeVar("F", bound=Callable[..., Any])
 Record: TypeAlias = Any  # one element of a structured array; kernels see it by reference
+# Numba compiles a function anew for each integer width and each literal; this cast prevents that.
+int64 = cast(Callable[[Any], int], np.int64)
 _FLAGS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrpsa_cli.kernels.jit import Record, inline, inner, record
+from vrpsa_cli.kernels.jit import Record, inline, inner, int64, record
 from vrpsa_cli.kernels.paths import BACKWARD, FORWARD, Graph, Tree, grow, make_tree
 from vrpsa_cli.kernels.walks import Walks, find_walks, make_walks
 from vrpsa_cli.problem.instance import AV, Array, Instance
@@ -12,10 +12,10 @@ from vrpsa_cli.problem.instance import AV, Array, Instance
 ROAD = record("cost low high time", "held")
 # A leg owns a run of options, sorted by cost; an option owns a run of stretches, which take turns
 # to hold a controller; and a stretch owns a run of `edges`.
-LEG = record("fastest", small="first count")
+LEG = record("fastest", small="first count wait")
 OPTION = record("cost low", small="first count")
 STRETCH = record("cost low high time", small="held first count")
-STORE = record("horizon slack rate", "most legs options stretches edges work")
+STORE = record("horizon slack rate", "most wait legs options stretches edges work")
 
 # Beside the cheapest path, each leg gets the best under these weights of cost, time and hold.
 BLENDS = ((1e-6, 1.0, 0.0), (1.0, 0.0, 1e3), (1.0, 0.0, 1.0), (1.0, 1.0, 0.0), (1.0, 3.0, 3.0))
@@ -24,7 +24,7 @@ SLACK_SHARE = 1 / 1000  # of the horizon: walks this close in time count as the 
 
 class Legs(NamedTuple):
     store: Array  # one record: settings, and how much of each pool is used
-    index: Array  # [kind, from stop, to stop] -> position in `legs`, or 0 if not yet made
+    lookup: Array  # [kind, from stop, to stop] -> position in `legs`, or 0 if not yet made
     legs: Array
     options: Array
     stretches: Array
@@ -52,7 +52,7 @@ def make_legs(instance: Instance, graph: Graph, fastest: Array) -> Legs:
     options = min(256 * size**2, 4_000_000)
     return Legs(
         store=store,
-        index=np.zeros((2, size, size), np.int32),
+        lookup=np.zeros((2, size, size), np.int32),
         legs=np.zeros(options, LEG),
         options=np.zeros(options, OPTION),
         stretches=np.zeros(3 * options + 4 * len(net.ids) + 100_000, STRETCH),
@@ -90,7 +90,9 @@ def _add_option(legs: Legs, kind: int, leg: Record, length: int) -> None:
             mark = 0.0
             for at in range(count):
                 old, new = stretches[options[known].first + at], stretches[store.stretches + at]
-                mark += abs(old.low - new.low) + abs(old.high - new.high) + low * (old.held ^ new.held)
+                mark += (
+                    abs(old.low - new.low) + abs(old.high - new.high) + low * (old.held ^ new.held)
+                )
             if mark <= 1e-12 * low:
                 return
     at = leg.first + leg.count
@@ -117,7 +119,7 @@ def _filled(legs: Legs) -> float:
 @inner
 def _add_path(legs: Legs, kind: int, leg: Record, origin: int) -> None:
     """Adds the path that the backward tree holds."""
-    branch, length = legs.tree.branches[origin], np.int64(0)
+    branch, length = legs.tree.branches[origin], int64(0)
     if _filled(legs) < 1:
         while branch.parent >= 0:
             legs.edges[legs.store[0].edges + length] = branch.edge
@@ -130,7 +132,7 @@ def _add_walks(legs: Legs, kind: int, leg: Record, last: int) -> None:
     """Adds the chain of walks that ends in step `last`."""
     steps = legs.walks.steps
     while last >= 0 and _filled(legs) < 1:
-        length, step = np.int64(0), steps[last]
+        length, step = int64(0), steps[last]
         while step.parent >= 0:
             length, step = length + 1, steps[step.parent]
         step = steps[last]
@@ -143,33 +145,50 @@ def _add_walks(legs: Legs, kind: int, leg: Record, last: int) -> None:
 
 @inner
 def make_leg(legs: Legs, kind: int, a: int, b: int) -> int:
-    """Makes the options from stop `a` to stop `b`. Returns the leg, or 0 if there is no way."""
+    """Makes the options from stop `a` to stop `b`. Returns the leg, or 0 if there is no way.
+
+    Most legs are tried only a few times. So a new leg gets just its cheapest and its fastest path,
+    and is made again in full once it has been used `store.wait` times.
+    """
     store, tree, origin, goal = legs.store[0], legs.tree, legs.stops[a], legs.stops[b]
-    if legs.fastest[kind, a, b] == np.inf or _filled(legs) >= 1:
-        return 0
+    known = int(legs.lookup[kind, a, b])
+    if legs.fastest[kind, a, b] == np.inf or _filled(legs) >= (0.7 if known else 1.0):
+        return known
+    full = known > 0 or store.wait == 0
     start, arcs = legs.graph.start[kind, BACKWARD], legs.graph.arcs[kind, BACKWARD]
-    radius, work = grow(start, arcs, tree, (1.0, 0.0, 0.0), goal, origin, np.int64(60 * (kind == AV)))
+    radius, work = grow(
+        start, arcs, tree, (1.0, 0.0, 0.0), goal, origin, int64(60 * (full and kind == AV))
+    )
     leg = legs.legs[store.legs]
     leg.first, leg.count, leg.fastest = store.options, 0, np.inf
+    leg.wait = 0 if full else store.wait
     _add_path(legs, kind, leg, origin)
     slow = tree.branches[origin].time > legs.fastest[kind, a, b] * (1 + 1e-12)
-    held, roomy = tree.branches[origin].hold > 0, _filled(legs) < 0.7
-    if kind == AV and roomy:
+    held = tree.branches[origin].hold > 0
+    if kind == AV and full:
         longest = store.horizon * (1 + 1e-9) - legs.fastest[kind, 0, a] - legs.fastest[kind, b, 0]
         out, ends = legs.graph.start[kind, FORWARD], (origin, goal)
         last, steps = find_walks(
-            out, legs.graph.arcs[kind, FORWARD], legs.walks, tree, radius, ends, store.most, longest, store.slack
+            out,
+            legs.graph.arcs[kind, FORWARD],
+            legs.walks,
+            tree,
+            radius,
+            ends,
+            store.most,
+            longest,
+            store.slack,
         )
         _add_walks(legs, kind, leg, last)
         work += steps
     for number, (cost, time, hold) in enumerate(BLENDS):
-        if (slow if time else held) and (kind == AV or not hold) and (roomy or number == 0):
+        if (slow if time else held) and (kind == AV or not hold) and (full or number == 0):
             before = leg.count
             blend = (cost, time * store.rate, hold * store.rate)
-            work += grow(start, arcs, tree, blend, goal, origin, np.int64(0))[1]
+            work += grow(start, arcs, tree, blend, goal, origin, int64(0))[1]
             _add_path(legs, kind, leg, origin)
             held = held and (time > 0 or leg.count > before)
-    legs.index[kind, a, b] = store.legs
+    legs.lookup[kind, a, b] = store.legs
     store.legs += 1
     store.work += work
     return int(store.legs - 1)

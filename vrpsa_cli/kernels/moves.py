@@ -5,7 +5,7 @@ Moves work on the distance tables alone. Timing comes later, if the candidate is
 
 import numpy as np
 
-from vrpsa_cli.kernels.jit import Record, inline, inner
+from vrpsa_cli.kernels.jit import Record, inline, inner, int64
 from vrpsa_cli.kernels.state import Draft, Problem, below, excess, refresh, touch, uniform
 from vrpsa_cli.problem.instance import AV, HDV, Array
 
@@ -88,12 +88,16 @@ def _detour(matrix: Array, before: int, stop: int, after: int) -> float:
 
 
 @inline
-def _time_charge(problem: Problem, chain: Record, route: Record, a: int, stop: int, b: int) -> float:
+def _time_charge(
+    problem: Problem, chain: Record, route: Record, a: int, stop: int, b: int
+) -> float:
     """A guess at what an insertion adds through the horizon and through controller time."""
     horizon, kind, charge = problem.rules[0].horizon, route.kind, 0.0
     over = route.time + _detour(problem.time[kind], a, stop, b) - max(horizon, route.time)
     if over > 0:
-        late = route.fastest + _detour(problem.fastest[kind], a, stop, b) - max(horizon, route.fastest)
+        late = (
+            route.fastest + _detour(problem.fastest[kind], a, stop, b) - max(horizon, route.fastest)
+        )
         charge = chain.time_weight * over + chain.late_price * max(0.0, late)
     if kind == AV and chain.hold_weight:
         charge += chain.hold_weight * max(0.0, _detour(problem.hold, a, stop, b))
@@ -197,10 +201,10 @@ def swap_tails(problem: Problem, draft: Draft, stop: int, other: int) -> None:
 
     Within one route it reverses the stops between them (2-opt).
     """
-    one, two = np.int64(draft.route_of[stop]), np.int64(draft.route_of[other])
+    one, two = int64(draft.route_of[stop]), int64(draft.route_of[other])
     a, b, first, second = draft.routes[one], draft.routes[two], draft.stops[one], draft.stops[two]
     if one != two and uniform(draft.chain[0]) < 0.5:
-        reverse(draft, two, np.int64(0), b.size - 1)
+        reverse(draft, two, int64(0), b.size - 1)
     cut, join = _position(first, stop) + 1, _position(second, other)
     if one == two:
         reverse(draft, one, min(cut, join + 1), max(cut - 1, join))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpsa_cli.kernels.heap import ENTRY, pop, push
-from vrpsa_cli.kernels.jit import inner, kernel, record
+from vrpsa_cli.kernels.jit import inner, int64, kernel, record
 from vrpsa_cli.problem.instance import AV, KINDS, Array, Instance
 
 FORWARD, BACKWARD = 0, 1
@@ -67,7 +67,7 @@ def grow(
     stamp, here = tree.stamp[0], branches[root]
     here.distance = here.cost = here.time = here.hold = 0.0
     here.stamp, here.parent = stamp, -1
-    size, settled, last = push(heap, np.int64(0), 0.0, root), 0, len(heap)
+    size, settled, last = push(heap, int64(0), 0.0, root), 0, len(heap)
     while size:
         distance, node, size = pop(heap, size)
         here = branches[node]
@@ -85,7 +85,7 @@ def grow(
             cost, time, hold = here.cost + arc.cost, here.time + arc.time, here.hold + arc.hold
             if there.stamp != stamp or reach < there.distance * (1 - 1e-12):
                 there.distance, there.stamp = reach, stamp
-                size = push(heap, size, reach, np.int64(arc.node))
+                size = push(heap, size, reach, int64(arc.node))
             elif reach > there.distance * (1 + 1e-12) or there.distance <= distance:
                 continue
             elif abs(hold - there.hold) > 1e-12 * time:
@@ -103,7 +103,7 @@ def measure(
     start: Array, arcs: Array, tree: Tree, blend: Blend, root: int, goals: Array, out: Array
 ) -> None:
     """Fills `out[0 to 2, i]` with the cost, time and controller time of the path to `goals[i]`."""
-    grow(start, arcs, tree, blend, root, goals[0] if len(goals) == 1 else -1, np.int64(0))
+    grow(start, arcs, tree, blend, root, goals[0] if len(goals) == 1 else -1, int64(0))
     for at in range(len(goals)):
         branch = tree.branches[goals[at]]
         if branch.stamp == tree.stamp[0]:

@@ -1,8 +1,6 @@
 """Local search on the stop order of one AV route, against fixed controller usage."""
 
-import numpy as np
-
-from vrpsa_cli.kernels.jit import inner, kernel
+from vrpsa_cli.kernels.jit import inner, int64, kernel
 from vrpsa_cli.kernels.legs import Legs
 from vrpsa_cli.kernels.timing import Timer, time_route
 from vrpsa_cli.problem.instance import AV, Array
@@ -46,7 +44,7 @@ def improve_order(
             query.limit = value * (1 - 1e-9)
             if least >= query.limit:
                 continue
-            timing = time_route(legs, timer, pieces, np.int64(AV), trial, size, schedule)
+            timing = time_route(legs, timer, pieces, int64(AV), trial, size, schedule)
             if timing.value + query.price * timing.late < query.limit:
                 value = timing.value + query.price * timing.late
                 for at in range(size):

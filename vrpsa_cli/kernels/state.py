@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from vrpsa_cli.kernels.jit import Record, inline, inner, record
 from vrpsa_cli.problem.instance import Array
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpsa_cli.kernels.heap import ENTRY, pop, push
-from vrpsa_cli.kernels.jit import Record, inline, inner, kernel, record
+from vrpsa_cli.kernels.jit import Record, inline, inner, int64, kernel, record
 from vrpsa_cli.kernels.legs import Legs, make_leg
 from vrpsa_cli.kernels.profile import piece_at
 from vrpsa_cli.problem.instance import Array
@@ -46,16 +46,18 @@ def make_timer(stops: int) -> Timer:
 
 @inline
 def _cost_at(label: Record, time: float) -> float:
-    return label.cost + label.slope * (time - label.lo)
+    return float(label.cost + label.slope * (time - label.lo))
 
 
 @inline
 def _least(label: Record) -> float:
-    return label.cost + min(0.0, label.slope) * (label.hi - label.lo)
+    return float(label.cost + min(0.0, label.slope) * (label.hi - label.lo))
 
 
 @inline
-def _emit(labels: Array, at: int, span: tuple[float, float, float, float], parent: int, stretch: int) -> int:
+def _emit(
+    labels: Array, at: int, span: tuple[float, float, float, float], parent: int, stretch: int
+) -> int:
     if at == len(labels):
         return at
     label = labels[at]
@@ -84,7 +86,9 @@ def _charge(labels: Array, first: int, end: int, pieces: Array, count: int, pric
 
 
 @inline
-def _drive(labels: Array, first: int, end: int, write: int, stretches: Array, at: int, cost: float) -> int:
+def _drive(
+    labels: Array, first: int, end: int, write: int, stretches: Array, at: int, cost: float
+) -> int:
     """Appends the labels after one stretch. A free speed widens the cheap end of each."""
     low, high = stretches[at].low, stretches[at].high
     for index in range(first, end):
@@ -173,8 +177,13 @@ def _lay_out(legs: Legs, positions: Array, kind: int, stops: Array, size: int) -
     positions[size + 1].ahead = positions[size + 1].latest = 0.0
     positions[size + 1].kept, positions[size + 1].last_kept = 0, -1
     for at in range(size, -1, -1):
-        a, b = np.int64(stops[at - 1] if at else 0), np.int64(stops[at] if at < size else 0)
-        index = legs.index[kind, a, b] or make_leg(legs, kind, a, b)
+        a, b = int64(stops[at - 1] if at else 0), int64(stops[at] if at < size else 0)
+        index = int64(legs.lookup[kind, a, b])
+        wait = legs.legs[index].wait
+        if wait:
+            legs.legs[index].wait -= 1
+        if index == 0 or wait == 1:
+            index = make_leg(legs, kind, a, b)
         if index == 0:
             return np.inf
         leg, position = legs.legs[index], positions[at]
@@ -189,13 +198,15 @@ def _lay_out(legs: Legs, positions: Array, kind: int, stops: Array, size: int) -
 
 
 @inner
-def _best_label(timer: Timer, options: Array, stretches: Array, pieces: Array, goal: int) -> tuple[int, int]:
+def _best_label(
+    timer: Timer, options: Array, stretches: Array, pieces: Array, goal: int
+) -> tuple[int, int]:
     """Returns the cheapest label at position `goal` (-1 if none), and the labels made."""
     query, labels, positions, heap = timer.query[0], timer.labels, timer.positions, timer.heap
     tiny, floor = 1e-10 * positions[0].ahead, 0
-    made = _emit(labels, np.int64(0), (0.0, max(0.0, positions[0].latest), 0.0, 0.0), -1, -1)
+    made = _emit(labels, int64(0), (0.0, max(0.0, positions[0].latest), 0.0, 0.0), -1, -1)
     labels[0].position = labels[0].option = 0
-    size = push(heap, np.int64(0), 0.0, np.int64(0))
+    size = push(heap, int64(0), 0.0, int64(0))
     while size and made < len(labels):
         _, index, size = pop(heap, size)
         label = labels[index]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpsa_cli.kernels.heap import ENTRY, pop, push
-from vrpsa_cli.kernels.jit import Record, inline, inner, record
+from vrpsa_cli.kernels.jit import Record, inline, inner, int64, record
 from vrpsa_cli.kernels.paths import Tree
 from vrpsa_cli.problem.instance import Array
 
@@ -45,7 +45,7 @@ def _holds_within(steps: Array, inside: int, outside: int, slack: float) -> bool
 @inline
 def _dominated(steps: Array, visit: Record, index: int, slack: float) -> bool:
     """Steps are kept in order of cost, so any kept one of equal time and fewer holds wins."""
-    rival = np.int64(visit.latest)
+    rival = int64(visit.latest)
     while rival >= 0:
         same_time = abs(steps[rival].time - steps[index].time) <= slack
         if same_time and _holds_within(steps, rival, index, slack):
@@ -89,7 +89,7 @@ def find_walks(
     root.cost = root.time = root.since = root.until = 0.0
     root.node, root.parent, root.earlier = origin, -1, -1
     visits[origin].stamp, visits[origin].latest, visits[origin].count = stamp, -1, 0
-    size, made = push(heap, np.int64(0), 0.0, np.int64(0)), np.int64(1)
+    size, made = push(heap, int64(0), 0.0, int64(0)), int64(1)
     while size:
         _, index, size = pop(heap, size)
         step = steps[index]

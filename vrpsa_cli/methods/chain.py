@@ -18,7 +18,25 @@ NEIGHBOURS = 200
 BEAM = 12
 WORK_PER_CALL = 300_000  # about 10 ms
 MOMENTS = 2_000_000  # room for the schedules of one solution
-TUNE = dict(hw=1.0, hp=0.5, tw=0.5, rev=0.02, flip=0.05, tail=0.05, open=0.01, retime=0.1, lo=0.5, la=0.5, ov=0.5, beam=12, t0=0.3, t1=0.01, cyc=3000, most=16)
+TUNE = dict(
+    hw=1.0,
+    hp=0.5,
+    tw=0.5,
+    rev=0.02,
+    flip=0.05,
+    tail=0.05,
+    open=0.01,
+    retime=0.1,
+    lo=0.5,
+    la=0.5,
+    ov=0.5,
+    beam=12,
+    t0=0.3,
+    t1=0.01,
+    cyc=3000,
+    most=16,
+    wait=20,
+)
 TUNE.update(eval("dict(" + os.environ.get("TUNE", "") + ")"))
 
 
@@ -29,10 +47,16 @@ def make_problem(run: Run) -> Problem:
     near = np.argsort(between, axis=1, kind="stable")[:, :NEIGHBOURS] + 1
     rules = np.zeros(1, state.RULES)
     per_load = (tables.cost[HDV, 0].mean() or 1.0) / (instance.demands.mean() or 1.0)
-    rules[0] = (instance.max_load, instance.horizon, run.planner.rate, per_load / 10, instance.budget)
+    rules[0] = (
+        instance.max_load,
+        instance.horizon,
+        run.planner.rate,
+        per_load / 10,
+        instance.budget,
+    )
     return Problem(
         rules,
-        *map(_finite, tables),
+        **{name: _finite(matrix) for name, matrix in tables._asdict().items()},
         demand=instance.demands,
         near=np.concatenate([near[:1], near]).astype(np.int32),
         fleet=np.array(instance.fleet, dtype=np.int64),
@@ -43,7 +67,9 @@ def make_problem(run: Run) -> Problem:
 def _finite(matrix: Array) -> Array:
     """With no controllers some AV legs do not exist. A huge value keeps sums from becoming NaN."""
     missing = np.isinf(matrix)
-    return np.where(missing, 1e6 * (1 + matrix[~missing].max()), matrix) if missing.any() else matrix
+    return (
+        np.where(missing, 1e6 * (1 + matrix[~missing].max()), matrix) if missing.any() else matrix
+    )
 
 
 class Chain:
@@ -51,7 +77,9 @@ class Chain:
         instance, self.planner = run.instance, planner
         size = len(instance.customers)
         slots, longest = min(size, sum(instance.fleet)), min(size, 2 * instance.most_stops() + 2)
-        moments = min(max(MOMENTS // slots, 1000), 200 * (longest + 1) + 2 * len(instance.network.ids))
+        moments = min(
+            max(MOMENTS // slots, 1000), 200 * (longest + 1) + 2 * len(instance.network.ids)
+        )
 
         def solution() -> Solution:
             return Solution(
@@ -62,24 +90,37 @@ class Chain:
                 np.zeros(slots * moments + 1, EVENT),
             )
 
-        candidate, lists = solution(), (np.zeros(size + 1, np.int32) for _ in range(3))
+        candidate = solution()
+        route_of, touched, removed = (np.zeros(size + 1, np.int32) for _ in range(3))
         draft = Draft(
             np.zeros(1, state.CHAIN),
             candidate.routes,
             candidate.stops,
-            *lists,
+            route_of,
+            touched,
+            removed,
             np.zeros(size + 1),
             np.zeros(2, np.int64),
         )
         buffers = np.zeros(slots * moments + 3, PIECE), np.zeros(moments, MOMENT)
         planner.legs.store["most"] = max(planner.legs.store["most"][0] * (size < 10), TUNE["most"])
+        planner.legs.store["wait"] = TUNE["wait"] * (size >= 10)
         self.search = Search(
-            problem, draft, candidate, solution(), solution(), planner.legs, planner.timer, *buffers,
+            problem,
+            draft,
+            candidate,
+            solution(),
+            solution(),
+            planner.legs,
+            planner.timer,
+            *buffers,
             np.array(list(TUNE.values()), float),
         )
         self.search.best.totals["cost"] = np.inf
         self.state = draft.chain[0]
-        self.state["random"] = np.random.default_rng([run.options.seed, number]).integers(2**62)
+        self.state["random"] = np.random.default_rng(
+            [run.options.seed, number, len(run.stages)]
+        ).integers(2**62)
         self.state["load_price"] = 10 * problem.rules["load_rate"][0]
         self.state["late_price"] = self.state["overload_price"] = 10 * planner.rate
 
@@ -102,7 +143,7 @@ class Chain:
         if tours is None:
             draft.removed[:size], self.state["removed"] = np.arange(1, size + 1), size
             self.advance(0)
-        used = np.flatnonzero(draft.routes["size"])
+        used = np.flatnonzero(draft.routes["size"]).tolist()
         for index in used:  # makes the legs route by route, so that the clock is heard
             if clock.expired:
                 return False
@@ -117,14 +158,16 @@ class Chain:
 
     def advance(self, iterations: int) -> None:
         """Runs for a few milliseconds, and at most until the chain has made `iterations`."""
-        self.search.timer.query["beam"] = TUNE["beam"] if len(self.search.draft.route_of) > 10 else 16 * BEAM
+        self.search.timer.query["beam"] = (
+            TUNE["beam"] if len(self.search.draft.route_of) > 10 else 16 * BEAM
+        )
         anneal(self.search, iterations, WORK_PER_CALL)
 
     def best_plan(self) -> Plan | None:
         best = self.search.best
         return [
             self.planner.decode(_tour(best, at), best.schedules[at, : best.routes["moments"][at]])
-            for at in np.flatnonzero(best.routes["size"])
+            for at in np.flatnonzero(best.routes["size"]).tolist()
         ] or None
 
 

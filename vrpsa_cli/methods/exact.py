@@ -36,7 +36,9 @@ def exact(run: Run, clock: Clock, model_file: Path | None) -> None:
     if (size := model.nonzeros()) > MAX_NONZEROS:
         limit = f"about {size:,} non-zeros, above the limit of {MAX_NONZEROS:,}"
         advice = "try --prune, fewer --layers or a shorter horizon, or use --method search --bound"
-        raise InputError(f"the {options.formulation} model of {run.instance.name} has {limit};\n{advice}")
+        raise InputError(
+            f"the {options.formulation} model of {run.instance.name} has {limit};\n{advice}"
+        )
     if options.warm_start:
         search(run, clock.share(0.2, at_most=10), WARM_START_ITERATIONS * len(run.customers))
     if model_file:
@@ -49,10 +51,14 @@ def exact(run: Run, clock: Clock, model_file: Path | None) -> None:
         outcome = _solve(run, model, clock)
         if model_file:
             _write(run, model, model_file, clock)
-        if before.objective is not None and (outcome.objective or 0) >= before.objective * (1 - 1e-7):
+        if before.objective is not None and (outcome.objective or 0) >= before.objective * (
+            1 - 1e-7
+        ):
             break
     if isinstance(model, Layered) or options.prune:
-        run.notes.append("This model leaves out some walks, so it proves nothing about the problem.")
+        run.notes.append(
+            "This model leaves out some walks, so it proves nothing about the problem."
+        )
         if outcome.status == "infeasible":
             run.reason = f"the {options.formulation} model has no solution, but a plan may exist"
     elif outcome.status == "infeasible" and run.plan is None:
@@ -80,7 +86,9 @@ def formulate(run: Run, clock: Clock) -> Model:
         coarse = instance.horizon / DEFAULT_SLOTS
         slot = options.slot_length or (tick if tick and tick >= coarse else coarse)
     layers = 1 if options.layers == "auto" else int(options.layers or instance.most_stops() + 1)
-    return Layered(instance, kept, kinds, run.customers, layers, options.transitions == "hard", slot)
+    return Layered(
+        instance, kept, kinds, run.customers, layers, options.transitions == "hard", slot
+    )
 
 
 def _tick(run: Run, kinds: list[int], reach: Array) -> float | None:

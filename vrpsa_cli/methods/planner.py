@@ -69,13 +69,20 @@ class Planner:
         beam = max(4, min(BEAM, 2000 // len(tour.stops)))
         self.timer.query[0] = (price * self.rate, np.inf, len(pieces) - 1, beam, 0)
         stops = np.array(tour.stops, dtype=np.int32)
-        return time_route(self.legs, self.timer, pieces, tour.kind, stops, len(stops), self._schedule)
+        return time_route(
+            self.legs, self.timer, pieces, tour.kind, stops, len(stops), self._schedule
+        )
 
     def decode(self, tour: Tour, schedule: Array) -> Trip:
         """Spreads each stretch's time over its roads, in proportion to their freedom."""
         runs = self.legs.stretches[schedule["stretch"][:-1]]
-        edges = np.concatenate([self.legs.edges[r["first"] : r["first"] + r["count"]] for r in runs])
-        roads, run = self.legs.roads[tour.kind, edges], np.repeat(np.arange(len(runs)), runs["count"])
+        edges = np.concatenate(
+            [self.legs.edges[r["first"] : r["first"] + r["count"]] for r in runs]
+        )
+        roads, run = (
+            self.legs.roads[tour.kind, edges],
+            np.repeat(np.arange(len(runs)), runs["count"]),
+        )
         extra = (np.diff(schedule["time"]) - runs["time"])[run]
         limit = np.where(extra > 0, roads["high"], roads["low"]) - roads["time"]
         room = np.bincount(run, limit, len(runs))[run]

@@ -88,13 +88,9 @@ def regrid(instance: Instance, divisions: int) -> tuple[Instance, Recipe]:
     """The same customers and costs on another grid, not yet sized up."""
     if (recipe := recipe_of(instance)) is None or (xy := references.positions(instance)) is None:
         raise InputError(f"divisions applies only to a built grid, which {instance.name} is not")
-    recipe = Recipe(
-        (divisions, divisions),
-        recipe.spacing,
-        *instance.av_cost_factor,
-        *instance.fixed_cost,
-        *(recipe.horizon_factor, recipe.budget_factor, recipe.min_budget, recipe.seed),
-    )
+    (eta1, eta2), (av, hdv) = instance.av_cost_factor, instance.fixed_cost
+    recipe = replace(recipe, eta1=eta1, eta2=eta2, fixed_cost_av=av, fixed_cost_hdv=hdv)
+    recipe = replace(recipe, divisions=(divisions, divisions))
     ids = [0, *(customer.id for customer in instance.customers)]
     points, credit = [(x, y) for x, y in xy.tolist()], instance.source.get("credit", "")
     cvrp = Cvrp(instance.name, credit, instance.capacity, ids, points, instance.demands.tolist())

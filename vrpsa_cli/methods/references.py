@@ -53,7 +53,10 @@ def solve_reference(instance: Instance, kind: int, seed: int = SEED) -> Solved |
     """
     if instance.demands.max() > instance.max_load:
         return None
-    net, key = instance.network, hashlib.sha256(f"{__version__} {seed} {instance.capacity}".encode())
+    net, key = (
+        instance.network,
+        hashlib.sha256(f"{__version__} {seed} {instance.capacity}".encode()),
+    )
     arrays = net.tail, net.head, net.time, net.xy, instance.stops, instance.demands
     for array in (*arrays, instance.road_cost[kind]):
         key.update(array.tobytes())
@@ -84,7 +87,9 @@ def _solve(instance: Instance, kind: int, seed: int) -> Solved | None:
         return None
     patience = max(20, int(PATIENCE * min(1, (200 / len(cost)) ** 2)))
     demands, clock, xy = instance.demands, Clock(HGS_SECONDS), positions(instance)
-    answer = hgs.solve_cvrp(cost, demands, instance.max_load, clock, patience=patience, seed=seed, xy=xy)
+    answer = hgs.solve_cvrp(
+        cost, demands, instance.max_load, clock, patience=patience, seed=seed, xy=xy
+    )
     routes, repeatable = answer or (_nearest_neighbour(cost, instance), False)
     if not repeatable:
         log.warning("HGS reached its time cap on %s; this reference may not repeat.", instance.name)

@@ -25,7 +25,9 @@ def reschedule(
         if model.nonzeros() > MAX_NONZEROS:
             facts[name] = "too large"
             continue
-        outcome = solve_model(model.build, model.decode, options, clock.share(1 / (len(models) - number)))
+        outcome = solve_model(
+            model.build, model.decode, options, clock.share(1 / (len(models) - number))
+        )
         facts[name] = "feasible" if outcome.solution else outcome.status
         if outcome.solution:
             return outcome.solution

@@ -21,24 +21,35 @@ CYCLE = TUNE["cyc"]  # iterations per customer in one cooling
 def search(run: Run, clock: Clock, iterations: int | None) -> None:
     """Improves on a quick two-phase plan, with one independent chain per thread."""
     run.planner  # noqa: B018 (so that the start's share is of the time after the shortest paths)
-    quick = Options("two-phase", iterations=START_PATIENCE, seed=run.options.seed, rescheduler="none")
+    run.planner.legs.store["wait"] = TUNE["wait"] * (len(run.customers) >= 10)
+    quick = Options(
+        "two-phase", iterations=START_PATIENCE, seed=run.options.seed, rescheduler="none"
+    )
     two_phase(run, quick, clock.share(START_SHARE))
     improve(run, [Tour(t.kind, t.stops) for t in run.plan] if run.plan else None, clock, iterations)
 
 
-def improve(run: Run, start: list[Tour] | None, clock: Clock, iterations: int | None) -> None:
+def improve(
+    run: Run, start: list[Tour] | None, clock: Clock, iterations: int | None, heat: float = 1.0
+) -> None:
+    """Anneals from the given tours. A `heat` below 1 stays close to them."""
     with run.stage("search") as facts:
         problem, threads = make_problem(run), run.options.threads
         planners = [run.planner, *(Planner(run.router, run.tables) for _ in range(threads - 1))]
         chains = [Chain(run, problem, planner, number) for number, planner in enumerate(planners)]
         layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
-        with ThreadPoolExecutor(threads) as pool, progress_bar(1, "search", bar_format=layout) as bar:
-            jobs = [pool.submit(_anneal, chain, start, clock, iterations) for chain in chains]
+        with (
+            ThreadPoolExecutor(threads) as pool,
+            progress_bar(1, "search", bar_format=layout) as bar,
+        ):
+            jobs = [pool.submit(_anneal, chain, start, clock, iterations, heat) for chain in chains]
             while wait(jobs, timeout=0.05).not_done:
                 if (best := min(run.cost, *(chain.best_cost for chain in chains))) < math.inf:
                     run.improved(best)
                     bar.set_postfix_str(f"best {best:.8g}", refresh=False)
-                done = max(clock.elapsed / clock.seconds, chains[0].iteration / (iterations or math.inf))
+                done = max(
+                    clock.elapsed / clock.seconds, chains[0].iteration / (iterations or math.inf)
+                )
                 bar.update(min(1, done) - bar.n)
             facts["cycles"] = sum(job.result() for job in jobs)
         facts["iterations"] = sum(chain.iteration for chain in chains)
@@ -47,7 +58,9 @@ def improve(run: Run, start: list[Tour] | None, clock: Clock, iterations: int | 
             run.offer(chain.best_plan())
 
 
-def _anneal(chain: Chain, start: list[Tour] | None, clock: Clock, iterations: int | None) -> int:
+def _anneal(
+    chain: Chain, start: list[Tour] | None, clock: Clock, iterations: int | None, heat: float
+) -> int:
     """Cools again and again until the time or the iterations are spent. Returns how often."""
     if not any(chain.load(tours, clock) for tours in [start, *[None] * 20] if not clock.expired):
         return 0
@@ -57,7 +70,7 @@ def _anneal(chain: Chain, start: list[Tour] | None, clock: Clock, iterations: in
     while not clock.expired and chain.iteration < end:
         length = int(CYCLE * customers)
         last = chain.iteration + length if end - chain.iteration > 1.5 * length else end
-        _cool(chain, HOT * leg, last, clock, by_time=iterations is None)
+        _cool(chain, heat * HOT * leg, last, clock, by_time=iterations is None)
         cycles += 1
     return cycles
 

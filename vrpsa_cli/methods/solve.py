@@ -18,8 +18,8 @@ from vrpsa_cli.methods.warm_up import prepare
 from vrpsa_cli.network.paths import Router
 from vrpsa_cli.problem.export import plan_result, tidy
 from vrpsa_cli.problem.instance import Instance
-from vrpsa_cli.problem.options import Options
-from vrpsa_cli.problem.result import InstanceTag, Result
+from vrpsa_cli.problem.options import Options, require_solver
+from vrpsa_cli.problem.result import InstanceTag, Result, Status
 from vrpsa_cli.runtime.clock import Clock, OutOfTime
 
 SEARCH_SHARE = 0.2  # of the time, when a bound follows; other methods get METHOD_SHARE
@@ -34,7 +34,7 @@ def solve_instance(given: Instance, options: Options, model_file: Path | None = 
     if proof is None and instance.customers:
         prepare("paths")
         if (proof := screening.out_of_reach(Router(instance))) is None:
-            _start_up(options)
+            start_up(options)
     run = Run(instance, options, Clock(options.seconds))
     with run.clock.catching_interrupts():
         if proof is not None:
@@ -46,15 +46,22 @@ def solve_instance(given: Instance, options: Options, model_file: Path | None = 
         return _result(run, tag)
 
 
-def _start_up(options: Options) -> None:
+def start_up(options: Options) -> None:
+    """Imports and compiles what the options need."""
     if options.method != "search":
-        import_module("vrpsa_cli.engines.milp").require_solver(options.solver)
+        require_solver(options.solver)
+        import_module("vrpsa_cli.methods.exact")
     if options.method == "two-phase":
         import_module("vrpsa_cli.engines.pyvrp_fleet")
     prepare("routing")
-    if options.method == "search" or (options.method == "exact" and options.warm_start) or options.bound:
+    if (
+        options.method == "search"
+        or (options.method == "exact" and options.warm_start)
+        or options.bound
+    ):
         prepare("search")
     if options.bound:
+        import_module("vrpsa_cli.methods.bound")
         prepare("pricing")
 
 
@@ -85,7 +92,7 @@ def _run_method(run: Run, model_file: Path | None) -> None:
 def _result(run: Run, tag: InstanceTag) -> Result:
     instance, options = run.instance, run.options
     if run.plan is None:
-        status = "infeasible" if run.infeasible else "no_solution"
+        status: Status = "infeasible" if run.infeasible else "no_solution"
         result = Result(status=status, reason=run.reason, lower_bound=run.lower_bound)
     else:
         result = plan_result(instance, run.plan)
@@ -103,7 +110,9 @@ def _result(run: Run, tag: InstanceTag) -> Result:
         overrides=options.overrides(),
         interrupted=run.clock.interrupted,
         reference=instance.reference._asdict(),
-        ratios={f"over_{k}": tidy(cost / v) for k, v in references.items() if v and cost is not None},
+        ratios={
+            f"over_{k}": tidy(cost / v) for k, v in references.items() if v and cost is not None
+        },
         paper_settings=settings.has_paper_settings(instance),
         seconds=round(run.clock.elapsed, 3),
         stages=run.stages,

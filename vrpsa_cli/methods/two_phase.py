@@ -84,7 +84,9 @@ def _reschedule(run: Run, tours: list[Tour], options: Options, clock: Clock) -> 
         return trips
 
 
-def _hand_over(run: Run, tours: list[Tour], spare: int, options: Options, clock: Clock) -> Plan | None:
+def _hand_over(
+    run: Run, tours: list[Tour], spare: int, options: Options, clock: Clock
+) -> Plan | None:
     """HDV routes for the customers that no AV kept: their own tours, or a new CVRP if cheaper."""
     if not tours:
         return []

@@ -5,6 +5,7 @@ import logging
 from collections.abc import Iterator
 from functools import cache
 
+import numba
 import numpy as np
 
 from vrpsa_cli.kernels.jit import CACHE
@@ -26,6 +27,8 @@ def prepare(group: str) -> None:
     done = CACHE / f"{group}.done"
 
     def compile_group() -> Iterator[None]:
+        # Further optimisation lengthens the compilation by a third and gains no speed.
+        numba.config.OPT, numba.config.LOOP_VECTORIZE = type(numba.config.OPT)(1), 0
         _exercise(group)
         done.touch()
         yield
@@ -57,6 +60,7 @@ def _exercise(group: str) -> None:
 
         Chain(run, make_problem(run), run.planner, 0).load(None, run.clock)
     else:
-        from vrpsa_cli.methods.relaxation import exercise
+        from vrpsa_cli.methods.bounding.pricer import Pricer
 
-        exercise(run)
+        cost = run.tables.cost[AV]
+        Pricer(instance, cost).within(cost, cost, cost, 0.0, 10)

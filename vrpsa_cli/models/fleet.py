@@ -1,6 +1,5 @@
 """What ties the vehicles' walks together in every full model."""
 
-
 import pyomo.environ as pyo
 
 from vrpsa_cli.models.walk import Block, TimeAt, Walk, add_rows, add_walk, chosen, decode_walk
@@ -58,7 +57,9 @@ def total_cost(model: Block, walks: list[Walk]) -> None:
     """eq:rc over the expanded graph for both kinds, plus eq:fc."""
     fixed = walks[0].instance.fixed_cost
     pairs = zip(model.vehicle.values(), walks)
-    model.objective = pyo.Objective(expr=sum(b.cost + fixed[w.kind] * b.dispatched for b, w in pairs))
+    model.objective = pyo.Objective(
+        expr=sum(b.cost + fixed[w.kind] * b.dispatched for b, w in pairs)
+    )
 
 
 def decode_fleet(model: Block, walks: list[Walk], time_at: TimeAt) -> Plan:

@@ -32,7 +32,9 @@ class Pairwise:
         model.leave = pyo.Var(keys, bounds=(0, instance.horizon))
         self.durations(model, runs)
         self.no_gaps(model)
-        held = [Hold(m, model.enter[m, at], model.leave[m, at], 1) for m, at in keys if runs[m][at][2]]
+        held = [
+            Hold(m, model.enter[m, at], model.leave[m, at], 1) for m, at in keys if runs[m][at][2]
+        ]
         controllers(model, held, instance.budget, instance.horizon)
         model.objective, model.has_times = pyo.Objective(expr=0), True
         return model

@@ -47,7 +47,9 @@ class TimeExpanded:
             edge, first, last, low, high = self._windows(kind).T.astype(float)
             arcs = (high - low + 1) * (last - first + 1 - (low + high) / 2)
             held = ~self.instance.network.av_enabled[edge.astype(int)] & (kind == AV)
-            each = (arcs * (4 + held * (low + high) / 2)).sum() + customers * (4 * len(edge) + customers)
+            each = (arcs * (4 + held * (low + high) / 2)).sum() + customers * (
+                4 * len(edge) + customers
+            )
             size += self.kinds.count(kind) * each
         return int(size)
 
@@ -81,7 +83,9 @@ class TimeExpanded:
         tick_budget(model, walks)
         if start is not None:
             for block, walk, trip in zip(model.vehicle.values(), walks, seat(start, walks)):
-                start_walk(block, walk, self._lift(trip) if trip else [], trip.stops if trip else [])
+                start_walk(
+                    block, walk, self._lift(trip) if trip else [], trip.stops if trip else []
+                )
         return model
 
     def decode(self, model: Block) -> Plan:

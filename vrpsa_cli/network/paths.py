@@ -27,7 +27,9 @@ class Router:
         self.graph = paths.make_graph(instance)
         self._tree = paths.make_tree(self.graph)
 
-    def measure(self, kind: int, blend: Blend, root: int, goals: Array, way: int = FORWARD) -> Array:
+    def measure(
+        self, kind: int, blend: Blend, root: int, goals: Array, way: int = FORWARD
+    ) -> Array:
         """Three rows: the cost, time and controller time of the best path to each goal node."""
         out = np.empty((3, len(goals)))
         start, arcs = self.graph.start[kind, way], self.graph.arcs[kind, way]

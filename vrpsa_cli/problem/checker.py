@@ -150,7 +150,8 @@ def _budget(instance: Instance, routes: list[list[Drive]]) -> Iterator[Violation
 def _costs(instance: Instance, result: Result, drives: list[Drive]) -> Iterator[Violation]:
     net, (enabled, ordinary) = instance.network, instance.av_cost_factor
     routing = math.fsum(
-        net.cost[d.edge] * ((enabled if net.av_enabled[d.edge] else ordinary) if d.autonomous else 1)
+        net.cost[d.edge]
+        * ((enabled if net.av_enabled[d.edge] else ordinary) if d.autonomous else 1)
         for d in drives
     )
     fixed = math.fsum(instance.fixed_cost[VEHICLES.index(r.vehicle)] for r in result.routes)

@@ -67,3 +67,13 @@ def assign_controllers(instance: Instance, plan: Plan) -> list[Assignment]:
         free[at : at + 1] = [end - instance.tolerance]
         assignments.append(Assignment(at + 1, route, start, end, first, last))
     return assignments
+
+
+def service_times(instance: Instance, route: Route) -> list[float]:
+    """When each customer of a valid route is served: at the first visit that keeps the order."""
+    homes = {customer.id: instance.network.ids[customer.node] for customer in instance.customers}
+    position, times = 0, []
+    for customer in route.customers:
+        position = route.nodes.index(homes[customer], position)
+        times.append(route.times[position])
+    return times

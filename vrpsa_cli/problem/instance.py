@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, TypeAlias
@@ -70,7 +71,7 @@ class Network:
 
     def edges_along(self, nodes: list[Id]) -> list[int]:
         """The edges of a walk that is known to be valid."""
-        edges = [self.edge(a, b) for a, b in zip(nodes, nodes[1:], strict=False)]
+        edges = [self.edge(a, b) for a, b in itertools.pairwise(nodes)]
         return [edge for edge in edges if edge is not None]
 
     def shape(self, edge: int) -> list[Point]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from importlib.util import find_spec
 from typing import Any, NamedTuple
 
 from vrpsa_cli.errors import InputError, suggest
@@ -157,3 +158,8 @@ def make_options(given: Mapping[str, Any]) -> Options:
 def not_applicable(name: str) -> str:
     scopes = (" and ".join(f"{k} {v}" for k, v in scope.items()) for scope in SPECS[name].scopes)
     return f"{name} applies only with {', or with '.join(scopes)}"
+
+
+def require_solver(name: str) -> None:
+    if name == "gurobi" and find_spec("gurobipy") is None:
+        raise InputError("solver gurobi needs the gurobi extra: pip install gurobipy")

@@ -1,5 +1,6 @@
 """Plans as methods build them, and their use of controllers."""
 
+import itertools
 from collections.abc import Iterable
 from typing import NamedTuple, TypeAlias
 
@@ -46,7 +47,7 @@ def stretches(instance: Instance, trip: Trip) -> list[tuple[int, int, bool]]:
     """The longest runs `edges[first:last]` that do, or do not, hold a controller."""
     held = ~instance.network.av_enabled[trip.edges] & (trip.kind == AV)
     cuts = [0, *(np.flatnonzero(np.diff(held)) + 1).tolist(), len(held)]
-    return [(a, b, bool(held[a])) for a, b in zip(cuts, cuts[1:], strict=False) if a < b]
+    return [(a, b, bool(held[a])) for a, b in itertools.pairwise(cuts) if a < b]
 
 
 def holds(instance: Instance, trip: Trip) -> list[Interval]:

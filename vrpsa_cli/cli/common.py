@@ -1,0 +1,61 @@
+"""What several subcommands share."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from vrpsa_cli.errors import InputError
+from vrpsa_cli.formats.files import naming, require_writable
+
+if TYPE_CHECKING:
+    from vrpsa_cli.problem.instance import Instance
+    from vrpsa_cli.problem.result import Result
+
+PATH = click.Path(path_type=Path)
+FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
+geojson_option = click.option(
+    "--geojson", type=PATH, metavar="FILE", help="Write routes and stops as GeoJSON (streets only)."
+)
+dispatch_option = click.option(
+    "--dispatch", type=PATH, metavar="FILE", help="Write the dispatch plan as CSV."
+)
+
+
+def require_suffix(path: Path | None, suffixes: tuple[str, ...]) -> None:
+    if path is not None and path.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}")
+
+
+def require_outputs(outputs: list[Path | None], inputs: list[Path | None]) -> None:
+    """Refuses an output that cannot be written, or that is an input or another output."""
+    taken = [path for path in inputs if path is not None]
+    for path in filter(None, outputs):
+        require_writable(path, tuple(taken))
+        taken.append(path)
+
+
+def read_solved(instance: Instance, path: Path) -> tuple[Instance, Result]:
+    """Reads a result, and applies its parameters to the instance."""
+    from vrpsa_cli.formats.instance_file import digest
+    from vrpsa_cli.formats.result_file import read_result
+    from vrpsa_cli.methods.settings import as_solved
+
+    result = read_result(path)
+    if result.instance.sha256 not in ("", digest(instance)):
+        cause = f"{path} records another hash than that of {instance.name}"
+        click.echo(f"Warning: {cause}; it may be for another instance.", err=True)
+    with naming(f"{path}: parameters"):
+        return as_solved(instance, result.parameters), result
+
+
+def read_valid(instance: Instance, path: Path) -> tuple[Instance, Result]:
+    """Like `read_solved`, but ends with exit code 1 unless the result holds a valid plan."""
+    from vrpsa_cli.problem.checker import violations
+
+    instance, result = read_solved(instance, path)
+    if broken := violations(instance, result):
+        raise click.ClickException(f"{path} holds no valid plan: {broken[0]}")
+    return instance, result

@@ -1,0 +1,56 @@
+"""The `vrpsa` command."""
+
+import logging
+import sys
+from typing import Any
+
+import click
+
+from vrpsa_cli import __version__
+from vrpsa_cli.cli.build_instances import build_instances
+from vrpsa_cli.cli.check import check
+from vrpsa_cli.cli.export import export
+from vrpsa_cli.cli.plot import plot
+from vrpsa_cli.cli.report import report
+from vrpsa_cli.cli.solve import solve
+from vrpsa_cli.cli.sweep import sweep
+from vrpsa_cli.errors import InputError
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        from tqdm import tqdm
+
+        tqdm.write(record.getMessage(), file=sys.stderr)  # above any progress bar
+
+
+class _Group(click.Group):
+    """Turns refusals and Ctrl-C into their exit codes."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        log, notices = logging.getLogger("vrpsa"), _Notices()
+        log.addHandler(notices)
+        log.setLevel(logging.INFO)
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(2)
+        except KeyboardInterrupt:
+            click.echo("Interrupted.", err=True)
+            ctx.exit(130)
+        finally:
+            log.removeHandler(notices)
+
+
+@click.group(
+    cls=_Group,
+    commands=[build_instances, solve, check, plot, export, sweep, report],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="vrpsa")
+def main() -> None:
+    """Vehicle routing with semi-autonomous fleets.
+
+    Exit codes: 0 done; 1 no plan, an invalid plan or failed runs; 2 bad input; 130 interrupted.
+    """

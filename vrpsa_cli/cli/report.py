@@ -1,0 +1,54 @@
+"""`vrpsa report`."""
+
+from pathlib import Path
+
+import click
+
+from vrpsa_cli.cli import common
+from vrpsa_cli.errors import InputError
+
+
+@click.command()
+@click.argument("folders", metavar="DIR...", type=common.PATH, nargs=-1, required=True)
+@click.option(
+    "--format",
+    "style",
+    type=click.Choice(["table", "csv", "markdown", "latex", "json"]),
+    default="table",
+    show_default=True,
+    help="How the tables are printed.",
+)
+@click.option("--table", "only", metavar="NAME", help="Print just this table.")
+@click.option("--html", type=common.PATH, metavar="FILE", help="Write one self-contained page.")
+@click.option("--figures", type=common.PATH, metavar="DIR", help="Save each figure here.")
+@click.option("--figure-format", type=click.Choice(["png", "pdf"]), help="[default: png]")
+def report(
+    folders: tuple[Path, ...],
+    style: str,
+    only: str | None,
+    html: Path | None,
+    figures: Path | None,
+    figure_format: str | None,
+) -> None:
+    """Turn folders of results into tables and figures. Partial sweeps are fine."""
+    from vrpsa_cli.experiments.report.collect import collect
+    from vrpsa_cli.experiments.report.render import render
+    from vrpsa_cli.experiments.report.tables import make_tables
+
+    if figure_format and not figures:
+        raise InputError("--figure-format applies only with --figures")
+    common.require_outputs([html, figures / "figure" if figures else None], [])
+    tables = make_tables(collect(folders))
+    shown = [table for table in tables if only in (None, table.name)]
+    if not shown:
+        raise InputError(
+            f"no table {only!r}; there are {', '.join(table.name for table in tables)}"
+        )
+    click.echo(render(shown, style), nl=False)
+    if html or figures:
+        from vrpsa_cli.experiments.report.page import save_figures, save_page
+
+        if html:
+            save_page(tables, ", ".join(folder.resolve().name for folder in folders), html)
+        if figures:
+            save_figures(tables, figures, figure_format or "png")

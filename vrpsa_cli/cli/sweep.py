@@ -1,0 +1,59 @@
+"""`vrpsa sweep`."""
+
+from datetime import timedelta
+from pathlib import Path
+
+import click
+
+from vrpsa_cli.cli import common
+from vrpsa_cli.errors import InputError
+
+
+@click.command()
+@click.argument("config", type=common.PATH)
+@click.option("--output", type=common.PATH, metavar="DIR", help="[default: results/NAME]")
+@click.option(
+    "--jobs", type=click.IntRange(1, 1024), metavar="N", help="Local processes. [default: 1]"
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler instead.")
+@click.option(
+    "--set",
+    "changes",
+    metavar="KEY=VALUE",
+    multiple=True,
+    help="Replace an option, an axis (KEY=[A,B]), `instances` or `name`.",
+)
+@click.option("--dry-run", is_flag=True, help="Validate, and print the count and a bound on time.")
+def sweep(
+    config: Path,
+    output: Path | None,
+    jobs: int | None,
+    scheduler: str | None,
+    changes: tuple[str, ...],
+    dry_run: bool,
+) -> None:
+    """Run every combination in CONFIG. Finished runs are kept, so a rerun resumes."""
+    from vrpsa_cli.experiments.store import Store
+    from vrpsa_cli.experiments.sweep import run_sweep, time_bound
+    from vrpsa_cli.experiments.sweep_config import read_sweep
+    from vrpsa_cli.formats.files import file_stem
+
+    if jobs and scheduler:
+        raise InputError("give either --jobs or --scheduler, not both")
+    name, runs = read_sweep(config, changes)
+    store = Store(output or Path("results") / file_stem(name))
+    if dry_run:
+        pending = [run for run in runs if not store.finished(run.file)]
+        solving, preparing = (
+            timedelta(seconds=round(min(s, 1e12))) for s in time_bound(pending, jobs or 1)
+        )
+        click.echo(f"{len(runs)} runs: {len(runs) - len(pending)} finished, {len(pending)} to run.")
+        click.echo(f"With {jobs or 1} at a time they take at most {solving},")
+        click.echo(f"plus at most {preparing} for references that are not stored yet.")
+        return
+    ran, failures = run_sweep(runs, store, jobs or 1, scheduler)
+    counts = (
+        f"{len(runs) - ran} already finished, {ran - len(failures)} solved, {len(failures)} failed"
+    )
+    click.echo("\n".join([*failures[:20], f"{len(runs)} runs in {store.folder}: {counts}."]))
+    raise click.exceptions.Exit(1 if failures else 0)

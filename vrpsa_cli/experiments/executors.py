@@ -1,0 +1,174 @@
+"""Runs jobs in worker processes, here or on Dask. A job that crashes or hangs harms no other."""
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
+from contextlib import closing, suppress
+from multiprocessing.connection import Pipe
+from queue import SimpleQueue
+from typing import Any, NamedTuple
+
+from vrpsa_cli import __version__
+from vrpsa_cli.errors import InputError
+
+START_SECONDS = 900  # for imports and the first compilation
+
+
+class Job(NamedTuple):
+    action: str
+    arguments: tuple[Any, ...]
+    timeout: float
+    version: str = __version__
+
+
+class Reply(NamedTuple):
+    value: Any
+    failure: str | None
+
+
+class Worker:
+    """A subprocess in a process group of its own. It is started on demand, and reused."""
+
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+        self._closed = False
+
+    def run(self, job: Job) -> Reply:
+        if job.action == "solve":  # so that compilation does not count as hanging
+            started = self._ask(Job("start", job.arguments[1:], START_SECONDS, job.version))
+            if started.failure:
+                return started
+        return self._ask(job)
+
+    def _ask(self, job: Job) -> Reply:
+        if self._process is None or self._process.poll() is not None:
+            self._start()
+        try:
+            if self._closed:
+                raise EOFError
+            self._connection.send((job.version, job.action, job.arguments))
+            if self._connection.poll(min(job.timeout, 2e6)):
+                return Reply(*self._connection.recv())
+            self._kill()
+            return Reply(None, f"the run hung, and was stopped after {job.timeout:.0f} s")
+        except (EOFError, OSError):
+            code = self._kill()
+            cause = signal.strsignal(-code) if code < 0 else f"exit code {code}"
+            return Reply(None, f"the run's process died ({cause})")
+
+    def _start(self) -> None:
+        self._connection, theirs = Pipe()
+        command = [sys.executable, "-m", "vrpsa_cli.experiments.worker"]
+        with theirs:
+            self._process = subprocess.Popen(
+                [*command, str(theirs.fileno()), str(os.getpid())],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                pass_fds=[theirs.fileno()],
+                start_new_session=True,
+            )
+
+    def _kill(self) -> int:
+        if (process := self._process) is None:
+            return 0
+        if process.returncode is None:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+        return process.wait()
+
+    def close(self) -> None:
+        self._closed = True
+        self._kill()
+
+
+class Executor(ABC):
+    @abstractmethod
+    def submit(self, job: Job) -> Future[Reply]: ...
+
+    @abstractmethod
+    def slots(self) -> int: ...
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    def each(self, jobs: Iterable[tuple[Any, Job]]) -> Iterator[tuple[Any, Reply]]:
+        """Yields each job's key and reply as it ends. Only a few jobs are queued at a time."""
+        waiting, running = iter(jobs), dict[Future[Reply], Any]()
+        while True:
+            slots = self.slots()
+            while len(running) < 2 * slots and (item := next(waiting, None)):
+                running[self.submit(item[1])] = item[0]
+            if not running:
+                return
+            for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
+                try:
+                    reply = future.result()
+                except (Exception, CancelledError) as error:
+                    reply = Reply(None, f"the worker was lost ({type(error).__name__})")
+                yield running.pop(future), reply
+
+
+class LocalExecutor(Executor):
+    def __init__(self, jobs: int) -> None:
+        self._threads, self._workers = ThreadPoolExecutor(jobs), [Worker() for _ in range(jobs)]
+        self._idle = SimpleQueue[Worker]()
+        for worker in self._workers:
+            self._idle.put(worker)
+
+    def submit(self, job: Job) -> Future[Reply]:
+        return self._threads.submit(self._run, job)
+
+    def _run(self, job: Job) -> Reply:
+        worker = self._idle.get()
+        try:
+            return worker.run(job)
+        finally:
+            self._idle.put(worker)
+
+    def slots(self) -> int:
+        return len(self._workers)
+
+    def close(self) -> None:
+        self._threads.shutdown(wait=False, cancel_futures=True)
+        for worker in self._workers:
+            worker.close()
+        self._threads.shutdown()
+
+
+def _run_once(packed: bytes) -> Reply:
+    with closing(Worker()) as worker:
+        return worker.run(pickle.loads(packed))
+
+
+class DaskExecutor(Executor):
+    """Instances and results travel through the scheduler, so no file system is shared."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError(
+                "--scheduler needs the dask extra: pip install 'dask[distributed]'"
+            ) from None
+        try:
+            self._client = Client(address, timeout=10, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"--scheduler {address}: cannot connect: {error}") from None
+        self._executor = self._client.get_executor(pure=False)
+
+    def submit(self, job: Job) -> Future[Reply]:
+        future: Future[Reply] = self._executor.submit(_run_once, pickle.dumps(job))
+        return future
+
+    def slots(self) -> int:
+        if self._client.status != "running":
+            raise InputError("the Dask scheduler was lost; run the sweep again to resume it")
+        return max(1, sum(self._client.nthreads().values()))
+
+    def close(self) -> None:
+        self._client.close()

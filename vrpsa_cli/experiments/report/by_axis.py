@@ -1,0 +1,94 @@
+"""Tables with a row per scenario."""
+
+from vrpsa_cli.experiments.report.grouping import (
+    Groups,
+    Measure,
+    f1,
+    f2,
+    label,
+    order,
+    ratio,
+    routing,
+    saving,
+    total,
+)
+from vrpsa_cli.experiments.report.table import Cell, Column, Table
+from vrpsa_cli.formats.files import file_stem
+
+_MEASURES: dict[str, tuple[Measure, str, int]] = {
+    "ratio": (ratio(routing, f1), "routing cost / f1", 3),
+    "saving": (saving, "saving over HDVs (%)", 2),
+}
+
+
+def means(groups: Groups) -> Table:
+    measures = [(total, "total cost", 1), *_MEASURES.values()]
+    columns = [*map(Column, (*groups.axes, "method")), *(Column(t, d) for _, t, d in measures)]
+    rows: list[list[Cell]] = [
+        [
+            *groups.labels(scenario),
+            variant,
+            *(groups.mean(m, scenario, variant) for m, _, _ in measures),
+        ]
+        for scenario in groups.scenarios
+        for variant in groups.variants
+    ]
+    return Table("means", "Means by setting", columns, rows, groups.coverage)
+
+
+def heat_maps(groups: Groups) -> list[Table]:
+    """The first axis by the second: budget by horizon, or one cost factor by the other."""
+    first, second = groups.axes
+    down, across = (
+        sorted({s[at] for s in groups.scenarios}, key=lambda v: order((v,))) for at in (0, 1)
+    )
+    tables = []
+    for name, (measure, quantity, digits) in _MEASURES.items():
+        for variant in groups.variants:
+            columns = [
+                Column(f"{first} / {second}"),
+                *(Column(label(second, b), digits) for b in across),
+            ]
+            rows: list[list[Cell]] = [
+                [label(first, a), *(groups.mean(measure, (a, b), variant) for b in across)]
+                for a in down
+            ]
+            stem, title = file_stem(f"{name}-{variant}"), f"Mean {quantity}: {variant}"
+            tables.append(Table(stem, title, columns, rows, groups.coverage, "heat", quantity))
+    return tables
+
+
+def density(groups: Groups) -> Table:
+    series: list[tuple[Measure, str | None]] = [
+        (f1, None),
+        *((routing, v) for v in groups.variants),
+    ]
+    columns = [Column("divisions"), *(Column(variant or "f1", 3) for _, variant in series)]
+    rows: list[list[Cell]] = [
+        [*groups.labels(scenario), *(groups.mean(ratio(m, f2), scenario, v) for m, v in series)]
+        for scenario in groups.scenarios
+    ]
+    title = "Mean routing cost over f2, by density of AV-enabled roads"
+    return Table("density", title, columns, rows, groups.coverage, "lines", "routing cost / f2")
+
+
+def controllers(groups: Groups, instance: str) -> Table:
+    measures: list[tuple[Measure, str, int]] = [
+        (total, "", 1),
+        (saving, "saving % ", 2),
+        (lambda row: row.avs, "AVs ", 0),
+    ]
+    series = [(m, prefix + v, digits, v) for m, prefix, digits in measures for v in groups.variants]
+    columns = [Column("controllers"), *(Column(title, digits) for _, title, digits, _ in series)]
+    rows: list[list[Cell]] = [
+        [*groups.labels(scenario), *(groups.value(m, name, scenario, v) for m, _, _, v in series)]
+        for name, scenario in groups.problems
+        if name == instance
+    ]
+    stem, title = (
+        file_stem(f"controllers-{instance}"),
+        f"Total cost by number of controllers: {instance}",
+    )
+    return Table(
+        stem, title, columns, rows, "The saving is in routing cost, over f2.", "lines", "total cost"
+    )

@@ -1,0 +1,73 @@
+"""A report's figures, and the self-contained page that holds them with the tables."""
+
+from base64 import b64encode
+from html import escape
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from vrpsa_cli.experiments.report.table import Table
+from vrpsa_cli.formats.files import write_atomically
+from vrpsa_cli.plots import charts
+from vrpsa_cli.plots.style import figure_bytes
+from vrpsa_cli.problem.instance import Array
+
+_STYLE = """
+body { font: 15px/1.45 system-ui, sans-serif; max-width: 68rem; margin: 2rem auto; padding: 0 1rem;
+       color: #1a1a1a; background: #fff }
+h2 { font-size: 1.15rem; margin-top: 2.2rem } p { color: #555 } img { max-width: 100% }
+div { overflow-x: auto } table { border-collapse: collapse; font-variant-numeric: tabular-nums }
+th, td { padding: .2rem .7rem; text-align: left; border-bottom: 1px solid #ddd }
+th { border-bottom: 2px solid #555 } td { white-space: nowrap } .number { text-align: right }
+"""
+
+
+def save_figures(tables: list[Table], folder: Path, format: str) -> None:
+    for table in tables:
+        if (figure := _figure(table, tables)) is not None:
+            write_atomically(folder / f"{table.name}.{format}", figure_bytes(figure, format))
+
+
+def save_page(tables: list[Table], title: str, path: Path) -> None:
+    heading = f"vrpsa report: {escape(title)}"
+    parts = [
+        '<!doctype html><html lang="en"><meta charset="utf-8">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f"<title>{heading}</title><style>{_STYLE}</style><h1>{heading}</h1>",
+    ]
+    for table in tables:
+        parts.append(f"<h2>{escape(table.title)}</h2>")
+        if (figure := _figure(table, tables)) is not None:
+            data = b64encode(figure_bytes(figure, "svg")).decode()
+            parts.append(
+                f'<img alt="{escape(table.title)}" src="data:image/svg+xml;base64,{data}">'
+            )
+        parts += ["<div><table>", _row(table, [column.title for column in table.columns], "th")]
+        parts += [_row(table, row, "td") for row in table.text()]
+        parts += ["</table></div>", f"<p>{escape(table.note)}</p>" * bool(table.note)]
+    write_atomically(path, "\n".join([*parts, "</html>\n"]))
+
+
+def _row(table: Table, cells: list[str], tag: str) -> str:
+    styles = ["" if column.digits is None else ' class="number"' for column in table.columns]
+    return f"<tr>{''.join(f'<{tag}{s}>{escape(c)}</{tag}>' for s, c in zip(styles, cells))}</tr>"
+
+
+def _numbers(table: Table) -> Array:
+    """The leading columns that hold the chart's quantity; later ones have other digits."""
+    count = sum(column.digits == table.columns[1].digits for column in table.columns)
+    return np.array([row[1 : count + 1] for row in table.rows], dtype=np.float64)
+
+
+def _figure(table: Table, tables: list[Table]) -> Figure | None:
+    if table.chart is None or np.isnan(values := _numbers(table)).all():
+        return None
+    labels, series = [row[0] for row in table.text()], [c.title for c in table.columns[1:]]
+    data = charts.Data(table.title, table.columns[0].title, table.quantity, labels, series, values)
+    if table.chart != "heat":
+        return charts.curves(data, joined=table.chart == "lines")
+    alike = np.array(
+        [_numbers(t) for t in tables if (t.chart, t.quantity) == ("heat", table.quantity)]
+    )
+    return charts.heat_map(data, (np.nanmin(alike), np.nanmax(alike)), table.columns[1].digits or 0)

@@ -1,0 +1,56 @@
+"""Chooses a study's tables from the axes that vary."""
+
+from collections import Counter
+
+from vrpsa_cli.experiments.report import by_axis, by_instance
+from vrpsa_cli.experiments.report.collect import Study
+from vrpsa_cli.experiments.report.grouping import Groups
+from vrpsa_cli.experiments.report.table import Cell, Column, Table
+
+MOST_PROBLEMS = 50
+
+
+def make_tables(study: Study) -> list[Table]:
+    groups, tables = Groups(study), [_runs(study)]
+    if problems := _problems(study):
+        tables.append(problems)
+    if not groups.cells:
+        return tables
+    if not study.axes:
+        tables += [by_instance.costs(groups), by_instance.ratios(groups)]
+    elif study.axes == ["budget"]:
+        tables += [by_axis.controllers(groups, instance) for instance in groups.instances]
+    elif study.axes == ["divisions"]:
+        tables += [by_axis.density(groups), by_axis.means(groups)]
+    else:
+        tables += by_axis.heat_maps(groups) if len(study.axes) == 2 else []
+        tables.append(by_axis.means(groups))
+    if any(row.result.lower_bound is not None for row in study.rows if row.result.has_plan):
+        tables.append(by_instance.gaps(groups))
+    if any(len(rows) > 1 for rows in groups.cells.values()):
+        tables.append(by_instance.spread(groups))
+    return tables
+
+
+def _runs(study: Study) -> Table:
+    counts = Counter[str](row.result.status for row in study.rows)
+    counts.update(state for _, state, _ in study.problems)
+    states = "optimal", "feasible", "infeasible", "no_solution", "failed", "missing", "unreadable"
+    columns = [Column(title.replace("_", " "), 0) for title in ("runs", *states)]
+    cells: list[Cell] = [counts.total(), *(counts[state] for state in states)]
+    stopped = sum(row.result.interrupted for row in study.rows)
+    notes = [f"{stopped} were interrupted."] * bool(stopped)
+    notes += [f"{study.superseded} older results were replaced by the latest sweep."] * bool(
+        study.superseded
+    )
+    return Table("runs", "Runs", columns, [cells], " ".join(notes))
+
+
+def _problems(study: Study) -> Table | None:
+    if not study.problems:
+        return None
+    ordered = sorted(study.problems, key=lambda problem: problem[1] == "missing")
+    rest = len(ordered) - MOST_PROBLEMS
+    columns = [Column("file"), Column("state"), Column("reason")]
+    rows = [list[Cell](problem) for problem in ordered[:MOST_PROBLEMS]]
+    return Table("problems", "Runs with no result", columns, rows, f"And {rest} more." * (rest > 0))

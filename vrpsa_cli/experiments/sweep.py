@@ -1,0 +1,120 @@
+"""Runs the unfinished runs of a sweep."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from typing import Any
+
+from msgspec.structs import replace
+
+from vrpsa_cli import __version__
+from vrpsa_cli.experiments.executors import DaskExecutor, Executor, Job, LocalExecutor, Reply
+from vrpsa_cli.experiments.store import Store
+from vrpsa_cli.experiments.sweep_config import Source, SweepRun
+from vrpsa_cli.formats.instance_file import digest
+from vrpsa_cli.formats.result_file import write_result
+from vrpsa_cli.problem.options import Options
+from vrpsa_cli.problem.result import InstanceTag, Result
+from vrpsa_cli.runtime.progress import progress_bar
+
+PREPARE_SECONDS = 600  # above the caps on three references
+Setting = tuple[Source, Options]  # a network with its cost factors
+
+
+def run_sweep(
+    runs: list[SweepRun], store: Store, jobs: int, scheduler: str | None
+) -> tuple[int, list[str]]:
+    """Returns how many runs were made, and a line for each that failed."""
+    failures = []
+    with store.claim([run.file for run in runs]):
+        if not (pending := [run for run in runs if not store.finished(run.file)]):
+            return 0, []
+        with closing(DaskExecutor(scheduler) if scheduler else LocalExecutor(jobs)) as executor:
+            tags, ready = _prepare(pending, executor)
+            with progress_bar(
+                len(runs), "sweep", unit="run", initial=len(runs) - len(pending)
+            ) as bar:
+                for run, reply in _solve(pending, ready, executor):
+                    result = reply.value or _failure(run, reply)
+                    write_result(
+                        store.folder / run.file, replace(result, instance=tags[run.source])
+                    )
+                    if reply.failure:
+                        failures.append(f"Failed: {run.file}: {reply.failure}")
+                    bar.update()
+    return len(pending), failures
+
+
+def time_bound(runs: list[SweepRun], jobs: int) -> tuple[float, float]:
+    """Seconds for the runs, even if all hang until they are stopped; and for their references."""
+    limits = [_patience(run.options) for run in runs]
+    settings = {s for s in map(_setting, runs) if s[1] != Options() or _lacks_references(s[0])}
+    longest = max(limits, default=0.0)
+    return (sum(limits) - longest) / jobs + longest, -(-len(settings) // jobs) * PREPARE_SECONDS
+
+
+def _lacks_references(source: Source) -> bool:
+    return None in getattr(source.data, "reference", [None])
+
+
+def _patience(options: Options) -> float:
+    return 1.2 * options.seconds + 10
+
+
+def _setting(run: SweepRun) -> Setting:
+    given = run.options
+    return run.source, Options(divisions=given.divisions, eta1=given.eta1, eta2=given.eta2)
+
+
+def _prepare(
+    runs: list[SweepRun], executor: Executor
+) -> tuple[dict[Source, InstanceTag], dict[Setting, Reply]]:
+    """Builds each source, then each of its networks, then each cost setting, all with references."""
+
+    def step(
+        action: str, parents: dict[Any, tuple[Reply, tuple[Options, ...]]]
+    ) -> dict[Any, Reply]:
+        replies = {key: parent for key, (parent, _) in parents.items() if parent.failure}
+        jobs = [
+            (key, Job(action, (parent.value, *arguments), PREPARE_SECONDS))
+            for key, (parent, arguments) in parents.items()
+            if not parent.failure
+        ]
+        with progress_bar(len(jobs), "references") as bar:
+            for key, reply in executor.each(jobs):
+                replies[key] = reply
+                bar.update()
+        return replies
+
+    settings = {s: (s[0], Options(divisions=s[1].divisions)) for s in map(_setting, runs)}
+    built = step("build", {source: (Reply(source.data, None), ()) for source, _ in settings})
+    ready = step("prepare", {n: (built[n[0]], (n[1],)) for n in settings.values()})
+    ready |= step("prepare", {s: (ready[n], (s[1],)) for s, n in settings.items() if s != n})
+    tags = {
+        s: InstanceTag(s.data.name, digest(r.value) if r.value else "") for s, r in built.items()
+    }
+    return tags, ready
+
+
+def _solve(
+    runs: list[SweepRun], ready: dict[Setting, Reply], executor: Executor
+) -> Iterator[tuple[SweepRun, Reply]]:
+    jobs = []
+    for run in runs:
+        instance, failure = ready[_setting(run)]
+        if failure:
+            yield run, Reply(None, failure)
+        else:
+            timeout = _patience(run.options) + 2e-5 * len(instance.network.tail)
+            jobs.append((run, Job("solve", (instance, run.options), timeout)))
+    yield from executor.each(jobs)
+
+
+def _failure(run: SweepRun, reply: Reply) -> Result:
+    return Result(
+        parameters=run.options.settings(),
+        overrides=run.options.overrides(),
+        status="no_solution",
+        reason=reply.failure,
+        failed=True,
+        versions={"vrpsa": __version__},
+    )

@@ -1,0 +1,120 @@
+"""Reads a sweep config, and validates every run in it."""
+
+import hashlib
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from vrpsa_cli.errors import MAX_RUNS, InputError, require_within, suggest
+from vrpsa_cli.experiments.locate import is_vrp, locate_all
+from vrpsa_cli.experiments.store import result_name
+from vrpsa_cli.formats.config import Entry, parse_config, read_config
+from vrpsa_cli.formats.cvrplib import Cvrp, read_vrp
+from vrpsa_cli.formats.files import naming
+from vrpsa_cli.formats.instance_file import digest, read_instance_file
+from vrpsa_cli.problem import values
+from vrpsa_cli.problem.instance import Instance
+from vrpsa_cli.problem.options import (
+    SPECS,
+    Options,
+    Settings,
+    make_options,
+    not_applicable,
+    override,
+    require_solver,
+)
+
+Grid = dict[str, list[Any]]
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """An instance, or a CVRP that a worker will build."""
+
+    data: Instance | Cvrp
+    content: str
+
+
+class SweepRun(NamedTuple):
+    source: Source
+    options: Options
+    file: str
+
+
+def read_sweep(path: Path, changes: Iterable[str] = ()) -> tuple[str, list[SweepRun]]:
+    """The sweep's name and its runs. `changes` are `KEY=VALUE` and beat the file."""
+    fields = read_config(path).mapping(["name", "instances", "defaults", "grid"], ["instances"])
+    defaults = fields["defaults"].options() if "defaults" in fields else {}
+    grids = [_grid(entry) for entry in fields["grid"].items()] if "grid" in fields else [{}]
+    forced: Grid = {}
+    base = path.parent
+    for key, entry in map(_change, changes):
+        if key in SPECS:
+            forced[key] = _axis(key, entry)
+        else:
+            fields[key], base = entry, Path() if key == "instances" else base
+    grids = [override(override({k: [v] for k, v in defaults.items()}, g), forced) for g in grids]
+    paths = locate_all(fields["instances"], base)
+    with naming(path):
+        count = len(paths) * sum(math.prod(map(len, grid.values())) for grid in grids)
+        require_within(count, MAX_RUNS, "runs")
+        combinations = _combinations(grids)
+    sources = [_source(path, combinations) for path in paths]
+    runs = [
+        SweepRun(source, options, result_name(source.data.name, source.content, options))
+        for source in sources
+        for options in combinations
+    ]
+    name = fields["name"].parse(values.text) if "name" in fields else path.stem
+    return name, list({run.file: run for run in runs}.values())
+
+
+def _change(change: str) -> tuple[str, Entry]:
+    key, _, value = change.partition("=")
+    key = key.strip().removeprefix("defaults.").removeprefix("grid.").replace("-", "_")
+    if key not in (known := ["name", "instances", *SPECS]):
+        raise InputError(f"--set {change}: unknown key {key!r}{suggest(key, known)}")
+    if not value.strip():
+        raise InputError(f"--set {change}: expected KEY=VALUE")
+    return key, parse_config(value, f"--set {change}")
+
+
+def _grid(entry: Entry) -> Grid:
+    return {key: _axis(key, axis) for key, axis in entry.mapping(SPECS).items()}
+
+
+def _axis(key: str, entry: Entry) -> list[Any]:
+    items = entry.items()
+    if key == "time_factor" and not entry.parse(lambda value: isinstance(value[0], list)):
+        items = [entry]  # one pair, not two values
+    return [item.parse(SPECS[key].parse) for item in items]
+
+
+def _combinations(grids: list[Grid]) -> list[Options]:
+    """An option is left out of the runs that it cannot apply to, but it must apply to some."""
+    combinations, unused = [], {key for grid in grids for key in grid}
+    for grid in grids:
+        for choice in product(*grid.values()):
+            settings: Settings = dict(zip(grid, choice))
+            probe = Options(**settings)
+            settings = {key: value for key, value in settings.items() if probe.applies(key)}
+            unused -= settings.keys()
+            combinations.append(make_options(settings))
+    if unused:
+        raise InputError(not_applicable(min(unused)))
+    for solver in {options.solver for options in combinations}:
+        require_solver(solver)
+    return list(dict.fromkeys(combinations))
+
+
+def _source(path: Path, combinations: list[Options]) -> Source:
+    if is_vrp(path):
+        cvrp = read_vrp(path)
+        return Source(cvrp, hashlib.sha256(repr(cvrp).encode()).hexdigest())
+    instance = read_instance_file(path)
+    if "grid" not in instance.source and any(options.divisions for options in combinations):
+        raise InputError(f"{path}: divisions applies only to a built grid, which this is not")
+    return Source(instance, digest(instance))

@@ -1,0 +1,53 @@
+"""The process in which a sweep's jobs run. It answers pickled requests on an inherited socket."""
+
+import sys
+from multiprocessing.connection import Connection
+from typing import Any
+
+from vrpsa_cli import __version__
+from vrpsa_cli.errors import InputError
+from vrpsa_cli.formats.cvrplib import Cvrp
+from vrpsa_cli.methods.recipe import Recipe, build_instance
+from vrpsa_cli.methods.references import with_references
+from vrpsa_cli.methods.settings import with_network_and_costs
+from vrpsa_cli.methods.solve import solve_instance, start_up
+from vrpsa_cli.problem.instance import Instance
+from vrpsa_cli.problem.options import Options
+from vrpsa_cli.runtime.isolate import exit_with_parent
+
+
+def _build(data: Instance | Cvrp) -> Instance:
+    return build_instance(data, Recipe()) if isinstance(data, Cvrp) else data
+
+
+def _prepare(instance: Instance, options: Options) -> Instance:
+    return with_references(with_network_and_costs(instance, options))
+
+
+_ACTIONS: dict[str, Any] = {
+    "build": _build,
+    "prepare": _prepare,
+    "start": start_up,
+    "solve": solve_instance,
+}
+
+
+def serve(connection: Connection) -> None:
+    while True:
+        try:
+            version, action, arguments = connection.recv()
+        except EOFError:
+            return
+        try:
+            if version != __version__:
+                raise InputError(f"the worker has vrpsa {__version__}, not {version}")
+            connection.send((_ACTIONS[action](*arguments), None))
+        except Exception as error:
+            cause = str(error).strip().splitlines() or [""]
+            crash = f"{type(error).__name__}: {cause[-1]}"
+            connection.send((None, " ".join(cause) if isinstance(error, InputError) else crash))
+
+
+if __name__ == "__main__":
+    exit_with_parent(int(sys.argv[2]))
+    serve(Connection(int(sys.argv[1])))

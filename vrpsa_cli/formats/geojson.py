@@ -1,0 +1,78 @@
+"""GeoJSON: an area in, and a plan out."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from vrpsa_cli.errors import InputError
+from vrpsa_cli.formats import json_file
+from vrpsa_cli.formats.dispatch import vehicle_names
+from vrpsa_cli.formats.files import naming, write_atomically
+from vrpsa_cli.problem.export import assign_controllers, result_plan, service_times
+from vrpsa_cli.problem.instance import Array, Instance
+from vrpsa_cli.problem.result import Result
+
+Polygon = list[Array]  # the outline, then any holes
+
+
+def read_area(path: Path) -> list[Polygon]:
+    with naming(path):
+        document = json_file.read_json(path)
+        try:
+            polygons = [[np.array(r, dtype=float)[:, :2] for r in p] for p in _polygons(document)]
+        except (AttributeError, IndexError, KeyError, TypeError, ValueError):
+            raise InputError("this is not valid GeoJSON") from None
+        if not polygons or not all(polygons):
+            raise InputError("there is no Polygon or MultiPolygon")
+        if not all(
+            ring.shape[1] == 2 and (np.abs(ring) <= (180, 90)).all() for p in polygons for ring in p
+        ):
+            raise InputError("coordinates must be longitude and latitude in degrees")
+    return polygons
+
+
+def _polygons(item: Any) -> list[Any]:
+    if item["type"] in ("Polygon", "MultiPolygon"):
+        return [item["coordinates"]] if item["type"] == "Polygon" else list(item["coordinates"])
+    parts = [*item.get("features", []), *item.get("geometries", []), item.get("geometry")]
+    return [polygon for part in parts if part for polygon in _polygons(part)]
+
+
+def require_geographic(instance: Instance) -> None:
+    if not instance.network.geographic or np.isnan(instance.network.xy).any():
+        raise InputError(f"{instance.name}: GeoJSON needs an instance that was built from streets")
+
+
+def write_geojson(path: Path, instance: Instance, result: Result) -> None:
+    require_geographic(instance)
+    net, names, plan = instance.network, vehicle_names(result), result_plan(instance, result)
+    depot = net.xy[instance.depot].tolist()
+
+    def line(edges: Array) -> list[Any]:
+        first = net.shape(edges[0])[:1] if len(edges) else [depot, depot]
+        return [*first, *(point for edge in edges for point in net.shape(edge)[1:])]
+
+    features = [_feature("Point", depot, kind="depot")]
+    for name, trip, route in zip(names, plan, result.routes):
+        span = {"vehicle": name, "start": route.times[0], "end": route.times[-1]}
+        features.append(_feature("LineString", line(trip.edges), kind="route", **span))
+        for order, (stop, time) in enumerate(zip(trip.stops, service_times(instance, route)), 1):
+            customer = instance.customers[stop - 1]
+            facts = {"id": customer.id, "demand": customer.demand, "vehicle": name, "order": order}
+            features.append(
+                _feature("Point", net.xy[customer.node].tolist(), kind="stop", time=time, **facts)
+            )
+    for task in assign_controllers(instance, plan):
+        span = {"vehicle": names[task.route - 1], "start": task.start, "end": task.end}
+        points = line(plan[task.route - 1].edges[task.first : task.last])
+        features.append(
+            _feature("LineString", points, kind="control", controller=task.controller, **span)
+        )
+    document = {"type": "FeatureCollection", "attribution": instance.source.get("credit", "")}
+    write_atomically(path, json_file.dump(document | {"features": features}))
+
+
+def _feature(shape: str, coordinates: list[Any], **properties: Any) -> dict[str, Any]:
+    geometry = {"type": shape, "coordinates": coordinates}
+    return {"type": "Feature", "properties": properties, "geometry": geometry}

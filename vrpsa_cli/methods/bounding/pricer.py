@@ -1,0 +1,135 @@
+"""Prices and enumerates the routes of one vehicle kind."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from vrpsa_cli.kernels.enumeration import enumerate_routes
+from vrpsa_cli.kernels.heap import ENTRY
+from vrpsa_cli.kernels.pricing import FRONT, PATH, Arcs, Labelling, label_routes
+from vrpsa_cli.problem.instance import Array, Instance
+
+NEIGHBOURS = 8
+QUICK_SUCCESSORS = 12
+LOAD_BUCKETS = 1_000
+MAX_LABELS = 4_000_000
+COLUMNS = 40  # per call
+
+
+class Priced(NamedTuple):
+    routes: list[list[int]]  # of negative reduced cost
+    least: float  # no route has a lower reduced cost; at most 0, and -inf if nothing is proven
+
+
+class Listed(NamedTuple):
+    """The cheapest route over each set of customers, among those within a gap."""
+
+    members: Array  # [stop, route]
+    costs: Array
+    ends: Array  # positions in `paths`
+    paths: Array
+
+    def route(self, index: int) -> list[int]:
+        return _trace(self.paths, self.ends[index])
+
+
+class Pricer:
+    def __init__(self, instance: Instance, distance: Array) -> None:
+        """Paths remember their nearest customers, and all without demand, which could cycle freely."""
+        self.instance, size = instance, len(distance)
+        weightless = instance.demands[1:] <= 1e-3 * instance.capacity / size
+        between = np.where(weightless, -1.0, (distance + distance.T)[:, 1:])
+        between[np.arange(1, size), np.arange(size - 1)] = -2.0
+        count = min(size - 1, NEIGHBOURS + int(weightless.sum()), 62)
+        neighbours = np.argsort(between, axis=1, kind="stable")[:, :count] + 1
+        bit = np.full((size, size), -1, np.int8)
+        np.put_along_axis(bit, neighbours, np.arange(count, dtype=np.int8), axis=1)
+        self.work = Labelling(
+            np.zeros(MAX_LABELS, PATH),
+            np.zeros(MAX_LABELS + 1, ENTRY),
+            np.zeros((size, 500), FRONT),
+            np.zeros(size, np.int64),
+            neighbours.astype(np.int32),
+            bit,
+        )
+        self._everyone = np.tile(np.arange(1, size, dtype=np.int32), (size, 1))
+        self._unbounded = np.full((size, 1), -1e300)
+
+    def quick(self, reduced: Array, time: Array, tiny: float) -> Priced:
+        """A heuristic on the best few arcs."""
+        best = np.argsort(reduced[:, 1:], axis=1)[:, :QUICK_SUCCESSORS].astype(np.int32) + 1
+        arcs = self._arcs(reduced, time, self._unbounded)._replace(successors=best)
+        return Priced(
+            self._columns(arcs, label_routes(arcs, self.work, 0.0, False), tiny)[0], -np.inf
+        )
+
+    def exact(self, reduced: Array, time: Array, tiny: float) -> Priced:
+        """Backwards without the horizon, and then forwards with it, pruned by the first pass."""
+        if (completion := self._completion(reduced)) is None:
+            return Priced([], -np.inf)
+        arcs = self._arcs(reduced, time, completion)
+        made = label_routes(arcs, self.work, 0.0, True)
+        routes, least = self._columns(arcs, made, tiny)
+        if made == MAX_LABELS:
+            least = min(0.0, (reduced[0, 1:] + completion[1:, -1]).min())
+        return Priced(routes, least)
+
+    def within(
+        self, reduced: Array, time: Array, cost: Array, gap: float, most: int
+    ) -> Listed | None:
+        """All routes of reduced cost up to `gap`, or None if they are more than `most`."""
+        if (completion := self._completion(reduced)) is None:
+            return None
+        labels, size = self.work.labels, len(cost)
+        sets, table = np.zeros((len(labels), size // 64 + 1), np.int64), np.zeros(2**22, np.int32)
+        made = enumerate_routes(
+            self._arcs(reduced, time, completion), cost, labels, sets, table, gap
+        )
+        paths = labels[:made]
+        fitting = (paths["reduced"] + reduced[paths["stop"], 0] <= gap) & (paths["dead"] == 0)
+        ends = np.flatnonzero(fitting[1:]) + 1
+        if made == len(labels) or len(ends) > 4 * most:
+            return None
+        costs = paths["cost"][ends] + cost[paths["stop"][ends], 0]
+        order = np.lexsort((costs, *sets[ends].T))
+        first = np.ones(len(order), dtype=bool)
+        first[1:] = np.diff(sets[ends[order]], axis=0).any(axis=1)
+        ends, costs = ends[order[first]], costs[order[first]]
+        if len(ends) > most:
+            return None
+        members = np.unpackbits(sets[ends].view(np.uint8), axis=1, count=size, bitorder="little")
+        return Listed(members.T.astype(bool, order="C"), costs, ends, paths.copy())
+
+    def _arcs(self, reduced: Array, time: Array, completion: Array) -> Arcs:
+        """The limits are rounded outwards, beyond the checker's tolerances."""
+        instance = self.instance
+        limits = instance.capacity * (1 + 1e-12), instance.horizon + instance.tolerance
+        return Arcs(reduced, time, self._everyone, completion, instance.demands, *limits)
+
+    def _completion(self, reduced: Array) -> Array | None:
+        """The least reduced cost from each stop to the depot, by the load that may be added."""
+        arcs = self._arcs(reduced.T.copy(), np.zeros_like(reduced), self._unbounded)
+        if (made := label_routes(arcs, self.work, 0.0, True)) == MAX_LABELS:
+            return None
+        paths, table = self.work.labels[1:made], np.full((len(reduced), LOAD_BUCKETS + 1), np.inf)
+        buckets = (paths["load"] / arcs.max_load * LOAD_BUCKETS).astype(np.int64)
+        np.minimum.at(table, (paths["stop"], buckets), paths["reduced"])
+        return np.minimum.accumulate(table, axis=1)
+
+    def _columns(self, arcs: Arcs, made: int, tiny: float) -> Priced:
+        """The best route of each last stop first, for variety."""
+        paths = self.work.labels[:made]
+        totals = paths["reduced"][1:] + arcs.reduced[paths["stop"][1:], 0]
+        negative = np.flatnonzero(totals < -tiny)
+        negative = negative[np.argsort(totals[negative])] + 1
+        varied = negative[np.sort(np.unique(paths["stop"][negative], return_index=True)[1])]
+        ends = dict.fromkeys([*varied[:COLUMNS].tolist(), *negative[: COLUMNS // 4].tolist()])
+        return Priced([_trace(paths, end) for end in ends], float(totals.min(initial=0.0)))
+
+
+def _trace(paths: Array, end: int) -> list[int]:
+    stops, parents, route = paths["stop"], paths["parent"], []
+    while end:
+        route.append(int(stops[end]))
+        end = parents[end]
+    return route[::-1]
