@@ -20,7 +20,7 @@ from vrpsa_cli.runtime.isolate import isolated
 class Proof(NamedTuple):
     bound: float
     source: str
-    converged: bool = False  # column generation ran to its end
+    converged: bool = False  # column generation had nothing left to prove
     tours: list[Tour] | None = None  # the relaxation's optimum, if it is below the plan
 
 
@@ -28,13 +28,16 @@ def bound(run: Run) -> None:
     with run.stage("bound") as facts:
         first, clock = Proof(_simple_bound(run), "distances to the depot"), run.clock.share(0.97)
         proof = isolated(lambda: _proofs(run, first, clock), clock) or first
-        run.prove_bound(proof.bound)
-        facts |= {"bound": proof.bound, "source": proof.source, "converged": proof.converged}
+        if run.plan is None and proof.bound > _dearest_plan(run):
+            run.prove_infeasible("the lower bound is above what any plan within the horizon costs")
+        else:
+            run.prove_bound(float(proof.bound))
+        facts |= {"bound": float(proof.bound), "source": proof.source, "converged": proof.converged}
     if not proof.converged and not run.optimal:
         run.notes.append(
             f"Pricing did not finish, so the bound is weaker: it is from {proof.source}."
         )
-    if run.options.method == "search":
+    if run.options.method == "search" and not run.infeasible:
         _use_spare_time(run, proof.tours)
 
 
@@ -51,6 +54,14 @@ def _simple_bound(run: Run) -> float:
     return float(routing + fixed) * (1 - MARGIN)
 
 
+def _dearest_plan(run: Run) -> float:
+    """Every vehicle drives for the whole horizon, on the roads that cost the most per time."""
+    instance = run.instance
+    rate = (instance.road_cost / instance.road_time[:, 0]).max(initial=0.0)
+    route = max(instance.fixed_cost) + rate * (instance.horizon + instance.tolerance)
+    return float(min(sum(instance.fleet), len(instance.customers)) * route * (1 + MARGIN))
+
+
 def _proofs(run: Run, proof: Proof, clock: Clock) -> Iterator[Proof]:
     """Yields ever better proofs, so that whichever came last stands when time runs out."""
     target = run.cost * (1 - OPTIMALITY_TOLERANCE / 2)
@@ -60,6 +71,7 @@ def _proofs(run: Run, proof: Proof, clock: Clock) -> Iterator[Proof]:
             if value > proof.bound:
                 yield (proof := Proof(value, "column generation"))
             if value >= target:
+                yield proof._replace(converged=True)
                 return
         yield (proof := proof._replace(converged=relaxation.converged))
         if relaxation.duals is None or run.plan is None:

@@ -33,7 +33,7 @@ class Layered:
         instance, avs = self.instance, self.kinds.count(AV)
         ordinary = self.layers * int((self.kept & ~instance.network.av_enabled).sum())
         size = len(self.kinds) * self.layers * (12 * int(self.kept.sum()) + 10 * len(self.stops))
-        size += len(self.kinds) * len(self.stops) ** 2 // 2
+        size += len(self.kinds) * len(self.stops) * (4 * int(self.kept.sum()) + len(self.stops))
         if self.blocked is not None:
             return size + 7 * ordinary * len(self.blocked)
         if not 0 < instance.budget < avs:

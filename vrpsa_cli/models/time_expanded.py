@@ -11,7 +11,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from vrpsa_cli.models.fleet import decode_fleet, fleet_model, seat
-from vrpsa_cli.models.walk import Block, Walk, add_rows, start_walk, total
+from vrpsa_cli.models.walk import Block, Walk, add_rows, start_walk
 from vrpsa_cli.network.layers import NO_ROAD, SINK, SOURCE, Arc
 from vrpsa_cli.network.ticks import whole_ticks
 from vrpsa_cli.problem.instance import AV, Array, Instance
@@ -78,8 +78,6 @@ class TimeExpanded:
         walks = [Walk(self.instance, kind, graphs[kind], stops) for kind in self.kinds]
         model = fleet_model(walks)
         model.walks = walks
-        for block, walk in zip(model.vehicle.values(), walks):
-            reach_customers(block, walk)
         tick_budget(model, walks)
         if start is not None:
             for block, walk, trip in zip(model.vehicle.values(), walks, seat(start, walks)):
@@ -96,34 +94,6 @@ class TimeExpanded:
         nodes = [self.instance.depot, *self.instance.network.head[trip.edges].tolist()]
         path = [SOURCE, *((whole_ticks(t, self.tick), n) for t, n in zip(times, nodes)), SINK]
         return list(map(Arc, path, path[1:], [NO_ROAD, *trip.edges.tolist(), NO_ROAD]))
-
-
-def reach_customers(block: Block, walk: Walk) -> None:
-    """To serve a customer, a vehicle sends a unit from the depot to it over roads that it drives.
-
-    Asking only for a visit would be valid but weak: a small share of a vehicle could circle at the
-    customer and count many times.
-    """
-    instance, net = walk.instance, walk.instance.network
-    copies, into, out_of = defaultdict(list), defaultdict(list), defaultdict(list)
-    for at, arc in walk.roads:
-        copies[arc.edge].append(at)
-    for edge in copies:
-        into[int(net.head[edge])].append(edge)
-        out_of[int(net.tail[edge])].append(edge)
-    away = [stop for stop in walk.stops if instance.stops[stop] != instance.depot]
-    block.passes = pyo.Var(list(copies), bounds=(0, 1))
-    block.unit = pyo.Var(away, list(copies), bounds=(0, 1))
-    add_rows(block, "driven", (block.passes[e] <= total(block.x, copies[e]) for e in copies))
-    add_rows(block, "carried", (block.unit[key] <= block.passes[key[1]] for key in block.unit))
-    rows = (
-        sum(block.unit[stop, edge] for edge in into[node])
-        - sum(block.unit[stop, edge] for edge in out_of[node])
-        == (block.serves[stop] if node == instance.stops[stop] else 0)
-        for stop in away
-        for node in sorted({*into, *out_of, int(instance.stops[stop])} - {instance.depot})
-    )
-    add_rows(block, "reach_customers", rows)
 
 
 def tick_budget(model: Block, walks: list[Walk]) -> None:

@@ -76,6 +76,7 @@ def add_walk(block: Block, walk: Walk) -> None:
     )
     flow_conservation(block, walk)
     dispatch(block, walk)
+    reach_customers(block, walk)
 
 
 def flow_conservation(block: Block, walk: Walk) -> None:
@@ -93,13 +94,41 @@ def dispatch(block: Block, walk: Walk) -> None:
     add_rows(block, "dispatch", [total(block.x, walk.out_of[SOURCE]) == block.dispatched])
 
 
+def reach_customers(block: Block, walk: Walk) -> None:
+    """To serve a customer, a vehicle sends a unit from the depot to it over roads that it drives.
+
+    Asking only for a visit, as c4 does, is weak: in the relaxation a share of a vehicle can circle
+    at the customer, far from the depot.
+    """
+    instance, net = walk.instance, walk.instance.network
+    copies, into, out_of = defaultdict(list), defaultdict(list), defaultdict(list)
+    for at, arc in walk.roads:
+        copies[arc.edge].append(at)
+    for edge in copies:
+        into[int(net.head[edge])].append(edge)
+        out_of[int(net.tail[edge])].append(edge)
+    away = [stop for stop in walk.stops if instance.stops[stop] != instance.depot]
+    block.passes = pyo.Var(list(copies), bounds=(0, 1))
+    block.unit = pyo.Var(away, list(copies), bounds=(0, 1))
+    add_rows(block, "driven", (block.passes[e] <= total(block.x, copies[e]) for e in copies))
+    add_rows(block, "carried", (block.unit[key] <= block.passes[key[1]] for key in block.unit))
+    rows = (
+        sum(block.unit[stop, edge] for edge in into[node])
+        - sum(block.unit[stop, edge] for edge in out_of[node])
+        == (block.serves[stop] if node == instance.stops[stop] else 0)
+        for stop in away
+        for node in sorted({*into, *out_of, int(instance.stops[stop])} - {instance.depot})
+    )
+    add_rows(block, "reach_customers", rows)
+
+
 def chosen(variable: Any) -> bool:
     return bool((variable.value or 0) > 0.5)
 
 
 def decode_walk(block: Block, walk: Walk, time_at: TimeAt) -> Trip:
     """Follows the flow from the source."""
-    path, vertex = [], SOURCE
+    path, vertex = list[Arc](), SOURCE
     while vertex != SINK and len(path) <= len(walk.arcs):
         path.append(next(walk.arcs[at] for at in walk.out_of[vertex] if chosen(block.x[at])))
         vertex = path[-1].head
@@ -108,7 +137,7 @@ def decode_walk(block: Block, walk: Walk, time_at: TimeAt) -> Trip:
     times = [time_at(block, end) for end in ends] or [0.0]
     nodes = [walk.instance.depot, *(arc.head[1] for arc in roads)]
     served = [stop for stop in walk.stops if chosen(block.serves[stop])]
-    served.sort(key=lambda stop: nodes.index(walk.instance.stops[stop]))
+    served.sort(key=lambda stop: nodes.index(int(walk.instance.stops[stop])))
     edges = np.array([arc.edge for arc in roads], dtype=np.int64)
     return Trip(walk.kind, served, edges, np.array(times, dtype=np.float64))
 

@@ -1,0 +1,64 @@
+# Every target makes its own virtual environment, so only Python 3.11+ and make are needed.
+PYTHON ?= python3
+JOBS ?= 2
+BIN := .venv/bin
+VRPSA := $(BIN)/vrpsa
+STUDIES := baseline sensitivity density costs controllers smoke
+
+.PHONY: demo install test lint types format wheel-check instances helsinki bench $(STUDIES)
+
+demo: install
+	$(VRPSA) solve P-n40-k5 --budget 2
+
+install: .venv/installed
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/installed-%: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable ".[$*]"
+	touch $@ .venv/installed
+
+test: .venv/installed-dev
+	$(BIN)/pytest -q -n $(JOBS)
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+
+types: .venv/installed-dev
+	$(BIN)/mypy
+
+format: .venv/installed-dev
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+
+# Installs a wheel into a new environment, and solves in an empty folder with an empty cache.
+wheel-check: | $(BIN)/python
+	set -e; away=$$(mktemp -d); trap 'rm -rf "$$away" build' EXIT; \
+	$(BIN)/pip wheel --quiet --no-deps --wheel-dir "$$away" .; \
+	$(BIN)/python -m venv "$$away/env"; cd "$$away"; env/bin/pip install --quiet --no-compile ./*.whl; \
+	VRPSA_CACHE=cache env/bin/vrpsa solve P-n40-k5 --budget 2 --method two-phase | tee summary; \
+	grep -q "Routing cost 452.3 " summary
+
+instances: install
+	$(VRPSA) build-instances configs/instances.yaml
+
+$(STUDIES): install
+	$(VRPSA) sweep configs/$@.yaml --jobs $(JOBS)
+	$(VRPSA) report results/$@ --html results/$@/report.html --figures results/$@
+	$(VRPSA) report results/$@ --format markdown > results/$@/tables.md
+
+helsinki: .venv/installed-example
+	$(BIN)/python examples/helsinki_inputs.py instances/helsinki
+	$(VRPSA) build-instances configs/helsinki.yaml
+	$(VRPSA) solve helsinki --output results/helsinki.json --plot results/helsinki.png \
+		--geojson results/helsinki.geojson --dispatch results/helsinki.csv
+
+# `make bench PARTS="search bound"` runs some parts only.
+bench: .venv/installed-example
+	$(BIN)/python -m benchmarks --jobs $(JOBS) $(PARTS)

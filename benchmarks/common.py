@@ -1,0 +1,105 @@
+"""The benchmark's instances, its peer, and how runs are spread over cores."""
+
+import csv
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass, replace
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from vrpsa_cli import check, read_instance, solve
+from vrpsa_cli.problem.instance import Instance
+from vrpsa_cli.problem.result import Result
+
+ROOT = Path(__file__).resolve().parent.parent
+Task = tuple[Callable[..., Any], Instance, dict[str, Any]]
+
+
+def read_rows(path: Path) -> list[dict[str, str]]:
+    return list(csv.DictReader(path.read_text().splitlines()))
+
+
+TABLE = read_rows(ROOT / "benchmarks" / "benchmark.csv")
+
+
+def column(name: str) -> list[float]:
+    return [float(row[name]) for row in TABLE]
+
+
+def instances(tight: bool = False) -> list[Instance]:
+    """The 23 instances with the table's fleet, budget and horizon."""
+    return [
+        replace(
+            read_instance(ROOT / "instances" / f"{row['instance']}.json"),
+            fleet=(int(row["fleet"]), int(row["fleet"])),
+            budget=1 if tight else int(row["budget"]),
+            horizon=float(row["longest_hdv_route"]) * (1.0 if tight else 1.2),
+        )
+        for row in TABLE
+    ]
+
+
+def ours(instance: Instance, **options: Any) -> Result:
+    result = solve(instance, **options)
+    assert not result.has_plan or not check(instance, result)
+    assert not any("rejected" in note for note in result.notes)
+    return result
+
+
+def pyvrp(instance: Instance, time_limit: float) -> float:
+    """PyVRP's total cost with the same fleet, horizon and time, but no budget."""
+    from vrpsa_cli.engines.pyvrp_fleet import solve_fleet
+    from vrpsa_cli.network.paths import Router, along
+    from vrpsa_cli.runtime.clock import Clock
+
+    cost, time, _, _ = Router(instance).tables(Clock(3600))
+    stops, clock = list(range(1, len(instance.stops))), Clock(time_limit / 0.97)
+    tours = solve_fleet(instance, cost, time, stops, instance.fleet, clock, patience=10**9, seed=1)
+    if tours is None:
+        return float("nan")
+    return sum(along(cost[kind], route) + instance.fixed_cost[kind] for kind, route in tours)
+
+
+@dataclass
+class Bench:
+    jobs: int
+
+    def run(self, tasks: Iterable[Task]) -> list[Any]:
+        with ProcessPoolExecutor(self.jobs, get_context("spawn")) as pool:
+            futures = [pool.submit(work, instance, **options) for work, instance, options in tasks]
+            return [future.result() for future in futures]
+
+    def solve(self, problems: list[Instance], **options: Any) -> list[Result]:
+        return self.run((ours, instance, options) for instance in problems)
+
+    def against_pyvrp(
+        self, problems: list[Instance], seconds: float
+    ) -> tuple[list[Result], list[float]]:
+        """Both take turns, so that they see the same machine."""
+        found = self.run((w, i, {"time_limit": seconds}) for i in problems for w in (ours, pyvrp))
+        return found[::2], found[1::2]
+
+
+class Usage(NamedTuple):
+    seconds: float
+    megabytes: float
+
+
+def launch(*arguments: object, **settings: Any) -> subprocess.Popen[bytes]:
+    words = [sys.executable, "-m", "vrpsa_cli", *map(str, arguments)]
+    return subprocess.Popen(words, stdout=subprocess.DEVNULL, **settings)
+
+
+def command(*arguments: object, **settings: Any) -> Usage:
+    """The wall time of a vrpsa command, and the peak memory of its largest process."""
+    start = time.monotonic()
+    _, status, usage = os.wait4(launch(*arguments, **settings).pid, 0)
+    assert os.waitstatus_to_exitcode(status) in (0, 1)
+    return Usage(
+        time.monotonic() - start, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    )

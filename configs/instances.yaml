@@ -1,0 +1,12 @@
+# The paper's 23 instances. Every setting below is the default.
+instances: ["P-*"] # CVRPLIB names, patterns, or .vrp paths relative to this file
+divisions: 5 # or [x, y]
+spacing: rounded # or exact
+eta1: 0.5
+eta2: 1.2
+fixed_cost_av: 1
+fixed_cost_hdv: 1
+horizon_factor: 1.2
+budget_factor: 1/3
+min_budget: 1
+seed: 6

@@ -1,0 +1,157 @@
+"""Instances and shortcuts that the tests share."""
+
+import csv
+import json
+import random
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import psutil
+
+from vrpsa_cli import check, solve
+from vrpsa_cli.formats.instance_file import decode_instance
+from vrpsa_cli.methods.run import Run
+from vrpsa_cli.methods.warm_up import prepare
+from vrpsa_cli.problem.options import Options
+from vrpsa_cli.runtime.clock import Clock
+
+ROOT = Path(__file__).parent.parent
+CASES = ROOT / "tests" / "cases"
+SOLVERS = ["highs", "gurobi"]
+
+
+def rows(path):
+    return list(csv.DictReader(path.read_text().splitlines()))
+
+
+OPTIMA = {
+    row["case"]: None
+    if row["optimal_total_cost"] == "infeasible"
+    else float(row["optimal_total_cost"])
+    for row in rows(CASES / "optima.csv")
+}
+BENCHMARK = {row["instance"]: row for row in rows(ROOT / "benchmarks" / "benchmark.csv")}
+
+VRP = """NAME : tiny
+COMMENT : four points
+TYPE : CVRP
+DIMENSION : 4
+EDGE_WEIGHT_TYPE : EUC_2D
+CAPACITY : 10
+NODE_COORD_SECTION
+1 0 0
+2 3 7
+3 10 10
+4 7 3
+DEMAND_SECTION
+1 0
+2 4
+3 5
+4 6
+DEPOT_SECTION
+1
+-1
+EOF
+"""
+
+
+def document(name="delay", **changes):
+    return json.loads((CASES / f"{name}.json").read_text()) | changes
+
+
+def case(name="delay", **changes):
+    return decode_instance(document(name, **changes))
+
+
+def two_way(roads, customers, **changes):
+    """An instance from roads `(a, b, length, av_enabled)` and customer nodes, with depot 0."""
+    edges = [
+        {"from": a, "to": b, "cost": length, "time": length, "av_enabled": enabled}
+        for one, other, length, enabled in roads
+        for a, b in ((one, other), (other, one))
+    ]
+    nodes = [{"id": node} for node in sorted({edge["from"] for edge in edges})]
+    served = [{"id": at, "node": node, "demand": 1} for at, node in enumerate(customers, 1)]
+    return case(nodes=nodes, edges=edges, customers=served, **changes)
+
+
+def random_instance(seed, nodes=5, customers=3, real=False):
+    """A ring with chords: one-way roads, fractional and zero demands, and at times flexible speeds."""
+    rng = random.Random(seed)
+    pairs = {(node, (node + 1) % nodes) for node in range(nodes)}
+    pairs |= {tuple(rng.sample(range(nodes), 2)) for _ in range(nodes)}
+    pairs |= {(b, a) for a, b in sorted(pairs) if rng.random() < 0.6}
+    edges = [
+        {
+            "from": a,
+            "to": b,
+            "cost": round(rng.uniform(1, 5), 2),
+            "time": rng.uniform(0.5, 2.5) if real else rng.randint(1, 2),
+            "av_enabled": rng.random() < 0.5,
+        }
+        for a, b in sorted(pairs)
+    ]
+    return case(
+        nodes=[{"id": node} for node in range(nodes)],
+        edges=edges,
+        customers=[
+            {"id": f"c{at}", "node": rng.randrange(nodes), "demand": rng.choice([0, 0.7, 1, 1.3])}
+            for at in range(customers)
+        ],
+        capacity=2,
+        fleet={"av": customers - 1, "hdv": rng.choice([0, 1, customers // 2])},
+        fixed_cost={"av": rng.choice([0, 1]), "hdv": rng.choice([1, 5])},
+        horizon=nodes + rng.randint(1, 4),
+        budget=rng.choice([0, 1, 1, 1, 2]),
+        time_factor=rng.choice([[1, 1], [1, 1], [0.8, 1.3] if real else [1, 2]]),
+    )
+
+
+def solved(instance, **options):
+    """Solves, and insists that the checker passes the plan and rejected none on the way."""
+    result = solve(instance, **options)
+    assert not [note for note in result.notes if "rejected" in note]
+    assert not result.has_plan or check(instance, result) == []
+    return result
+
+
+def cost(result):
+    return result.total_cost if result.has_plan else float("inf")
+
+
+def stage(result, name):
+    return next(entry for entry in result.stages if entry["name"] == name)
+
+
+def new_run(instance, **options):
+    prepare("routing")
+    return Run(instance, Options(**options), Clock(60))
+
+
+def spawn(*arguments, module="vrpsa_cli", **settings):
+    command = [sys.executable, "-m", module, *map(str, arguments)]
+    return subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, **settings
+    )
+
+
+def until(condition):
+    """Waits for a condition. The limit only keeps a broken test from hanging."""
+    for _ in range(6000):
+        if value := condition():
+            return value
+        time.sleep(0.03)
+    raise AssertionError("the condition never held")
+
+
+def children(process):
+    return psutil.Process(process.pid).children(recursive=True)
+
+
+def alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False

@@ -1,0 +1,96 @@
+import pytest
+from pytest import approx
+
+from tests.helpers import OPTIMA, ROOT, SOLVERS, case, cost, solved, stage
+from vrpsa_cli import read_instance
+
+
+def two_phase(instance, **options):
+    return solved(instance, method="two-phase", iterations=100, **options)
+
+
+def benchmark(name):
+    return read_instance(ROOT / "instances" / f"{name}.json")
+
+
+@pytest.mark.parametrize("name", OPTIMA)
+def test_no_plan_is_invalid_or_below_the_optimum_and_solvers_agree(name):
+    labels, mixed = two_phase(case(name)), two_phase(case(name), phase1="mixed")
+    highs, gurobi = (two_phase(case(name), rerouter="milp", solver=solver) for solver in SOLVERS)
+    for result in (labels, mixed, highs, gurobi):
+        assert result.status in ("feasible", "no_solution")
+        assert cost(result) >= (OPTIMA[name] or float("inf")) - 1e-9
+    assert cost(highs) == approx(cost(gurobi))
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize("model", ["pairwise", "time-indexed"])
+@pytest.mark.parametrize(("name", "verdict"), [("delay", "feasible"), ("needs-hdv", "infeasible")])
+def test_rescheduling_models_agree(solver, model, name, verdict):
+    result = two_phase(case(name), solver=solver, rescheduler=model)
+    assert stage(result, "re-scheduling")[model] == verdict
+    assert result.total_cost == approx(OPTIMA[name])
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_flexible_times_reschedule_what_delays_cannot(solver):
+    result = two_phase(case("flexible-time"), solver=solver)
+    facts = stage(result, "re-scheduling")
+    assert (facts["time-indexed"], facts["pairwise"], result.total_cost) == (
+        "infeasible",
+        "feasible",
+        14.8,
+    )
+
+
+@pytest.mark.parametrize(
+    "options", [{}, *({"rerouter": "milp", "solver": solver} for solver in SOLVERS)]
+)
+def test_rerouting_takes_a_detour(options):
+    instance = case(
+        "detour",
+        horizon=14,
+        fleet={"av": 2, "hdv": 0},
+        av_cost_factor={"av_enabled": 0.8, "ordinary": 0.5},
+    )
+    result = two_phase(instance, horizon=10, **options)
+    assert stage(result, "re-routing")["rerouted"] == 1
+    assert result.total_cost == approx(5 + 8 + 2)
+
+
+def test_a_detour_that_is_dearer_than_an_hdv_is_handed_over():
+    instance = case(
+        "detour", fleet={"av": 2, "hdv": 1}, av_cost_factor={"av_enabled": 0.8, "ordinary": 0.5}
+    )
+    assert stage(two_phase(instance), "re-routing")["handed_to_hdvs"] == 1
+
+
+def test_the_mixed_phase_one_sees_fixed_costs():
+    assert two_phase(case("dear-av"), phase1="mixed").total_cost == 22
+
+
+def test_a_plain_hdv_plan_is_the_last_resort():
+    """Phase 1 pairs the customers in a way that leaves more than the HDVs can carry in time."""
+    results = [
+        two_phase(case(name), fleet_av=0, fleet_hdv=4, time_limit=60)
+        for name in ("random-3", "random-11")
+    ]
+    assert all(result.has_plan for result in results)
+    result = two_phase(
+        case(fleet={"av": 2, "hdv": 2}, capacity=2, budget=0, horizon=10), phase1="mixed"
+    )
+    assert [route.vehicle for route in result.routes] == ["hdv", "hdv"]
+
+
+def test_the_papers_example_needs_only_rescheduling():
+    result = solved(benchmark("P-n40-k5"), method="two-phase", budget=2)
+    assert result.routing_cost == 452.3 and result.paper_settings
+    assert stage(result, "re-scheduling")["time-indexed"] == "feasible"
+
+
+def test_random_order_follows_the_seed():
+    plans = [
+        two_phase(benchmark("P-n22-k8"), budget=1, order="random", seed=seed).routes
+        for seed in (1, 1, 2)
+    ]
+    assert plans[0] == plans[1] != plans[2]
