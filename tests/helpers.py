@@ -78,7 +78,7 @@ def two_way(roads, customers, **changes):
 
 
 def random_instance(seed, nodes=5, customers=3, real=False):
-    """A ring with chords: one-way roads, fractional and zero demands, and at times flexible speeds."""
+    """A ring with chords: one-way roads, fractional and zero demands, and flexible speeds."""
     rng = random.Random(seed)
     pairs = {(node, (node + 1) % nodes) for node in range(nodes)}
     pairs |= {tuple(rng.sample(range(nodes), 2)) for _ in range(nodes)}

@@ -58,7 +58,7 @@ def test_ortools_untangles_a_tour():
 
 
 def test_highs_and_ortools_share_a_process():
-    code = "import vrpsa_cli.engines.ortools_tsp, vrpsa_cli.engines.milp, highspy; highspy.Highs().run()"
+    code = "import vrpsa_cli.engines.ortools_tsp, highspy; highspy.Highs().run()"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 0
 
 

@@ -11,7 +11,8 @@ HEAD = f"instances: {CASES / 'delay.json'}\n"
 def test_values_are_read_as_meant(write):
     text = (
         HEAD
-        + 'defaults: {time_limit: 1e-3, seed: "2", time_factor: [1, 2]}\ngrid:\n\tbudget_factor: 1/3\n'
+        + 'defaults: {time_limit: 1e-3, seed: "2", time_factor: [1, 2]}\n'
+        + "grid:\n\tbudget_factor: 1/3\n"
     )
     [run] = read_sweep(write("s.yaml", text.replace("\n", " \r\n").encode("utf-16")))[1]
     chosen = run.options

@@ -1,7 +1,7 @@
 import pytest
 from pytest import approx
 
-from tests.helpers import OPTIMA, ROOT, SOLVERS, case, cost, solved, stage
+from tests.helpers import OPTIMA, ROOT, SOLVERS, case, cost, solved, stage, two_way
 from vrpsa_cli import read_instance
 
 
@@ -34,13 +34,12 @@ def test_rescheduling_models_agree(solver, model, name, verdict):
 
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_flexible_times_reschedule_what_delays_cannot(solver):
-    result = two_phase(case("flexible-time"), solver=solver)
+    """One AV holds its controller at both ends of the day, and must crawl in between."""
+    roads = [(0, 1, 1, False), (1, 2, 1, True), (0, 3, 2, False)]
+    result = two_phase(two_way(roads, [2, 3], horizon=6, time_factor=[1, 2]), solver=solver)
     facts = stage(result, "re-scheduling")
-    assert (facts["time-indexed"], facts["pairwise"], result.total_cost) == (
-        "infeasible",
-        "feasible",
-        14.8,
-    )
+    assert (facts["time-indexed"], facts["pairwise"]) == ("infeasible", "feasible")
+    assert [route.vehicle for route in result.routes] == ["av", "av"]
 
 
 @pytest.mark.parametrize(

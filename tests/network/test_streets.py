@@ -21,7 +21,8 @@ from vrpsa_cli.network.segments import Enabled, make_segments
 BLOCK = 111.195
 RING = [([11, 12, 13], "highway=primary"), ([13, 23, 33, 32, 31, 21, 11], "highway=residential")]
 STOPS = "id,lat,lon,demand\nD,0.001,0.001,\n007,0.0031,0.0025,1\n=1+1,0.002,0.003,1\n"
-CONFIG = "name: town\nnetwork: town.osm\nstops: stops.csv\ndepot: D\ncapacity: 5\nfleet_av: 1\nfleet_hdv: 1\nhorizon: 45min\nbudget: 1\n"
+CONFIG = "name: town\nnetwork: town.osm\nstops: stops.csv\ndepot: D\ncapacity: 5\n"
+CONFIG += "fleet_av: 1\nfleet_hdv: 1\nhorizon: 45min\nbudget: 1\n"
 
 
 def osm(ways, missing=()):
@@ -175,7 +176,20 @@ def test_graphml_with_lists_and_geometry(town, write, vrpsa):
 def test_plans_leave_as_geojson_csv_and_a_picture(build, vrpsa):
     build()
     vrpsa(
-        *["solve", "town", "--iterations", "200", "--eta2", "0.9", "--output", "r.json", "--plot", "p.png", "--geojson", "g.json"]
+        *[
+            "solve",
+            "town",
+            "--iterations",
+            "200",
+            "--eta2",
+            "0.9",
+            "--output",
+            "r.json",
+            "--plot",
+            "p.png",
+            "--geojson",
+            "g.json",
+        ]
     )
     vrpsa("export", "town", "r.json", "--dispatch", "d.csv")
     [route] = read_result("r.json").routes

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 def _declared_options(command: click.Command) -> click.Command:
-    """Adds an option for each field of `Options`. None has a default here, so a config can set it."""
+    """Adds an option for each field of `Options`, with no default so that a config can set it."""
     for position, (name, spec) in enumerate(SPECS.items(), 1):
         flag = name.replace("_", "-")
         help = (

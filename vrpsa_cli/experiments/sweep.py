@@ -68,7 +68,7 @@ def _setting(run: SweepRun) -> Setting:
 def _prepare(
     runs: list[SweepRun], executor: Executor
 ) -> tuple[dict[Source, InstanceTag], dict[Setting, Reply]]:
-    """Builds each source, then each of its networks, then each cost setting, all with references."""
+    """Builds each source, then its networks, then their cost settings, all with references."""
 
     def step(
         action: str, parents: dict[Any, tuple[Reply, tuple[Options, ...]]]

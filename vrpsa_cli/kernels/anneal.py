@@ -6,8 +6,9 @@ import numpy as np
 
 from vrpsa_cli.kernels.jit import Record, inline, inner, int64, kernel
 from vrpsa_cli.kernels.legs import Legs
-from vrpsa_cli.kernels.moves import flip, recreate, reverse, ruin, swap_tails
+from vrpsa_cli.kernels.moves import flip, perturb, retime_others
 from vrpsa_cli.kernels.profile import add_holds, find_blocked
+from vrpsa_cli.kernels.sisr import recreate
 from vrpsa_cli.kernels.state import (
     Draft,
     Problem,
@@ -17,7 +18,6 @@ from vrpsa_cli.kernels.state import (
     copy_totals,
     excess,
     refresh,
-    touch,
     tour_sum,
     uniform,
 )
@@ -27,6 +27,8 @@ from vrpsa_cli.problem.instance import AV, Array
 OVERLOAD_TOLERANCE = 1e-9  # as a share of the horizon
 PRICE_PERIOD = 100
 PRICE_STEP = 1.05
+VALID_SHARE = 0.5  # of the iterations, in which the current solution should keep a rule
+RETIME_RATE = 0.05  # of the iterations, which change no route and only re-time two
 
 
 class Search(NamedTuple):
@@ -41,7 +43,6 @@ class Search(NamedTuple):
     timer: Timer
     pieces: Array
     spare: Array  # a schedule to try a timing in
-    tune: Array
 
 
 @inline
@@ -50,54 +51,10 @@ def _penalised(chain: Record, totals: Record) -> float:
     return float(totals.cost + penalty + chain.overload_price * totals.overload)
 
 
-@inline
-def _random_route(draft: Draft, kind: int) -> int:
-    """A route of one kind, or -1 if none is in use."""
-    skip = below(draft.chain[0], draft.used[kind])
-    for index in range(len(draft.routes)):
-        if draft.routes[index].size and draft.routes[index].kind == kind:
-            if skip == 0:
-                return index
-            skip -= 1
-    return -1
-
-
 @inner
-def _perturb(problem: Problem, draft: Draft, tune: Array) -> bool:
-    """Makes one random change. Returns whether every customer has a place."""
-    chain, customers = draft.chain[0], len(problem.demand) - 1
-    stop, roll = 1 + below(chain, customers), uniform(chain)
-    index = int64(draft.route_of[stop])
-    kind = int64(draft.routes[index].kind)
-    rate = problem.rules[0].rate
-    chain.hold_weight = tune[0] * rate * uniform(chain) if uniform(chain) < tune[1] else 0.0
-    chain.time_weight = tune[2] * rate * uniform(chain)
-    if roll < tune[3]:
-        reverse(draft, index, int64(0), draft.routes[index].size - 1)
-        return True
-    if roll < tune[3] + tune[4]:
-        partner = _random_route(draft, 1 - kind)
-        full = draft.used[1 - kind] >= problem.fleet[1 - kind]
-        if partner >= 0 and (full or uniform(chain) < 0.5):
-            flip(problem, draft, partner)
-        elif full:
-            return False
-        flip(problem, draft, index)
-        if uniform(chain) < 0.3:
-            return True
-    elif roll < tune[3] + tune[4] + tune[5]:
-        other = problem.near[stop, below(chain, min(problem.near.shape[1], 12))]
-        swap_tails(problem, draft, stop, int64(other))
-        if uniform(chain) < 0.3:
-            return True
-    ruin(problem, draft, stop)
-    return recreate(problem, draft, uniform(chain) < tune[6])
-
-
-@inner
-def _settle_touched(search: Search) -> None:
+def _settle_touched(problem: Problem, draft: Draft, current: Solution) -> None:
     """Lets routes that came out unchanged keep their timing, and shuffles the others."""
-    draft, current, chain, kept = search.draft, search.current, search.draft.chain[0], 0
+    chain, kept = draft.chain[0], 0
     for at in range(chain.touched):
         index = draft.touched[at]
         new, old = draft.routes[index], current.routes[index]
@@ -107,7 +64,7 @@ def _settle_touched(search: Search) -> None:
         if same:
             draft.routes[index] = old
         else:
-            refresh(search.problem, new, draft.stops[index])
+            refresh(problem, new, draft.stops[index])
             swap = below(chain, kept + 1)
             draft.touched[kept] = draft.touched[swap]
             draft.touched[swap] = index
@@ -234,22 +191,26 @@ def _conclude(search: Search, accepted: bool) -> None:
 
 
 @inline
-def _adapt(price: float, met: int, scale: float, target: float) -> float:
+def _adapt(price: float, met: float, target: float, scale: float) -> float:
     step = PRICE_STEP if met < target * PRICE_PERIOD else 1 / PRICE_STEP
     return min(max(price * step, scale * 0.02), scale * 1e4)
 
 
 @inline
-def _adapt_prices(problem: Problem, chain: Record, totals: Record, tune: Array) -> None:
-    """Raises the price of a rule that the current solution broke too often, and lowers the rest."""
+def _adapt_prices(problem: Problem, chain: Record, totals: Record) -> None:
+    """Raises the price of a rule that the current solution broke too often, and lowers the rest.
+
+    The prices keep swinging, which carries the search between plans; damping them measures worse.
+    """
     chain.load_ok += totals.excess == 0
     chain.late_ok += totals.late == 0
     chain.overload_ok += not _overloaded(problem, totals)
     if chain.iteration % PRICE_PERIOD == 0:
-        rules = problem.rules[0]
-        chain.load_price = _adapt(chain.load_price, chain.load_ok, rules.load_rate, tune[8])
-        chain.late_price = _adapt(chain.late_price, chain.late_ok, rules.rate, tune[9])
-        chain.overload_price = _adapt(chain.overload_price, chain.overload_ok, rules.rate, tune[10])
+        per_time, per_load = problem.rules[0].rate, problem.rules[0].load_rate
+        chain.load_price = _adapt(chain.load_price, chain.load_ok, VALID_SHARE, per_load / 10)
+        chain.late_price = _adapt(chain.late_price, chain.late_ok, VALID_SHARE, per_time * 50)
+        price, met = chain.overload_price, chain.overload_ok
+        chain.overload_price = _adapt(price, met, VALID_SHARE / 2, per_time)
         chain.load_ok = chain.late_ok = chain.overload_ok = 0
 
 
@@ -261,9 +222,9 @@ def anneal(search: Search, iterations: int, work: int) -> None:
     touched it only times them.
     """
     problem, draft, store = search.problem, search.draft, search.legs.store[0]
-    chain, current, tune = draft.chain[0], search.current.totals[0], search.tune
+    chain, current = draft.chain[0], search.current.totals[0]
     if chain.removed:
-        recreate(problem, draft, chain.removed < 0)
+        recreate(problem, draft, int64(0))
         chain.removed = 0
         return
     if chain.touched:
@@ -274,14 +235,14 @@ def anneal(search: Search, iterations: int, work: int) -> None:
     work += store.work
     while chain.iteration < iterations and store.work < work:
         threshold = _penalised(chain, current) - chain.temperature * np.log(uniform(chain))
-        accepted = _perturb(problem, draft, tune)
+        only_retime = uniform(chain) < RETIME_RATE
+        accepted = only_retime or perturb(problem, draft)
         if accepted:
-            _settle_touched(search)
-            if uniform(chain) < tune[7] and draft.used[AV]:
-                touch(draft, _random_route(draft, int64(AV)))
+            _settle_touched(problem, draft, search.current)
+            retime_others(draft, 2 * only_retime)
             accepted = chain.touched > 0 and _evaluate(search, threshold)
         _conclude(search, accepted)
         chain.iteration += 1
         chain.temperature *= chain.cooling
         store.work += len(problem.demand)
-        _adapt_prices(problem, chain, current, tune)
+        _adapt_prices(problem, chain, current)

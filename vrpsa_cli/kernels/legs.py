@@ -19,6 +19,8 @@ STORE = record("horizon slack rate", "most wait legs options stretches edges wor
 
 # Beside the cheapest path, each leg gets the best under these weights of cost, time and hold.
 BLENDS = ((1e-6, 1.0, 0.0), (1.0, 0.0, 1e3), (1.0, 0.0, 1.0), (1.0, 1.0, 0.0), (1.0, 3.0, 3.0))
+WALKS = 12  # per leg
+TINY = 10  # stops, up to which an instance gets many more walks
 SLACK_SHARE = 1 / 1000  # of the horizon: walks this close in time count as the same option
 
 
@@ -48,7 +50,7 @@ def make_legs(instance: Instance, graph: Graph, fastest: Array) -> Legs:
     store = np.zeros(1, STORE)
     store["horizon"], store["slack"] = instance.horizon, SLACK_SHARE * instance.horizon
     store["rate"] = net.cost.sum() / net.time.sum() if len(net.tail) else 1.0
-    store["most"], store["legs"] = 16 if size > 10 else 96, 1
+    store["most"], store["legs"] = WALKS if size > TINY else 8 * WALKS, 1
     options = min(256 * size**2, 4_000_000)
     return Legs(
         store=store,

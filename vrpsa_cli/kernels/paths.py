@@ -17,7 +17,7 @@ FASTEST: Blend = (0.0, 1.0, 0.0)
 
 
 class Graph(NamedTuple):
-    """Adjacency lists: node v's arcs are `arcs[kind, way, start[kind, way, v] : start[..., v + 1]]`."""
+    """Adjacency lists per `[kind, way]`: node v has `arcs[start[v] : start[v + 1]]`."""
 
     start: Array
     arcs: Array

@@ -16,7 +16,7 @@ from vrpsa_cli.kernels.legs import Legs, make_leg
 from vrpsa_cli.kernels.profile import piece_at
 from vrpsa_cli.problem.instance import Array
 
-# `cost` holds at `lo`. `option` is the next one to try, and `next` chains the labels kept at a stop.
+# `cost` holds at `lo`. `option` is the next one to try. `next` chains the labels kept at a stop.
 LABEL = record("lo hi cost slope", small="parent stretch position option next")
 # What is left from one position of the route on: the least cost, and the latest time to be there.
 POSITION = record("ahead latest", small="first count kept last_kept")
@@ -68,7 +68,7 @@ def _emit(
 
 @inline
 def _charge(labels: Array, first: int, end: int, pieces: Array, count: int, price: float) -> int:
-    """Appends `labels[first:end]` plus `price` times the blocked time so far, split where it bends."""
+    """Appends `labels[first:end]` plus the priced blocked time so far, split where that bends."""
     write = end
     for index in range(first, end):
         label = labels[index]

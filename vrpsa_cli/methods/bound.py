@@ -87,7 +87,7 @@ def _use_spare_time(run: Run, tours: list[Tour] | None) -> None:
     iterations = run.options.iterations
     if tours and not run.optimal and not run.clock.expired:
         improve(
-            run, tours, run.clock.share(0.3), iterations or 2_000 * len(run.customers), heat=0.1
+            run, tours, run.clock.share(0.3), iterations or 2_000 * len(run.customers), heat=0.15
         )
     if iterations is None and not run.optimal and run.clock.left > 0.1 * run.clock.seconds:
         start = [Tour(trip.kind, trip.stops) for trip in run.plan or []]

@@ -1,11 +1,10 @@
 """One annealing chain: owns the kernel's arrays, and moves plans in and out of them."""
 
-import os
-
 import numpy as np
 
 from vrpsa_cli.kernels import state
 from vrpsa_cli.kernels.anneal import Search, anneal
+from vrpsa_cli.kernels.legs import TINY
 from vrpsa_cli.kernels.profile import EVENT, MOMENT, PIECE, blocked_pieces
 from vrpsa_cli.kernels.state import Draft, Problem, Solution
 from vrpsa_cli.methods.planner import Planner
@@ -15,29 +14,9 @@ from vrpsa_cli.problem.plan import Plan, Tour
 from vrpsa_cli.runtime.clock import Clock
 
 NEIGHBOURS = 200
-BEAM = 12
+BEAM = 6
 WORK_PER_CALL = 300_000  # about 10 ms
 MOMENTS = 2_000_000  # room for the schedules of one solution
-TUNE = dict(
-    hw=1.0,
-    hp=0.5,
-    tw=0.5,
-    rev=0.02,
-    flip=0.05,
-    tail=0.05,
-    open=0.01,
-    retime=0.1,
-    lo=0.5,
-    la=0.5,
-    ov=0.5,
-    beam=12,
-    t0=0.3,
-    t1=0.01,
-    cyc=3000,
-    most=16,
-    wait=20,
-)
-TUNE.update(eval("dict(" + os.environ.get("TUNE", "") + ")"))
 
 
 def make_problem(run: Run) -> Problem:
@@ -51,7 +30,7 @@ def make_problem(run: Run) -> Problem:
         instance.max_load,
         instance.horizon,
         run.planner.rate,
-        per_load / 10,
+        per_load,
         instance.budget,
     )
     return Problem(
@@ -103,8 +82,7 @@ class Chain:
             np.zeros(2, np.int64),
         )
         buffers = np.zeros(slots * moments + 3, PIECE), np.zeros(moments, MOMENT)
-        planner.legs.store["most"] = max(planner.legs.store["most"][0] * (size < 10), TUNE["most"])
-        planner.legs.store["wait"] = TUNE["wait"] * (size >= 10)
+        planner.be_lazy()
         self.search = Search(
             problem,
             draft,
@@ -114,15 +92,14 @@ class Chain:
             planner.legs,
             planner.timer,
             *buffers,
-            np.array(list(TUNE.values()), float),
         )
         self.search.best.totals["cost"] = np.inf
         self.state = draft.chain[0]
         self.state["random"] = np.random.default_rng(
             [run.options.seed, number, len(run.stages)]
         ).integers(2**62)
-        self.state["load_price"] = 10 * problem.rules["load_rate"][0]
-        self.state["late_price"] = self.state["overload_price"] = 10 * planner.rate
+        self.state["load_price"] = problem.rules["load_rate"][0]
+        self.state["late_price"] = self.state["overload_price"] = 2 * planner.rate
 
     @property
     def best_cost(self) -> float:
@@ -159,9 +136,23 @@ class Chain:
     def advance(self, iterations: int) -> None:
         """Runs for a few milliseconds, and at most until the chain has made `iterations`."""
         self.search.timer.query["beam"] = (
-            TUNE["beam"] if len(self.search.draft.route_of) > 10 else 16 * BEAM
+            BEAM if len(self.search.draft.route_of) > TINY else 32 * BEAM
         )
         anneal(self.search, iterations, WORK_PER_CALL)
+
+    def rewind(self) -> None:
+        """Goes back to the best valid solution, if there is one."""
+        best, draft = self.search.best, self.search.draft
+        if self.best_cost == np.inf:
+            return
+        moments, events = best.routes["moments"].max(), best.totals["events"][0]
+        for solution in (self.search.current, self.search.candidate):
+            solution.totals[:], solution.routes[:], solution.stops[:] = best[:3]
+            solution.schedules[:, :moments] = best.schedules[:, :moments]
+            solution.events[:events] = best.events[:events]
+        for index, size in enumerate(best.routes["size"].tolist()):
+            draft.route_of[best.stops[index, :size]] = index
+        draft.used[:] = np.bincount(best.routes["kind"][best.routes["size"] > 0], minlength=2)
 
     def best_plan(self) -> Plan | None:
         best = self.search.best

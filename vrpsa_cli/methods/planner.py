@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vrpsa_cli.kernels.legs import make_legs
+from vrpsa_cli.kernels.legs import TINY, make_legs
 from vrpsa_cli.kernels.profile import MOMENT, blocked_pieces
 from vrpsa_cli.kernels.reorder import improve_order
 from vrpsa_cli.kernels.timing import Timing, make_timer, time_route
@@ -12,6 +12,8 @@ from vrpsa_cli.problem.plan import Interval, Tour, Trip
 from vrpsa_cli.runtime.clock import Clock
 
 BEAM = 256
+DESCENT_BEAM = 8
+LAZY_USES = 30
 PRICES = (2.0, 20.0, 1e5)  # of overload, in typical costs per unit of time; the last forbids it
 
 
@@ -25,6 +27,10 @@ class Planner:
         self.rate = float(self.legs.store["rate"][0])
         self._schedule = np.zeros(len(self.timer.labels), MOMENT)
 
+    def be_lazy(self) -> None:
+        """From now on a new leg gets its full set of options only once it has been used often."""
+        self.legs.store["wait"] = LAZY_USES if len(self.instance.stops) > TINY else 0
+
     def trip(self, tour: Tour, blocked: list[Interval] | None = None) -> Trip | None:
         """The cheapest trip for a tour that keeps the horizon and avoids the blocked periods."""
         timing = self.time(tour, blocked_pieces(blocked or []), PRICES[-1])
@@ -34,19 +40,18 @@ class Planner:
         return self.decode(tour, self._schedule[: timing.moments])
 
     def best_trip(
-        self, stops: list[int], blocked: list[Interval], ceiling: float, clock: Clock
+        self, stops: list[int], blocked: list[Interval], ceiling: float, clock: Clock | None
     ) -> Trip | None:
-        """Local search over stop orders for the cheapest AV trip that costs at most `ceiling`.
+        """The cheapest AV trip up to `ceiling`: in either direction, and with a clock in any order.
 
-        Overload is priced low at first, which leads the search towards orders that fit.
+        The local search prices overload low at first, which leads it towards orders that fit.
         """
-        pieces, found = blocked_pieces(blocked), [self.trip(Tour(AV, stops), blocked)]
-        for start in (stops, stops[::-1]):
-            orders = np.array([start, start], dtype=np.int32)
-            for price in PRICES:
+        pieces, orders = blocked_pieces(blocked), np.array([stops, stops], dtype=np.int32)
+        found = [self.trip(Tour(AV, order), blocked) for order in (stops, stops[::-1])]
+        for price in PRICES:
+            if clock and not clock.expired:
                 self._descend(orders, pieces, price, ceiling, clock)
-                if not clock.expired:
-                    found.append(self.trip(Tour(AV, orders[0].tolist()), blocked))
+                found.append(self.trip(Tour(AV, orders[0].tolist()), blocked))
         priced = [(self.instance.road_cost[AV, t.edges].sum(), t) for t in found if t]
         cost, trip = min(priced, key=lambda pair: pair[0], default=(np.inf, None))
         return trip if cost <= ceiling else None
@@ -54,12 +59,10 @@ class Planner:
     def _descend(
         self, orders: Array, pieces: Array, price: float, ceiling: float, clock: Clock
     ) -> None:
-        if clock.expired:
-            return
         timing = self.time(Tour(AV, orders[0].tolist()), pieces, price)
         value = timing.value + price * self.rate * timing.late
-        value, size, idle, first = min(value, 1.5 * ceiling), orders.shape[1], 0, 0
-        self.timer.query["beam"] = BEAM // 8
+        value, size, idle, first = min(value, 1.2 * ceiling), orders.shape[1], 0, 0
+        self.timer.query["beam"] = DESCENT_BEAM
         while idle < size and not clock.expired:
             data = self.legs, self.timer, pieces, self.tables.cost[AV], orders, self._schedule
             better = improve_order(*data, first, value)

@@ -64,7 +64,7 @@ def _recreate(
 ) -> Trip | None:
     blocked = busy(run.instance, kept, run.instance.budget) if run.instance.budget else []
     if options.rerouter == "labels":
-        return run.planner.best_trip(stops, blocked, ceiling, clock)
+        return run.planner.best_trip(stops, blocked, ceiling, None if run.searching else clock)
     try:
         trip = _by_milp(run, stops, blocked, options, clock)
     except OutOfTime:

@@ -50,6 +50,11 @@ class Run:
         return list(range(1, len(self.instance.stops)))
 
     @property
+    def searching(self) -> bool:
+        """Whether a search follows the two-phase method, which may then skip its own polishing."""
+        return self.options.method != "two-phase"
+
+    @property
     def optimal(self) -> bool:
         return (self.lower_bound or 0.0) >= self.cost * (1 - OPTIMALITY_TOLERANCE)
 

@@ -3,7 +3,7 @@
 import math
 from concurrent.futures import ThreadPoolExecutor, wait
 
-from vrpsa_cli.methods.chain import TUNE, Chain, make_problem
+from vrpsa_cli.methods.chain import Chain, make_problem
 from vrpsa_cli.methods.planner import Planner
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.two_phase import two_phase
@@ -14,14 +14,15 @@ from vrpsa_cli.runtime.progress import progress_bar
 
 START_SHARE = 0.1
 START_PATIENCE = 20
-HOT, COLD = TUNE["t0"], TUNE["t1"]  # temperatures, as shares of the mean cost of a leg
-CYCLE = TUNE["cyc"]  # iterations per customer in one cooling
+HOT, COLD = 0.3, 0.025  # temperatures, as shares of the mean cost of a leg
+REHEAT = 0.45  # of HOT, in the second half
+CYCLE = 700  # iterations per customer in one cooling
+SMALL = 70  # customers; above this, cycles grow longer and end colder
 
 
 def search(run: Run, clock: Clock, iterations: int | None) -> None:
     """Improves on a quick two-phase plan, with one independent chain per thread."""
-    run.planner  # noqa: B018 (so that the start's share is of the time after the shortest paths)
-    run.planner.legs.store["wait"] = TUNE["wait"] * (len(run.customers) >= 10)
+    run.planner.be_lazy()
     quick = Options(
         "two-phase", iterations=START_PATIENCE, seed=run.options.seed, rescheduler="none"
     )
@@ -61,27 +62,35 @@ def improve(
 def _anneal(
     chain: Chain, start: list[Tour] | None, clock: Clock, iterations: int | None, heat: float
 ) -> int:
-    """Cools again and again until the time or the iterations are spent. Returns how often."""
+    """Cools again and again; in the second half, from the best plan. Returns how often."""
     if not any(chain.load(tours, clock) for tours in [start, *[None] * 20] if not clock.expired):
         return 0
-    routes, cycles = chain.search.current.routes, 0
-    customers, end = int(routes["size"].sum()), iterations or 2**62
-    leg = routes["cost"][routes["size"] > 0].sum() / (customers + (routes["size"] > 0).sum()) or 1.0
+    used = chain.search.current.routes[chain.search.current.routes["size"] > 0]
+    customers, end, cycles = int(used["size"].sum()), iterations or 2**62, 0
+    leg, growth = used["cost"].sum() / (customers + len(used)) or 1.0, max(1, customers / SMALL)
+    length, cold = int(CYCLE * customers * growth), COLD * leg / math.sqrt(growth)
     while not clock.expired and chain.iteration < end:
-        length = int(CYCLE * customers)
+        hot = heat * HOT * leg / math.sqrt(growth)
+        if (
+            cycles
+            and (chain.iteration / end if iterations else clock.elapsed / clock.seconds) > 0.5
+        ):
+            chain.rewind()
+            hot *= REHEAT
         last = chain.iteration + length if end - chain.iteration > 1.5 * length else end
-        _cool(chain, heat * HOT * leg, last, clock, by_time=iterations is None)
+        _cool(chain, (hot, cold), last, clock, by_time=iterations is None)
         cycles += 1
     return cycles
 
 
-def _cool(chain: Chain, hot: float, last: int, clock: Clock, by_time: bool) -> None:
+def _cool(
+    chain: Chain, temperatures: tuple[float, float], last: int, clock: Clock, by_time: bool
+) -> None:
     """Cools geometrically until iteration `last`; with `by_time`, faster if the clock needs it."""
-    first, span = chain.iteration, clock.share(1.0)
-    chain.state["temperature"] = hot
-    chain.state["cooling"] = (COLD / HOT) ** (1 / (last - first))
+    (hot, cold), first, span = temperatures, chain.iteration, clock.share(1.0)
+    chain.state["temperature"], chain.state["cooling"] = hot, (cold / hot) ** (1 / (last - first))
     while chain.iteration < last and not span.expired:
         if by_time:
             done = max((chain.iteration - first) / (last - first), span.elapsed / span.seconds)
-            chain.state["temperature"] = hot * (COLD / HOT) ** done
+            chain.state["temperature"] = hot * (cold / hot) ** done
         chain.advance(last)

@@ -55,7 +55,7 @@ def parameters(instance: Instance, options: Options) -> Settings:
 
 
 def as_solved(instance: Instance, stored: Settings) -> Instance:
-    """The instance under a result's parameters. It runs no solver unless only a factor is stored."""
+    """The instance under a result's parameters. With complete ones it runs no solver."""
     names = ["divisions", "eta1", "eta2", "time_factor", "fleet_av", "fleet_hdv"]
     names += ["budget"] if "budget" in stored else ["budget_factor", "min_budget"]
     names += ["horizon"] if "horizon" in stored else ["horizon_factor"]

@@ -32,7 +32,7 @@ def two_phase(run: Run, options: Options, clock: Clock) -> None:
         with run.stage("plain HDV plan") as facts:
             run.offer(_hdv_plan(run, run.customers, run.instance.fleet[HDV], options, clock))
             facts["found"] = run.plan is not None
-        if run.plan is not None and run.options.method == "two-phase":
+        if run.plan is not None and not run.searching:
             run.notes.append("The two-phase recipe found no plan, so this is a plain HDV plan.")
 
 
@@ -93,7 +93,7 @@ def _hand_over(
     with run.stage("HDV routes") as facts:
         stops = [stop for tour in tours for stop in tour.stops]
         plan = _trips(run, tours) if len(tours) <= spare else None
-        if plan is None or run.options.method == "two-phase":  # a search would only redo this
+        if plan is None or not run.searching:
             plan = cheapest(run.instance, plan, _hdv_plan(run, stops, spare, options, clock))
         facts |= {"customers": len(stops), "routes": None if plan is None else len(plan)}
         return plan

@@ -17,7 +17,7 @@ from vrpsa_cli.problem.plan import Interval, Plan, Trip
 
 @dataclass(frozen=True)
 class Layered:
-    """A layered model. The budget is stated by `slot_length`, by `blocked`, or else by controllers."""
+    """The budget is stated by `blocked`, by `slot_length`, or else by controllers."""
 
     instance: Instance
     kept: Array

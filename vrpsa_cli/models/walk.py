@@ -90,7 +90,7 @@ def flow_conservation(block: Block, walk: Walk) -> None:
 
 
 def dispatch(block: Block, walk: Walk) -> None:
-    """c2, repaired: the flow out of the source is the dispatch variable that pays the fixed cost."""
+    """c2, repaired: the flow out of the source is the variable that pays the fixed cost."""
     add_rows(block, "dispatch", [total(block.x, walk.out_of[SOURCE]) == block.dispatched])
 
 

@@ -1,4 +1,4 @@
-"""The one checker. It replays a result on the instance's raw data and shares nothing with solvers."""
+"""The one checker. It replays a result on the raw instance, and shares no logic with solvers."""
 
 import math
 from collections import Counter

@@ -35,7 +35,7 @@ class Listed(NamedTuple):
 
 class Pricer:
     def __init__(self, instance: Instance, distance: Array) -> None:
-        """Paths remember their nearest customers, and all without demand, which could cycle freely."""
+        """Paths remember their nearest customers, and weightless ones, which could cycle."""
         self.instance, size = instance, len(distance)
         weightless = instance.demands[1:] <= 1e-3 * instance.capacity / size
         between = np.where(weightless, -1.0, (distance + distance.T)[:, 1:])
