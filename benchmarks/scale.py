@@ -54,9 +54,9 @@ def _search(path: Path, seconds: float) -> float:
 
 
 def grids(bench: Bench) -> None:
-    """100 and 1,000 customers for 60 s beside PyVRP with no budget; 5,000 for 180 s"""
+    """100 and 1,000 customers for 60 s beside PyVRP with no budget; 5,000 for 360 s"""
     with TemporaryDirectory() as folder, ThreadPoolExecutor(bench.jobs) as pool:
-        for size, seconds in ((100, 60), (1000, 60), (5000, 180)):
+        for size, seconds in ((100, 60), (1000, 60), (5000, 360)):
             write_instance_file(
                 path := Path(folder) / f"{size}.json", instance := uniform_grid(size)
             )

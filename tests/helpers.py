@@ -126,7 +126,7 @@ def stage(result, name):
 
 
 def new_run(instance, **options):
-    prepare("routing")
+    prepare("timing")
     return Run(instance, Options(**options), Clock(60))
 
 

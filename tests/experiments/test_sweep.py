@@ -18,7 +18,7 @@ RUNS = 5
 
 @pytest.fixture
 def config(write):
-    for group in ("paths", "routing", "search"):
+    for group in ("paths", "timing", "search"):
         prepare(group)
     write("a.json", json.dumps(document()))
     return write(

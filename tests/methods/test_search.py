@@ -28,10 +28,10 @@ def test_plans_are_valid_repeatable_and_no_worse_than_the_start(seed):
 
 @pytest.mark.parametrize("factor", [47.3, 0.013])
 def test_the_time_unit_does_not_matter(factor):
-    instance = read_instance(ROOT / "instances" / "P-n16-k8.json")
+    instance = read_instance(ROOT / "instances" / "P-n19-k2.json")
     network = replace(instance.network, time=instance.network.time * factor)
-    scaled = replace(instance, network=network, horizon=126 * factor)
-    assert solved(scaled, budget=1, iterations=20_000).total_cost <= 395.7
+    scaled = replace(instance, network=network, horizon=154 * factor)
+    assert solved(scaled, budget=1, iterations=20_000).total_cost <= 1.005 * 234.7
 
 
 def test_threads_add_iterations():

@@ -63,7 +63,7 @@ class Worker:
 
     def _start(self) -> None:
         self._connection, theirs = Pipe()
-        command = [sys.executable, "-m", "vrpsa_cli.experiments.worker"]
+        command = [sys.executable, "-P", "-m", "vrpsa_cli.experiments.worker"]
         with theirs:
             self._process = subprocess.Popen(
                 [*command, str(theirs.fileno()), str(os.getpid())],

@@ -150,7 +150,7 @@ def make_leg(legs: Legs, kind: int, a: int, b: int) -> int:
     """Makes the options from stop `a` to stop `b`. Returns the leg, or 0 if there is no way.
 
     Most legs are tried only a few times. So a new leg gets just its cheapest and its fastest path,
-    and is made again in full once it has been used `store.wait` times.
+    and is made again in full once those have fallen short in `store.wait` timings.
     """
     store, tree, origin, goal = legs.store[0], legs.tree, legs.stops[a], legs.stops[b]
     known = int(legs.lookup[kind, a, b])

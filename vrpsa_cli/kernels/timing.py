@@ -19,7 +19,7 @@ from vrpsa_cli.problem.instance import Array
 # `cost` holds at `lo`. `option` is the next one to try. `next` chains the labels kept at a stop.
 LABEL = record("lo hi cost slope", small="parent stretch position option next")
 # What is left from one position of the route on: the least cost, and the latest time to be there.
-POSITION = record("ahead latest", small="first count kept last_kept")
+POSITION = record("ahead latest", small="leg first count kept last_kept")
 # A timing must cost at most `limit`. At most `beam` labels are expanded at each stop.
 QUERY = record("price limit", "pieces beam leave_late")
 MAX_LABELS = 400_000
@@ -179,17 +179,14 @@ def _lay_out(legs: Legs, positions: Array, kind: int, stops: Array, size: int) -
     for at in range(size, -1, -1):
         a, b = int64(stops[at - 1] if at else 0), int64(stops[at] if at < size else 0)
         index = int64(legs.lookup[kind, a, b])
-        wait = legs.legs[index].wait
-        if wait:
-            legs.legs[index].wait -= 1
-        if index == 0 or wait == 1:
+        if index == 0 or legs.legs[index].wait == 1:
             index = make_leg(legs, kind, a, b)
         if index == 0:
             return np.inf
         leg, position = legs.legs[index], positions[at]
         ahead, duration = ahead + legs.options[leg.first].cost, duration + leg.fastest
         position.ahead, position.latest = ahead, -duration
-        position.first, position.count = leg.first, leg.count
+        position.leg, position.first, position.count = index, leg.first, leg.count
         position.kept, position.last_kept = 0, -1
     end = max(duration, legs.store[0].horizon)
     for at in range(size + 2):  # the margin widens along the route, to absorb rounding
@@ -271,6 +268,10 @@ def time_route(
         return Timing(np.inf, np.inf, 0.0, 0)
     last, made = _best_label(timer, legs.options, legs.stretches, pieces, size + 1)
     store.work += made
+    if last < 0 or _least(timer.labels[last]) > timer.positions[0].ahead * (1 + 1e-9):
+        for at in range(size + 1):  # the cheapest paths did not do, so these legs need more options
+            leg = legs.legs[timer.positions[at].leg]
+            leg.wait -= leg.wait > 1
     moments = _write_schedule(timer, legs.stretches, last, schedule) if last >= 0 else 0
     if moments == 0:
         return Timing(np.inf, np.inf, 0.0, 0)

@@ -9,7 +9,7 @@ from vrpsa_cli.kernels.profile import EVENT, MOMENT, PIECE, blocked_pieces
 from vrpsa_cli.kernels.state import Draft, Problem, Solution
 from vrpsa_cli.methods.planner import Planner
 from vrpsa_cli.methods.run import Run
-from vrpsa_cli.problem.instance import HDV, KINDS, Array
+from vrpsa_cli.problem.instance import AV, HDV, KINDS, Array
 from vrpsa_cli.problem.plan import Plan, Tour
 from vrpsa_cli.runtime.clock import Clock
 
@@ -155,11 +155,14 @@ class Chain:
         draft.used[:] = np.bincount(best.routes["kind"][best.routes["size"] > 0], minlength=2)
 
     def best_plan(self) -> Plan | None:
+        """The best valid plan, with its first AV leaving at 0."""
         best = self.search.best
-        return [
+        plan = [
             self.planner.decode(_tour(best, at), best.schedules[at, : best.routes["moments"][at]])
             for at in np.flatnonzero(best.routes["size"]).tolist()
-        ] or None
+        ]
+        first = min((trip.times[0] for trip in plan if trip.kind == AV), default=0.0)
+        return [t._replace(times=t.times - first) if t.kind == AV else t for t in plan] or None
 
 
 def _tour(solution: Solution, index: int) -> Tour:

@@ -13,7 +13,7 @@ from vrpsa_cli.runtime.clock import Clock
 
 BEAM = 256
 DESCENT_BEAM = 8
-LAZY_USES = 30
+LAZY_USES = 20
 PRICES = (2.0, 20.0, 1e5)  # of overload, in typical costs per unit of time; the last forbids it
 
 
@@ -28,7 +28,7 @@ class Planner:
         self._schedule = np.zeros(len(self.timer.labels), MOMENT)
 
     def be_lazy(self) -> None:
-        """From now on a new leg gets its full set of options only once it has been used often."""
+        """From now on a new leg gets its full set of options only once it often needs them."""
         self.legs.store["wait"] = LAZY_USES if len(self.instance.stops) > TINY else 0
 
     def trip(self, tour: Tour, blocked: list[Interval] | None = None) -> Trip | None:
@@ -91,5 +91,7 @@ class Planner:
         room = np.bincount(run, limit, len(runs))[run]
         share = np.divide(extra, room, out=np.zeros(len(edges)), where=room != 0)
         taken = roads["time"] + np.clip(share, 0, 1) * limit
-        times = max(0.0, schedule["time"][0]) + np.concatenate([[0.0], np.cumsum(taken)])
+        start = schedule["time"][0]
+        start = start if tour.kind == AV and start > 1e-12 * self.instance.horizon else 0.0
+        times = start + np.concatenate([[0.0], np.cumsum(taken)])
         return Trip(tour.kind, tour.stops, edges.astype(np.int64), times)

@@ -51,14 +51,12 @@ def start_up(options: Options) -> None:
     if options.method != "search":
         require_solver(options.solver)
         import_module("vrpsa_cli.methods.exact")
+    prepare("paths")
+    prepare("timing")
     if options.method == "two-phase":
         import_module("vrpsa_cli.engines.pyvrp_fleet")
-    prepare("routing")
-    if (
-        options.method == "search"
-        or (options.method == "exact" and options.warm_start)
-        or options.bound
-    ):
+        prepare("re-routing")
+    elif options.warm_start:  # which is also on for the search itself
         prepare("search")
     if options.bound:
         import_module("vrpsa_cli.methods.bound")

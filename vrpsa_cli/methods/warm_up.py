@@ -1,6 +1,7 @@
 """Compiles the kernels once, or loads them, before any clock starts."""
 
 import fcntl
+import gc
 import logging
 from collections.abc import Iterator
 from functools import cache
@@ -20,7 +21,7 @@ from vrpsa_cli.runtime.isolate import isolated
 
 @cache
 def prepare(group: str) -> None:
-    """Readies one group of kernels: paths, routing, search or pricing.
+    """Readies one group of kernels: paths, timing, re-routing, search or pricing.
 
     A child compiles, so that Ctrl-C answers at once, and a lock lets parallel runs share the work.
     """
@@ -29,6 +30,7 @@ def prepare(group: str) -> None:
     def compile_group() -> Iterator[None]:
         # Further optimisation lengthens the compilation by a third and gains no speed.
         numba.config.OPT, numba.config.LOOP_VECTORIZE = type(numba.config.OPT)(1), 0
+        gc.disable()
         _exercise(group)
         done.touch()
         yield
@@ -53,8 +55,8 @@ def _exercise(group: str) -> None:
     from vrpsa_cli.methods.run import Run
 
     run = Run(instance, Options(), Clock(3600))
-    if group == "routing":
-        run.planner.best_trip([1, 2], [], np.inf, run.clock)
+    if group in ("timing", "re-routing"):
+        run.planner.best_trip([1, 2], [], np.inf, run.clock if group == "re-routing" else None)
     elif group == "search":
         from vrpsa_cli.methods.chain import Chain, make_problem
 
