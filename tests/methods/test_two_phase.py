@@ -69,16 +69,12 @@ def test_the_mixed_phase_one_sees_fixed_costs():
 
 
 def test_a_plain_hdv_plan_is_the_last_resort():
-    """Phase 1 pairs the customers in a way that leaves more than the HDVs can carry in time."""
-    results = [
-        two_phase(case(name), fleet_av=0, fleet_hdv=4, time_limit=60)
-        for name in ("random-3", "random-11")
-    ]
-    assert all(result.has_plan for result in results)
-    result = two_phase(
-        case(fleet={"av": 2, "hdv": 2}, capacity=2, budget=0, horizon=10), phase1="mixed"
-    )
-    assert [route.vehicle for route in result.routes] == ["hdv", "hdv"]
+    """Phase 1 uses the one HDV, and two slow AVs that would hold the one controller all day."""
+    roads = [(0, 1, 1, False), (0, 2, 1, False), (0, 3, 1, True)]
+    instance = two_way(roads, [1, 2, 3], capacity=3, horizon=6, fixed_cost={"av": 0, "hdv": 0})
+    result = two_phase(instance, phase1="mixed", fleet_hdv=1, eta1=2, eta2=0.5, time_factor=(3, 3))
+    assert [route.vehicle for route in result.routes] == ["hdv"]
+    assert "plain HDV plan" in result.notes[0]
 
 
 def test_the_papers_example_needs_only_rescheduling():

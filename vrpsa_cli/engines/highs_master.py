@@ -9,6 +9,7 @@ from scipy.sparse import csc_array, csr_array
 from vrpsa_cli.problem.instance import Array
 
 _STATUS = highspy.HighsModelStatus
+_PRIMAL = 4
 
 
 class Master:
@@ -36,18 +37,25 @@ class Master:
             count, costs, *bounds, columns.nnz, columns.indptr, columns.indices, columns.data
         )
 
-    def solve(self) -> tuple[Array, Array, float]:
-        """Returns the column values, the row duals, and the duals' worth on the rows' bounds.
+    def drop_columns(self, columns: Array) -> None:
+        self._highs.deleteCols(len(columns), columns)
 
-        A dual with the wrong sign is set to zero, so any bound that is built on them is valid
+    def solve(self) -> tuple[Array, Array, Array]:
+        """Returns the columns' values and reduced costs, and the rows' duals.
+
+        A dual with the wrong sign is set to zero, so any bound that is built on the duals is valid
         whatever the solver's tolerances were.
         """
         self._highs.run()
+        self._highs.setOptionValue("simplex_strategy", _PRIMAL)  # new columns keep the basis valid
         solution = self._highs.getSolution()
         duals = np.array(solution.row_dual)
-        sides = np.where(duals > 0, self.lower, self.upper)
-        duals[np.isinf(sides)], sides[np.isinf(sides)] = 0.0, 0.0
-        return np.array(solution.col_value), duals, float(duals @ sides)
+        duals[np.isinf(np.where(duals > 0, self.lower, self.upper))] = 0.0
+        return np.array(solution.col_value), np.array(solution.col_dual), duals
+
+    def worth(self, duals: Array) -> float:
+        """The duals times the rows' bounds."""
+        return float(duals[duals != 0] @ np.where(duals > 0, self.lower, self.upper)[duals != 0])
 
     def solve_binary(self, cutoff: float, seconds: float) -> tuple[Array | None, float]:
         """Returns the best integer solution that it finds, and a bound of at most `cutoff`."""

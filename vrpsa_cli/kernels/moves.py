@@ -112,7 +112,7 @@ def perturb(problem: Problem, draft: Draft) -> bool:
         swap_tails(problem, draft, stop, int64(other))
     if chain.touched and uniform(chain) > REPAIR_RATE:
         return True
-    chain.hold_weight = HOLD_WEIGHT * rate * max(0.0, 1.1 * uniform(chain) - 0.1)
+    chain.hold_weight = HOLD_WEIGHT * rate * max(0.0, 1.3 * uniform(chain) - 0.3)
     chain.time_weight = TIME_WEIGHT * rate * uniform(chain)
     ruin(problem, draft, stop)
     return recreate(problem, draft, int64(uniform(chain) < OPEN_RATE))

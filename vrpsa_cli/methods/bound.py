@@ -54,6 +54,17 @@ def _simple_bound(run: Run) -> float:
     return float(routing + fixed) * (1 - MARGIN)
 
 
+def _nearest_bound(run: Run) -> float:
+    """Each visit to a stop costs at least half of its cheapest legs in and out."""
+    instance = run.instance
+    kinds = [kind for kind in KINDS if instance.fleet[kind]]
+    cost = run.tables.cost[kinds].min(axis=0)
+    np.fill_diagonal(cost, np.inf)
+    halves = (cost.min(axis=0) + cost.min(axis=1)) / 2
+    route = halves[0] + min(instance.fixed_cost[kind] for kind in kinds)
+    return float(halves[1:].sum() + instance.fewest_vehicles() * route) * (1 - MARGIN)
+
+
 def _dearest_plan(run: Run) -> float:
     """Every vehicle drives for the whole horizon, on the roads that cost the most per time."""
     instance = run.instance
@@ -66,6 +77,8 @@ def _proofs(run: Run, proof: Proof, clock: Clock) -> Iterator[Proof]:
     """Yields ever better proofs, so that whichever came last stands when time runs out."""
     target = run.cost * (1 - OPTIMALITY_TOLERANCE / 2)
     with suppress(OutOfTime):
+        if (value := _nearest_bound(run)) > proof.bound:
+            yield (proof := Proof(value, "distances between neighbours"))
         relaxation = Relaxation(run, proof.bound)
         for value in relaxation.bounds():
             if value > proof.bound:

@@ -11,7 +11,7 @@ from vrpsa_cli.methods.planner import Planner
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.problem.instance import AV, HDV, KINDS, Array
 from vrpsa_cli.problem.plan import Plan, Tour
-from vrpsa_cli.runtime.clock import Clock
+from vrpsa_cli.runtime.clock import Clock, OutOfTime
 
 NEIGHBOURS = 200
 BEAM = 6
@@ -21,9 +21,13 @@ MOMENTS = 2_000_000  # room for the schedules of one solution
 
 def make_problem(run: Run) -> Problem:
     instance, tables = run.instance, run.tables
-    between = tables.cost[HDV, 1:, 1:] + tables.cost[HDV, 1:, 1:].T
-    np.fill_diagonal(between, -1.0)
-    near = np.argsort(between, axis=1, kind="stable")[:, :NEIGHBOURS] + 1
+    near = np.zeros((len(instance.stops), min(NEIGHBOURS, len(instance.customers))), np.int32)
+    for stop in run.customers:
+        if run.clock.overdue:
+            raise OutOfTime
+        between = tables.cost[HDV, stop, 1:] + tables.cost[HDV, 1:, stop]
+        between[stop - 1] = -1.0
+        near[stop] = np.argsort(between, kind="stable")[:NEIGHBOURS] + 1
     rules = np.zeros(1, state.RULES)
     per_load = (tables.cost[HDV, 0].mean() or 1.0) / (instance.demands.mean() or 1.0)
     rules[0] = (
@@ -37,7 +41,7 @@ def make_problem(run: Run) -> Problem:
         rules,
         **{name: _finite(matrix) for name, matrix in tables._asdict().items()},
         demand=instance.demands,
-        near=np.concatenate([near[:1], near]).astype(np.int32),
+        near=near,
         fleet=np.array(instance.fleet, dtype=np.int64),
         fixed=np.array(instance.fixed_cost, dtype=np.float64),
     )

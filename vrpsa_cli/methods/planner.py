@@ -9,7 +9,7 @@ from vrpsa_cli.kernels.timing import Timing, make_timer, time_route
 from vrpsa_cli.network.paths import Router, Tables
 from vrpsa_cli.problem.instance import AV, Array
 from vrpsa_cli.problem.plan import Interval, Tour, Trip
-from vrpsa_cli.runtime.clock import Clock
+from vrpsa_cli.runtime.clock import Clock, OutOfTime
 
 BEAM = 256
 DESCENT_BEAM = 8
@@ -20,8 +20,8 @@ PRICES = (2.0, 20.0, 1e5)  # of overload, in typical costs per unit of time; the
 class Planner:
     """Owns the leg options of one thread."""
 
-    def __init__(self, router: Router, tables: Tables) -> None:
-        self.instance, self.tables = router.instance, tables
+    def __init__(self, router: Router, tables: Tables, clock: Clock) -> None:
+        self.instance, self.tables, self.clock = router.instance, tables, clock
         self.legs = make_legs(self.instance, router.graph, tables.fastest)
         self.timer = make_timer(len(self.instance.stops))
         self.rate = float(self.legs.store["rate"][0])
@@ -33,6 +33,8 @@ class Planner:
 
     def trip(self, tour: Tour, blocked: list[Interval] | None = None) -> Trip | None:
         """The cheapest trip for a tour that keeps the horizon and avoids the blocked periods."""
+        if self.clock.overdue:
+            raise OutOfTime
         timing = self.time(tour, blocked_pieces(blocked or []), PRICES[-1])
         overload = (timing.value - timing.cost) / (PRICES[-1] * self.rate)
         if not timing.moments or timing.late or overload > 1e-10 * self.instance.horizon:

@@ -10,7 +10,7 @@ from vrpsa_cli.errors import MAX_NONZEROS, InputError
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.problem.instance import AV, HDV
 from vrpsa_cli.problem.options import Options
-from vrpsa_cli.problem.plan import Interval, Plan, Tour, Trip, busy, fits, routing_cost
+from vrpsa_cli.problem.plan import Interval, Plan, Tour, Trip, busy, fits, holds, routing_cost
 from vrpsa_cli.runtime.clock import Clock, OutOfTime
 
 
@@ -20,19 +20,21 @@ def reroute(
     """The AV trips that fit together, and HDV tours for the rest. `spare` HDVs are unused."""
     instance, kept, left = run.instance, Plan(), list[Tour]()
     with run.stage("re-routing") as facts:
-        queue, counts = _queue(run, tours, options), Counter[str]()
+        queue, counts, held = _queue(run, tours, options), Counter[str](), list[Interval]()
         for number, (tour, trip) in enumerate(queue):
             room = len(kept) < instance.fleet[AV]
-            if room and trip and fits(instance, [*kept, trip]):
+            if room and trip and fits(instance, [trip], held):
                 kept.append(trip)
+                held += holds(instance, trip)
                 counts["kept"] += 1
                 continue
             share = clock.share(min(1.0, 2 / (len(queue) - number)))
             by_hdv = Tour(HDV, shortest_tour(run.tables.cost[HDV], tour.stops, share.share(0.2)))
             ceiling = _ceiling(run, by_hdv) if len(left) < spare else np.inf
-            trip = _recreate(run, tour.stops, kept, ceiling, options, share) if room else None
-            if trip and fits(instance, [*kept, trip]):
+            trip = _recreate(run, tour.stops, held, ceiling, options, share) if room else None
+            if trip and fits(instance, [trip], held):
                 kept.append(trip)
+                held += holds(instance, trip)
                 counts["rerouted"] += 1
             else:
                 left.append(by_hdv)
@@ -60,9 +62,10 @@ def _ceiling(run: Run, tour: Tour) -> float:
 
 
 def _recreate(
-    run: Run, stops: list[int], kept: Plan, ceiling: float, options: Options, clock: Clock
+    run: Run, stops: list[int], held: list[Interval], ceiling: float, options: Options, clock: Clock
 ) -> Trip | None:
-    blocked = busy(run.instance, kept, run.instance.budget) if run.instance.budget else []
+    budget = run.instance.budget
+    blocked = busy(held, budget, run.instance.horizon) if budget else []
     if options.rerouter == "labels":
         return run.planner.best_trip(stops, blocked, ceiling, None if run.searching else clock)
     try:

@@ -43,7 +43,7 @@ class Run:
 
     @cached_property
     def planner(self) -> Planner:
-        return Planner(self.router, self.tables)
+        return Planner(self.router, self.tables, self.clock)
 
     @property
     def customers(self) -> list[int]:

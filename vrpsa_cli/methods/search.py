@@ -15,7 +15,7 @@ from vrpsa_cli.runtime.progress import progress_bar
 START_SHARE = 0.1
 START_PATIENCE = 20
 HOT, COLD = 0.3, 0.025  # temperatures, as shares of the mean cost of a leg
-REHEAT = 0.45  # of HOT, in the second half
+REHEAT, QUENCH = 0.45, 0.4  # factors on HOT and COLD in the second half
 CYCLE = 700  # iterations per customer in one cooling
 SMALL = 70  # customers; above this, cycles grow longer and end colder
 
@@ -34,9 +34,14 @@ def improve(
     run: Run, start: list[Tour] | None, clock: Clock, iterations: int | None, heat: float = 1.0
 ) -> None:
     """Anneals from the given tours. A `heat` below 1 stays close to them."""
+    if clock.expired:
+        return
     with run.stage("search") as facts:
         problem, threads = make_problem(run), run.options.threads
-        planners = [run.planner, *(Planner(run.router, run.tables) for _ in range(threads - 1))]
+        planners = [
+            run.planner,
+            *(Planner(run.router, run.tables, clock) for _ in range(threads - 1)),
+        ]
         chains = [Chain(run, problem, planner, number) for number, planner in enumerate(planners)]
         layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
         with (
@@ -76,7 +81,7 @@ def _anneal(
             and (chain.iteration / end if iterations else clock.elapsed / clock.seconds) > 0.5
         ):
             chain.rewind()
-            hot *= REHEAT
+            hot, cold = REHEAT * hot, QUENCH * COLD * leg / math.sqrt(growth)
         last = chain.iteration + length if end - chain.iteration > 1.5 * length else end
         _cool(chain, (hot, cold), last, clock, by_time=iterations is None)
         cycles += 1

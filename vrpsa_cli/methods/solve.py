@@ -81,7 +81,8 @@ def _run_method(run: Run, model_file: Path | None) -> None:
     if options.bound and not run.infeasible and not run.optimal:
         from vrpsa_cli.methods.bound import bound
 
-        bound(run)
+        with suppress(OutOfTime):
+            bound(run)
     if run.plan is None and not run.infeasible and run.clock.expired:
         cause = "it was interrupted" if run.clock.interrupted else "the time limit was reached"
         run.reason = f"{cause} before a valid plan was found; one may still exist"

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from vrpsa_cli.problem.instance import LOAD_TOLERANCE, VEHICLES, Instance
+from vrpsa_cli.problem.instance import LOAD_TOLERANCE, VEHICLES, Customer, Id, Instance
 from vrpsa_cli.problem.result import Result, Route
 
 
@@ -33,10 +33,11 @@ def violations(instance: Instance, result: Result) -> list[Violation]:
     if not result.has_plan:
         return [Violation("plan", f"the result holds no plan (status {result.status})")]
     named = {f"route {n} ({r.vehicle.upper()})": r for n, r in enumerate(result.routes, 1)}
+    customers = {customer.id: customer for customer in instance.customers}
     found: list[Violation] = []
     drives: list[list[Drive]] = []
     for name, route in named.items():
-        found += _service(instance, name, route)
+        found += _service(instance, customers, name, route)
         if not route.nodes or len(route.nodes) != len(route.times):
             counts = f"{len(route.nodes)} nodes and {len(route.times)} times"
             found.append(Violation("walk", f"{name} has {counts}"))
@@ -87,8 +88,9 @@ def _roads(instance: Instance, drives: list[Drive]) -> Iterator[Violation]:
             yield Violation("time", f"{where} and takes {taken:.9g}, not {allowed}")
 
 
-def _service(instance: Instance, name: str, route: Route) -> Iterator[Violation]:
-    customers = {customer.id: customer for customer in instance.customers}
+def _service(
+    instance: Instance, customers: dict[Id, Customer], name: str, route: Route
+) -> Iterator[Violation]:
     position, demands = 0, []
     for served in route.customers:
         if served not in customers:

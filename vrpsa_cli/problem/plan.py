@@ -63,15 +63,15 @@ def usage(intervals: list[Interval]) -> tuple[Array, Array]:
     return times, np.cumsum(steps).astype(np.int64)
 
 
-def busy(instance: Instance, plan: Plan, level: int) -> list[Interval]:
-    """The periods in which the plan holds at least `level` controllers, for a level above 0."""
-    times, counts = usage([hold for trip in plan for hold in holds(instance, trip)])
+def busy(held: list[Interval], level: int, horizon: float) -> list[Interval]:
+    """The periods in which at least `level` of the holds overlap, for a level above 0."""
+    times, counts = usage(held)
     changes = times[np.flatnonzero(np.diff(counts >= level, prepend=False))].tolist()
     periods = zip(changes[::2], changes[1::2], strict=True)
-    return [(start, end) for start, end in periods if end - start > 1e-9 * instance.horizon]
+    return [(start, end) for start, end in periods if end - start > 1e-9 * horizon]
 
 
-def fits(instance: Instance, plan: Plan) -> bool:
-    """Whether the trips keep to the horizon and the budget together."""
-    on_time = all(trip.times[-1] <= instance.horizon * (1 + 1e-9) for trip in plan)
-    return on_time and not busy(instance, plan, instance.budget + 1)
+def fits(instance: Instance, plan: Plan, beside: Iterable[Interval] = ()) -> bool:
+    """Whether the trips keep to the budget, together and with the holds `beside` them."""
+    held = [*beside, *(hold for trip in plan for hold in holds(instance, trip))]
+    return not busy(held, instance.budget + 1, instance.horizon)

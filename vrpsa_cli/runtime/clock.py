@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import signal
 import threading
 import time
@@ -16,7 +17,7 @@ class Clock:
         self.seconds = seconds
         self.start = time.monotonic()
         self.root: Clock = root or self
-        self._interrupted = False
+        self._interrupted_at = math.inf
 
     @property
     def elapsed(self) -> float:
@@ -24,7 +25,7 @@ class Clock:
 
     @property
     def interrupted(self) -> bool:
-        return self.root._interrupted
+        return self.root._interrupted_at < math.inf
 
     @property
     def left(self) -> float:
@@ -34,12 +35,20 @@ class Clock:
     def expired(self) -> bool:
         return self.left <= 0
 
-    def share(self, fraction: float, at_most: float = float("inf")) -> Clock:
+    @property
+    def overdue(self) -> bool:
+        """Whether even the short steps that complete a plan after the deadline must stop."""
+        root = self.root
+        return time.monotonic() > min(
+            root._interrupted_at + 0.7, root.start + 1.05 * root.seconds + 0.2
+        )
+
+    def share(self, fraction: float, at_most: float = math.inf) -> Clock:
         """A clock for a fraction of the time that is left."""
         return Clock(min(fraction * self.left, at_most), self.root)
 
     def interrupt(self) -> None:
-        self.root._interrupted = True
+        self.root._interrupted_at = min(self.root._interrupted_at, time.monotonic())
 
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:

@@ -100,14 +100,15 @@ class _Pool:
         while True:
             master.add_columns(self.costs[batch], self.matrix[:, batch])
             taken = np.append(taken, batch)
-            solution, duals, worth = master.solve()
+            solution, _, duals = master.solve()
             reduced = self.costs - self.matrix.T @ duals
             batch = np.setdiff1d(np.flatnonzero(reduced < -1e-7), taken)
             batch = batch[np.argsort(reduced[batch])[:BATCH]]
             if len(batch) == 0:
                 values = np.zeros(len(reduced))
                 values[taken] = solution[rows:]
-                return values, reduced, worth + self.most_routes * reduced.min(initial=0.0)
+                least = self.most_routes * reduced.min(initial=0.0)
+                return values, reduced, master.worth(duals) + least
 
     def _keep(self, useful: Array) -> None:
         self.members, self.matrix = self.members[:, useful], self.matrix[:, useful]

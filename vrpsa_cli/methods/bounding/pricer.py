@@ -13,7 +13,7 @@ NEIGHBOURS = 8
 QUICK_SUCCESSORS = 12
 LOAD_BUCKETS = 1_000
 MAX_LABELS = 4_000_000
-COLUMNS = 40  # per call
+QUICK_COLUMNS, EXACT_COLUMNS = 20, 100  # per call
 
 
 class Priced(NamedTuple):
@@ -60,7 +60,8 @@ class Pricer:
         best = np.argsort(reduced[:, 1:], axis=1)[:, :QUICK_SUCCESSORS].astype(np.int32) + 1
         arcs = self._arcs(reduced, time, self._unbounded)._replace(successors=best)
         return Priced(
-            self._columns(arcs, label_routes(arcs, self.work, 0.0, False), tiny)[0], -np.inf
+            self._columns(arcs, label_routes(arcs, self.work, 0.0, False), tiny, QUICK_COLUMNS)[0],
+            -np.inf,
         )
 
     def exact(self, reduced: Array, time: Array, tiny: float) -> Priced:
@@ -69,7 +70,7 @@ class Pricer:
             return Priced([], -np.inf)
         arcs = self._arcs(reduced, time, completion)
         made = label_routes(arcs, self.work, 0.0, True)
-        routes, least = self._columns(arcs, made, tiny)
+        routes, least = self._columns(arcs, made, tiny, EXACT_COLUMNS)
         if made == MAX_LABELS:
             least = min(0.0, (reduced[0, 1:] + completion[1:, -1]).min())
         return Priced(routes, least)
@@ -116,14 +117,14 @@ class Pricer:
         np.minimum.at(table, (paths["stop"], buckets), paths["reduced"])
         return np.minimum.accumulate(table, axis=1)
 
-    def _columns(self, arcs: Arcs, made: int, tiny: float) -> Priced:
+    def _columns(self, arcs: Arcs, made: int, tiny: float, most: int) -> Priced:
         """The best route of each last stop first, for variety."""
         paths = self.work.labels[:made]
         totals = paths["reduced"][1:] + arcs.reduced[paths["stop"][1:], 0]
         negative = np.flatnonzero(totals < -tiny)
         negative = negative[np.argsort(totals[negative])] + 1
         varied = negative[np.sort(np.unique(paths["stop"][negative], return_index=True)[1])]
-        ends = dict.fromkeys([*varied[:COLUMNS].tolist(), *negative[: COLUMNS // 4].tolist()])
+        ends = dict.fromkeys([*varied[:most].tolist(), *negative[: most // 4].tolist()])
         return Priced([_trace(paths, end) for end in ends], float(totals.min(initial=0.0)))
 
 

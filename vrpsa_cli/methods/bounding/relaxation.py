@@ -1,6 +1,7 @@
 """Column generation over routes, with capacity cuts, the horizon and total controller time."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from scipy.sparse import coo_array
 from vrpsa_cli.engines.highs_master import Master
 from vrpsa_cli.kernels.paths import FASTEST
 from vrpsa_cli.methods.bounding.cuts import capacity_cuts, vehicles_needed
-from vrpsa_cli.methods.bounding.pricer import Priced, Pricer
+from vrpsa_cli.methods.bounding.pricer import Pricer
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.network.paths import along
 from vrpsa_cli.problem.instance import AV, HDV, KINDS, Array
@@ -17,6 +18,9 @@ from vrpsa_cli.problem.plan import Tour
 
 MARGIN = 1e-9  # relative; taken off every bound, for floating-point error
 CUT_ROUNDS = 30
+TINY = 1e-6  # a reduced cost that is not worth a column
+SMOOTHING = 0.9
+MOST_COLUMNS = 1_500
 
 
 class Duals(NamedTuple):
@@ -65,29 +69,45 @@ class Relaxation:
 
     def bounds(self) -> Iterator[float]:
         """Yields each better bound that exact pricing proves."""
-        rounds = 0
+        for _ in range(CUT_ROUNDS):
+            values = yield from self._generate_columns()
+            if len(cuts := capacity_cuts(self.instance, self._flow(values))) == 0:
+                return
+            self._add_cuts(cuts)
+
+    def _generate_columns(self) -> Generator[float, None, Array]:
+        """Solves the master, and returns its columns' values.
+
+        Duals swing wildly on long routes, so the heuristic prices at their running average first.
+        """
+        average = None
         while True:
-            values, duals, worth = self._master.solve()
-            prices = self._prices(duals)
-            priced = self._price(prices.reduced, exact=False)
-            if not any(found.routes for found in priced.values()):
-                priced = self._price(prices.reduced, exact=True)
-                least = min(found.least for found in priced.values())
-                bound = (worth + self.most_routes * least) * self.unit
+            values, reduced, duals = self._master.solve()
+            average = duals if average is None else SMOOTHING * average + (1 - SMOOTHING) * duals
+            tours, prices = self._price(self._prices(average), exact=False)[0], self._prices(duals)
+            if not (tours := [t for t in tours if along(prices.reduced[t.kind], t.stops) < -TINY]):
+                average = duals
+                tours = self._price(prices, exact=False)[0]
+            if not tours:
+                tours, least = self._price(prices, exact=True)
+                bound = (self._master.worth(duals) + self.most_routes * least) * self.unit
                 bound -= MARGIN * (abs(bound) + np.abs(duals).sum() * self.unit)
                 if bound > (self.duals.bound if self.duals else -np.inf):
                     self.duals = prices._replace(bound=bound)
                     yield bound
-            if tours := [Tour(kind, route) for kind in priced for route in priced[kind].routes]:
-                self._add_routes(tours)
-            elif rounds < CUT_ROUNDS and len(
-                cuts := capacity_cuts(self.instance, self._flow(values))
-            ):
-                self._add_cuts(cuts)
-                rounds += 1
-            else:
-                self.converged = all(found.least > -np.inf for found in priced.values())
-                return
+                if not tours:
+                    self.converged = least > -np.inf
+                    return values
+            self._drop_dear_routes(reduced)
+            self._add_routes(tours)
+
+    def _drop_dear_routes(self, reduced: Array) -> None:
+        """Halves a master that has grown slow. The slack columns stay."""
+        if len(reduced) > MOST_COLUMNS + len(self._master.lower):
+            dear = reduced > max(TINY, np.median(reduced))
+            dear &= np.array([len(arcs) > 1 for arcs in self._arcs])
+            self._master.drop_columns(np.flatnonzero(dear))
+            self._arcs = list(compress(self._arcs, ~dear))
 
     def _prices(self, duals: Array) -> Duals:
         """With a price on controller time, an AV leg is the cheapest walk under that price."""
@@ -110,9 +130,12 @@ class Relaxation:
             reduced[kind][0, 1:] -= fleet[kind]
         return Duals(-np.inf, reduced, costs, -hold[0] * self._supply, sets)
 
-    def _price(self, reduced: dict[int, Array], exact: bool) -> dict[int, Priced]:
-        price = self.pricer.exact if exact else self.pricer.quick
-        return {kind: price(reduced[kind], self.run.tables.fastest[kind], 1e-6) for kind in reduced}
+    def _price(self, prices: Duals, exact: bool) -> tuple[list[Tour], float]:
+        """Routes of negative reduced cost, and the least reduced cost that is proven."""
+        price, fastest = self.pricer.exact if exact else self.pricer.quick, self.run.tables.fastest
+        priced = {kind: price(prices.reduced[kind], fastest[kind], TINY) for kind in self.kinds}
+        tours = [Tour(kind, route) for kind in priced for route in priced[kind].routes]
+        return tours, min(found.least for found in priced.values())
 
     def _add_routes(self, tours: list[Tour]) -> None:
         size, instance = self.size, self.instance
