@@ -31,7 +31,7 @@ def _against_best(label: str, results: list[Result], name: str) -> None:
 
 def two_phase(bench: Bench) -> None:
     """the paper's method, 30 s"""
-    results = bench.solve(instances(), method="two-phase", time_limit=30)
+    results = bench.solve(instances(), method="two-phase", time_limit=20)
     _compare("routing cost over f1", _values(results, "routing_cost"), column("av_only_cost"))
     delayed = [r.instance.name for r in results if all(s["name"] != "re-routing" for s in r.stages)]
     missed = [
@@ -65,15 +65,15 @@ def _retimed(instance: Instance, roads: float | Array, horizon: float) -> Instan
 
 
 def units(bench: Bench) -> None:
-    """other time units, and road times jittered by up to 20%; 3 s"""
-    base = _values(bench.solve(instances(), time_limit=3))
+    """other time units, and road times jittered by up to 20%; 2 s"""
+    base = _values(bench.solve(instances(), time_limit=2))
     for factor in (47.3, 0.013):
-        scaled = bench.solve([_retimed(i, factor, factor) for i in instances()], time_limit=3)
+        scaled = bench.solve([_retimed(i, factor, factor) for i in instances()], time_limit=2)
         _compare(f"times x {factor} over times x 1", _values(scaled), base)
     rng = np.random.default_rng(1)
     jittered = [_retimed(i, rng.uniform(0.8, 1.2, len(i.network.time)), 1) for i in instances()]
     _compare(
-        "jittered over plain, every plan valid", _values(bench.solve(jittered, time_limit=3)), base
+        "jittered over plain, every plan valid", _values(bench.solve(jittered, time_limit=2)), base
     )
 
 
@@ -99,5 +99,5 @@ def bound(bench: Bench) -> None:
 
 
 def tight_bound(bench: Bench) -> None:
-    """search with --bound in the tight setting, 60 s"""
-    _gaps(bench.solve(instances(tight=True), bound=True, time_limit=60), "best_total_tight")
+    """search with --bound in the tight setting, 20 s"""
+    _gaps(bench.solve(instances(tight=True), bound=True, time_limit=20), "best_total_tight")

@@ -63,3 +63,9 @@ def test_refusals(write, refusal, text, cause):
 def test_the_whole_catalogue_is_read():
     assert [read_vrp(path).name for path in catalogue().values()] == list(catalogue())
     assert len(catalogue()) == 114
+
+
+def test_a_guessed_encoding_is_announced_and_spares_valid_utf_8(write, caplog):
+    data = VRP.replace("tiny", "é").encode().replace(b"four", b"f\xf6ur")
+    assert read_vrp(write("a.vrp", data)).name == "é"
+    assert "line 2 is not UTF-8" in caplog.text

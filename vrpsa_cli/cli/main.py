@@ -1,7 +1,10 @@
 """The `vrpsa` command."""
 
+import atexit
+import gc
 import logging
 import sys
+from io import TextIOWrapper
 from typing import Any
 
 import click
@@ -28,6 +31,8 @@ class _Group(click.Group):
     """Turns refusals and Ctrl-C into their exit codes."""
 
     def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(sys.stdout, TextIOWrapper):  # a name must not crash a narrow locale
+            sys.stdout.reconfigure(errors="backslashreplace")
         log, notices = logging.getLogger("vrpsa"), _Notices()
         log.addHandler(notices)
         log.setLevel(logging.INFO)
@@ -54,3 +59,4 @@ def main() -> None:
 
     Exit codes: 0 done; 1 no plan, an invalid plan or failed runs; 2 bad input; 130 interrupted.
     """
+    atexit.register(gc.freeze)  # collecting the solvers' objects would delay the exit by 0.5 s

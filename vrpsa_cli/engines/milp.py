@@ -53,7 +53,7 @@ def solve_model(
                 ) from None
             raise InputError(f"{options.solver} cannot run: {error}") from None
 
-    return isolated(work, clock, grace=1.0) or Outcome()
+    return isolated(work, clock, grace=0.6) or Outcome()
 
 
 def _solve(

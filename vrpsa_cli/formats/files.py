@@ -1,6 +1,7 @@
 """Reading text as people save it, and writing files atomically."""
 
 import codecs
+import logging
 import os
 import re
 import secrets
@@ -36,7 +37,13 @@ def read_text(path: Path, limit: int) -> str:
         data = b"" if size > limit else file.read(limit + 1)
     if max(size, len(data)) > limit:
         raise InputError(f"the file is above the limit of {limit >> 20} MB")
-    text = _decode(data).replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+    text = (
+        _decode(data, path)
+        .replace("\r\n", "\n")
+        .replace("\r", "\n")
+        .lstrip("\ufeff")
+        .rstrip("\x1a")
+    )
     if "\0" in text:
         raise InputError("this is not a text file")
     if not text.strip():
@@ -44,16 +51,23 @@ def read_text(path: Path, limit: int) -> str:
     return text
 
 
-def _decode(data: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data[:2]:
+def _decode(data: bytes, path: Path) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and b"\0" in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    for attempt in [encoding] if encoding else ["utf-8", "cp1252", "latin-1"]:
-        try:
-            return data.decode(attempt)
-        except UnicodeDecodeError:
-            continue
-    raise InputError(f"the file is not valid {encoding}")
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        if encoding != "utf-8" or b"\0" in data:
+            raise InputError(f"this is not {encoding} text") from None
+        place = f"{path}: line {data.count(10, 0, error.start) + 1}"
+    advice = "reading such bytes as Windows-1252. If names look wrong, save the file as UTF-8"
+    logging.getLogger("vrpsa").warning("%s is not UTF-8; %s.", place, advice)
+    return re.sub(
+        "[\udc80-\udcff]",
+        lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", "replace"),
+        data.decode("utf-8", "surrogateescape"),
+    )
 
 
 def require_writable(path: Path, inputs: tuple[Path, ...] = ()) -> None:
