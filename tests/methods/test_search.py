@@ -3,8 +3,23 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
-from tests.helpers import OPTIMA, ROOT, VRP, case, cost, document, random_instance, solved, stage
+from tests.helpers import (
+    OPTIMA,
+    ROOT,
+    VRP,
+    case,
+    cost,
+    document,
+    new_run,
+    random_instance,
+    solved,
+    stage,
+)
 from vrpsa_cli import read_instance
+from vrpsa_cli.methods.chain import Chain, make_problem
+from vrpsa_cli.methods.warm_up import prepare
+from vrpsa_cli.problem.instance import AV
+from vrpsa_cli.problem.plan import Tour
 
 
 @pytest.mark.parametrize("name", OPTIMA)
@@ -94,3 +109,11 @@ def test_plain_infeasibility_is_proven_before_any_search(changes, reason):
 def test_a_timeout_proves_nothing(method):
     result = solved(case("no-plan"), method=method, time_limit=1e-6)
     assert result.status == "no_solution" and "time limit" in result.reason
+
+
+def test_a_chain_keeps_the_vehicles_of_a_good_start():
+    prepare("search")
+    run = new_run(case(budget=2))
+    chain = Chain(run, make_problem(run), run.planner, 0)
+    assert chain.load([Tour(AV, [1]), Tour(AV, [2])], run.clock)
+    assert chain.best_cost == approx(14.8)

@@ -89,7 +89,7 @@ def _time(search: Search, index: int, limit: float) -> bool:
     problem, draft, candidate = search.problem, search.draft, search.candidate
     chain, query, totals = draft.chain[0], search.timer.query[0], candidate.totals[0]
     route, stops, budget = draft.routes[index], draft.stops[index], problem.rules[0].budget
-    own, found = int64(route.kind), False
+    own, found, pieces = int64(route.kind), False, search.pieces
     for kind in (own, 1 - own):
         if kind != own and draft.used[kind] >= problem.fleet[kind]:
             continue
@@ -97,14 +97,13 @@ def _time(search: Search, index: int, limit: float) -> bool:
         if floor > limit:
             continue
         query.price, query.leave_late = chain.overload_price, below(chain, 2)
-        query.limit = limit - floor + tour_sum(problem.cost[kind], stops, route.size)
         size = int64(route.size)
-        timing = time_route(
-            search.legs, search.timer, search.pieces, kind, stops, size, search.spare
-        )
+        surcharge = floor - tour_sum(problem.cost[kind], stops, size)  # fixed cost and lateness
+        query.limit = limit - surcharge
+        timing = time_route(search.legs, search.timer, pieces, kind, stops, size, search.spare)
         chain.timings += 1
         if timing.moments and totals.events + timing.moments < len(candidate.events):
-            found, limit = True, (limit - query.limit + timing.value) * (1 - 1e-9)
+            found, limit = True, (surcharge + timing.value) * (1 - 1e-9)
             route.paid, route.late = timing.cost + problem.fixed[kind], timing.late
             route.moments = timing.moments
             for at in range(timing.moments):
@@ -112,25 +111,16 @@ def _time(search: Search, index: int, limit: float) -> bool:
             if kind != own:
                 flip(problem, draft, index)
     if found and route.kind == AV:
-        moments = int64(route.moments)
-        totals.events = add_holds(
-            candidate.events, totals.events, candidate.schedules[index], moments, index
-        )
-        query.pieces, totals.overload = find_blocked(
-            candidate.events, totals.events, budget, search.pieces
-        )
+        events, schedule = candidate.events, candidate.schedules[index]
+        totals.events = add_holds(events, totals.events, schedule, int64(route.moments), index)
+        query.pieces, totals.overload = find_blocked(events, totals.events, budget, pieces)
     return found
 
 
 @inner
 def _evaluate(search: Search, threshold: float) -> bool:
     """Times the touched routes, and gives up as soon as the objective must pass `threshold`."""
-    problem, draft, current, events = (
-        search.problem,
-        search.draft,
-        search.current,
-        search.candidate.events,
-    )
+    problem, draft, current = search.problem, search.draft, search.current
     chain, totals, pending = draft.chain[0], search.candidate.totals[0], 0.0
     totals.cost = totals.excess = totals.late = totals.overload = 0.0
     for index in range(len(draft.routes)):
@@ -143,7 +133,7 @@ def _evaluate(search: Search, threshold: float) -> bool:
             totals.excess += excess(problem, route)
     if _penalised(chain, totals) + pending > threshold:
         return False
-    totals.events = 0
+    events, totals.events = search.candidate.events, 0
     for at in range(current.totals[0].events):
         events[totals.events] = current.events[at]
         totals.events += not draft.routes[current.events[at].route].touched

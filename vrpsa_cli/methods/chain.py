@@ -30,13 +30,7 @@ def make_problem(run: Run) -> Problem:
         near[stop] = np.argsort(between, kind="stable")[:NEIGHBOURS] + 1
     rules = np.zeros(1, state.RULES)
     per_load = (tables.cost[HDV, 0].mean() or 1.0) / (instance.demands.mean() or 1.0)
-    rules[0] = (
-        instance.max_load,
-        instance.horizon,
-        run.planner.rate,
-        per_load,
-        instance.budget,
-    )
+    rules[0] = instance.max_load, instance.horizon, run.planner.rate, per_load, instance.budget
     return Problem(
         rules,
         **{name: _finite(matrix) for name, matrix in tables._asdict().items()},
@@ -99,9 +93,8 @@ class Chain:
         )
         self.search.best.totals["cost"] = np.inf
         self.state = draft.chain[0]
-        self.state["random"] = np.random.default_rng(
-            [run.options.seed, number, len(run.stages)]
-        ).integers(2**62)
+        seeds = [run.options.seed, number, len(run.stages)]  # a later search gets a new stream
+        self.state["random"] = np.random.default_rng(seeds).integers(2**62)
         self.state["load_price"] = problem.rules["load_rate"][0]
         self.state["late_price"] = self.state["overload_price"] = 2 * planner.rate
 

@@ -76,10 +76,8 @@ def _anneal(
     length, cold = int(CYCLE * customers * growth), COLD * leg / math.sqrt(growth)
     while not clock.expired and chain.iteration < end:
         hot = heat * HOT * leg / math.sqrt(growth)
-        if (
-            cycles
-            and (chain.iteration / end if iterations else clock.elapsed / clock.seconds) > 0.5
-        ):
+        done = chain.iteration / end if iterations else clock.elapsed / clock.seconds
+        if cycles and done > 0.5:
             chain.rewind()
             hot, cold = REHEAT * hot, QUENCH * COLD * leg / math.sqrt(growth)
         last = chain.iteration + length if end - chain.iteration > 1.5 * length else end

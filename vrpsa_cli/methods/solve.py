@@ -72,7 +72,7 @@ def _run_method(run: Run, model_file: Path | None) -> None:
 
             exact(run, run.clock.share(share if options.bound else 1), model_file)
         else:
-            run.planner  # noqa: B018 (so that shares are of the time after the shortest paths)
+            _ = run.planner  # stages share the time that is left after the shortest paths
             clock = run.clock.share(share if options.bound else 1)
             if options.method == "search":
                 search(run, clock, options.iterations)
@@ -102,6 +102,7 @@ def _result(run: Run, tag: InstanceTag) -> Result:
             result = replace(result, lower_bound=tidy(run.lower_bound), gap=gap)
     references = {"av_cost": instance.reference.av_cost, "hdv_cost": instance.reference.hdv_cost}
     cost = result.routing_cost
+    ratios = {f"over_{k}": tidy(cost / v) for k, v in references.items() if v and cost is not None}
     return replace(
         result,
         instance=tag,
@@ -109,9 +110,7 @@ def _result(run: Run, tag: InstanceTag) -> Result:
         overrides=options.overrides(),
         interrupted=run.clock.interrupted,
         reference=instance.reference._asdict(),
-        ratios={
-            f"over_{k}": tidy(cost / v) for k, v in references.items() if v and cost is not None
-        },
+        ratios=ratios,
         paper_settings=settings.has_paper_settings(instance),
         seconds=round(run.clock.elapsed, 3),
         stages=run.stages,

@@ -17,7 +17,6 @@ PATIENCE = 2_000
 
 def two_phase(run: Run, options: Options, clock: Clock) -> None:
     """Routes without the budget, then recovers feasibility: by delay, by detour, then by HDV."""
-    run.planner  # noqa: B018 (so that the stages' shares are of the time after the shortest paths)
     if (tours := _phase_one(run, options, clock.share(0.5))) is not None:
         avs = [tour for tour in tours if tour.kind == AV]
         hdvs = _trips(run, [tour for tour in tours if tour.kind == HDV])
