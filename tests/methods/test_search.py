@@ -41,12 +41,21 @@ def test_plans_are_valid_repeatable_and_no_worse_than_the_start(seed):
     assert cost(first) == approx(costs[-1] if costs else float("inf"))
 
 
-@pytest.mark.parametrize("factor", [47.3, 0.013])
-def test_the_time_unit_does_not_matter(factor):
-    instance = read_instance(ROOT / "instances" / "P-n19-k2.json")
+def in_unit(instance, factor):
     network = replace(instance.network, time=instance.network.time * factor)
-    scaled = replace(instance, network=network, horizon=154 * factor)
-    assert solved(scaled, budget=1, iterations=20_000).total_cost <= 1.005 * 234.7
+    return replace(instance, network=network, horizon=instance.horizon * factor)
+
+
+@pytest.mark.parametrize("factor", [47.3, 0.013])
+@pytest.mark.parametrize("name", OPTIMA)
+def test_each_optimum_is_found_in_any_time_unit(name, factor):
+    assert solved(in_unit(case(name), factor), iterations=5000).total_cost == approx(OPTIMA[name])
+
+
+def test_a_unit_that_adds_no_rounding_error_changes_no_step_of_the_search():
+    instance = replace(read_instance(ROOT / "instances" / "P-n19-k2.json"), horizon=154.0)
+    results = [solved(in_unit(instance, f), iterations=5000) for f in (1, 2**10, 2**-6)]
+    assert len({(r.total_cost, stage(r, "search")["timings"]) for r in results}) == 1
 
 
 def test_threads_add_iterations():
