@@ -22,8 +22,10 @@ from vrpsa_cli.problem.options import Options, require_solver
 from vrpsa_cli.problem.result import InstanceTag, Result, Status
 from vrpsa_cli.runtime.clock import Clock, OutOfTime
 
-SEARCH_SHARE = 0.2  # of the time, when a bound follows; other methods get METHOD_SHARE
-METHOD_SHARE = 0.6
+# The method's share of the time when a bound follows. The search needs little on a small instance,
+# and on a large one pricing would not finish anyway.
+QUICK_SHARE, METHOD_SHARE = 0.2, 0.6
+SMALL = 200  # customers
 
 
 def solve_instance(given: Instance, options: Options, model_file: Path | None = None) -> Result:
@@ -65,15 +67,16 @@ def start_up(options: Options) -> None:
 
 def _run_method(run: Run, model_file: Path | None) -> None:
     options = run.options
-    share = SEARCH_SHARE if options.method == "search" else METHOD_SHARE
+    quick = options.method == "search" and len(run.customers) <= SMALL
+    share = (QUICK_SHARE if quick else METHOD_SHARE) if options.bound else 1.0
     with suppress(OutOfTime):
         if options.method == "exact":
             from vrpsa_cli.methods.exact import exact
 
-            exact(run, run.clock.share(share if options.bound else 1), model_file)
+            exact(run, run.clock.share(share), model_file)
         else:
             _ = run.planner  # stages share the time that is left after the shortest paths
-            clock = run.clock.share(share if options.bound else 1)
+            clock = run.clock.share(share)
             if options.method == "search":
                 search(run, clock, options.iterations)
             else:
