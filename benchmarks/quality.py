@@ -99,5 +99,5 @@ def bound(bench: Bench) -> None:
 
 
 def tight_bound(bench: Bench) -> None:
-    """search with --bound in the tight setting, 20 s"""
-    _gaps(bench.solve(instances(tight=True), bound=True, time_limit=20), "best_total_tight")
+    """search with --bound in the tight setting, 60 s"""
+    _gaps(bench.solve(instances(tight=True), bound=True, time_limit=60), "best_total_tight")
