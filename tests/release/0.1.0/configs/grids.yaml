@@ -1,0 +1,11 @@
+instances: [../inputs/village.vrp]
+divisions: 2
+spacing: rounded
+eta1: 0.5
+eta2: 1.2
+fixed_cost_av: 1
+fixed_cost_hdv: 2
+horizon_factor: 1.3
+budget_factor: 1/3
+min_budget: 1
+seed: 6

@@ -1,0 +1,7 @@
+name: small
+instances: [../instances/village.json]
+defaults:
+  iterations: 200
+grid:
+  method: [two-phase, search]
+  budget: [1, 2]
