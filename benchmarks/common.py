@@ -54,7 +54,7 @@ def ours(instance: Instance, **options: Any) -> Result:
 def pyvrp(instance: Instance, time_limit: float) -> float:
     """PyVRP's total cost with the same fleet, horizon and time, but no budget."""
     from vrpsa_cli.engines.pyvrp_fleet import solve_fleet
-    from vrpsa_cli.network.paths import Router, along
+    from vrpsa_cli.routing.router import Router, along
     from vrpsa_cli.runtime.clock import Clock
 
     cost, time, _, _ = Router(instance).tables(Clock(3600))

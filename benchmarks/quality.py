@@ -6,18 +6,19 @@ import numpy as np
 
 from benchmarks.common import TABLE, Bench, column, instances
 from vrpsa_cli import read_instance
-from vrpsa_cli.problem.instance import Array, Instance
+from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.result import Result
+from vrpsa_cli.runtime.arrays import Floats
 
 NAMES = [row["instance"] for row in TABLE]
 OTHERS = "A-n45-k7 A-n80-k10 B-n50-k8 B-n78-k10 E-n76-k10 E-n101-k14 X-n101-k25 X-n139-k10"
 
 
-def _values(results: list[Result], field: str = "total_cost") -> Array:
+def _values(results: list[Result], field: str = "total_cost") -> Floats:
     return np.array([getattr(result, field) for result in results], dtype=float)
 
 
-def _compare(label: str, ours: Array, theirs: Array | list[float]) -> None:
+def _compare(label: str, ours: Floats, theirs: Floats | list[float]) -> None:
     ratios = ours / theirs
     print(f"{label}: mean {ratios.mean():.4f}, worst {ratios.max():.4f}", flush=True)
 
@@ -59,7 +60,7 @@ def search(bench: Bench) -> None:
     )
 
 
-def _retimed(instance: Instance, roads: float | Array, horizon: float) -> Instance:
+def _retimed(instance: Instance, roads: float | Floats, horizon: float) -> Instance:
     network = replace(instance.network, time=instance.network.time * roads)
     return replace(instance, network=network, horizon=instance.horizon * horizon)
 

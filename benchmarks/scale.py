@@ -8,10 +8,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.common import Bench, command, pyvrp
-from vrpsa_cli import check, read_instance, read_result
+from vrpsa_cli import check, read_instance, read_result, write_instance
 from vrpsa_cli.formats.cvrplib import Cvrp
-from vrpsa_cli.formats.instance_file import write_instance_file
-from vrpsa_cli.methods.recipe import Recipe, budget_for, build_instance, lay_out
+from vrpsa_cli.instances.from_cvrp import Recipe, budget_for, build_instance, lay_out
 from vrpsa_cli.problem.instance import Instance
 
 STREET_CONFIG = """name: town
@@ -57,9 +56,7 @@ def grids(bench: Bench) -> None:
     """100 and 1,000 customers for 60 s beside PyVRP with no budget; 5,000 for 360 s"""
     with TemporaryDirectory() as folder, ThreadPoolExecutor(bench.jobs) as pool:
         for size, seconds in ((100, 60), (1000, 60), (5000, 360)):
-            write_instance_file(
-                path := Path(folder) / f"{size}.json", instance := uniform_grid(size)
-            )
+            write_instance(path := Path(folder) / f"{size}.json", instance := uniform_grid(size))
             ours = pool.submit(_search, path, seconds)
             if size <= 1000:
                 peer = pool.submit(Bench(1).run, [(pyvrp, instance, {"time_limit": seconds})])

@@ -10,10 +10,10 @@ from pathlib import Path
 
 from vrpsa_cli.formats.files import write_atomically
 from vrpsa_cli.formats.spreadsheet import csv_text
-from vrpsa_cli.formats.streets import read_streets
-from vrpsa_cli.network.osm_tags import SPEEDS
-from vrpsa_cli.network.segments import Enabled, make_segments
-from vrpsa_cli.network.snapping import Stop, depot_part
+from vrpsa_cli.streets.maps import read_streets
+from vrpsa_cli.streets.segments import Enabled, make_segments
+from vrpsa_cli.streets.snapping import Stop, depot_part
+from vrpsa_cli.streets.tags import SPEEDS
 
 DEPOT = Stop("depot", (24.9450, 60.1701), 0)
 STOPS = 60

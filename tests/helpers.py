@@ -10,11 +10,10 @@ from pathlib import Path
 
 import psutil
 
-from vrpsa_cli import check, solve
-from vrpsa_cli.formats.instance_file import decode_instance
+from vrpsa_cli import check, make_instance, solve
 from vrpsa_cli.methods.run import Run
-from vrpsa_cli.methods.warm_up import prepare
 from vrpsa_cli.problem.options import Options
+from vrpsa_cli.routing.warm_up import prepare_timing
 from vrpsa_cli.runtime.clock import Clock
 
 ROOT = Path(__file__).parent.parent
@@ -62,7 +61,7 @@ def document(name="delay", **changes):
 
 
 def case(name="delay", **changes):
-    return decode_instance(document(name, **changes))
+    return make_instance(document(name, **changes))
 
 
 def two_way(roads, customers, **changes):
@@ -126,7 +125,7 @@ def stage(result, name):
 
 
 def new_run(instance, **options):
-    prepare("timing")
+    prepare_timing()
     return Run(instance, Options(**options), Clock(60))
 
 

@@ -7,11 +7,28 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from vrpsa_cli.api import check, read_instance, read_result, solve, write_result
+    from vrpsa_cli.api import (
+        check,
+        make_instance,
+        read_instance,
+        read_result,
+        solve,
+        write_instance,
+        write_result,
+    )
     from vrpsa_cli.errors import InputError
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "check", "read_instance", "read_result", "solve", "write_result"]
+__all__ = [
+    "InputError",
+    "check",
+    "make_instance",
+    "read_instance",
+    "read_result",
+    "solve",
+    "write_instance",
+    "write_result",
+]
 
 
 def __getattr__(name: str) -> Any:

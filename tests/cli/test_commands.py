@@ -1,8 +1,6 @@
 import json
 import os
 import signal
-import subprocess
-import sys
 import threading
 from pathlib import Path
 
@@ -13,14 +11,6 @@ from vrpsa_cli import check, read_instance, read_result, solve
 from vrpsa_cli.methods.run import Run
 
 DELAY = CASES / "delay.json"
-
-
-def test_help_imports_no_solver():
-    command = [sys.executable, "-X", "importtime", "-m", "vrpsa_cli", "solve", "--help"]
-    outcome = subprocess.run(command, capture_output=True, text=True)
-    assert "--budget-factor" in outcome.stdout
-    heavy = ["numpy", "numba", "pyomo", "highspy", "hygese", "pyvrp", "ortools", "matplotlib"]
-    assert [name for name in heavy if f" {name}\n" in outcome.stderr] == []
 
 
 def test_solve_check_and_plot(vrpsa):

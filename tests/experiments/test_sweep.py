@@ -10,7 +10,7 @@ from tests.helpers import ROOT, VRP, alive, case, children, document, spawn, unt
 from vrpsa_cli import check, read_instance, read_result
 from vrpsa_cli.experiments.executors import Job, Worker
 from vrpsa_cli.experiments.sweep_config import read_sweep
-from vrpsa_cli.methods.warm_up import prepare
+from vrpsa_cli.methods.search.chain import prepare_search
 from vrpsa_cli.problem.options import Options
 
 RUNS = 5
@@ -18,8 +18,7 @@ RUNS = 5
 
 @pytest.fixture
 def config(write):
-    for group in ("paths", "timing", "search"):
-        prepare(group)
+    prepare_search()
     write("a.json", json.dumps(document()))
     return write(
         "s.yaml",

@@ -19,7 +19,7 @@ from tests.helpers import (
 from vrpsa_cli import InputError
 from vrpsa_cli.engines.milp import solve_model
 from vrpsa_cli.methods.exact import formulate
-from vrpsa_cli.problem.export import result_plan
+from vrpsa_cli.problem.conversion import result_plan
 
 LAYERED = ["time-slots", "controllers"]
 NAMED = [name for name in OPTIMA if not name.startswith("random")]

@@ -9,9 +9,9 @@ from tests.helpers import SOLVERS, case, new_run, solved, stage, two_way
 from vrpsa_cli.engines.milp import solve_model
 from vrpsa_cli.models.fleet import vehicle_kinds
 from vrpsa_cli.models.layered import Layered
+from vrpsa_cli.models.layers import NO_ROAD, SINK, SOURCE
 from vrpsa_cli.models.rescheduling import Pairwise
 from vrpsa_cli.models.walk import add_rows, total
-from vrpsa_cli.network.layers import NO_ROAD, SINK, SOURCE
 from vrpsa_cli.problem.instance import AV
 from vrpsa_cli.problem.options import Options
 from vrpsa_cli.problem.plan import Tour

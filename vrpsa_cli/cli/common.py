@@ -41,7 +41,7 @@ def read_solved(instance: Instance, path: Path) -> tuple[Instance, Result]:
     """Reads a result, and applies its parameters to the instance."""
     from vrpsa_cli.formats.instance_file import digest
     from vrpsa_cli.formats.result_file import read_result
-    from vrpsa_cli.methods.settings import as_solved
+    from vrpsa_cli.instances.overrides import as_solved
 
     result = read_result(path)
     if result.instance.sha256 not in ("", digest(instance)):

@@ -9,7 +9,7 @@ import click
 
 from vrpsa_cli.cli import common
 from vrpsa_cli.errors import InputError
-from vrpsa_cli.problem import values
+from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.options import SPECS, make_options, override
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ def _declared_options(command: click.Command) -> click.Command:
         help = (
             spec.help if spec.default in (None, False) else f"{spec.help} [default: {spec.default}]"
         )
-        if spec.parse is values.flag:
+        if spec.parse is parsers.flag:
             option = click.Option([f"--{flag}/--no-{flag}"], default=None, help=help)
         else:
             words = len(str(spec.metavar).split())
@@ -57,12 +57,12 @@ def solve(
 ) -> None:
     """Solve INSTANCE: a .json or .vrp file, or a name such as P-n40-k5."""
     from vrpsa_cli.cli.export import write_exports
-    from vrpsa_cli.experiments.locate import load, locate_one
     from vrpsa_cli.experiments.store import result_name
     from vrpsa_cli.formats.config import read_config
     from vrpsa_cli.formats.geojson import require_geographic
     from vrpsa_cli.formats.instance_file import digest
     from vrpsa_cli.formats.result_file import write_result
+    from vrpsa_cli.instances.locate import load, locate_one
     from vrpsa_cli.plots.style import require_positions
 
     given = {name: value for name, value in flags.items() if value is not None}
@@ -82,7 +82,7 @@ def solve(
     if geojson:
         require_geographic(instance)
 
-    from vrpsa_cli.methods.settings import as_solved
+    from vrpsa_cli.instances.overrides import as_solved
     from vrpsa_cli.methods.solve import solve_instance
 
     result = solve_instance(instance, options, write_model)
@@ -99,7 +99,8 @@ def solve(
 
 
 def _summary(result: Result) -> list[str]:
-    given, state = result.parameters, result.status + ", interrupted" * result.interrupted
+    given = result.parameters
+    state = f"{result.status}, interrupted" if result.interrupted else result.status
     settings = f"{given['method']}, budget {given['budget']}, horizon {given['horizon']:.9g}"
     lines = [f"{result.instance.name}: {state} ({settings}, {result.seconds:.1f} s)"]
     if not result.has_plan:
@@ -116,7 +117,9 @@ def _summary(result: Result) -> list[str]:
         gap = f", solver's gap {model['gap']:.2%}" if "gap" in model else ""
         lines.append(f"Model ({model['formulation']}{layers}): {model['status']}{gap}")
     for number, route in enumerate(result.routes, 1):
-        served = " ".join(map(str, route.customers[:20])) + " ..." * (len(route.customers) > 20)
+        served = " ".join(map(str, route.customers[:20]))
+        if len(route.customers) > 20:
+            served += " ..."
         span = f"{route.times[0]:.6g} to {route.times[-1]:.6g}"
         lines.append(f"  {number:>2} {route.vehicle.upper():<3} {span:<19} {served}")
     return [

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import hygese
 import numpy as np
 
-from vrpsa_cli.problem.instance import Array
+from vrpsa_cli.runtime.arrays import Floats
 from vrpsa_cli.runtime.clock import Clock
 from vrpsa_cli.runtime.isolate import isolated
 
@@ -19,15 +19,15 @@ class Answer(NamedTuple):
 
 
 def solve_cvrp(
-    cost: Array,
-    demands: Array,
+    cost: Floats,
+    demands: Floats,
     capacity: float,
     clock: Clock,
     *,
     patience: int,
     seed: int,
     vehicles: int | None = None,
-    xy: Array | None = None,
+    xy: Floats | None = None,
 ) -> Answer | None:
     """Routes over stops 1 to n, or None if HGS finds none in time.
 
@@ -66,7 +66,7 @@ def solve_cvrp(
     return isolated(attempts, clock)
 
 
-def first_fit(demands: Array, capacity: float) -> list[list[int]]:
+def first_fit(demands: Floats, capacity: float) -> list[list[int]]:
     """First-fit decreasing: a packing that ignores distance."""
     loads = np.zeros(len(demands))
     routes: dict[int, list[int]] = {}
@@ -77,12 +77,12 @@ def first_fit(demands: Array, capacity: float) -> list[list[int]]:
     return list(routes.values())
 
 
-def _enough(demands: Array, capacity: float) -> int:
+def _enough(demands: Floats, capacity: float) -> int:
     """As good as no limit. HGS's own default can be too few for any packing."""
     return int(1.3 * len(first_fit(demands, capacity))) + 3
 
 
-def _scaled(cost: Array, demands: Array, capacity: float, xy: Array | None) -> dict[str, object]:
+def _scaled(cost: Floats, demands: Floats, capacity: float, xy: Floats | None) -> dict[str, object]:
     """HGS crashes unless the largest distance and demand lie between 0.1 and 100,000.
 
     Scaling by powers of two is exact.

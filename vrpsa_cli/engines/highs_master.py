@@ -6,7 +6,7 @@ import highspy
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
-from vrpsa_cli.problem.instance import Array
+from vrpsa_cli.runtime.arrays import Flags, Floats, Indices
 
 _STATUS = highspy.HighsModelStatus
 _PRIMAL = 4
@@ -30,17 +30,17 @@ class Master:
         )
         self.lower, self.upper = np.append(self.lower, lower), np.append(self.upper, upper)
 
-    def add_columns(self, costs: Array, matrix: Any) -> None:
+    def add_columns(self, costs: Floats, matrix: Any) -> None:
         columns, count = csc_array(matrix, dtype=np.float64), len(costs)
         bounds = np.zeros(count), np.full(count, np.inf)
         self._highs.addCols(
             count, costs, *bounds, columns.nnz, columns.indptr, columns.indices, columns.data
         )
 
-    def drop_columns(self, columns: Array) -> None:
+    def drop_columns(self, columns: Indices) -> None:
         self._highs.deleteCols(len(columns), columns)
 
-    def solve(self) -> tuple[Array, Array, Array]:
+    def solve(self) -> tuple[Floats, Floats, Floats]:
         """Returns the columns' values and reduced costs, and the rows' duals.
 
         A dual with the wrong sign is set to zero, so any bound that is built on the duals is valid
@@ -53,11 +53,11 @@ class Master:
         duals[np.isinf(np.where(duals > 0, self.lower, self.upper))] = 0.0
         return np.array(solution.col_value), np.array(solution.col_dual), duals
 
-    def worth(self, duals: Array) -> float:
+    def worth(self, duals: Floats) -> float:
         """The duals times the rows' bounds."""
         return float(duals[duals != 0] @ np.where(duals > 0, self.lower, self.upper)[duals != 0])
 
-    def solve_binary(self, cutoff: float, seconds: float) -> tuple[Array | None, float]:
+    def solve_binary(self, cutoff: float, seconds: float) -> tuple[Flags | None, float]:
         """Returns the best integer solution that it finds, and a bound of at most `cutoff`."""
         count = self._highs.getNumCol()
         self._highs.changeColsIntegrality(count, np.arange(count), np.ones(count, np.uint8))

@@ -3,11 +3,11 @@
 import numpy as np
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
-from vrpsa_cli.problem.instance import Array
+from vrpsa_cli.runtime.arrays import Floats
 from vrpsa_cli.runtime.clock import Clock
 
 
-def shortest_tour(cost: Array, stops: list[int], clock: Clock) -> list[int]:
+def shortest_tour(cost: Floats, stops: list[int], clock: Clock) -> list[int]:
     """An order of `stops` that is no dearer than the given one. It takes at most a second."""
     nodes = [0, *stops]
     matrix = cost[np.ix_(nodes, nodes)]

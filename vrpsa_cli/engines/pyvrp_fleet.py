@@ -7,8 +7,9 @@ import numpy as np
 import pyvrp
 from pyvrp.stop import NoImprovement
 
-from vrpsa_cli.problem.instance import KINDS, Array, Instance
+from vrpsa_cli.problem.instance import KINDS, Instance
 from vrpsa_cli.problem.plan import Tour
+from vrpsa_cli.runtime.arrays import Floats, Indices
 from vrpsa_cli.runtime.clock import Clock
 from vrpsa_cli.runtime.isolate import isolated
 
@@ -17,8 +18,8 @@ _NO_PATH = 10**9
 
 def solve_fleet(
     instance: Instance,
-    cost: Array,
-    time: Array,
+    cost: Floats,
+    time: Floats,
     stops: list[int],
     fleet: tuple[int, int],
     clock: Clock,
@@ -49,7 +50,7 @@ def solve_fleet(
 
 
 def _problem(
-    instance: Instance, cost: Array, time: Array, stops: list[int], fleet: dict[int, int]
+    instance: Instance, cost: Floats, time: Floats, stops: list[int], fleet: dict[int, int]
 ) -> pyvrp.ProblemData:
     """PyVRP truncates to integers, so values are scaled, and rounded to the safe side."""
     cells = np.ix_(list(fleet), [0, *stops], [0, *stops])
@@ -79,12 +80,12 @@ def _problem(
     )
 
 
-def _scale(limit: float, values: Array | None = None) -> float:
+def _scale(limit: float, values: Floats | None = None) -> float:
     """A power of ten that gives `limit` four digits; or 1, if `values` are modest integers."""
     if values is not None and limit <= 1e6 and np.array_equal(values, np.rint(values)):
         return 1.0
     return float(10.0 ** (3 - np.floor(np.log10(limit or 1.0))))
 
 
-def _round_up(values: Array) -> Array:
+def _round_up(values: Floats) -> Indices:
     return np.asarray(np.ceil(np.minimum(values, _NO_PATH) * (1 - 1e-14)), dtype=np.int64)

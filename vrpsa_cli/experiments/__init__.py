@@ -1,1 +1,1 @@
-"""Instance sets, sweeps and reports."""
+"""Sweeps and reports."""

@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from vrpsa_cli.errors import MAX_RUNS, InputError, require_within, suggest
-from vrpsa_cli.experiments.locate import is_vrp, locate_all
 from vrpsa_cli.experiments.store import result_name
 from vrpsa_cli.formats.config import Entry, parse_config, read_config
 from vrpsa_cli.formats.cvrplib import Cvrp, read_vrp
 from vrpsa_cli.formats.files import naming
 from vrpsa_cli.formats.instance_file import digest, read_instance_file
-from vrpsa_cli.problem import values
+from vrpsa_cli.instances.locate import is_vrp, locate_all
+from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.options import (
     SPECS,
@@ -68,7 +68,7 @@ def read_sweep(path: Path, changes: Iterable[str] = ()) -> tuple[str, list[Sweep
         for source in sources
         for options in combinations
     ]
-    name = fields["name"].parse(values.text) if "name" in fields else path.stem
+    name = fields["name"].parse(parsers.text) if "name" in fields else path.stem
     return name, list({run.file: run for run in runs}.values())
 
 

@@ -7,9 +7,9 @@ from typing import Any
 from vrpsa_cli import __version__
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.formats.cvrplib import Cvrp
-from vrpsa_cli.methods.recipe import Recipe, build_instance
-from vrpsa_cli.methods.references import with_references
-from vrpsa_cli.methods.settings import with_network_and_costs
+from vrpsa_cli.instances.from_cvrp import Recipe, build_instance
+from vrpsa_cli.instances.overrides import with_network_and_costs
+from vrpsa_cli.instances.references import with_references
 from vrpsa_cli.methods.solve import solve_instance, start_up
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.options import Options

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from vrpsa_cli.errors import MAX_CUSTOMERS, MAX_INSTANCE_BYTES, InputError, require_within
 from vrpsa_cli.formats.files import naming, read_text
-from vrpsa_cli.problem import values
+from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.instance import Id, Point
 
 _Rows = list[tuple[int, list[str]]]  # line number and words
@@ -129,7 +129,7 @@ def _header(headers: dict[str, str], key: str) -> float:
     if key not in headers:
         raise InputError(f"{key} is missing")
     with naming(key):
-        return values.positive(headers[key])
+        return parsers.positive(headers[key])
 
 
 def _rows(sections: dict[str, _Rows], key: str) -> _Rows:
@@ -144,16 +144,16 @@ def _table(sections: dict[str, _Rows], key: str, layout: str) -> dict[int, list[
         with naming(f"line {number}"):
             if len(words) != len(layout.split()):
                 raise InputError(f"{key} expects '{layout}', got {' '.join(words)[:40]!r}")
-            if (node := values.whole(0)(words[0])) in table:
+            if (node := parsers.whole(0)(words[0])) in table:
                 raise InputError(f"duplicate id {node} in {key}")
-            table[node] = [values.number(word) for word in words[1:]]
+            table[node] = [parsers.number(word) for word in words[1:]]
     return table
 
 
 def _depot(sections: dict[str, _Rows], points: dict[int, list[float]]) -> int:
     words = [word for _, row in _rows(sections, "DEPOT_SECTION") for word in row]
     with naming("DEPOT_SECTION"):
-        depots = [node for node in map(values.whole(-1), words) if node != -1]
+        depots = [node for node in map(parsers.whole(-1), words) if node != -1]
         if len(depots) != 1:
             raise InputError("several depots are not supported" if depots else "no depot is named")
         if depots[0] not in points:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from vrpsa_cli.formats.files import write_atomically
 from vrpsa_cli.formats.spreadsheet import csv_text
-from vrpsa_cli.problem.export import assign_controllers, result_plan, service_times
+from vrpsa_cli.problem.conversion import assign_controllers, result_plan, service_times
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.result import Result
 

@@ -9,11 +9,12 @@ from vrpsa_cli.errors import InputError
 from vrpsa_cli.formats import json_file
 from vrpsa_cli.formats.dispatch import vehicle_names
 from vrpsa_cli.formats.files import naming, write_atomically
-from vrpsa_cli.problem.export import assign_controllers, result_plan, service_times
-from vrpsa_cli.problem.instance import Array, Instance
+from vrpsa_cli.problem.conversion import assign_controllers, result_plan, service_times
+from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.result import Result
+from vrpsa_cli.runtime.arrays import Floats, Indices
 
-Polygon = list[Array]  # the outline, then any holes
+Polygon = list[Floats]  # the outline, then any holes
 
 
 def read_area(path: Path) -> list[Polygon]:
@@ -49,7 +50,7 @@ def write_geojson(path: Path, instance: Instance, result: Result) -> None:
     net, names, plan = instance.network, vehicle_names(result), result_plan(instance, result)
     depot = net.xy[instance.depot].tolist()
 
-    def line(edges: Array) -> list[Any]:
+    def line(edges: Indices) -> list[Any]:
         first = net.shape(edges[0])[:1] if len(edges) else [depot, depot]
         return [*first, *(point for edge in edges for point in net.shape(edge)[1:])]
 

@@ -12,8 +12,8 @@ from vrpsa_cli.errors import MAX_CUSTOMERS, MAX_EDGES, InputError, require_withi
 from vrpsa_cli.formats import json_file
 from vrpsa_cli.formats.files import naming, write_atomically
 from vrpsa_cli.problem.instance import Customer, Id, Instance, Network, Reference
+from vrpsa_cli.problem.parsers import factor_range
 from vrpsa_cli.problem.result import Number
-from vrpsa_cli.problem.values import factor_range
 
 Positive = Annotated[float, Meta(gt=0, le=1e100)]
 Amount = Annotated[float, Meta(ge=0, le=1e100)]

@@ -3,7 +3,7 @@
 import json
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -37,6 +37,21 @@ def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         key = Counter(key for key, _ in pairs).most_common(1)[0][0]
         raise InputError(f"the key {key!r} stands twice in one object")
     return mapping
+
+
+def plain(value: Any, place: str = "") -> Any:
+    """A copy of a Python value as `read_json` would give it."""
+    if hasattr(value, "tolist"):  # NumPy's arrays and scalars
+        value = value.tolist()
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if place.count(".") + place.count("[") > 50:
+        raise InputError(f"{place[:40]}...: the value is nested too deeply")
+    if isinstance(value, list | tuple):
+        return [plain(item, f"{place}[{at}]") for at, item in enumerate(value)]
+    if isinstance(value, Mapping) and all(isinstance(key, str) for key in value):
+        return {key: plain(item, f"{place}.{key}".lstrip(".")) for key, item in value.items()}
+    raise InputError(f"{place or 'the value'}: JSON cannot hold this {type(value).__name__}")
 
 
 def convert(document: Any, format: str, schema: type[T], keys: Iterable[str] = ()) -> T:

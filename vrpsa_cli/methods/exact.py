@@ -11,16 +11,17 @@ import numpy as np
 from vrpsa_cli.engines.milp import Outcome, solve_model
 from vrpsa_cli.errors import MAX_NONZEROS, InputError
 from vrpsa_cli.formats.files import write_atomically
-from vrpsa_cli.kernels.paths import FASTEST
 from vrpsa_cli.methods.run import Run
-from vrpsa_cli.methods.search import search
+from vrpsa_cli.methods.search.search import search
 from vrpsa_cli.models.fleet import vehicle_kinds
 from vrpsa_cli.models.layered import Layered
+from vrpsa_cli.models.pruning import prune
+from vrpsa_cli.models.ticks import common_tick
 from vrpsa_cli.models.time_expanded import TimeExpanded
-from vrpsa_cli.network.pruning import prune
-from vrpsa_cli.network.ticks import common_tick
-from vrpsa_cli.problem.instance import KINDS, Array
+from vrpsa_cli.problem.instance import KINDS
 from vrpsa_cli.problem.plan import Plan
+from vrpsa_cli.routing.dijkstra import FASTEST
+from vrpsa_cli.runtime.arrays import Floats
 from vrpsa_cli.runtime.clock import Clock
 from vrpsa_cli.runtime.isolate import isolated
 
@@ -73,7 +74,9 @@ def formulate(run: Run, clock: Clock) -> Model:
     kept = np.ones(len(instance.network.tail), dtype=bool)
     if options.prune:
         kept = prune(run.router, run.customers, sorted(set(kinds)), clock)
-    reach = np.array([[way[1] for way in run.router.depot_trips(k, FASTEST, nodes)] for k in KINDS])
+    reach = np.array(
+        [[way.time for way in run.router.depot_trips(k, FASTEST, nodes)] for k in KINDS]
+    )
     tick = _tick(run, kinds, reach)
     if options.formulation == "time-expanded":
         if tick is None:
@@ -91,7 +94,7 @@ def formulate(run: Run, clock: Clock) -> Model:
     )
 
 
-def _tick(run: Run, kinds: list[int], reach: Array) -> float | None:
+def _tick(run: Run, kinds: list[int], reach: Floats) -> float | None:
     """The tick of the roads that fit in some route."""
     instance, net, times = run.instance, run.instance.network, []
     for kind in set(kinds):

@@ -6,13 +6,13 @@ from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
-from vrpsa_cli.methods.planner import Planner
-from vrpsa_cli.network.paths import Router, Tables
 from vrpsa_cli.problem.checker import violations
-from vrpsa_cli.problem.export import plan_result, tidy
+from vrpsa_cli.problem.conversion import plan_result, tidy
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.options import Options
 from vrpsa_cli.problem.plan import Plan, total_cost
+from vrpsa_cli.routing.planner import Planner
+from vrpsa_cli.routing.router import Router, Tables
 from vrpsa_cli.runtime.clock import Clock
 
 OPTIMALITY_TOLERANCE = 1e-7  # relative
@@ -48,11 +48,6 @@ class Run:
     @property
     def customers(self) -> list[int]:
         return list(range(1, len(self.instance.stops)))
-
-    @property
-    def searching(self) -> bool:
-        """Whether a search follows the two-phase method, which may then skip its own polishing."""
-        return self.options.method != "two-phase"
 
     @property
     def optimal(self) -> bool:

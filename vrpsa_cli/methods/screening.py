@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from vrpsa_cli.kernels.paths import FASTEST
-from vrpsa_cli.network.paths import Router
 from vrpsa_cli.problem.instance import KINDS, LOAD_TOLERANCE, Instance
+from vrpsa_cli.routing.dijkstra import FASTEST
+from vrpsa_cli.routing.router import Router
 
 
 def load_shortfall(instance: Instance) -> str | None:
@@ -24,7 +24,7 @@ def load_shortfall(instance: Instance) -> str | None:
 def out_of_reach(router: Router) -> str | None:
     instance = router.instance
     trips = [router.depot_trips(k, FASTEST, instance.stops) for k in KINDS if instance.fleet[k]]
-    least = np.min([there[1] + back[1] for there, back in trips], axis=0)[1:]
+    least = np.min([there.time + back.time for there, back in trips], axis=0)[1:]
     for customer, time in zip(instance.customers, least.tolist()):
         if time == np.inf:
             return f"no vehicle of the fleet can reach customer {customer.id!r} and return"

@@ -10,16 +10,19 @@ from msgspec.structs import replace
 
 from vrpsa_cli import __version__
 from vrpsa_cli.formats.instance_file import digest
-from vrpsa_cli.methods import screening, settings
+from vrpsa_cli.instances import overrides
+from vrpsa_cli.methods import screening
 from vrpsa_cli.methods.run import Run
-from vrpsa_cli.methods.search import search
-from vrpsa_cli.methods.two_phase import two_phase
-from vrpsa_cli.methods.warm_up import prepare
-from vrpsa_cli.network.paths import Router
-from vrpsa_cli.problem.export import plan_result, tidy
+from vrpsa_cli.methods.search.chain import prepare_search
+from vrpsa_cli.methods.search.search import search
+from vrpsa_cli.methods.two_phase.reorder import prepare_reordering
+from vrpsa_cli.methods.two_phase.two_phase import two_phase
+from vrpsa_cli.problem.conversion import plan_result, tidy
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.options import Options, require_solver
 from vrpsa_cli.problem.result import InstanceTag, Result, Status
+from vrpsa_cli.routing.router import Router
+from vrpsa_cli.routing.warm_up import prepare_paths, prepare_timing
 from vrpsa_cli.runtime.clock import Clock, OutOfTime
 
 # The method's share of the time when a bound follows. The search needs little on a small instance,
@@ -31,10 +34,10 @@ SMALL = 200  # customers
 def solve_instance(given: Instance, options: Options, model_file: Path | None = None) -> Result:
     """Building, compiling and importing come first; the time limit covers all that follows."""
     tag = InstanceTag(given.name, digest(given))
-    instance = settings.effective(given, options)
+    instance = overrides.effective(given, options)
     proof = screening.load_shortfall(instance)
     if proof is None and instance.customers:
-        prepare("paths")
+        prepare_paths()
         if (proof := screening.out_of_reach(Router(instance))) is None:
             start_up(options)
     run = Run(instance, options, Clock(options.seconds))
@@ -53,16 +56,17 @@ def start_up(options: Options) -> None:
     if options.method != "search":
         require_solver(options.solver)
         import_module("vrpsa_cli.methods.exact")
-    prepare("paths")
-    prepare("timing")
+    prepare_timing()
     if options.method == "two-phase":
         import_module("vrpsa_cli.engines.pyvrp_fleet")
-        prepare("re-routing")
-    elif options.warm_start:  # which is also on for the search itself
-        prepare("search")
+        prepare_reordering()
+    elif options.method == "search" or options.warm_start:
+        prepare_search()
     if options.bound:
-        import_module("vrpsa_cli.methods.bound")
-        prepare("pricing")
+        from vrpsa_cli.methods.bounding.pricer import prepare_pricing
+
+        import_module("vrpsa_cli.methods.bounding.bound")
+        prepare_pricing()
 
 
 def _run_method(run: Run, model_file: Path | None) -> None:
@@ -82,7 +86,7 @@ def _run_method(run: Run, model_file: Path | None) -> None:
             else:
                 two_phase(run, options, clock)
     if options.bound and not run.infeasible and not run.optimal:
-        from vrpsa_cli.methods.bound import bound
+        from vrpsa_cli.methods.bounding.bound import bound
 
         with suppress(OutOfTime):
             bound(run)
@@ -109,12 +113,12 @@ def _result(run: Run, tag: InstanceTag) -> Result:
     return replace(
         result,
         instance=tag,
-        parameters=settings.parameters(instance, options),
+        parameters=overrides.parameters(instance, options),
         overrides=options.overrides(),
         interrupted=run.clock.interrupted,
         reference=instance.reference._asdict(),
         ratios=ratios,
-        paper_settings=settings.has_paper_settings(instance),
+        paper_settings=overrides.has_paper_settings(instance),
         seconds=round(run.clock.elapsed, 3),
         stages=run.stages,
         history=run.history,
@@ -125,8 +129,10 @@ def _result(run: Run, tag: InstanceTag) -> Result:
 
 def _versions(options: Options) -> dict[str, str]:
     packages = ["numba", "numpy", "hygese", "pyvrp", "ortools", "pyomo", "highspy"]
+    if options.solver == "gurobi":
+        packages.append("gurobipy")
     versions = {"vrpsa": __version__, "python": platform.python_version()}
-    for package in packages + ["gurobipy"] * (options.solver == "gurobi"):
+    for package in packages:
         with suppress(PackageNotFoundError):
             versions[package] = version(package)
     return versions

@@ -1,1 +1,1 @@
-"""Pyomo formulations. They build and decode, and never name a solver."""
+"""Pyomo formulations and their graphs. They build and decode, and never name a solver."""

@@ -9,10 +9,11 @@ import pyomo.environ as pyo
 from vrpsa_cli.models import budget
 from vrpsa_cli.models.budget import Hold
 from vrpsa_cli.models.fleet import decode_fleet, fleet_model, seat
+from vrpsa_cli.models.layers import NO_ROAD, SINK, SOURCE, Arc, Vertex, layered_graph
 from vrpsa_cli.models.walk import Block, Walk, add_rows, start_walk, total
-from vrpsa_cli.network.layers import NO_ROAD, SINK, SOURCE, Arc, Vertex, layered_graph
-from vrpsa_cli.problem.instance import AV, Array, Instance
+from vrpsa_cli.problem.instance import AV, Instance
 from vrpsa_cli.problem.plan import Interval, Plan, Trip
+from vrpsa_cli.runtime.arrays import Flags
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,7 @@ class Layered:
     """The budget is stated by `blocked`, by `slot_length`, or else by controllers."""
 
     instance: Instance
-    kept: Array
+    kept: Flags
     kinds: list[int]
     stops: list[int]
     layers: int

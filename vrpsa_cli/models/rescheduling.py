@@ -7,8 +7,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from vrpsa_cli.models.budget import Hold, controllers
+from vrpsa_cli.models.ticks import whole_ticks
 from vrpsa_cli.models.walk import Block, add_rows, chosen
-from vrpsa_cli.network.ticks import whole_ticks
 from vrpsa_cli.problem.instance import AV, Instance
 from vrpsa_cli.problem.plan import Plan, Trip, holds, stretches
 

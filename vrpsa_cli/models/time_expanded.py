@@ -11,26 +11,27 @@ import numpy as np
 import pyomo.environ as pyo
 
 from vrpsa_cli.models.fleet import decode_fleet, fleet_model, seat
+from vrpsa_cli.models.layers import NO_ROAD, SINK, SOURCE, Arc
+from vrpsa_cli.models.ticks import whole_ticks
 from vrpsa_cli.models.walk import Block, Walk, add_rows, start_walk
-from vrpsa_cli.network.layers import NO_ROAD, SINK, SOURCE, Arc
-from vrpsa_cli.network.ticks import whole_ticks
-from vrpsa_cli.problem.instance import AV, Array, Instance
+from vrpsa_cli.problem.instance import AV, Instance
 from vrpsa_cli.problem.plan import Plan, Trip
+from vrpsa_cli.runtime.arrays import Flags, Floats, Indices
 
 
 @dataclass(frozen=True)
 class TimeExpanded:
     instance: Instance
-    kept: Array
+    kept: Flags
     kinds: list[int]
     tick: float
-    reach: Array  # [kind, 0, node]: least time from the depot; [kind, 1, node]: back to it
+    reach: Floats  # [kind, 0, node]: least time from the depot; [kind, 1, node]: back to it
 
     @property
     def end(self) -> int:
         return whole_ticks(self.instance.horizon, self.tick)
 
-    def _windows(self, kind: int) -> Array:
+    def _windows(self, kind: int) -> Indices:
         """A row per road that fits: edge, first entry, last exit, least ticks and most ticks."""
         net = self.instance.network
         there, back = np.rint(np.minimum(self.reach[kind] / self.tick, self.end + 1))

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from vrpsa_cli.network.layers import NO_ROAD, SINK, SOURCE, Arc, Vertex
+from vrpsa_cli.models.layers import NO_ROAD, SINK, SOURCE, Arc, Vertex
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.plan import Trip
 

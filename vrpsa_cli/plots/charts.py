@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from vrpsa_cli.plots.style import MARKERS, SERIES, literal
-from vrpsa_cli.problem.instance import Array
+from vrpsa_cli.runtime.arrays import Floats
 
 
 class Data(NamedTuple):
@@ -15,7 +15,7 @@ class Data(NamedTuple):
     quantity: str
     rows: list[str]
     series: list[str]
-    values: Array  # [row, series]; NaN where there is none
+    values: Floats  # [row, series]; NaN where there is none
 
 
 def curves(data: Data, joined: bool) -> Figure:

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from vrpsa_cli.formats.files import write_atomically
 from vrpsa_cli.plots import style
-from vrpsa_cli.problem.export import result_plan, service_times
+from vrpsa_cli.problem.conversion import result_plan, service_times
 from vrpsa_cli.problem.instance import AV, HDV, VEHICLES, Instance
 from vrpsa_cli.problem.plan import Plan, holds, usage
 from vrpsa_cli.problem.result import Result

@@ -8,9 +8,9 @@ from functools import cached_property
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array: TypeAlias = NDArray[Any]
+from vrpsa_cli.runtime.arrays import Flags, Floats, Indices
+
 Id: TypeAlias = int | str
 Point: TypeAlias = tuple[float, float]
 Vehicle: TypeAlias = Literal["av", "hdv"]
@@ -40,12 +40,12 @@ class Network:
     """A directed road network, with one array entry per edge."""
 
     ids: list[Id]
-    xy: Array  # a row per node; NaN where no position is known
-    tail: Array
-    head: Array
-    cost: Array
-    time: Array
-    av_enabled: Array
+    xy: Floats  # a row per node; NaN where no position is known
+    tail: Indices
+    head: Indices
+    cost: Floats
+    time: Floats
+    av_enabled: Flags
     time_factor: dict[int, tuple[float, float]] = field(default_factory=dict)
     geometry: dict[int, list[Point]] = field(default_factory=dict)  # bends between an edge's ends
     geographic: bool = False  # x is longitude, y is latitude, and times are seconds
@@ -55,7 +55,7 @@ class Network:
         return {node: index for index, node in enumerate(self.ids)}
 
     @cached_property
-    def _by_ends(self) -> tuple[Array, Array]:
+    def _by_ends(self) -> tuple[Indices, Indices]:
         keys = self.tail * len(self.ids) + self.head
         order = np.argsort(keys)
         return keys[order], order
@@ -109,23 +109,29 @@ class Instance:
         return self.capacity * (1 + LOAD_TOLERANCE / 2)
 
     @cached_property
-    def stops(self) -> Array:
+    def stops(self) -> Indices:
         """The node of each stop. Stop 0 is the depot, and stop `i` is `customers[i - 1]`."""
         return np.array([self.depot, *(c.node for c in self.customers)], dtype=np.int64)
 
     @cached_property
-    def demands(self) -> Array:
+    def demands(self) -> Floats:
         """The demand of each stop."""
         return np.array([0.0, *(c.demand for c in self.customers)], dtype=np.float64)
 
+    @property
+    def positions(self) -> Floats | None:
+        """Where the stops are, if that is known for all."""
+        xy = self.network.xy[self.stops]
+        return None if np.isnan(xy).any() else xy
+
     @cached_property
-    def road_cost(self) -> Array:
+    def road_cost(self) -> Floats:
         """What each kind of vehicle pays for each edge."""
         net = self.network
         return np.stack([net.cost * np.where(net.av_enabled, *self.av_cost_factor), net.cost])
 
     @cached_property
-    def road_time(self) -> Array:
+    def road_time(self) -> Floats:
         """The least and the most time on each edge, as `[kind, 0 or 1, edge]`."""
         net = self.network
         factors = np.ones((2, 2, len(net.time)))
@@ -134,7 +140,7 @@ class Instance:
             factors[AV, :, edge] = factor
         return np.asarray(factors * net.time)
 
-    def usable(self, kind: int) -> Array:
+    def usable(self, kind: int) -> Flags:
         """Which edges a kind of vehicle may drive: with no controllers, AVs keep to their own."""
         return np.asarray(self.network.av_enabled | (kind == HDV or self.budget > 0))
 

@@ -6,8 +6,8 @@ from importlib.util import find_spec
 from typing import Any, NamedTuple
 
 from vrpsa_cli.errors import InputError, suggest
-from vrpsa_cli.problem import values
-from vrpsa_cli.problem.values import Choice, Parser, duration, flag, positive, whole
+from vrpsa_cli.problem import parsers
+from vrpsa_cli.problem.parsers import Choice, Parser, duration, flag, positive, whole
 
 Settings = dict[str, Any]
 
@@ -40,7 +40,7 @@ class Options:
     solver: str = _choice("highs|gurobi", "MILP solver (two-phase, exact).", _TWO_PHASE, _EXACT)
     budget: int | None = _option(None, whole(0), "N", "Number of remote controllers.")
     budget_factor: float | None = _option(
-        None, values.non_negative, "F", "Budget as a share of the AV fleet, such as 1/3."
+        None, parsers.non_negative, "F", "Budget as a share of the AV fleet, such as 1/3."
     )
     min_budget: int | None = _option(None, whole(0), "N", "Least budget; 1 with a budget factor.")
     horizon: float | None = _option(None, duration, "T", "Latest return; 45min is 2700.")
@@ -53,7 +53,7 @@ class Options:
     eta1: float | None = _option(None, positive, "F", "AV cost factor on AV-enabled roads.")
     eta2: float | None = _option(None, positive, "F", "AV cost factor on ordinary roads.")
     time_factor: tuple[float, float] | None = _option(
-        None, values.factor_range, "LOW HIGH", "Range of an AV's travel time, as factors."
+        None, parsers.factor_range, "LOW HIGH", "Range of an AV's travel time, as factors."
     )
     time_limit: float | None = _option(
         None, duration, "S", "Wall time: 10 s for search (1 h with iterations), else 300 s."
@@ -78,7 +78,7 @@ class Options:
     formulation: str = _choice("time-expanded|time-slots|controllers", "Model (exact).", _EXACT)
     layers: int | str | None = _option(
         None,
-        values.layer_count,
+        parsers.layer_count,
         "N|auto",
         "Layers: 2 in the MILP re-router, and all that a route can need in a layered exact model.",
         _MILP_REROUTER,

@@ -6,7 +6,8 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from vrpsa_cli.problem.instance import AV, Array, Instance
+from vrpsa_cli.problem.instance import AV, Instance
+from vrpsa_cli.runtime.arrays import Floats, Indices
 
 
 class Tour(NamedTuple):
@@ -21,8 +22,8 @@ class Trip(NamedTuple):
 
     kind: int
     stops: list[int]
-    edges: Array
-    times: Array
+    edges: Indices
+    times: Floats
 
 
 Plan: TypeAlias = list[Trip]
@@ -55,7 +56,7 @@ def holds(instance: Instance, trip: Trip) -> list[Interval]:
     return [(times[a], times[b]) for a, b, held in stretches(instance, trip) if held]
 
 
-def usage(intervals: list[Interval]) -> tuple[Array, Array]:
+def usage(intervals: list[Interval]) -> tuple[Floats, Indices]:
     """The step function of controllers in use: `counts[i]` from `times[i]` on."""
     ends = np.array(intervals, dtype=np.float64).reshape(-1)
     times, index = np.unique(ends, return_inverse=True)

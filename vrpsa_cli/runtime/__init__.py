@@ -1,1 +1,1 @@
-"""Deadlines, child processes, progress and the cache folder."""
+"""Clocks, child processes, progress, the cache, and how kernels are compiled."""

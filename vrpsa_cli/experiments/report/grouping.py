@@ -92,7 +92,9 @@ class Groups:
     def coverage(self) -> str:
         note = f"Means cover the {len(self.common)} of {len(self.instances)} instances"
         left_out = [instance for instance in self.instances if instance not in self.common]
-        names = ", ".join(left_out[:10]) + ", ..." * (len(left_out) > 10)
+        names = ", ".join(left_out[:10])
+        if len(left_out) > 10:
+            names += ", ..."
         return f"{note} that have a plan in every cell" + (f"; not {names}." if names else ".")
 
 

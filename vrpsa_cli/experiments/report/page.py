@@ -11,7 +11,7 @@ from vrpsa_cli.experiments.report.table import Table
 from vrpsa_cli.formats.files import write_atomically
 from vrpsa_cli.plots import charts
 from vrpsa_cli.plots.style import figure_bytes
-from vrpsa_cli.problem.instance import Array
+from vrpsa_cli.runtime.arrays import Floats
 
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; max-width: 68rem; margin: 2rem auto; padding: 0 1rem;
@@ -45,7 +45,9 @@ def save_page(tables: list[Table], title: str, path: Path) -> None:
             )
         parts += ["<div><table>", _row(table, [column.title for column in table.columns], "th")]
         parts += [_row(table, row, "td") for row in table.text()]
-        parts += ["</table></div>", f"<p>{escape(table.note)}</p>" * bool(table.note)]
+        parts.append("</table></div>")
+        if table.note:
+            parts.append(f"<p>{escape(table.note)}</p>")
     write_atomically(path, "\n".join([*parts, "</html>\n"]))
 
 
@@ -54,7 +56,7 @@ def _row(table: Table, cells: list[str], tag: str) -> str:
     return f"<tr>{''.join(f'<{tag}{s}>{escape(c)}</{tag}>' for s, c in zip(styles, cells))}</tr>"
 
 
-def _numbers(table: Table) -> Array:
+def _numbers(table: Table) -> Floats:
     """The leading columns that hold the chart's quantity; later ones have other digits."""
     count = sum(column.digits == table.columns[1].digits for column in table.columns)
     return np.array([row[1 : count + 1] for row in table.rows], dtype=np.float64)

@@ -37,7 +37,8 @@ def _as_json(table: Table) -> dict[str, object]:
 def _as_csv(table: Table, titled: bool) -> str:
     header = [column.title for column in table.columns]
     rows = [[round(c, 9) if isinstance(c, float) else c for c in row] for row in table.rows]
-    return csv_text([*[[table.title, table.note]] * titled, header, *rows])
+    title = [[table.title, table.note]] if titled else []
+    return csv_text([*title, header, *rows])
 
 
 def _grid(table: Table, quote: Callable[[str], str]) -> list[list[str]]:
@@ -52,7 +53,9 @@ def _grid(table: Table, quote: Callable[[str], str]) -> list[list[str]]:
 def _as_text(table: Table) -> list[str]:
     header, *rows = _grid(table, _printable)
     lines = ["  ".join(row).rstrip() for row in [header, ["-" * len(c) for c in header], *rows]]
-    return [_printable(table.title), *lines, *[_printable(table.note)] * bool(table.note)]
+    if table.note:
+        lines.append(_printable(table.note))
+    return [_printable(table.title), *lines]
 
 
 def _printable(text: str) -> str:
@@ -69,7 +72,9 @@ def _as_markdown(table: Table) -> list[str]:
         for h, c in zip(header, table.columns)
     ]
     lines = [f"| {' | '.join(row)} |" for row in [header, rule, *rows]]
-    return [f"## {quote(table.title)}", "", *lines, *["", quote(table.note)] * bool(table.note)]
+    if table.note:
+        lines += ["", quote(table.note)]
+    return [f"## {quote(table.title)}", "", *lines]
 
 
 def _as_latex(table: Table) -> list[str]:

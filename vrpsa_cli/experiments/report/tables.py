@@ -38,11 +38,11 @@ def _runs(study: Study) -> Table:
     states = "optimal", "feasible", "infeasible", "no_solution", "failed", "missing", "unreadable"
     columns = [Column(title.replace("_", " "), 0) for title in ("runs", *states)]
     cells: list[Cell] = [counts.total(), *(counts[state] for state in states)]
-    stopped = sum(row.result.interrupted for row in study.rows)
-    notes = [f"{stopped} were interrupted."] * bool(stopped)
-    notes += [f"{study.superseded} older results were replaced by the latest sweep."] * bool(
-        study.superseded
-    )
+    notes = []
+    if stopped := sum(row.result.interrupted for row in study.rows):
+        notes.append(f"{stopped} were interrupted.")
+    if study.superseded:
+        notes.append(f"{study.superseded} older results were replaced by the latest sweep.")
     return Table("runs", "Runs", columns, [cells], " ".join(notes))
 
 
@@ -53,4 +53,5 @@ def _problems(study: Study) -> Table | None:
     rest = len(ordered) - MOST_PROBLEMS
     columns = [Column("file"), Column("state"), Column("reason")]
     rows = [list[Cell](problem) for problem in ordered[:MOST_PROBLEMS]]
-    return Table("problems", "Runs with no result", columns, rows, f"And {rest} more." * (rest > 0))
+    note = f"And {rest} more." if rest > 0 else ""
+    return Table("problems", "Runs with no result", columns, rows, note)

@@ -9,8 +9,9 @@ from vrpsa_cli.engines.highs_master import Master
 from vrpsa_cli.methods.bounding.cuts import triple_cuts, vehicles_needed
 from vrpsa_cli.methods.bounding.pricer import Listed
 from vrpsa_cli.methods.bounding.relaxation import MARGIN, Duals, Relaxation
-from vrpsa_cli.problem.instance import KINDS, Array
+from vrpsa_cli.problem.instance import KINDS
 from vrpsa_cli.problem.plan import Tour
+from vrpsa_cli.runtime.arrays import Flags, Floats, Indices
 from vrpsa_cli.runtime.clock import Clock
 
 MOST_CELLS = 20_000_000  # listed routes times stops, per vehicle kind
@@ -92,7 +93,7 @@ class _Pool:
         master.add_rows(self.lower, self.upper)
         return master
 
-    def _linear(self, batch: Array) -> tuple[Array, Array, float]:
+    def _linear(self, batch: Indices) -> tuple[Floats, Floats, float]:
         """Solves the linear relaxation by sifting. Returns values, reduced costs and a bound."""
         master, rows = self._master(), len(self.lower)
         master.add_columns(np.full(rows, 2 * self.cutoff), eye_array(rows))
@@ -110,7 +111,7 @@ class _Pool:
                 least = self.most_routes * reduced.min(initial=0.0)
                 return values, reduced, master.worth(duals) + least
 
-    def _keep(self, useful: Array) -> None:
+    def _keep(self, useful: Flags) -> None:
         self.members, self.matrix = self.members[:, useful], self.matrix[:, useful]
         self.costs, self.kinds = self.costs[useful], self.kinds[useful]
         self.positions = self.positions[useful]

@@ -2,21 +2,22 @@
 
 import numpy as np
 
-from vrpsa_cli.problem.instance import Array, Instance
+from vrpsa_cli.problem.instance import Instance
+from vrpsa_cli.runtime.arrays import Flags, Floats
 
 MOST_CUTS = 30  # per round
 
 
-def vehicles_needed(instance: Instance, sets: Array) -> Array:
+def vehicles_needed(instance: Instance, sets: Flags) -> Floats:
     """For each row of a `[set, stop]` mask, how many routes must enter the set."""
     return _rounded(instance, sets @ instance.demands)
 
 
-def _rounded(instance: Instance, loads: Array) -> Array:
+def _rounded(instance: Instance, loads: Floats) -> Floats:
     return np.asarray(np.maximum(1, np.ceil(loads / instance.capacity - 1e-9)))
 
 
-def capacity_cuts(instance: Instance, flow: Array) -> Array:
+def capacity_cuts(instance: Instance, flow: Floats) -> Flags:
     """Sets of customers that the arc flow enters too seldom.
 
     A set grows from each customer, always by the one that is most strongly tied to it.
@@ -44,7 +45,7 @@ def capacity_cuts(instance: Instance, flow: Array) -> Array:
     return np.frombuffer(b"".join(worst), dtype=bool).reshape(-1, size)
 
 
-def triple_cuts(members: Array, values: Array) -> list[tuple[int, int, int]]:
+def triple_cuts(members: Flags, values: Floats) -> list[tuple[int, int, int]]:
     """Subset-row cuts: at most one route serves two or more of any three customers."""
     weighted = members * values
     pairs, found = weighted @ members.T, []

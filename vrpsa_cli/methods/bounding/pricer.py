@@ -1,17 +1,23 @@
 """Prices and enumerates the routes of one vehicle kind."""
 
+from copy import deepcopy
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from vrpsa_cli.kernels.enumeration import enumerate_routes
-from vrpsa_cli.kernels.heap import ENTRY
-from vrpsa_cli.kernels.pricing import FRONT, PATH, Arcs, Labelling, label_routes
-from vrpsa_cli.problem.instance import Array, Instance
+from vrpsa_cli.methods.bounding.enumeration import enumerate_routes
+from vrpsa_cli.methods.bounding.pricing import Arcs, Labelling, Path, Rival, label_routes
+from vrpsa_cli.problem.instance import AV, Instance
+from vrpsa_cli.routing.heap import Entry
+from vrpsa_cli.routing.warm_up import prepare_paths, tiny_planner
+from vrpsa_cli.runtime.arrays import Flags, Floats, Indices, Records
+from vrpsa_cli.runtime.jit import compile_once
 
 NEIGHBOURS = 8
 QUICK_SUCCESSORS = 12
 LOAD_BUCKETS = 1_000
+FRONT_LENGTH = 500
 MAX_LABELS = 4_000_000
 QUICK_COLUMNS, EXACT_COLUMNS = 20, 100  # per call
 
@@ -24,17 +30,17 @@ class Priced(NamedTuple):
 class Listed(NamedTuple):
     """The cheapest route over each set of customers, among those within a gap."""
 
-    members: Array  # [stop, route]
-    costs: Array
-    ends: Array  # positions in `paths`
-    paths: Array
+    members: Flags  # [stop, route]
+    costs: Floats
+    ends: Indices  # positions in `paths`
+    paths: Records[Path]
 
     def route(self, index: int) -> list[int]:
         return _trace(self.paths, self.ends[index])
 
 
 class Pricer:
-    def __init__(self, instance: Instance, distance: Array) -> None:
+    def __init__(self, instance: Instance, distance: Floats) -> None:
         """Paths remember their nearest customers, and weightless ones, which could cycle."""
         self.instance, size = instance, len(distance)
         weightless = instance.demands[1:] <= 1e-3 * instance.capacity / size
@@ -45,9 +51,9 @@ class Pricer:
         bit = np.full((size, size), -1, np.int8)
         np.put_along_axis(bit, neighbours, np.arange(count, dtype=np.int8), axis=1)
         self.work = Labelling(
-            np.zeros(MAX_LABELS, PATH),
-            np.zeros(MAX_LABELS + 1, ENTRY),
-            np.zeros((size, 500), FRONT),
+            Path.array(MAX_LABELS),
+            Entry.array(MAX_LABELS + 1),
+            Rival.table(size, FRONT_LENGTH),
             np.zeros(size, np.int64),
             neighbours.astype(np.int32),
             bit,
@@ -55,7 +61,7 @@ class Pricer:
         self._everyone = np.tile(np.arange(1, size, dtype=np.int32), (size, 1))
         self._unbounded = np.full((size, 1), -1e300)
 
-    def quick(self, reduced: Array, time: Array, tiny: float) -> Priced:
+    def quick(self, reduced: Floats, time: Floats, tiny: float) -> Priced:
         """A heuristic on the best few arcs."""
         best = np.argsort(reduced[:, 1:], axis=1)[:, :QUICK_SUCCESSORS].astype(np.int32) + 1
         arcs = self._arcs(reduced, time, self._unbounded)._replace(successors=best)
@@ -64,7 +70,7 @@ class Pricer:
             -np.inf,
         )
 
-    def exact(self, reduced: Array, time: Array, tiny: float) -> Priced:
+    def exact(self, reduced: Floats, time: Floats, tiny: float) -> Priced:
         """Backwards without the horizon, and then forwards with it, pruned by the first pass."""
         if (completion := self._completion(reduced)) is None:
             return Priced([], -np.inf)
@@ -76,7 +82,7 @@ class Pricer:
         return Priced(routes, least)
 
     def within(
-        self, reduced: Array, time: Array, cost: Array, gap: float, most: int
+        self, reduced: Floats, time: Floats, cost: Floats, gap: float, most: int
     ) -> Listed | None:
         """All routes of reduced cost up to `gap`, or None if they are more than `most`."""
         if (completion := self._completion(reduced)) is None:
@@ -87,7 +93,7 @@ class Pricer:
             self._arcs(reduced, time, completion), cost, labels, sets, table, gap
         )
         paths = labels[:made]
-        fitting = (paths["reduced"] + reduced[paths["stop"], 0] <= gap) & (paths["dead"] == 0)
+        fitting = (paths["reduced"] + reduced[paths["stop"], 0] <= gap) & ~paths["dead"]
         ends = np.flatnonzero(fitting[1:]) + 1
         if made == len(labels) or len(ends) > 4 * most:
             return None
@@ -99,15 +105,15 @@ class Pricer:
         if len(ends) > most:
             return None
         members = np.unpackbits(sets[ends].view(np.uint8), axis=1, count=size, bitorder="little")
-        return Listed(members.T.astype(bool, order="C"), costs, ends, paths.copy())
+        return Listed(members.T.astype(bool, order="C"), costs, ends, deepcopy(paths))
 
-    def _arcs(self, reduced: Array, time: Array, completion: Array) -> Arcs:
+    def _arcs(self, reduced: Floats, time: Floats, completion: Floats) -> Arcs:
         """The limits are rounded outwards, beyond the checker's tolerances."""
         instance = self.instance
         limits = instance.capacity * (1 + 1e-12), instance.horizon + instance.tolerance
         return Arcs(reduced, time, self._everyone, completion, instance.demands, *limits)
 
-    def _completion(self, reduced: Array) -> Array | None:
+    def _completion(self, reduced: Floats) -> Floats | None:
         """The least reduced cost from each stop to the depot, by the load that may be added."""
         arcs = self._arcs(reduced.T.copy(), np.zeros_like(reduced), self._unbounded)
         if (made := label_routes(arcs, self.work, 0.0, True)) == MAX_LABELS:
@@ -128,7 +134,18 @@ class Pricer:
         return Priced([_trace(paths, end) for end in ends], float(totals.min(initial=0.0)))
 
 
-def _trace(paths: Array, end: int) -> list[int]:
+@cache
+def prepare_pricing() -> None:
+    def exercise() -> None:
+        planner = tiny_planner()
+        cost = planner.tables.cost[AV]
+        Pricer(planner.instance, cost).within(cost, cost, cost, 0.0, 10)
+
+    prepare_paths()
+    compile_once("pricing", [label_routes, enumerate_routes], exercise)
+
+
+def _trace(paths: Records[Path], end: int) -> list[int]:
     stops, parents, route = paths["stop"], paths["parent"], []
     while end:
         route.append(int(stops[end]))

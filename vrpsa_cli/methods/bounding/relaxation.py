@@ -8,13 +8,14 @@ import numpy as np
 from scipy.sparse import coo_array
 
 from vrpsa_cli.engines.highs_master import Master
-from vrpsa_cli.kernels.paths import FASTEST
 from vrpsa_cli.methods.bounding.cuts import capacity_cuts, vehicles_needed
 from vrpsa_cli.methods.bounding.pricer import Pricer
 from vrpsa_cli.methods.run import Run
-from vrpsa_cli.network.paths import along
-from vrpsa_cli.problem.instance import AV, HDV, KINDS, Array
+from vrpsa_cli.problem.instance import AV, HDV, KINDS
 from vrpsa_cli.problem.plan import Tour
+from vrpsa_cli.routing.dijkstra import FASTEST
+from vrpsa_cli.routing.router import along
+from vrpsa_cli.runtime.arrays import Flags, Floats, Indices
 
 MARGIN = 1e-9  # relative; taken off every bound, for floating-point error
 CUT_ROUNDS = 30
@@ -27,10 +28,10 @@ class Duals(NamedTuple):
     """Prices under which any plan costs at least `bound` plus its routes' reduced costs."""
 
     bound: float
-    reduced: dict[int, Array]  # per kind, on arcs
-    cost: dict[int, Array]  # per kind, on arcs: with the fixed cost and priced controller time
+    reduced: dict[int, Floats]  # per kind, on arcs
+    cost: dict[int, Floats]  # per kind, on arcs: with the fixed cost and priced controller time
     credit: float  # the priced controller time that is available
-    cuts: Array  # the sets whose cuts bind
+    cuts: Flags  # the sets whose cuts bind
 
 
 class Relaxation:
@@ -50,7 +51,7 @@ class Relaxation:
         self._supply = instance.budget * self._window() / instance.horizon
         self._legs = run.tables.cost[AV], run.tables.hold
         self._cuts = np.zeros((0, self.size), dtype=bool)
-        self._arcs: list[Array] = []  # per column, as from * size + to
+        self._arcs: list[Indices] = []  # per column, as from * size + to
         self._master = Master()
         lower = np.concatenate([np.ones(self.size - 1), np.full(3, -np.inf)])
         upper = np.concatenate([np.full(self.size - 1, np.inf), instance.fleet, [self._supply]])
@@ -63,8 +64,8 @@ class Relaxation:
         """No controller is held before an AV can reach an ordinary road, or after it must leave."""
         net, router = self.instance.network, self.run.router
         there, back = router.depot_trips(AV, FASTEST, np.arange(len(net.ids)))
-        first = there[1, net.tail[~net.av_enabled]].min(initial=np.inf)
-        last = back[1, net.head[~net.av_enabled]].min(initial=np.inf)
+        first = there.time[net.tail[~net.av_enabled]].min(initial=np.inf)
+        last = back.time[net.head[~net.av_enabled]].min(initial=np.inf)
         return float(max(0.0, self.instance.horizon + self.instance.tolerance - first - last))
 
     def bounds(self) -> Iterator[float]:
@@ -75,7 +76,7 @@ class Relaxation:
                 return
             self._add_cuts(cuts)
 
-    def _generate_columns(self) -> Generator[float, None, Array]:
+    def _generate_columns(self) -> Generator[float, None, Floats]:
         """Solves the master, and returns its columns' values.
 
         Duals swing wildly on long routes, so the heuristic prices at their running average first.
@@ -101,22 +102,22 @@ class Relaxation:
             self._drop_dear_routes(reduced)
             self._add_routes(tours)
 
-    def _drop_dear_routes(self, reduced: Array) -> None:
+    def _drop_dear_routes(self, reduced: Floats) -> None:
         """Halves a master that has grown slow. The slack columns stay."""
         if len(reduced) > MOST_COLUMNS + len(self._master.lower):
-            dear = reduced > max(TINY, np.median(reduced))
+            dear = reduced > max(TINY, float(np.median(reduced)))
             dear &= np.array([len(arcs) > 1 for arcs in self._arcs])
             self._master.drop_columns(np.flatnonzero(dear))
             self._arcs = list(compress(self._arcs, ~dear))
 
-    def _prices(self, duals: Array) -> Duals:
+    def _prices(self, duals: Floats) -> Duals:
         """With a price on controller time, an AV leg is the cheapest walk under that price."""
         instance, tables, size = self.instance, self.run.tables, self.size
         cover, fleet, hold, cuts = np.split(duals, [size - 1, size + 1, size + 2])
         price, self._legs = -hold[0] * self.unit / instance.horizon, (tables.cost[AV], tables.hold)
         if price > 0:
             paths = self.run.router.matrices(AV, (1.0, 0.0, price), self.run.clock)
-            self._legs = paths[0], paths[2]
+            self._legs = paths.cost, paths.hold
         sets = self._cuts[cuts > 0]
         reward = np.append(0.0, cover) + (~sets).T @ (sets * cuts[cuts > 0, None])
         costs, reduced = {}, {}
@@ -155,7 +156,7 @@ class Relaxation:
             self._arcs += arcs
             self._master.add_columns(costs, np.vstack([matrix, self._entries(self._cuts, arcs)]))
 
-    def _add_cuts(self, sets: Array) -> None:
+    def _add_cuts(self, sets: Flags) -> None:
         first, needed = len(self._master.lower), vehicles_needed(self.instance, sets)
         self._master.add_rows(needed, np.full(len(sets), np.inf), self._entries(sets, self._arcs))
         self._cuts = np.vstack([self._cuts, sets])
@@ -168,13 +169,13 @@ class Relaxation:
         self._master.add_columns(np.full(len(rows), 1e3), matrix)
         self._arcs += [np.zeros(1, np.int64)] * len(rows)
 
-    def _entries(self, sets: Array, columns: list[Array]) -> Array:
+    def _entries(self, sets: Flags, columns: list[Indices]) -> Floats:
         """How often each column enters each set."""
         tails, heads = np.divmod(np.concatenate(columns), self.size)
         starts = np.cumsum([0, *map(len, columns[:-1])])
         return np.add.reduceat(sets[:, heads] & ~sets[:, tails], starts, axis=1, dtype=np.int64)
 
-    def _flow(self, values: Array) -> Array:
+    def _flow(self, values: Floats) -> Floats:
         flow = np.zeros(self.size**2)
         for column in np.flatnonzero(values > 1e-9):
             np.add.at(flow, self._arcs[column], values[column])

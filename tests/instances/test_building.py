@@ -1,0 +1,46 @@
+from pathlib import Path
+
+import pytest
+
+from tests.helpers import ROOT, VRP, solved
+from vrpsa_cli import read_instance
+from vrpsa_cli.instances import references
+
+
+def test_building_repeats_the_committed_instance(write, vrpsa, monkeypatch, tmp_path):
+    monkeypatch.setattr(references, "cache_folder", lambda name: tmp_path / name)
+    vrpsa("build-instances", write("c.yaml", "instances: P-n16-*"), "--output", "out")
+    assert Path("out/P-n16-k8.json").read_bytes() == (ROOT / "instances/P-n16-k8.json").read_bytes()
+
+
+def test_settings_apply_and_a_name_cannot_leave_the_folder(write, vrpsa):
+    write("in/a.vrp", VRP.replace("tiny", "../../up"))
+    settings = "instances: a.vrp\ndivisions: [2, 1]\nspacing: exact\neta1: 1/4\nmin_budget: 3"
+    vrpsa("build-instances", write("in/c.yaml", settings))
+    instance = read_instance("instances/up.json")
+    assert (instance.name, instance.av_cost_factor, instance.budget) == ("../../up", (0.25, 1.2), 3)
+    assert instance.horizon == pytest.approx(1.2 * instance.reference.longest_hdv_route)
+
+
+def test_nothing_is_written_if_any_input_is_bad(write, refusal):
+    write("a.vrp", VRP)
+    write("b.vrp", VRP[:100])
+    assert "b.vrp" in refusal("build-instances", write("c.yaml", "instances: ['*.vrp']"))
+    assert not Path("instances").exists()
+
+
+def test_one_customer_and_an_oversized_demand(write):
+    single = VRP.replace(": 4", ": 2").replace("3 10 10\n4 7 3\n", "").replace("3 5\n4 6\n", "")
+    assert solved(read_instance(write("a.vrp", single)), iterations=10).has_plan
+    result = solved(read_instance(write("b.vrp", VRP.replace("4 6", "4 11"))))
+    assert result.status == "infeasible" and "customer 4" in result.reason
+
+
+def test_options_that_change_the_network_or_costs_keep_references_true(write):
+    instance = read_instance(write("a.vrp", VRP))
+    result = solved(instance, divisions=2, iterations=100)
+    assert (
+        result.parameters["divisions"] == 2
+        and result.reference["av_cost"] != instance.reference.av_cost
+    )
+    assert solved(instance, eta1=0.3, iterations=10).reference["av_cost"] is None

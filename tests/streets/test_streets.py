@@ -1,0 +1,248 @@
+"""Streets from small written files. Node `10 * row + column` lies on a grid of about 111 m."""
+
+import csv
+import json
+import random
+import runpy
+import shutil
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from tests.helpers import ROOT, cost, solved
+from vrpsa_cli import read_instance, read_result
+from vrpsa_cli.streets.maps import read_streets
+from vrpsa_cli.streets.merging import merge
+from vrpsa_cli.streets.segments import Enabled, make_segments
+from vrpsa_cli.streets.tags import SPEEDS, directions, drivable
+
+BLOCK = 111.195
+RING = [([11, 12, 13], "highway=primary"), ([13, 23, 33, 32, 31, 21, 11], "highway=residential")]
+STOPS = "id,lat,lon,demand\nD,0.001,0.001,\n007,0.0031,0.0025,1\n=1+1,0.002,0.003,1\n"
+CONFIG = "name: town\nnetwork: town.osm\nstops: stops.csv\ndepot: D\ncapacity: 5\n"
+CONFIG += "fleet_av: 1\nfleet_hdv: 1\nhorizon: 45min\nbudget: 1\n"
+
+
+def osm(ways, missing=()):
+    nodes = sorted({node for refs, _ in ways for node in refs} - set(missing))
+    parts = [
+        f'<node id="{n}" lat="{abs(n) // 10 / 1000}" lon="{abs(n) % 10 / 1000}"/>' for n in nodes
+    ]
+    for number, (refs, tags) in enumerate(ways, 1):
+        pairs = (tag.split("=") for tag in tags.split(","))
+        body = [f'<nd ref="{n}"/>' for n in refs] + [f'<tag k="{k}" v="{v}"/>' for k, v in pairs]
+        parts.append(f'<way id="{number}">{"".join(body)}</way>')
+    return (
+        '<?xml version="1.0" encoding="UTF-8"?>\n<osm version="0.6">\n'
+        + "\n".join(parts)
+        + "\n</osm>\n"
+    )
+
+
+@pytest.fixture
+def town(write):
+    def town(ways=RING, stops=STOPS, more="av_enabled: {classes: primary}", missing=()):
+        write("town.osm", osm(ways, missing))
+        write("stops.csv", stops)
+        return write("town.yaml", CONFIG + more)
+
+    return town
+
+
+@pytest.fixture
+def build(town, vrpsa):
+    def build(*arguments, **settings):
+        vrpsa("build-instances", town(*arguments, **settings))
+        return read_instance("town")
+
+    return build
+
+
+@pytest.mark.parametrize(
+    ("tags", "forward", "backward"),
+    [
+        ("highway=residential", 30, 30),
+        ("highway=footway", None, None),
+        ("highway=service,area=yes", None, None),
+        ("highway=service,service=emergency_access", None, None),
+        ("highway=residential,access=private", None, None),
+        ("highway=residential,access=destination", 30, 30),
+        ("highway=residential,motor_vehicle=no", None, None),
+        ("highway=residential,vehicle=agricultural;forestry", None, None),
+        ("highway=residential,access=no,motorcar=yes", 30, 30),
+        ("highway=residential,oneway=yes", 30, None),
+        ("highway=residential,oneway=-1", None, 30),
+        ("highway=residential,oneway=reversible", None, None),
+        ("highway=residential,junction=roundabout", 30, None),
+        ("highway=motorway", 100, None),
+        ("highway=motorway,oneway=no", 100, 100),
+        ("highway=primary,maxspeed=60", 60, 60),
+        ("highway=primary,maxspeed=30 mph", 48.28032, 48.28032),
+        ("highway=primary,maxspeed=40;30", 30, 30),
+        ("highway=primary,maxspeed=FI:urban", 50, 50),
+        ("highway=primary,maxspeed=60,maxspeed:backward=40", 60, 40),
+    ],
+)
+def test_each_tag_rule(write, tags, forward, backward):
+    streets, _ = read_streets(write("a.osm", osm([([11, 12], tags), ([31, 32], "highway=road")])))
+    segments = make_segments(streets, SPEEDS, Enabled(set(), set(), []))
+    speeds = {segments.nodes[row["tail"]]: row["speed"] for row in segments.rows}
+    assert (speeds.get(11), speeds.get(12)) == pytest.approx((forward, backward))
+
+
+def test_chains_merge_and_stops_split_them(build):
+    instance = build(more="av_enabled: {classes: primary}\ncost_per_km: 2\nspeeds: {primary: 36}")
+    net = instance.network
+    assert set(net.ids) == {11, 13, 23, "stop 007"}
+    edge = net.edge(11, 13)
+    assert (net.cost[edge], net.time[edge]) == pytest.approx(
+        (2 * 0.002 * BLOCK, 0.2 * BLOCK), rel=1e-4
+    )
+    assert net.shape(edge) == [(0.001, 0.001), (0.002, 0.001), (0.003, 0.001)]
+    assert net.cost.sum() == pytest.approx(16 * BLOCK * 0.002, rel=1e-4)
+    assert [customer.id for customer in instance.customers] == ["007", "=1+1"]
+    assert instance.horizon == 2700
+    assert instance.source["streets"]["largest_snap_m"] == 11.1
+
+
+def test_parallel_streets_and_loops_are_kept(build):
+    extra = [
+        ([11, 22, 13], "highway=road"),
+        ([11, 13], "highway=road"),
+        ([11, 13], "highway=trunk"),
+    ]
+    loop = [([33, 34, 44, 43, 33], "highway=road")]
+    net = build(RING + extra + loop).network
+    assert net.cost.sum() == pytest.approx(2 * (8 + 2 * 2**0.5 + 4 + 4) * BLOCK / 1000, rel=1e-4)
+    assert (net.tail != net.head).all()
+
+
+@pytest.mark.parametrize("rule", ["classes: [primary]", "ways: 1", "area: area.json"])
+def test_av_enabled_roads(build, write, rule):
+    outline, hole = ([[0, y], [0.004, y], [0.004, 0.004], [0, 0.004], [0, y]] for y in (0, 0.0012))
+    write(
+        "area.json",
+        json.dumps(
+            {"type": "Feature", "geometry": {"type": "Polygon", "coordinates": [outline, hole]}}
+        ),
+    )
+    net = build(more=f"av_enabled: {{{rule}}}").network
+    assert {net.ids[node] for node in net.tail[net.av_enabled]} == {11, 13}
+
+
+def test_stranded_and_clipped_roads_are_dropped_and_named(town, vrpsa):
+    ways = [*RING, ([33, 43], "highway=road,oneway=yes"), ([31, 41, 99], "highway=road")]
+    said = vrpsa("build-instances", town(ways, STOPS + "trap,0.004,0.003,1\n", missing=[99])).stderr
+    assert "Largest snap: 111.2 m, for stop 'trap'" in said
+    assert "1 ways leave the extract" in said and "Dropped 0.111 km" in said
+    assert solved(read_instance("town"), iterations=100).has_plan
+
+
+def test_an_editors_negative_ids_are_read(build):
+    assert -13 in build([([-node for node in refs], tags) for refs, tags in RING]).network.ids
+
+
+def test_far_and_swapped_stops_are_refused(town, refusal):
+    assert "stop 'x' is 5,226 m from" in refusal(
+        "build-instances", town(stops=STOPS + "x,0.05,0.003,1")
+    )
+    far = [*RING, ([31, 501], "highway=road")]
+    assert "swapped" in refusal("build-instances", town(far, STOPS + "x,0.001,0.05,1"))
+    assert "way 9" in refusal("build-instances", town(more="av_enabled: {ways: 9}"))
+    assert not Path("instances").exists()
+
+
+def test_graphml_with_lists_and_geometry(town, write, vrpsa):
+    graph = nx.MultiDiGraph()
+    graph.add_nodes_from([("1", {"x": "0.001", "y": "0.001"}), ("2", {"x": "0.003", "y": "0.003"})])
+    line = ["0.001 0.001", "0.003 0.001", "0.003 0.003"]
+    for a, b, points in (("1", "2", line), ("2", "1", line[::-1])):
+        tags = {
+            "highway": "['primary', 'secondary']",
+            "maxspeed": "['30', '40']",
+            "osmid": "[5, 6]",
+        }
+        graph.add_edge(a, b, geometry=f"LINESTRING ({', '.join(points)})", length="500", **tags)
+    nx.write_graphml(graph, "town.graphml")
+    config = town(more="av_enabled: {ways: [5, 6]}").read_text().replace("town.osm", "town.graphml")
+    vrpsa("build-instances", write("town.yaml", config))
+    net = read_instance("town").network
+    assert (net.cost.sum(), net.time.sum()) == pytest.approx((1.0, 120))
+    assert len(net.tail) == 4 and net.av_enabled.all()
+
+
+def test_plans_leave_as_geojson_csv_and_a_picture(build, vrpsa):
+    build()
+    vrpsa(
+        *[
+            "solve",
+            "town",
+            "--iterations",
+            "200",
+            "--eta2",
+            "0.9",
+            "--output",
+            "r.json",
+            "--plot",
+            "p.png",
+            "--geojson",
+            "g.json",
+        ]
+    )
+    vrpsa("export", "town", "r.json", "--dispatch", "d.csv")
+    [route] = read_result("r.json").routes
+    features = json.loads(Path("g.json").read_text())["features"]
+    assert [f["properties"]["kind"] for f in features] == [
+        "depot",
+        "route",
+        "stop",
+        "stop",
+        "control",
+    ]
+    assert [0.002, 0.001] in features[1]["geometry"]["coordinates"]
+    rows = list(csv.DictReader(Path("d.csv").read_text().splitlines()))
+    assert [row["event"] for row in rows] == ["depart", "serve", "serve", "return", "control"]
+    assert {row["stop"] for row in rows[1:3]} == {"007", "'=1+1"}
+    assert float(rows[3]["start"]) == route.times[-1] and rows[4]["controller"] == "1"
+
+
+@pytest.fixture
+def helsinki():
+    runpy.run_path(ROOT / "examples" / "helsinki_inputs.py")["main"](Path("instances/helsinki"))
+    return Path("instances/helsinki/Helsinki.osm.pbf")
+
+
+def test_helsinki_example(helsinki, vrpsa):
+    shutil.copytree(ROOT / "configs", "configs")
+    vrpsa("build-instances", "configs/helsinki.yaml")
+    instance = read_instance("helsinki")
+    assert len(instance.customers) == 60
+    two_phase = solved(instance, method="two-phase", iterations=100, rescheduler="none")
+    assert solved(instance, iterations=20_000).total_cost <= cost(two_phase)
+
+
+def test_helsinki_distances_agree_with_pyrosm_under_the_same_tag_rules(helsinki):
+    import pyrosm
+
+    _, edges = pyrosm.OSM(str(helsinki)).get_network("driving+service", nodes=True)
+    theirs = nx.DiGraph()
+    for edge in edges.to_dict("records"):
+        tags = {key: value for key, value in edge.items() if isinstance(value, str)}
+        tags |= json.loads(tags.get("tags", "{}"))
+        for allowed, ends in zip(directions(tags), (("u", "v"), ("v", "u"))):
+            if allowed and drivable(tags):
+                theirs.add_edge(edge[ends[0]], edge[ends[1]], weight=edge["length"])
+    segments = make_segments(read_streets(helsinki)[0], SPEEDS, Enabled(set(), set(), []))
+    nodes = random.Random(1).sample(
+        sorted(max(nx.strongly_connected_components(theirs), key=len)), 200
+    )
+    net, at = merge(segments, [segments.nodes.index(node) for node in nodes], 1000)
+    ours = nx.DiGraph()
+    ours.add_weighted_edges_from(zip(net.tail, net.head, net.cost))
+    lengths = [
+        [nx.dijkstra_path_length(g, *p) for p in zip(n[::2], n[1::2])]
+        for g, n in ((ours, at), (theirs, nodes))
+    ]
+    np.testing.assert_allclose(*lengths, rtol=0.01)

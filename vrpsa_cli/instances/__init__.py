@@ -1,0 +1,1 @@
+"""Finding, building and varying instances, and their references."""

@@ -1,0 +1,67 @@
+"""Builds the instances that a config describes."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from vrpsa_cli.errors import InputError
+from vrpsa_cli.formats.config import Entry
+from vrpsa_cli.formats.cvrplib import read_vrp
+from vrpsa_cli.formats.files import file_stem, naming, require_writable
+from vrpsa_cli.formats.instance_file import write_instance_file
+from vrpsa_cli.instances import from_streets
+from vrpsa_cli.instances.from_cvrp import Recipe, lay_out, size_up
+from vrpsa_cli.instances.locate import is_vrp, locate_all
+from vrpsa_cli.problem import parsers
+from vrpsa_cli.problem.instance import Instance
+from vrpsa_cli.problem.options import SPECS
+from vrpsa_cli.runtime.progress import progress_bar
+
+
+def _divisions(value: object) -> tuple[int, int]:
+    pair = value if isinstance(value, list) else [value]
+    if len(pair) not in (1, 2):
+        raise InputError("expected one number, or one for x and one for y")
+    return SPECS["divisions"].parse(pair[0]), SPECS["divisions"].parse(pair[-1])
+
+
+_SHARED = ("eta1", "eta2", "horizon_factor", "budget_factor", "min_budget", "seed")
+_RECIPE: dict[str, parsers.Parser] = {name: SPECS[name].parse for name in _SHARED} | {
+    "divisions": _divisions,
+    "spacing": parsers.Choice(("rounded", "exact")),
+    "fixed_cost_av": parsers.non_negative,
+    "fixed_cost_hdv": parsers.non_negative,
+}
+
+
+def build_all(config: Entry, base: Path, output: Path) -> Iterator[tuple[Path, Instance]]:
+    """Writes each instance. Every input is read, and every output checked, before the first."""
+    keys = config.mapping({"instances", *_RECIPE, *from_streets.KEYS})
+    if "network" not in keys:
+        yield from _build_grids(config, base, output)
+        return
+    fields = config.mapping(from_streets.KEYS, from_streets.REQUIRED)
+    path = output / f"{file_stem(fields['name'].parse(parsers.text))}.json"
+    require_writable(path)
+    write_instance_file(path, instance := from_streets.build_streets(fields, base))
+    yield path, instance
+
+
+def _build_grids(config: Entry, base: Path, output: Path) -> Iterator[tuple[Path, Instance]]:
+    fields = config.mapping(["instances", *_RECIPE], required=["instances"])
+    recipe = Recipe(**{key: fields[key].parse(_RECIPE[key]) for key in fields.keys() & _RECIPE})
+    planned: dict[Path, Instance] = {}
+    for source in locate_all(fields["instances"], base, built=False):
+        if not is_vrp(source):
+            raise fields["instances"].error(f"{source} is not a .vrp file")
+        cvrp = read_vrp(source)
+        if (path := output / f"{file_stem(cvrp.name)}.json") in planned:
+            raise InputError(f"{source}: NAME: another file is also named {cvrp.name!r}")
+        require_writable(path)
+        with naming(source):
+            planned[path] = lay_out(cvrp, recipe)
+    with progress_bar(len(planned), "build", unit="instance") as bar:
+        for path, draft in planned.items():
+            write_instance_file(path, instance := size_up(draft, recipe))
+            bar.clear()
+            yield path, instance
+            bar.update()

@@ -1,0 +1,60 @@
+"""Finds instances by path, name or pattern."""
+
+import glob
+from fnmatch import filter as matching
+from pathlib import Path
+
+from vrpsa_cli.errors import InputError, suggest
+from vrpsa_cli.formats.config import Entry
+from vrpsa_cli.formats.cvrplib import catalogue, natural, read_vrp
+from vrpsa_cli.formats.files import naming
+from vrpsa_cli.formats.instance_file import read_instance_file
+from vrpsa_cli.instances.from_cvrp import Recipe, build_instance
+from vrpsa_cli.problem.instance import Instance
+from vrpsa_cli.problem.parsers import text
+
+LOCAL = Path("instances")
+
+
+def locate(spec: str, base: Path = Path(), built: bool = True) -> list[Path]:
+    """The files that a path, name or pattern stands for. Paths are relative to `base`.
+
+    A name is looked up in `instances/`, unless `built` is off, and then in the catalogue.
+    """
+    with naming(spec):
+        if (path := base / Path(spec).expanduser()).is_file():
+            return [path]
+    names = catalogue() | ({path.stem: path for path in LOCAL.glob("*.json")} if built else {})
+    if spec in names:
+        return [names[spec]]
+    if found := [names[name] for name in sorted(matching(names, spec), key=natural)]:
+        return found
+    paths = [base / name for name in sorted(glob.glob(spec, root_dir=base), key=natural)]
+    if found := [path for path in paths if path.suffix.lower() in (".json", ".vrp")]:
+        return found
+    raise InputError(f"{spec}: no such file or instance{suggest(Path(spec).stem, names, 3)}")
+
+
+def locate_one(spec: str) -> Path:
+    if len(paths := locate(spec)) > 1:
+        raise InputError(f"{spec}: this matches {len(paths)} instances; run a sweep for several")
+    return paths[0]
+
+
+def locate_all(entry: Entry, base: Path, built: bool = True) -> list[Path]:
+    """The files of a config's `instances` list, each once."""
+    found = [item.parse(lambda spec: locate(text(spec), base, built)) for item in entry.items()]
+    return list({path.resolve(): path for paths in found for path in paths}.values())
+
+
+def is_vrp(path: Path) -> bool:
+    return path.suffix.lower() == ".vrp"
+
+
+def load(path: Path) -> Instance:
+    """Reads an instance file, or builds a `.vrp` file with the paper's settings."""
+    if not is_vrp(path):
+        return read_instance_file(path)
+    cvrp = read_vrp(path)
+    with naming(path):
+        return build_instance(cvrp, Recipe())

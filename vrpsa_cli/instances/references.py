@@ -1,0 +1,61 @@
+"""The paper's reference solutions: HGS with only HDVs (f2) and with only AVs (f1)."""
+
+import hashlib
+import json
+import logging
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+from vrpsa_cli import __version__
+from vrpsa_cli.errors import InputError
+from vrpsa_cli.formats.files import write_atomically
+from vrpsa_cli.problem.instance import AV, HDV, VEHICLES, Instance, Reference
+from vrpsa_cli.runtime.cache import cache_folder
+
+SEED = 6  # equal-cost solutions differ in their longest route; this one gives the benchmark's
+log = logging.getLogger("vrpsa")
+
+
+class Solved(NamedTuple):
+    cost: float  # routing cost
+    routes: int
+    longest: float  # the duration of the longest route
+    repeatable: bool  # the solver ended on its iteration limit, not on the clock
+
+
+def with_references(instance: Instance, seed: int = SEED) -> Instance:
+    """The instance with every missing reference filled in, where one exists."""
+    hdv_cost, av_cost, longest = instance.reference
+    if (hdv_cost is None or longest is None) and (hdv := solve_reference(instance, HDV, seed)):
+        hdv_cost = hdv.cost if hdv_cost is None else hdv_cost
+        longest = hdv.longest if longest is None else longest
+    if av_cost is None and (av := solve_reference(instance, AV, seed)):
+        av_cost = av.cost
+    return replace(instance, reference=Reference(hdv_cost, av_cost, longest))
+
+
+def solve_reference(instance: Instance, kind: int, seed: int = SEED) -> Solved | None:
+    """The CVRP for one kind of vehicle with no other limit, or None if it has no solution.
+
+    Answers are kept in the user's cache, under a hash of everything that they depend on.
+    """
+    if instance.demands.max() > instance.max_load:
+        return None
+    net = instance.network
+    key = hashlib.sha256(f"{__version__} {seed} {instance.capacity}".encode())
+    arrays = net.tail, net.head, net.time, net.xy, instance.stops, instance.demands
+    for array in (*arrays, instance.road_cost[kind]):
+        key.update(array.tobytes())
+    path = cache_folder("references") / f"{key.hexdigest()[:32]}.json"
+    with suppress(OSError, ValueError, TypeError):
+        return Solved(**json.loads(path.read_bytes()))
+    log.info("Computing the %s reference of %s, once.", VEHICLES[kind].upper(), instance.name)
+    from vrpsa_cli.instances.reference_routes import route_alone  # it loads Numba and a solver
+
+    if (figures := route_alone(replace(instance, budget=1), kind, seed)) is None:
+        return None
+    solved = Solved(*figures)
+    with suppress(InputError):
+        write_atomically(path, json.dumps(solved._asdict()))
+    return solved

@@ -1,0 +1,107 @@
+"""Proves a lower bound on total cost. docs/bound.md gives the argument."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from vrpsa_cli.methods.bounding.closing import close_gap
+from vrpsa_cli.methods.bounding.relaxation import MARGIN, Relaxation
+from vrpsa_cli.methods.run import OPTIMALITY_TOLERANCE, Run
+from vrpsa_cli.methods.search.search import improve
+from vrpsa_cli.problem.instance import KINDS
+from vrpsa_cli.problem.plan import Tour
+from vrpsa_cli.routing.dijkstra import CHEAPEST
+from vrpsa_cli.runtime.clock import Clock, OutOfTime
+from vrpsa_cli.runtime.isolate import isolated
+
+
+class Proof(NamedTuple):
+    bound: float
+    source: str
+    converged: bool = False  # column generation had nothing left to prove
+    tours: list[Tour] | None = None  # the relaxation's optimum, if it is below the plan
+
+
+def bound(run: Run) -> None:
+    with run.stage("bound") as facts:
+        first, clock = Proof(_simple_bound(run), "distances to the depot"), run.clock.share(0.97)
+        proof = isolated(lambda: _proofs(run, first, clock), clock) or first
+        if run.plan is None and proof.bound > _dearest_plan(run):
+            run.prove_infeasible("the lower bound is above what any plan within the horizon costs")
+        else:
+            run.prove_bound(float(proof.bound))
+        facts |= {"bound": float(proof.bound), "source": proof.source, "converged": proof.converged}
+    if not proof.converged and not run.optimal:
+        run.notes.append(
+            f"Pricing did not finish, so the bound is weaker: it is from {proof.source}."
+        )
+    if run.options.method == "search" and not run.infeasible:
+        _use_spare_time(run, proof.tours)
+
+
+def _simple_bound(run: Run) -> float:
+    """A route costs at least the round trip to any of its customers, so at least their average."""
+    instance, trips = run.instance, []
+    kinds = [kind for kind in KINDS if instance.fleet[kind]]
+    for kind in kinds:
+        there, back = run.router.depot_trips(kind, CHEAPEST, instance.stops)
+        trips.append(there.cost + back.cost)
+    least = np.min(trips, axis=0)
+    routing = max(least.max(), least @ instance.demands / instance.capacity)
+    fixed = instance.fewest_vehicles() * min(instance.fixed_cost[kind] for kind in kinds)
+    return float(routing + fixed) * (1 - MARGIN)
+
+
+def _nearest_bound(run: Run) -> float:
+    """Each visit to a stop costs at least half of its cheapest legs in and out."""
+    instance = run.instance
+    kinds = [kind for kind in KINDS if instance.fleet[kind]]
+    cost = run.tables.cost[kinds].min(axis=0)
+    np.fill_diagonal(cost, np.inf)
+    halves = (cost.min(axis=0) + cost.min(axis=1)) / 2
+    route = halves[0] + min(instance.fixed_cost[kind] for kind in kinds)
+    return float(halves[1:].sum() + instance.fewest_vehicles() * route) * (1 - MARGIN)
+
+
+def _dearest_plan(run: Run) -> float:
+    """Every vehicle drives for the whole horizon, on the roads that cost the most per time."""
+    instance = run.instance
+    rate = (instance.road_cost / instance.road_time[:, 0]).max(initial=0.0)
+    route = max(instance.fixed_cost) + rate * (instance.horizon + instance.tolerance)
+    return float(min(sum(instance.fleet), len(instance.customers)) * route * (1 + MARGIN))
+
+
+def _proofs(run: Run, proof: Proof, clock: Clock) -> Iterator[Proof]:
+    """Yields ever better proofs, so that whichever came last stands when time runs out."""
+    target = run.cost * (1 - OPTIMALITY_TOLERANCE / 2)
+    with suppress(OutOfTime):
+        if (value := _nearest_bound(run)) > proof.bound:
+            yield (proof := Proof(value, "distances between neighbours"))
+        relaxation = Relaxation(run, proof.bound)
+        for value in relaxation.bounds():
+            if value > proof.bound:
+                yield (proof := Proof(value, "column generation"))
+            if value >= target:
+                yield proof._replace(converged=True)
+                return
+        yield (proof := proof._replace(converged=relaxation.converged))
+        if relaxation.duals is None or run.plan is None:
+            return
+        for value, tours in close_gap(relaxation, relaxation.duals, target, clock):
+            if value > proof.bound:
+                proof = proof._replace(bound=value, source="route enumeration")
+            yield proof._replace(tours=tours)
+
+
+def _use_spare_time(run: Run, tours: list[Tour] | None) -> None:
+    """The relaxation's optimum may fit the budget, or nearly; then the search goes on as before."""
+    iterations = run.options.iterations
+    if tours and not run.optimal and not run.clock.expired:
+        improve(
+            run, tours, run.clock.share(0.3), iterations or 2_000 * len(run.customers), heat=0.15
+        )
+    if iterations is None and not run.optimal and run.clock.left > 0.1 * run.clock.seconds:
+        start = [Tour(trip.kind, trip.stops) for trip in run.plan or []]
+        improve(run, start, run.clock.share(1.0), None)

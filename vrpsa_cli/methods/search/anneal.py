@@ -1,0 +1,116 @@
+"""The search's inner loop: change a candidate, price it, and accept or reject it."""
+
+import numpy as np
+
+from vrpsa_cli.methods.search.evaluate import Search, evaluate
+from vrpsa_cli.methods.search.moves import perturb, retime_others
+from vrpsa_cli.methods.search.prices import adapt_prices, is_valid, objective
+from vrpsa_cli.methods.search.state import (
+    Draft,
+    Problem,
+    Solution,
+    below,
+    copy_route,
+    copy_totals,
+    refresh,
+    uniform,
+)
+from vrpsa_cli.runtime.jit import inline, inner, int64, kernel
+
+RETIME_RATE = 0.05  # of the iterations, which change no route and only time two of them again
+
+
+@inline
+def _unchanged(draft: Draft, current: Solution, index: int) -> bool:
+    new, old = draft.routes[index], current.routes[index]
+    if new.length != old.length or new.kind != old.kind:
+        return False
+    at = 0
+    while at < new.length and draft.stops[index, at] == current.stops[index, at]:
+        at += 1
+    return at == new.length
+
+
+@inner
+def _settle_touched(problem: Problem, draft: Draft, current: Solution) -> None:
+    """Lets routes that came out unchanged keep their timing, and shuffles the others."""
+    kept = 0
+    for at in range(draft.state.touched):
+        index = int64(draft.touched[at])
+        if _unchanged(draft, current, index):
+            draft.routes[index] = current.routes[index]
+        else:
+            refresh(problem, draft.routes[index], draft.stops[index])
+            swap = below(draft.state, kept + 1)
+            draft.touched[kept] = draft.touched[swap]
+            draft.touched[swap] = index
+            kept += 1
+    draft.state.touched = kept
+
+
+@inner
+def _accept(search: Search) -> None:
+    """Makes the candidate the current solution, and the best one if it is."""
+    draft, current, best = search.draft, search.current, search.best
+    for at in range(draft.state.touched):
+        copy_route(search.candidate, current, int64(draft.touched[at]))
+    draft.state.touched = 0
+    copy_totals(search.candidate, current)
+    cheaper = current.totals.cost < best.totals.cost * (1 - 1e-12)
+    if cheaper and is_valid(search.problem.rules, current.totals):
+        copy_totals(current, best)
+        for index in range(len(draft.routes)):
+            copy_route(current, best, index)
+
+
+@inner
+def _reject(search: Search) -> None:
+    """Makes the candidate equal to the current solution again."""
+    draft = search.draft
+    for at in range(draft.state.touched):
+        index = int64(draft.touched[at])
+        route = draft.routes[index]
+        if route.length:
+            draft.used[route.kind] -= 1
+        copy_route(search.current, search.candidate, index)
+        if route.length:
+            draft.used[route.kind] += 1
+        for position in range(route.length):
+            draft.route_of[draft.stops[index, position]] = index
+    draft.state.touched = 0
+
+
+@kernel
+def decide(search: Search, threshold: float) -> bool:
+    """Accepts the candidate if its objective is at most `threshold`, and else rejects it."""
+    accepted = search.draft.state.touched > 0 and evaluate(search, threshold)
+    if accepted:
+        _accept(search)
+    else:
+        _reject(search)
+    return accepted
+
+
+@kernel
+def anneal(search: Search, iterations: int, work: int) -> None:
+    """Runs until the chain has made `iterations`, or for about `work` elementary steps.
+
+    A candidate is accepted if its objective is at most the current one's plus
+    `-temperature * log(u)`, for a uniform `u`. Drawing that threshold first lets timing stop early.
+    """
+    problem, draft, current = search.problem, search.draft, search.current
+    state, store = draft.state, search.legs.store
+    work += store.work
+    while state.iteration < iterations and store.work < work:
+        threshold = objective(state, current.totals) - state.temperature * np.log(uniform(state))
+        only_retime = uniform(state) < RETIME_RATE
+        if only_retime or perturb(problem, draft):
+            _settle_touched(problem, draft, current)
+            retime_others(draft, int64(2 if only_retime else 0))
+            decide(search, threshold)
+        else:
+            _reject(search)
+        state.iteration += 1
+        state.temperature *= state.cooling
+        store.work += len(problem.demand)
+        adapt_prices(problem.rules, state, current.totals)

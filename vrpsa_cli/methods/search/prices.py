@@ -1,0 +1,53 @@
+"""The objective: cost, plus a price on each broken rule. The prices adapt as the search runs."""
+
+from vrpsa_cli.methods.search.state import Rules, State, Totals
+from vrpsa_cli.runtime.jit import inline
+
+OVERLOAD_TOLERANCE = 1e-9  # as a share of the horizon
+PERIOD = 100  # iterations between changes of the prices
+STEP = 1.05
+VALID_SHARE = 0.5  # of the iterations, in which the current solution should keep a rule
+
+
+@inline
+def objective(state: State, totals: Totals) -> float:
+    penalty = state.load_price * totals.excess + state.late_price * totals.late
+    return totals.cost + penalty + state.overload_price * totals.overload
+
+
+@inline
+def _within_budget(rules: Rules, totals: Totals) -> bool:
+    return totals.overload <= OVERLOAD_TOLERANCE * rules.horizon
+
+
+@inline
+def is_valid(rules: Rules, totals: Totals) -> bool:
+    return totals.excess == 0 and totals.late == 0 and _within_budget(rules, totals)
+
+
+@inline
+def _adapt(price: float, kept: float, target: float, scale: float) -> float:
+    """Raises the price of a rule that was kept in less than its target share, or lowers it."""
+    step = STEP if kept < target * PERIOD else 1 / STEP
+    return min(max(price * step, scale * 0.02), scale * 1e4)
+
+
+@inline
+def adapt_prices(rules: Rules, state: State, totals: Totals) -> None:
+    """Counts which rules the current solution keeps, and moves the prices once in each period.
+
+    The prices keep swinging, which carries the search between plans; damping them measures worse.
+    """
+    if totals.excess == 0:
+        state.load_ok += 1
+    if totals.late == 0:
+        state.late_ok += 1
+    if _within_budget(rules, totals):
+        state.overload_ok += 1
+    if state.iteration % PERIOD == 0:
+        per_time, per_load = rules.rate, rules.load_rate
+        state.load_price = _adapt(state.load_price, state.load_ok, VALID_SHARE, per_load / 10)
+        state.late_price = _adapt(state.late_price, state.late_ok, VALID_SHARE, per_time * 50)
+        price, kept = state.overload_price, state.overload_ok
+        state.overload_price = _adapt(price, kept, VALID_SHARE / 2, per_time)
+        state.load_ok = state.late_ok = state.overload_ok = 0

@@ -1,0 +1,1 @@
+"""The paper's two-phase method. See docs/two-phase.md."""

@@ -1,0 +1,93 @@
+"""Re-routing (Algorithm 2): routes keep their customers, and are fitted in one after another."""
+
+import random
+from collections import Counter
+
+import numpy as np
+
+from vrpsa_cli.engines.ortools_tsp import shortest_tour
+from vrpsa_cli.errors import MAX_NONZEROS, InputError
+from vrpsa_cli.methods.run import Run
+from vrpsa_cli.methods.two_phase.reorder import best_trip
+from vrpsa_cli.problem.instance import AV, HDV
+from vrpsa_cli.problem.options import Options
+from vrpsa_cli.problem.plan import Interval, Plan, Tour, Trip, busy, fits, holds, routing_cost
+from vrpsa_cli.runtime.clock import Clock, OutOfTime
+
+
+def reroute(
+    run: Run, tours: list[Tour], spare: int, options: Options, clock: Clock, polish: bool
+) -> tuple[Plan, list[Tour]]:
+    """The AV trips that fit together, and HDV tours for the rest. `spare` HDVs are unused."""
+    instance, kept, left = run.instance, Plan(), list[Tour]()
+    with run.stage("re-routing") as facts:
+        queue, counts, held = _queue(run, tours, options), Counter[str](), list[Interval]()
+        for number, (tour, trip) in enumerate(queue):
+            room = len(kept) < instance.fleet[AV]
+            if room and trip and fits(instance, [trip], held):
+                kept.append(trip)
+                held += holds(instance, trip)
+                counts["kept"] += 1
+                continue
+            share = clock.share(min(1.0, 2 / (len(queue) - number)))
+            by_hdv = Tour(HDV, shortest_tour(run.tables.cost[HDV], tour.stops, share.share(0.2)))
+            ceiling = _ceiling(run, by_hdv) if len(left) < spare else np.inf
+            reordering = share if polish else share.share(0)
+            trip = _recreate(run, tour.stops, held, ceiling, options, reordering) if room else None
+            if trip and fits(instance, [trip], held):
+                kept.append(trip)
+                held += holds(instance, trip)
+                counts["rerouted"] += 1
+            else:
+                left.append(by_hdv)
+        facts |= {"order": options.order, "rerouter": options.rerouter, "kept": counts["kept"]}
+        facts |= {"rerouted": counts["rerouted"], "handed_to_hdvs": len(left)}
+    return kept, left
+
+
+def _queue(run: Run, tours: list[Tour], options: Options) -> list[tuple[Tour, Trip | None]]:
+    """By the paper's value v(m), which is what a route saves over an HDV on the same roads."""
+    queue = [(tour, run.planner.trip(tour)) for tour in tours]
+    if options.order == "random":
+        random.Random(options.seed).shuffle(queue)
+        return queue
+    saving = run.instance.road_cost[HDV] - run.instance.road_cost[AV]
+    return sorted(queue, key=lambda pair: -saving[pair[1].edges].sum() if pair[1] else np.inf)
+
+
+def _ceiling(run: Run, tour: Tour) -> float:
+    """The routing cost above which an AV is dearer than an HDV on this tour."""
+    if (trip := run.planner.trip(tour)) is None:
+        return np.inf
+    fixed = run.instance.fixed_cost
+    return (routing_cost(run.instance, [trip]) + fixed[HDV] - fixed[AV]) * (1 + 1e-12)
+
+
+def _recreate(
+    run: Run, stops: list[int], held: list[Interval], ceiling: float, options: Options, clock: Clock
+) -> Trip | None:
+    budget = run.instance.budget
+    blocked = busy(held, budget, run.instance.horizon) if budget else []
+    if options.rerouter == "labels":
+        return best_trip(run.planner, stops, blocked, ceiling, clock)
+    try:
+        trip = _by_milp(run, stops, blocked, options, clock)
+    except OutOfTime:
+        return None
+    return trip if trip and routing_cost(run.instance, [trip]) <= ceiling else None
+
+
+def _by_milp(
+    run: Run, stops: list[int], blocked: list[Interval], options: Options, clock: Clock
+) -> Trip | None:
+    from vrpsa_cli.engines.milp import solve_model  # Pyomo is slow to import
+    from vrpsa_cli.models.layered import Layered
+    from vrpsa_cli.models.pruning import prune
+
+    roads, layers = prune(run.router, stops, [AV], clock), options.settings()["layers"]
+    model = Layered(run.instance, roads, [AV], stops, layers, blocked=blocked)
+    if (size := model.nonzeros()) > MAX_NONZEROS:
+        limit = f"about {size:,} non-zeros, above the limit of {MAX_NONZEROS:,}"
+        raise InputError(f"the re-routing model has {limit}; use rerouter labels")
+    plan = solve_model(model.build, model.decode, options, clock).solution
+    return plan[0] if plan else None

@@ -1,0 +1,142 @@
+"""The paper's two-phase method (Algorithm 1)."""
+
+import numpy as np
+
+from vrpsa_cli.engines import hgs
+from vrpsa_cli.methods.run import Run
+from vrpsa_cli.methods.two_phase.rerouting import reroute
+from vrpsa_cli.problem.instance import AV, HDV
+from vrpsa_cli.problem.options import Options
+from vrpsa_cli.problem.plan import Plan, Tour, cheapest, fits
+from vrpsa_cli.routing.router import along
+from vrpsa_cli.runtime.arrays import Floats
+from vrpsa_cli.runtime.clock import Clock
+
+PATIENCE = 2_000
+
+
+def two_phase(run: Run, options: Options, clock: Clock, polish: bool = True) -> None:
+    """Routes without the budget, then recovers feasibility: by delay, by detour, then by HDV.
+
+    Without `polish` it spends no time on improving routes that it has to change.
+    """
+    if (tours := _phase_one(run, options, clock.share(0.5))) is not None:
+        avs = [tour for tour in tours if tour.kind == AV]
+        hdvs = _trips(run, [tour for tour in tours if tour.kind == HDV])
+        if hdvs is not None:
+            spare = run.instance.fleet[HDV] - len(hdvs)
+            kept, left = _reschedule(run, avs, options, clock.share(0.5, at_most=30)), list[Tour]()
+            if kept is None:
+                kept, left = reroute(run, avs, spare, options, clock.share(0.8), polish)
+            if (
+                rest := _hand_over(run, left, spare, options, clock.share(0.6), polish)
+            ) is not None:
+                run.offer(hdvs + kept + rest)
+    if run.plan is None:
+        with run.stage("plain HDV plan") as facts:
+            run.offer(_hdv_plan(run, run.customers, run.instance.fleet[HDV], options, clock))
+            facts["found"] = run.plan is not None
+        if run.plan is not None and polish:
+            run.notes.append("The two-phase recipe found no plan, so this is a plain HDV plan.")
+
+
+def _phase_one(run: Run, options: Options, clock: Clock) -> list[Tour] | None:
+    tables, instance = run.tables, run.instance
+    with run.stage("phase 1") as facts:
+        if options.phase1 == "mixed":
+            tours = _fleet_tours(run, tables.time, run.customers, instance.fleet, options, clock)
+        else:
+            tours = _av_only(run, options, clock)
+        facts |= {"problem": options.phase1, "routes": len(tours or [])}
+        cost = sum(along(tables.cost[tour.kind], tour.stops) for tour in tours or [])
+        facts["routing_cost"] = round(cost, 9) if tours and cost < np.inf else None
+        return tours
+
+
+def _av_only(run: Run, options: Options, clock: Clock) -> list[Tour] | None:
+    """HGS on AV costs. If the AVs are too few it may use more, and HDVs take the surplus later."""
+    instance, (av_cost, hdv_cost) = run.instance, run.tables.cost
+    cost = av_cost if instance.budget else np.where(np.isinf(av_cost), hdv_cost, av_cost)
+    for vehicles in dict.fromkeys([instance.fleet[AV], sum(instance.fleet)]):
+        answer = hgs.solve_cvrp(
+            cost,
+            instance.demands,
+            instance.max_load,
+            clock.share(0.9),
+            patience=options.iterations or PATIENCE,
+            seed=options.seed,
+            vehicles=vehicles,
+            xy=instance.positions,
+        )
+        if answer is not None:
+            return [Tour(AV, route) for route in answer.routes]
+    return None
+
+
+def _reschedule(run: Run, tours: list[Tour], options: Options, clock: Clock) -> Plan | None:
+    if options.rescheduler == "none":
+        return None
+    from vrpsa_cli.methods.two_phase.rescheduling import reschedule  # Pyomo is slow to import
+
+    with run.stage("re-scheduling") as facts:
+        trips = _trips(run, tours) if len(tours) <= run.instance.fleet[AV] else None
+        if trips is None:
+            facts["skipped"] = "the routes do not fit the horizon or the AV fleet"
+        elif not fits(run.instance, trips):
+            trips = reschedule(run.instance, trips, options, clock, facts)
+        facts["solved"] = trips is not None
+        return trips
+
+
+def _hand_over(
+    run: Run, tours: list[Tour], spare: int, options: Options, clock: Clock, polish: bool
+) -> Plan | None:
+    """HDV routes for the customers that no AV kept: their own tours, or a new CVRP if cheaper."""
+    if not tours:
+        return []
+    with run.stage("HDV routes") as facts:
+        stops = [stop for tour in tours for stop in tour.stops]
+        plan = _trips(run, tours) if len(tours) <= spare else None
+        if plan is None or polish:
+            plan = cheapest(run.instance, plan, _hdv_plan(run, stops, spare, options, clock))
+        facts |= {"customers": len(stops), "routes": None if plan is None else len(plan)}
+        return plan
+
+
+def _hdv_plan(run: Run, stops: list[int], hdvs: int, options: Options, clock: Clock) -> Plan | None:
+    """Routes on the cheapest legs; or if those miss the horizon, on faster ones."""
+    time, fastest = run.tables.time, run.tables.fastest
+    attempts = [time] if np.array_equal(time[HDV], fastest[HDV]) else [time, fastest]
+    for number, times in enumerate(attempts):
+        share = clock.share(0.95 / (len(attempts) - number))
+        if tours := _fleet_tours(run, times, stops, (0, hdvs), options, share):
+            return _trips(run, tours)
+    return None
+
+
+def _fleet_tours(
+    run: Run,
+    times: Floats,
+    stops: list[int],
+    fleet: tuple[int, int],
+    options: Options,
+    clock: Clock,
+) -> list[Tour] | None:
+    if clock.expired:
+        return None
+    from vrpsa_cli.engines.pyvrp_fleet import solve_fleet  # a quick start seldom needs PyVRP
+
+    patience, cost = options.iterations or PATIENCE, run.tables.cost
+    return solve_fleet(
+        run.instance, cost, times, stops, fleet, clock, patience=patience, seed=options.seed
+    )
+
+
+def _trips(run: Run, tours: list[Tour]) -> Plan | None:
+    """Each tour on its cheapest legs within the horizon, leaving at 0; None if one cannot be."""
+    trips = []
+    for tour in tours:
+        if (trip := run.planner.trip(tour)) is None:
+            return None
+        trips.append(trip._replace(times=trip.times - trip.times[0]))
+    return trips

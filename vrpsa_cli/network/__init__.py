@@ -1,1 +1,0 @@
-"""Graphs: the stratified grid, streets, shortest paths, pruning and layers."""

@@ -1,0 +1,1 @@
+"""Shortest paths, leg options and the timing of one route."""

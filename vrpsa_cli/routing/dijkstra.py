@@ -1,0 +1,149 @@
+"""Dijkstra's algorithm on a blend of cost, time and controller time."""
+
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from vrpsa_cli.problem.instance import AV, KINDS, Instance
+from vrpsa_cli.routing.heap import Entry, Heap, pop, push
+from vrpsa_cli.runtime.arrays import Floats, Indices, Int32, Record, Records
+from vrpsa_cli.runtime.jit import inline, inner, int64, kernel
+
+FORWARD, BACKWARD = 0, 1
+NONE = -1  # in place of an index
+Blend: TypeAlias = tuple[float, float, float]  # weights of cost, time and controller time
+CHEAPEST: Blend = (1.0, 0.0, 0.0)
+FASTEST: Blend = (0.0, 1.0, 0.0)
+
+
+class Arc(Record):
+    """An edge as one kind of vehicle drives it at top speed."""
+
+    cost: float
+    time: float
+    hold: float  # the time, if it needs a controller; else 0
+    node: Int32  # the far end
+    edge: Int32  # its position in the network
+
+
+class Adjacency(NamedTuple):
+    """Node `v` has the arcs `arcs[start[v] : start[v + 1]]`."""
+
+    start: Indices
+    arcs: Records[Arc]
+
+
+Graph: TypeAlias = tuple[tuple[Adjacency, ...], ...]  # [kind][FORWARD or BACKWARD]
+
+
+class Branch(Record):
+    """The best path found between the root and one node."""
+
+    distance: float  # under the blend
+    cost: float
+    time: float
+    hold: float  # controller time
+    stamp: int  # the branch belongs to the tree only if this is the tree's stamp
+    parent: Int32  # the next node towards the root; NONE at the root
+    edge: Int32  # between this node and its parent
+
+
+class Stamp(Record):
+    value: int  # raising it empties a tree at no cost
+
+
+class Tree(NamedTuple):
+    branches: Records[Branch]  # [node]
+    stamp: Stamp
+    heap: Heap
+
+
+def make_graph(instance: Instance) -> Graph:
+    return tuple(
+        (_adjacency(instance, kind, FORWARD), _adjacency(instance, kind, BACKWARD))
+        for kind in KINDS
+    )
+
+
+def _adjacency(instance: Instance, kind: int, way: int) -> Adjacency:
+    net = instance.network
+    near, far = (net.tail, net.head) if way == FORWARD else (net.head, net.tail)
+    usable = np.flatnonzero(instance.usable(kind))
+    edges = usable[np.argsort(near[usable], kind="stable")]
+    arcs = Arc.array(len(edges))
+    arcs["node"], arcs["edge"] = far[edges], edges
+    arcs["cost"] = instance.road_cost[kind, edges]
+    arcs["time"] = instance.road_time[kind, 0, edges]
+    if kind == AV:
+        arcs["hold"] = np.where(net.av_enabled[edges], 0.0, arcs["time"])
+    degrees = np.bincount(near[edges], minlength=len(net.ids))
+    return Adjacency(np.append(0, np.cumsum(degrees)), arcs)
+
+
+def make_tree(instance: Instance) -> Tree:
+    net = instance.network
+    return Tree(Branch.array(len(net.ids)), Stamp.one(), Entry.array(len(net.tail) + 2))
+
+
+@inline
+def _wins_tie(cost: float, time: float, hold: float, known: Branch) -> bool:
+    """Among equally distant paths, the least controller time wins; then cost and time together."""
+    if abs(hold - known.hold) > 1e-12 * time:
+        return hold < known.hold
+    return cost / known.cost + time / known.time < 2 - 1e-12
+
+
+@inner
+def grow(
+    graph: Adjacency, tree: Tree, blend: Blend, root: int, goal: int, beyond: int
+) -> tuple[float, int]:
+    """Grows the tree until `beyond` more nodes than `goal` needs are settled.
+
+    Returns the radius, below which every distance is final, and the number of settled nodes.
+    """
+    branches, heap = tree.branches, tree.heap
+    tree.stamp.value += 1
+    stamp, here = tree.stamp.value, branches[root]
+    here.distance = here.cost = here.time = here.hold = 0.0
+    here.stamp, here.parent = stamp, NONE
+    size = push(heap, int64(0), 0.0, root)
+    settled, enough = 0, len(heap)
+    while size:
+        distance, node, size = pop(heap, size)
+        here = branches[node]
+        if distance > here.distance:
+            continue
+        settled += 1
+        if node == goal:
+            enough = settled + beyond
+        if settled >= enough:
+            return distance, settled
+        for at in range(graph.start[node], graph.start[node + 1]):
+            arc = graph.arcs[at]
+            there = branches[arc.node]
+            reach = distance + blend[0] * arc.cost + blend[1] * arc.time + blend[2] * arc.hold
+            cost, time, hold = here.cost + arc.cost, here.time + arc.time, here.hold + arc.hold
+            if there.stamp != stamp or reach < there.distance * (1 - 1e-12):
+                there.distance, there.stamp = reach, stamp
+                size = push(heap, size, reach, int64(arc.node))
+            else:
+                tied = reach <= there.distance * (1 + 1e-12) and there.distance > distance
+                if not (tied and _wins_tie(cost, time, hold, there)):
+                    continue
+            there.cost, there.time, there.hold = cost, time, hold
+            there.parent, there.edge = node, arc.edge
+    return np.inf, settled
+
+
+@kernel
+def measure(
+    graph: Adjacency, tree: Tree, blend: Blend, root: int, goals: Indices, out: Floats
+) -> None:
+    """Fills `out[0 to 2, i]` with the cost, time and controller time of the path to `goals[i]`."""
+    grow(graph, tree, blend, root, goals[0] if len(goals) == 1 else NONE, int64(0))
+    for at in range(len(goals)):
+        branch = tree.branches[int64(goals[at])]
+        if branch.stamp == tree.stamp.value:
+            out[0, at], out[1, at], out[2, at] = branch.cost, branch.time, branch.hold
+        else:
+            out[0, at] = out[1, at] = out[2, at] = np.inf

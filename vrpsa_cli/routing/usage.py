@@ -1,0 +1,100 @@
+"""The use of controllers over time, and the periods in which none is free."""
+
+import numpy as np
+
+from vrpsa_cli.runtime.arrays import Int32, Record, Records
+from vrpsa_cli.runtime.jit import inline, inner
+
+
+class Moment(Record):
+    """A schedule has one for the start of each stretch of a route, and a last for its end."""
+
+    time: float
+    stretch: Int32  # in `Legs.stretches`
+    held: bool  # the stretch holds a controller
+
+
+class Event(Record):
+    time: float
+    change: Int32  # 1 where a hold begins, and -1 where it ends
+    route: Int32
+
+
+class Piece(Record):
+    """A period in which controllers are all taken, or not. It lasts until the next piece."""
+
+    time: float  # its start
+    total: float  # the blocked time before it
+    rate: float  # 1 if all are taken, else 0
+
+
+@inline
+def _change(schedule: Records[Moment], at: int) -> int:
+    before = at > 0 and schedule[at - 1].held
+    return int(schedule[at].held) - int(before)
+
+
+@inner
+def add_holds(
+    events: Records[Event], count: int, schedule: Records[Moment], moments: int, route: int
+) -> int:
+    """Merges a route's holds into the sorted events, from the back. Returns their new number."""
+    added = 0
+    for at in range(moments):
+        added += abs(_change(schedule, at))
+    old, write = count - 1, count + added - 1
+    for at in range(moments - 1, -1, -1):
+        change = _change(schedule, at)
+        if change:
+            while old >= 0 and events[old].time > schedule[at].time:
+                events[write] = events[old]
+                old, write = old - 1, write - 1
+            event = events[write]
+            event.time, event.change, event.route = schedule[at].time, change, route
+            write -= 1
+    return count + added
+
+
+@inner
+def find_blocked(
+    events: Records[Event], count: int, budget: int, pieces: Records[Piece]
+) -> tuple[int, float]:
+    """Describes when no controller is free. Returns the number of pieces, and the overload.
+
+    The overload is the integral over time of the controllers held above the budget.
+    """
+    pieces[0].time, pieces[0].total, pieces[0].rate = -1.0, 0.0, 0.0
+    made, held, overload = 1, 0, 0.0
+    for at in range(count):
+        held += events[at].change
+        time = events[at].time
+        span = events[at + 1].time - time if at + 1 < count else 0.0
+        if span > 0 or at + 1 == count:
+            overload += max(0, held - budget) * span
+            last, rate = pieces[made - 1], 1.0 if held >= budget else 0.0
+            if rate != last.rate:
+                pieces[made].total = last.total + last.rate * (time - last.time)
+                pieces[made].time, pieces[made].rate = time, rate
+                made += 1
+    pieces[made].time = np.inf
+    return made, overload
+
+
+@inline
+def piece_at(pieces: Records[Piece], count: int, time: float) -> int:
+    """The piece that holds a time, by bisection."""
+    at = 0
+    while count > 1:
+        half = count >> 1
+        at += half if pieces[at + half].time <= time else 0
+        count -= half
+    return at
+
+
+def blocked_pieces(periods: list[tuple[float, float]]) -> Records[Piece]:
+    """The pieces for sorted, disjoint blocked periods. The last one only marks the end."""
+    pieces = Piece.array(2 * len(periods) + 2)
+    pieces["time"] = [-1.0, *(time for period in periods for time in period), np.inf]
+    pieces["rate"][1:-1:2] = 1.0
+    pieces["total"][1:-1] = np.cumsum(np.diff(pieces["time"][:-1]) * pieces["rate"][:-2])
+    return pieces

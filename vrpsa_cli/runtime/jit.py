@@ -1,0 +1,95 @@
+"""How kernels are compiled and cached.
+
+Kernels never allocate: Python owns every array. That lets them run without Numba's reference
+counting (`_nrt=False`), which would otherwise cost more than the work in most small functions.
+"""
+
+import fcntl
+import gc
+import hashlib
+import logging
+import re
+from collections.abc import Callable, Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from llvmlite.binding import get_host_cpu_name
+
+from vrpsa_cli.runtime.cache import cache_folder
+from vrpsa_cli.runtime.clock import Clock
+from vrpsa_cli.runtime.isolate import isolated
+
+F = TypeVar("F", bound=Callable[..., Any])
+# Numba compiles a function anew for each integer width and each literal; this cast prevents that.
+int64 = cast(Callable[[Any], int], np.int64)
+_FLAGS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_ROOT = Path(__file__).resolve().parents[2]
+
+
+def kernel(function: F) -> F:
+    """Compiles a function that Python calls. It is cached, and runs without the GIL."""
+    previous = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(kernel_folder(function.__module__))
+    try:
+        return cast(F, numba.njit(cache=True, nogil=True, **_FLAGS)(function))
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+def inner(function: F) -> F:
+    """Compiles a function that only other kernels call."""
+    return cast(F, numba.njit(no_cpython_wrapper=True, **_FLAGS)(function))
+
+
+def inline(function: F) -> F:
+    """Like `inner`, for hot functions whose arguments cost more to pass than their work."""
+    return cast(F, numba.njit(no_cpython_wrapper=True, forceinline=True, **_FLAGS)(function))
+
+
+def sources(module: str) -> set[Path]:
+    """The file of a module, and those that it imports from this package, directly or not."""
+    found, waiting = set[Path](), [module]
+    while waiting:
+        path = _ROOT / f"{waiting.pop().replace('.', '/')}.py"
+        if path not in found and path.exists():
+            found.add(path)
+            waiting += re.findall(r"^from (vrpsa_cli\.\S+) import", path.read_text(), re.MULTILINE)
+    return found
+
+
+@cache
+def kernel_folder(module: str) -> Path:
+    """Numba misses changes in a callee's file, so a change in any source gets a new folder."""
+    digest = hashlib.sha256(f"{numba.__version__} {np.__version__} {get_host_cpu_name()}".encode())
+    for path in sorted(sources(module)):
+        digest.update(f"{path} {path.stat().st_mtime_ns}".encode() + path.read_bytes())
+    return cache_folder(f"kernels/{module.rpartition('.')[2]}-{digest.hexdigest()[:16]}")
+
+
+def compile_once(label: str, kernels: list[Any], exercise: Callable[[], object]) -> None:
+    """Compiles or loads the kernels, which `exercise` calls, so that no clock runs meanwhile.
+
+    A child compiles, so that Ctrl-C answers at once, and a lock lets parallel runs share the work.
+    """
+    marks = [kernel_folder(each.__module__) / f"{each.__name__}.done" for each in kernels]
+
+    def compile_all() -> Iterator[None]:
+        # Further optimisation lengthens the compilation by a third and gains no speed.
+        numba.config.OPT = type(numba.config.OPT)(1)
+        numba.config.LOOP_VECTORIZE = 0
+        gc.disable()
+        exercise()
+        for mark in marks:
+            mark.touch()
+        yield
+
+    if not all(mark.exists() for mark in marks):
+        with marks[0].with_name("lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            if not all(mark.exists() for mark in marks):
+                logging.getLogger("vrpsa").info("Compiling the %s kernels, once.", label)
+                isolated(compile_all, Clock(3600))
+    exercise()

@@ -1,0 +1,1 @@
+"""From a map and a list of stops to a road network."""
