@@ -1,7 +1,7 @@
 # The paper's 23 instances. Every setting below is the default.
 instances: ["P-*"] # CVRPLIB names, patterns, or .vrp paths relative to this file
 divisions: 5 # or [x, y]
-spacing: rounded # or exact
+spacing: auto # or rounded, or exact
 eta1: 0.5
 eta2: 1.2
 fixed_cost_av: 1

@@ -18,6 +18,7 @@ from vrpsa_cli.runtime.clock import Clock
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"
+FAULTS = ROOT / "tests" / "faults"
 SOLVERS = ["highs", "gurobi"]
 
 
@@ -111,7 +112,7 @@ def random_instance(seed, nodes=5, customers=3, real=False):
 def solved(instance, **options):
     """Solves, and insists that the checker passes the plan and rejected none on the way."""
     result = solve(instance, **options)
-    assert not [note for note in result.notes if "rejected" in note]
+    assert not [note for note in result.notes if "rejected" in note or "failed" in note]
     assert not result.has_plan or check(instance, result) == []
     return result
 

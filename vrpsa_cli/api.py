@@ -54,7 +54,10 @@ def solve(instance: Instance, **options: Any) -> Result:
     return solve_instance(instance, make_options(options))
 
 
-def check(instance: Instance, result: Result) -> list[Violation]:
-    """Every rule that the result breaks under its own parameters. A valid plan gives `[]`."""
-    with naming("parameters"):
-        return violations(as_solved(instance, result.parameters), result)
+def check(instance: Instance, result: Result, strict: bool = False) -> list[Violation]:
+    """Every rule that the result breaks. A valid plan gives `[]`.
+
+    The options that the result was solved with change the instance, unless `strict` is set.
+    """
+    with naming("overrides"):
+        return violations(instance if strict else as_solved(instance, result), result)

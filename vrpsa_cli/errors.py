@@ -6,6 +6,7 @@ from difflib import get_close_matches
 MAX_CUSTOMERS = 5_000
 MAX_EDGES = 2_000_000
 MAX_INSTANCE_BYTES = 256 * 2**20
+MAX_MAP_BYTES = 2**30
 MAX_CONFIG_BYTES = 2**20
 MAX_RUNS = 100_000
 MAX_NONZEROS = 5_000_000
@@ -20,6 +21,10 @@ def suggest(word: str, known: Iterable[str], most: int = 1) -> str:
     by_lower = {name.lower(): name for name in known}
     near = get_close_matches(word.lower(), by_lower, n=most, cutoff=0.5)
     return f"; did you mean {' or '.join(repr(by_lower[name]) for name in near)}?" if near else ""
+
+
+def too_large(what: str, limit: int) -> InputError:
+    return InputError(f"{what} is above the limit of {limit >> 20:,} MB")
 
 
 def require_within(count: int, limit: int, what: str) -> None:

@@ -26,7 +26,7 @@ def test_solve_check_and_plot(vrpsa):
         b"PDF",
         b"?xm",
     ]
-    path.write_text(path.read_text().replace('"budget": 1', '"budget": 0'))
+    path.write_text(path.read_text().replace('"overrides": {}', '"overrides": {"budget": 0}'))
     assert "budget: at time" in vrpsa("check", DELAY, path, code=1).stdout
 
 

@@ -72,3 +72,10 @@ def test_a_child_that_hangs_or_dies_leaves_its_last_value(fail):
         yield "never"
 
     assert isolated(work, Clock(2)) == "kept"
+
+
+def test_hgs_makes_another_run_for_seed_0():
+    xy = np.random.default_rng(1).random((60, 2))
+    cost, demands = np.hypot(*(xy[:, None] - xy).T), np.minimum(np.arange(60), 1.0)
+    runs = [solve_cvrp(cost, demands, 7, Clock(60), patience=5, seed=seed) for seed in (0, 1)]
+    assert runs[0].routes != runs[1].routes

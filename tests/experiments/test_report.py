@@ -49,7 +49,7 @@ def test_means_cover_the_same_instances_and_trouble_is_counted(report, write):
         "two-phase": 1.2,
         "search": 1.1,
     }
-    assert "1 of 2 instances" in tables["ratios"]["note"]
+    assert "1 of 3 instances" in tables["ratios"]["note"]
     counts = {key: value for key, value in tables["runs"]["rows"][0].items() if value}
     assert counts == {
         "runs": 7,

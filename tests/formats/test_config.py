@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.helpers import CASES
+from tests.helpers import CASES, FAULTS
 from vrpsa_cli.experiments.sweep_config import read_sweep
 
 HEAD = f"instances: {CASES / 'delay.json'}\n"
@@ -64,3 +64,8 @@ def test_refusals(write, refusal, text, cause):
     message = refusal("sweep", write("bad.yaml", HEAD + text))
     assert "bad.yaml" in message and cause in message
     assert [path.name for path in Path().iterdir()] == ["bad.yaml"]
+
+
+def test_a_tab_among_spaces_is_named(refusal):
+    message = refusal("sweep", FAULTS / "yaml-tab-among-spaces" / "s.yaml")
+    assert "line 4" in message and "tab" in message

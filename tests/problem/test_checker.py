@@ -56,10 +56,10 @@ def test_each_rule(change, message):
     assert message in faults(second=replace(SECOND, **change))
 
 
-def test_the_results_parameters_apply():
-    assert "0 controllers" in faults(parameters={"budget": 0})
-    assert "2 AVs are dispatched, of 1" in faults(parameters={"fleet_av": 1})
-    assert faults(second=shifted(-2), parameters={"budget": 2}) == ""
+def test_the_results_overrides_apply():
+    assert "0 controllers" in faults(overrides={"budget": 0})
+    assert "2 AVs are dispatched, of 1" in faults(overrides={"fleet_av": 1})
+    assert faults(second=shifted(-2), overrides={"budget": 2}) == ""
 
 
 def test_only_avs_may_change_speed_and_an_edge_may_have_its_own_range():

@@ -4,8 +4,8 @@ import pytest
 
 from tests.helpers import new_run, random_instance, two_way
 from vrpsa_cli.models.pruning import prune
-from vrpsa_cli.models.ticks import common_tick
 from vrpsa_cli.problem.instance import AV, KINDS
+from vrpsa_cli.problem.ticks import common_tick
 
 
 @pytest.mark.parametrize("seed", range(10))

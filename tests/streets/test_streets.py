@@ -1,63 +1,18 @@
-"""Streets from small written files. Node `10 * row + column` lies on a grid of about 111 m."""
+"""Streets from small written files."""
 
 import csv
 import json
-import random
-import runpy
-import shutil
 from pathlib import Path
 
 import networkx as nx
-import numpy as np
 import pytest
 
-from tests.helpers import ROOT, cost, solved
+from tests.helpers import solved
+from tests.streets.towns import BLOCK, RING, STOPS, osm
 from vrpsa_cli import read_instance, read_result
-from vrpsa_cli.streets.maps import read_streets
-from vrpsa_cli.streets.merging import merge
+from vrpsa_cli.streets.maps import read_map
 from vrpsa_cli.streets.segments import Enabled, make_segments
-from vrpsa_cli.streets.tags import SPEEDS, directions, drivable
-
-BLOCK = 111.195
-RING = [([11, 12, 13], "highway=primary"), ([13, 23, 33, 32, 31, 21, 11], "highway=residential")]
-STOPS = "id,lat,lon,demand\nD,0.001,0.001,\n007,0.0031,0.0025,1\n=1+1,0.002,0.003,1\n"
-CONFIG = "name: town\nnetwork: town.osm\nstops: stops.csv\ndepot: D\ncapacity: 5\n"
-CONFIG += "fleet_av: 1\nfleet_hdv: 1\nhorizon: 45min\nbudget: 1\n"
-
-
-def osm(ways, missing=()):
-    nodes = sorted({node for refs, _ in ways for node in refs} - set(missing))
-    parts = [
-        f'<node id="{n}" lat="{abs(n) // 10 / 1000}" lon="{abs(n) % 10 / 1000}"/>' for n in nodes
-    ]
-    for number, (refs, tags) in enumerate(ways, 1):
-        pairs = (tag.split("=") for tag in tags.split(","))
-        body = [f'<nd ref="{n}"/>' for n in refs] + [f'<tag k="{k}" v="{v}"/>' for k, v in pairs]
-        parts.append(f'<way id="{number}">{"".join(body)}</way>')
-    return (
-        '<?xml version="1.0" encoding="UTF-8"?>\n<osm version="0.6">\n'
-        + "\n".join(parts)
-        + "\n</osm>\n"
-    )
-
-
-@pytest.fixture
-def town(write):
-    def town(ways=RING, stops=STOPS, more="av_enabled: {classes: primary}", missing=()):
-        write("town.osm", osm(ways, missing))
-        write("stops.csv", stops)
-        return write("town.yaml", CONFIG + more)
-
-    return town
-
-
-@pytest.fixture
-def build(town, vrpsa):
-    def build(*arguments, **settings):
-        vrpsa("build-instances", town(*arguments, **settings))
-        return read_instance("town")
-
-    return build
+from vrpsa_cli.streets.tags import SPEEDS
 
 
 @pytest.mark.parametrize(
@@ -78,6 +33,13 @@ def build(town, vrpsa):
         ("highway=residential,junction=roundabout", 30, None),
         ("highway=motorway", 100, None),
         ("highway=motorway,oneway=no", 100, 100),
+        ("highway=residential,oneway:motor_vehicle=yes", 30, None),
+        ("highway=residential,oneway=yes,oneway:motorcar=no", 30, 30),
+        ("highway=residential,motor_vehicle:backward=no", 30, None),
+        ("highway=residential,motor_vehicle=no,motorcar:forward=yes", 30, None),
+        ("highway=residential,access=bus;taxi", None, None),
+        ("highway=residential,maxspeed=walk", 5, 5),
+        ("highway=primary,maxspeed=DE:zone30", 30, 30),
         ("highway=primary,maxspeed=60", 60, 60),
         ("highway=primary,maxspeed=30 mph", 48.28032, 48.28032),
         ("highway=primary,maxspeed=40;30", 30, 30),
@@ -86,7 +48,7 @@ def build(town, vrpsa):
     ],
 )
 def test_each_tag_rule(write, tags, forward, backward):
-    streets, _ = read_streets(write("a.osm", osm([([11, 12], tags), ([31, 32], "highway=road")])))
+    streets = read_map(write("a.osm", osm([([11, 12], tags), ([31, 32], "highway=road")])))
     segments = make_segments(streets, SPEEDS, Enabled(set(), set(), []))
     speeds = {segments.nodes[row["tail"]]: row["speed"] for row in segments.rows}
     assert (speeds.get(11), speeds.get(12)) == pytest.approx((forward, backward))
@@ -206,43 +168,3 @@ def test_plans_leave_as_geojson_csv_and_a_picture(build, vrpsa):
     assert [row["event"] for row in rows] == ["depart", "serve", "serve", "return", "control"]
     assert {row["stop"] for row in rows[1:3]} == {"007", "'=1+1"}
     assert float(rows[3]["start"]) == route.times[-1] and rows[4]["controller"] == "1"
-
-
-@pytest.fixture
-def helsinki():
-    runpy.run_path(ROOT / "examples" / "helsinki_inputs.py")["main"](Path("instances/helsinki"))
-    return Path("instances/helsinki/Helsinki.osm.pbf")
-
-
-def test_helsinki_example(helsinki, vrpsa):
-    shutil.copytree(ROOT / "configs", "configs")
-    vrpsa("build-instances", "configs/helsinki.yaml")
-    instance = read_instance("helsinki")
-    assert len(instance.customers) == 60
-    two_phase = solved(instance, method="two-phase", iterations=100, rescheduler="none")
-    assert solved(instance, iterations=20_000).total_cost <= cost(two_phase)
-
-
-def test_helsinki_distances_agree_with_pyrosm_under_the_same_tag_rules(helsinki):
-    import pyrosm
-
-    _, edges = pyrosm.OSM(str(helsinki)).get_network("driving+service", nodes=True)
-    theirs = nx.DiGraph()
-    for edge in edges.to_dict("records"):
-        tags = {key: value for key, value in edge.items() if isinstance(value, str)}
-        tags |= json.loads(tags.get("tags", "{}"))
-        for allowed, ends in zip(directions(tags), (("u", "v"), ("v", "u"))):
-            if allowed and drivable(tags):
-                theirs.add_edge(edge[ends[0]], edge[ends[1]], weight=edge["length"])
-    segments = make_segments(read_streets(helsinki)[0], SPEEDS, Enabled(set(), set(), []))
-    nodes = random.Random(1).sample(
-        sorted(max(nx.strongly_connected_components(theirs), key=len)), 200
-    )
-    net, at = merge(segments, [segments.nodes.index(node) for node in nodes], 1000)
-    ours = nx.DiGraph()
-    ours.add_weighted_edges_from(zip(net.tail, net.head, net.cost))
-    lengths = [
-        [nx.dijkstra_path_length(g, *p) for p in zip(n[::2], n[1::2])]
-        for g, n in ((ours, at), (theirs, nodes))
-    ]
-    np.testing.assert_allclose(*lengths, rtol=0.01)

@@ -1,5 +1,6 @@
 """`vrpsa check`."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import click
@@ -10,17 +11,26 @@ from vrpsa_cli.cli import common
 @click.command()
 @click.argument("source", metavar="INSTANCE")
 @click.argument("path", metavar="RESULT", type=common.PATH)
-def check(source: str, path: Path) -> None:
-    """Replay RESULT against every rule, under the parameters that it records."""
+@click.option("--strict", is_flag=True, help="Judge by the instance file alone.")
+def check(source: str, path: Path, strict: bool) -> None:
+    """Replay RESULT against every rule, under the options that it was solved with."""
     from vrpsa_cli.api import read_instance
+    from vrpsa_cli.instances.overrides import differences, settings_of
     from vrpsa_cli.problem.checker import violations
 
-    instance, result = common.read_solved(read_instance(source), path)
+    given = read_instance(source)
+    instance, result = common.read_solved(given, path, strict)
+    if applied := differences(given, settings_of(instance)):
+        _list("The result changes the instance (--strict would not let it):", applied)
+    if ignored := differences(instance, result.parameters):
+        _list("The result records other settings, but those of the instance count:", ignored)
     rules = f"budget {instance.budget}, horizon {instance.horizon:.9g}"
     rules += ", {} AVs and {} HDVs".format(*instance.fleet)
     if broken := violations(instance, result):
-        click.echo(
-            "\n".join([f"Invalid under {rules}:", *(f"  {violation}" for violation in broken)])
-        )
+        _list(f"Invalid under {rules}:", broken)
         raise click.exceptions.Exit(1)
     click.echo(f"Valid under {rules}: total cost {result.total_cost:.9g}")
+
+
+def _list(heading: str, items: Iterable[object]) -> None:
+    click.echo("\n".join([heading, *(f"  {item}" for item in items)]))

@@ -37,8 +37,8 @@ def require_outputs(outputs: list[Path | None], inputs: list[Path | None]) -> No
         taken.append(path)
 
 
-def read_solved(instance: Instance, path: Path) -> tuple[Instance, Result]:
-    """Reads a result, and applies its parameters to the instance."""
+def read_solved(instance: Instance, path: Path, strict: bool = False) -> tuple[Instance, Result]:
+    """Reads a result, and unless `strict` applies its overrides to the instance."""
     from vrpsa_cli.formats.instance_file import digest
     from vrpsa_cli.formats.result_file import read_result
     from vrpsa_cli.instances.overrides import as_solved
@@ -47,8 +47,8 @@ def read_solved(instance: Instance, path: Path) -> tuple[Instance, Result]:
     if result.instance.sha256 not in ("", digest(instance)):
         cause = f"{path} records another hash than that of {instance.name}"
         click.echo(f"Warning: {cause}; it may be for another instance.", err=True)
-    with naming(f"{path}: parameters"):
-        return as_solved(instance, result.parameters), result
+    with naming(f"{path}: overrides"):
+        return instance if strict else as_solved(instance, result), result
 
 
 def read_valid(instance: Instance, path: Path) -> tuple[Instance, Result]:

@@ -38,12 +38,15 @@ def report(
     if figure_format and not figures:
         raise InputError("--figure-format applies only with --figures")
     common.require_outputs([html, figures / "figure" if figures else None], [])
-    tables = make_tables(collect(folders))
+    study = collect(folders)
+    tables = make_tables(study)
     shown = [table for table in tables if only in (None, table.name)]
     if not shown:
         raise InputError(
             f"no table {only!r}; there are {', '.join(table.name for table in tables)}"
         )
+    if only not in (None, "runs") and (warning := study.mixed_versions()):
+        click.echo(f"Warning: {warning}", err=True)
     click.echo(render(shown, style), nl=False)
     if html or figures:
         from vrpsa_cli.experiments.report.page import save_figures, save_page

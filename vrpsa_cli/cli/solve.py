@@ -89,7 +89,7 @@ def solve(
     write_result(output, result)
     click.echo("\n".join([*_summary(result), f"Result written to {output}"]))
     if result.has_plan and not result.interrupted:
-        instance = as_solved(instance, result.parameters)
+        instance = as_solved(instance, result)
         write_exports(instance, result, geojson, dispatch)
         if plot:
             from vrpsa_cli.plots.plan import save_plan

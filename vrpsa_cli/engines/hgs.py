@@ -11,6 +11,7 @@ from vrpsa_cli.runtime.clock import Clock
 from vrpsa_cli.runtime.isolate import isolated
 
 SECONDS_PER_STOP = 8e-6  # about what one iteration takes for each customer
+OTHER_SEED = 2**31 - 2  # in place of 0, which HGS takes for 1
 
 
 class Answer(NamedTuple):
@@ -36,32 +37,44 @@ def solve_cvrp(
     """
     size = len(demands) - 1
     vehicles = min(size, _enough(demands, capacity) if vehicles is None else vehicles)
-    if demands.max() > capacity or demands.sum() > vehicles * capacity:
+    if vehicles < min(1, size) or demands.max() > capacity or demands.sum() > vehicles * capacity:
         return None  # HGS would crash
     if size <= 1 or not cost.any():  # HGS would hang or crash, and any packing is optimal
         routes = first_fit(demands, capacity)
         return Answer(routes, True) if len(routes) <= vehicles else None
     data = _scaled(cost, demands, capacity, xy) | {"num_vehicles": vehicles}
+    # HGS prices overload, and can settle for a very small one. In whole percents none is small.
+    percents = np.minimum(np.ceil(100 * demands / capacity), 100)
+    coarse = _scaled(cost, percents, 100, xy) | {"num_vehicles": vehicles}
     population = int(np.clip(patience // 40, 2, 25))
     expected = SECONDS_PER_STOP * size * max(1, size / 150) * (2 * patience + 12 * population)
 
-    def run(**limit: float) -> list[list[int]]:
+    def run(data: dict[str, object], **limit: float) -> list[list[int]]:
         swap_star = xy is not None
         settings = hygese.AlgorithmParameters(
-            seed=seed, mu=population, nbElite=min(4, population - 1), useSwapStar=swap_star, **limit
+            seed=seed or OTHER_SEED,
+            mu=population,
+            nbElite=min(4, population - 1),
+            useSwapStar=swap_star,
+            **limit,
         )
         routes: list[list[int]] = hygese.Solver(settings, verbose=False).solve_cvrp(data).routes
         served = sorted(stop for route in routes for stop in route) == list(range(1, size + 1))
         return routes if served and all(demands[r].sum() <= capacity for r in routes) else []
 
     def attempts() -> Iterator[Answer]:
-        if routes := run(timeLimit=min(clock.left, expected) / 20):
+        if routes := run(data, timeLimit=min(clock.left, expected) / 20):
             yield Answer(routes, False)
-        if expected < 0.6 * clock.left:
-            if routes := run(nbIter=patience):
-                yield Answer(routes, True)
-        elif routes := run(timeLimit=max(1e-3, 0.7 * clock.left)):
-            yield Answer(routes, False)
+        for loads in (data, coarse) if percents.sum() <= 100 * vehicles else (data,):
+            repeatable = expected < 0.6 * clock.left
+            limit = (
+                {"nbIter": patience} if repeatable else {"timeLimit": max(1e-3, 0.7 * clock.left)}
+            )
+            if found := run(loads, **limit):
+                yield Answer(found, repeatable)
+                return
+        if not routes and len(packed := first_fit(demands, capacity)) <= vehicles:
+            yield Answer(packed, repeatable)
 
     return isolated(attempts, clock)
 

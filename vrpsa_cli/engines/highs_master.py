@@ -16,7 +16,6 @@ class Master:
     """Minimises over non-negative columns. Create it in a child process, where it can be ended."""
 
     def __init__(self) -> None:
-        highspy.Highs.resetGlobalScheduler(True)
         self._highs = highspy.Highs()
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("threads", 1)

@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Generic, Literal, TypeVar
 
-import highspy
 import pyomo.environ as pyo
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
@@ -35,14 +34,22 @@ class Outcome(Generic[T]):
 
 
 def solve_model(
-    build: Callable[[], Any], decode: Callable[[Any], T], options: Options, clock: Clock
+    build: Callable[[], Any],
+    decode: Callable[[Any], T],
+    options: Options,
+    clock: Clock,
+    size: float = 0.0,
 ) -> Outcome[T]:
-    """Builds, solves and decodes a minimisation model. Values that it holds are a warm start."""
+    """Builds, solves and decodes a minimisation model. Values that it holds are a warm start.
+
+    Solvers have absolute tolerances, so the objective is scaled by its rough `size`.
+    """
+    unit = 2.0 ** round(math.log2(size / 100)) if size else 1.0
 
     def work() -> Iterator[Outcome[T]]:
         logging.getLogger("pyomo").setLevel(logging.ERROR)
         try:
-            yield from _solve(build(), decode, options, clock)
+            yield from _solve(build(), decode, options, clock, unit)
         except Exception as error:
             if type(error).__name__ not in ("GurobiError", "ApplicationError"):
                 raise
@@ -57,13 +64,13 @@ def solve_model(
 
 
 def _solve(
-    model: Any, decode: Callable[[Any], T], options: Options, clock: Clock
+    model: Any, decode: Callable[[Any], T], options: Options, clock: Clock, unit: float
 ) -> Iterator[Outcome[T]]:
+    model.objective.expr = model.objective.expr / unit
     variables = list(model.component_data_objects(pyo.Var))
     solver = SolverFactory(_FACTORY_NAMES[options.solver])
     solver.set_instance(model)
     if options.solver == "highs":
-        highspy.Highs.resetGlobalScheduler(True)
         signal.signal(signal.SIGINT, lambda *_: solver._solver_model.cancelSolve())
 
     def run(share: float, warm: bool) -> Any:
@@ -83,7 +90,7 @@ def _solve(
         yield Outcome("infeasible")
         return
     bound = result.objective_bound
-    bound = bound if bound is not None and math.isfinite(bound) else None
+    bound = bound * unit if bound is not None and math.isfinite(bound) else None
     if result.solution_status not in (SolutionStatus.optimal, SolutionStatus.feasible):
         yield Outcome(bound=bound)
         return
@@ -91,7 +98,7 @@ def _solve(
     status: ModelStatus = (
         "optimal" if result.solution_status == SolutionStatus.optimal else "feasible"
     )
-    outcome = Outcome(status, decode(model), result.incumbent_objective, bound)
+    outcome = Outcome(status, decode(model), result.incumbent_objective * unit, bound)
     yield outcome
     # A binary that is off by 1e-6 moves a big-M time by 1e-6 horizons, so fix them and solve again.
     if getattr(model, "has_times", False):

@@ -9,11 +9,13 @@ from pyvrp.stop import NoImprovement
 
 from vrpsa_cli.problem.instance import KINDS, Instance
 from vrpsa_cli.problem.plan import Tour
+from vrpsa_cli.problem.ticks import common_tick
 from vrpsa_cli.runtime.arrays import Floats, Indices
 from vrpsa_cli.runtime.clock import Clock
 from vrpsa_cli.runtime.isolate import isolated
 
 _NO_PATH = 10**9
+TICKS = 50_000  # the most in the horizon
 
 
 def solve_fleet(
@@ -56,7 +58,8 @@ def _problem(
     cells = np.ix_(list(fleet), [0, *stops], [0, *stops])
     cost, time, demands = cost[cells], time[cells], instance.demands[stops]
     money = _scale(max(cost[np.isfinite(cost)].max(), 1e-3 * max(instance.fixed_cost)))
-    tick = _scale(instance.horizon, time[np.isfinite(time)])
+    times = time[(time > 0) & (time <= instance.horizon)]
+    tick = 1 / (common_tick(times, instance.horizon, TICKS) or instance.horizon / TICKS)
     unit = _scale(instance.capacity, demands)
     capacity = int(instance.max_load * unit)
     loads = np.minimum(_round_up(demands * unit), capacity).tolist()
@@ -88,4 +91,4 @@ def _scale(limit: float, values: Floats | None = None) -> float:
 
 
 def _round_up(values: Floats) -> Indices:
-    return np.asarray(np.ceil(np.minimum(values, _NO_PATH) * (1 - 1e-14)), dtype=np.int64)
+    return np.asarray(np.ceil(np.minimum(values, _NO_PATH) * (1 - 1e-13)), dtype=np.int64)

@@ -1,19 +1,20 @@
 """A sweep's folder: one result file per run, and a manifest of the runs that belong there."""
 
-import fcntl
 import hashlib
 import json
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from vrpsa_cli import __version__
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.formats.files import file_stem, naming, require_writable, write_atomically
 from vrpsa_cli.formats.result_file import read_result
-from vrpsa_cli.problem.options import Options
+from vrpsa_cli.problem.options import INSTANCE_OPTIONS, Options, Settings
+from vrpsa_cli.runtime.locks import CannotLock, locked
 
 MANIFEST = "sweep.manifest"
+IDENTITIES = "sweep.identities"
 LOCK = "sweep.lock"
 
 
@@ -23,6 +24,14 @@ def result_name(name: str, content: str, options: Options) -> str:
     return (
         f"{file_stem(name)}-{options.method}-{hashlib.sha256(key.encode()).hexdigest()[:12]}.json"
     )
+
+
+def identity(name: str, overrides: Settings, settings: Settings) -> str:
+    """What a run asks for. Unlike its file name, this outlasts an edit or a new version."""
+    own = {key: value for key, value in settings.items() if key not in INSTANCE_OPTIONS}
+    return hashlib.sha256(json.dumps([name, overrides, own], sort_keys=True).encode()).hexdigest()[
+        :16
+    ]
 
 
 class Store:
@@ -38,27 +47,36 @@ class Store:
 
     def planned(self) -> list[str]:
         """The files of the latest sweep; none if this is just a folder of results."""
+        return self._words(MANIFEST)
+
+    def identities(self) -> set[str]:
+        """Those of the latest sweep's runs, whether or not they have a result."""
+        return set(self._words(IDENTITIES))
+
+    def _words(self, name: str) -> list[str]:
         try:
-            return (self.folder / MANIFEST).read_text(encoding="utf-8").split()
+            return (self.folder / name).read_text(encoding="utf-8").split()
         except (OSError, UnicodeError):
             return []
 
     @contextmanager
-    def claim(self, files: list[str]) -> Iterator[None]:
-        """Locks the folder for one sweep. The system frees the lock however the sweep ends."""
+    def claim(self, runs: dict[str, str]) -> Iterator[None]:
+        """Locks the folder for one sweep, and records the identity of each file that it plans."""
         require_writable(self.folder / MANIFEST)
         with naming(self.folder):
             self.folder.mkdir(parents=True, exist_ok=True)
-            lock = (self.folder / LOCK).open("w")
-        with lock:
+        with ExitStack() as stack:
             try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                stack.enter_context(locked(self.folder / LOCK, wait=False))
             except BlockingIOError:
-                raise InputError(
-                    f"{self.folder}: another sweep is running in this folder"
-                ) from None
+                cause = "another sweep is running in this folder"
+                raise InputError(f"{self.folder}: {cause}") from None
+            except CannotLock as error:
+                advice = "choose a folder on a local disk with --output"
+                raise InputError(f"{self.folder}: cannot lock it ({error});\n{advice}") from None
             for leftover in self.folder.glob(".vrpsa-*.tmp"):
                 leftover.unlink(missing_ok=True)
-            if self.planned() != files:
-                write_atomically(self.folder / MANIFEST, "".join(f"{file}\n" for file in files))
+            for name, words in ((IDENTITIES, list(runs.values())), (MANIFEST, list(runs))):
+                if self._words(name) != words:
+                    write_atomically(self.folder / name, "".join(f"{word}\n" for word in words))
             yield

@@ -25,7 +25,7 @@ def run_sweep(
 ) -> tuple[int, list[str]]:
     """Returns how many runs were made, and a line for each that failed."""
     failures = []
-    with store.claim([run.file for run in runs]):
+    with store.claim({run.file: run.identity for run in runs}):
         if not (pending := [run for run in runs if not store.finished(run.file)]):
             return 0, []
         with closing(DaskExecutor(scheduler) if scheduler else LocalExecutor(jobs)) as executor:

@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from vrpsa_cli.errors import MAX_RUNS, InputError, require_within, suggest
-from vrpsa_cli.experiments.store import result_name
+from vrpsa_cli.experiments.store import identity, result_name
 from vrpsa_cli.formats.config import Entry, parse_config, read_config
 from vrpsa_cli.formats.cvrplib import Cvrp, read_vrp
 from vrpsa_cli.formats.files import naming
 from vrpsa_cli.formats.instance_file import digest, read_instance_file
+from vrpsa_cli.instances.edits import require_plain_grid
 from vrpsa_cli.instances.locate import is_vrp, locate_all
 from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.instance import Instance
@@ -42,6 +43,10 @@ class SweepRun(NamedTuple):
     source: Source
     options: Options
     file: str
+
+    @property
+    def identity(self) -> str:
+        return identity(self.source.data.name, self.options.overrides(), self.options.settings())
 
 
 def read_sweep(path: Path, changes: Iterable[str] = ()) -> tuple[str, list[SweepRun]]:
@@ -115,6 +120,7 @@ def _source(path: Path, combinations: list[Options]) -> Source:
         cvrp = read_vrp(path)
         return Source(cvrp, hashlib.sha256(repr(cvrp).encode()).hexdigest())
     instance = read_instance_file(path)
-    if "grid" not in instance.source and any(options.divisions for options in combinations):
-        raise InputError(f"{path}: divisions applies only to a built grid, which this is not")
+    if any(options.divisions for options in combinations):
+        with naming(path):
+            require_plain_grid(instance)
     return Source(instance, digest(instance))

@@ -85,19 +85,30 @@ def parse_config(text: str, origin: str) -> Entry:
     """Composes nodes only, so no Python object is ever constructed."""
     with naming(origin):
         try:
-            text = text.replace("\N{NO-BREAK SPACE}", " ").expandtabs(4)
-            if (root := yaml.compose(text, Loader=yaml.SafeLoader)) is None:
+            spaced = text.replace("\N{NO-BREAK SPACE}", " ").expandtabs(4)
+            if (root := yaml.compose(spaced, Loader=yaml.SafeLoader)) is None:
                 raise InputError("there are no settings")
             if _expanded_size(root, {}) > MAX_CONFIG_BYTES:
                 raise InputError("with its aliases expanded, the config is above the 1 MB limit")
         except yaml.MarkedYAMLError as error:
             line = error.problem_mark.line + 1 if error.problem_mark else 1
+            if tab := _tab_among_spaces(text, line):
+                raise InputError(
+                    f"line {tab}: a tab indents this line, but spaces others"
+                ) from None
             raise InputError(f"line {line}: not valid YAML: {error.problem}") from None
         except yaml.YAMLError as error:
             raise InputError(f"not valid YAML: {str(error).splitlines()[0]}") from None
         except RecursionError:
             raise InputError("the config refers to itself or is nested too deeply") from None
     return Entry(root, origin)
+
+
+def _tab_among_spaces(text: str, last: int) -> int | None:
+    """The latest line up to `last` that a tab indents, if spaces indent any."""
+    indents = [re.match(r"[ \t]+(?=[^\s#])", line) for line in text.split("\n")[:last]]
+    tabbed = [number for number, indent in enumerate(indents, 1) if indent and "\t" in indent[0]]
+    return tabbed[-1] if tabbed and any(indent and " " in indent[0] for indent in indents) else None
 
 
 def _expanded_size(node: yaml.Node, seen: dict[int, int]) -> int:

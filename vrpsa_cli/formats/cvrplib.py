@@ -3,10 +3,12 @@
 The `vrplib` package drops node ids and stops at any line that holds "EOF", so it is not used.
 """
 
+import logging
 import re
 from collections.abc import Sequence
 from functools import cache
 from importlib.metadata import distribution
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,6 +21,11 @@ _Rows = list[tuple[int, list[str]]]  # line number and words
 _READ = ("NODE_COORD_SECTION", "DEMAND_SECTION", "DEPOT_SECTION")
 _HARMLESS = ("EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION")
 _CONSTRAINT = re.compile(r"^DISTANCE$|MAX_|SERVICE|WINDOW|DURATION|PICKUP|BACKHAUL|RELEASE|ENERGY")
+_MEANINGS = {
+    "DISTANCE": "a limit on route length",
+    "VEHICLES_MAX_DISTANCE": "a limit on route length",
+    "VEHICLES_MAX_DURATION": "a limit on route duration",
+}
 _AUTHORS = {
     "A": "Augerat (1995)",
     "B": "Augerat (1995)",
@@ -48,6 +55,14 @@ def catalogue() -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.glob("*.vrp"), key=lambda p: natural(p.stem))}
 
 
+def is_benchmark(text: str) -> bool:
+    """Whether a file's text is meant as a benchmark file, whatever the file is called."""
+    if text.lstrip()[0] in "{[":
+        return False
+    keys = r"^\s*(CAPACITY|DIMENSION|\w+_SECTION)\b"
+    return re.search(keys, text[:100_000], re.MULTILINE | re.IGNORECASE) is not None
+
+
 def natural(name: str) -> list[tuple[int, str]]:
     """A sort key that puts P-n50-k8 before P-n50-k10."""
     parts = re.split(r"([0-9]{1,18})", name)
@@ -59,6 +74,8 @@ def read_vrp(path: Path) -> Cvrp:
         headers, sections = _split(read_text(path, MAX_INSTANCE_BYTES))
         _refuse_other_problems(headers, sections)
         points = _table(sections, "NODE_COORD_SECTION", "id x y")
+        if "EDGE_WEIGHT_SECTION" in sections:
+            _pass_over_matrix(path, points)
         require_within(len(points) - 1, MAX_CUSTOMERS, "customers")
         if "DIMENSION" in headers and _header(headers, "DIMENSION") != len(points):
             stated = f"DIMENSION is {headers['DIMENSION']}"
@@ -116,13 +133,28 @@ def _refuse_other_problems(headers: dict[str, str], sections: dict[str, _Rows]) 
     features += [key for key in headers if _CONSTRAINT.search(key)]
     if features:
         words = features[0].removesuffix("_SECTION").replace("_", " ").lower()
-        raise InputError(f"{features[0]}: {words} data is not supported, and would be dropped")
+        meaning = _MEANINGS.get(features[0], f"{words} data")
+        raise InputError(f"{features[0]}: {meaning} is not supported, and would be dropped")
     if "EDGE_WEIGHT_SECTION" in sections and "NODE_COORD_SECTION" not in sections:
         raise InputError("EDGE_WEIGHT_SECTION: an explicit matrix has no coordinates for a grid")
     if headers.get("TYPE", "CVRP").upper() not in ("CVRP", "VRP"):
         raise InputError(f"TYPE: {headers['TYPE']} is not supported, only CVRP")
     if (metric := headers.get("EDGE_WEIGHT_TYPE", "").upper()).startswith("GEO"):
         raise InputError(f"EDGE_WEIGHT_TYPE: {metric} is not supported; points must be planar")
+
+
+def _pass_over_matrix(path: Path, points: dict[int, list[float]]) -> None:
+    """Files with a matrix often fill in the same point, or the ids, for coordinates."""
+    places = {tuple(point) for point in points.values()}
+    moves = {
+        (b[0] - a[0], b[1] - a[1]) for a, b in pairwise(map(points.__getitem__, sorted(points)))
+    }
+    counted = len(points) > 2 and moves in ({(1, 0)}, {(0, 1)}, {(1, 1)})
+    if counted or 2 * len(places) <= len(points):
+        cause = "the coordinates are placeholders, and a grid cannot be laid over a matrix"
+        raise InputError(f"EDGE_WEIGHT_SECTION: {cause}")
+    effect = "distances come from the grid over the coordinates"
+    logging.getLogger("vrpsa").warning("%s: the explicit matrix is not used; %s.", path, effect)
 
 
 def _header(headers: dict[str, str], key: str) -> float:

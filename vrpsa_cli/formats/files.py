@@ -1,15 +1,19 @@
 """Reading text as people save it, and writing files atomically."""
 
+import bz2
 import codecs
+import gzip
 import logging
 import os
 import re
 import secrets
-from collections.abc import Iterator
+import zlib
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from io import BufferedIOBase, BytesIO
 from pathlib import Path
 
-from vrpsa_cli.errors import InputError
+from vrpsa_cli.errors import InputError, too_large
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -30,20 +34,10 @@ def naming(place: object) -> Iterator[None]:
         raise InputError(f"{place}: {error.strerror or error}") from None
 
 
-def read_text(path: Path, limit: int) -> str:
-    """The file's text with plain line ends. Call it inside `naming(path)`."""
-    size = path.stat().st_size
-    with path.open("rb") as file:
-        data = b"" if size > limit else file.read(limit + 1)
-    if max(size, len(data)) > limit:
-        raise InputError(f"the file is above the limit of {limit >> 20} MB")
-    text = (
-        _decode(data, path)
-        .replace("\r\n", "\n")
-        .replace("\r", "\n")
-        .lstrip("\ufeff")
-        .rstrip("\x1a")
-    )
+def read_text(path: Path, limit: int, quiet: bool = False) -> str:
+    """The text, unpacked if need be and with plain line ends. Call it inside `naming(path)`."""
+    text = _decode(_read_bytes(path, limit), path, quiet).lstrip("\ufeff").rstrip("\x1a")
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
         raise InputError("this is not a text file")
     if not text.strip():
@@ -51,7 +45,35 @@ def read_text(path: Path, limit: int) -> str:
     return text
 
 
-def _decode(data: bytes, path: Path) -> str:
+def _read_bytes(path: Path, limit: int) -> bytes:
+    size = path.stat().st_size
+    with path.open("rb") as file:
+        data = b"" if size > limit else file.read(limit + 1)
+    if max(size, len(data)) > limit:
+        raise too_large("the file", limit)
+    if data.startswith(b"\x1f\x8b"):
+        return _unpack(lambda: gzip.open(BytesIO(data)), limit)
+    if re.match(rb"BZh[1-9]1AY&SY", data):
+        return _unpack(lambda: bz2.open(BytesIO(data)), limit)
+    return data
+
+
+def _unpack(stream: Callable[[], BufferedIOBase], limit: int) -> bytes:
+    """Measures the content before keeping any, so that a huge one takes no memory."""
+    try:
+        with stream() as file:
+            size = 0
+            while size <= limit and (chunk := file.read(2**20)):
+                size += len(chunk)
+        if size > limit:
+            raise too_large("expanded, the file", limit)
+        with stream() as file:
+            return file.read()
+    except (EOFError, OSError, zlib.error):
+        raise InputError("the compressed file is damaged or cut off") from None
+
+
+def _decode(data: bytes, path: Path, quiet: bool) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and b"\0" in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
@@ -62,7 +84,8 @@ def _decode(data: bytes, path: Path) -> str:
             raise InputError(f"this is not {encoding} text") from None
         place = f"{path}: line {data.count(10, 0, error.start) + 1}"
     advice = "reading such bytes as Windows-1252. If names look wrong, save the file as UTF-8"
-    logging.getLogger("vrpsa").warning("%s is not UTF-8; %s.", place, advice)
+    if not quiet:
+        logging.getLogger("vrpsa").warning("%s is not UTF-8; %s.", place, advice)
     return re.sub(
         "[\udc80-\udcff]",
         lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", "replace"),

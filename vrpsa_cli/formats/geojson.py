@@ -1,5 +1,6 @@
 """GeoJSON: an area in, and a plan out."""
 
+import logging
 from pathlib import Path
 from typing import Any
 
@@ -21,21 +22,25 @@ def read_area(path: Path) -> list[Polygon]:
     with naming(path):
         document = json_file.read_json(path)
         try:
-            polygons = [[np.array(r, dtype=float)[:, :2] for r in p] for p in _polygons(document)]
-        except (AttributeError, IndexError, KeyError, TypeError, ValueError):
+            drawn = [[ring for ring in p if ring] for p in _polygons(document) if p and p[0]]
+            polygons = [[np.array(ring, dtype=float)[:, :2] for ring in p] for p in drawn]
+        except (AttributeError, LookupError, OverflowError, RecursionError, TypeError, ValueError):
             raise InputError("this is not valid GeoJSON") from None
-        if not polygons or not all(polygons):
+        if not polygons:
             raise InputError("there is no Polygon or MultiPolygon")
-        if not all(
-            ring.shape[1] == 2 and (np.abs(ring) <= (180, 90)).all() for p in polygons for ring in p
-        ):
-            raise InputError("coordinates must be longitude and latitude in degrees")
+        for ring in (ring for polygon in polygons for ring in polygon):
+            if ring.ndim != 2 or ring.shape[1] != 2 or not (np.abs(ring) <= (180, 90)).all():
+                raise InputError("coordinates must be longitude and latitude in degrees")
     return polygons
 
 
 def _polygons(item: Any) -> list[Any]:
     if item["type"] in ("Polygon", "MultiPolygon"):
         return [item["coordinates"]] if item["type"] == "Polygon" else list(item["coordinates"])
+    if item["type"].endswith(("Point", "LineString")):
+        logging.getLogger("vrpsa").warning(
+            "Warning: a %s is no area; it is left out.", item["type"]
+        )
     parts = [*item.get("features", []), *item.get("geometries", []), item.get("geometry")]
     return [polygon for part in parts if part for polygon in _polygons(part)]
 

@@ -1,6 +1,7 @@
 """The instance file."""
 
 import hashlib
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -15,6 +16,7 @@ from vrpsa_cli.problem.instance import Customer, Id, Instance, Network, Referenc
 from vrpsa_cli.problem.parsers import factor_range
 from vrpsa_cli.problem.result import Number
 
+STAMP = "references_for"  # a key of `source` that the hash leaves out
 Positive = Annotated[float, Meta(gt=0, le=1e100)]
 Amount = Annotated[float, Meta(ge=0, le=1e100)]
 Count = Annotated[int, Meta(ge=0, le=2**31 - 1)]
@@ -201,4 +203,5 @@ def encode_instance(instance: Instance) -> bytes:
 
 def digest(instance: Instance) -> str:
     """The SHA-256 of the instance as vrpsa writes it, so layout and encoding do not matter."""
-    return hashlib.sha256(encode_instance(instance)).hexdigest()
+    source = {key: value for key, value in instance.source.items() if key != STAMP}
+    return hashlib.sha256(encode_instance(replace(instance, source=source))).hexdigest()

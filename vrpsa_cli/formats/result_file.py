@@ -7,13 +7,23 @@ import msgspec
 
 from vrpsa_cli.formats import json_file
 from vrpsa_cli.formats.files import naming, write_atomically
+from vrpsa_cli.problem.options import INSTANCE_OPTIONS, Settings, override
 from vrpsa_cli.problem.result import Result
 
 
 def read_result(path: str | os.PathLike[str]) -> Result:
-    """Reads a result file. Keys that other tools have added are passed over."""
+    """Reads a result file. Keys that other tools have added are passed over.
+
+    If it has no `overrides`, those of its `parameters` that change an instance stand for them.
+    """
     with naming(path):
-        return json_file.convert(json_file.read_json(Path(path)), "vrpsa-result", Result)
+        document = json_file.read_json(Path(path))
+        result = json_file.convert(document, "vrpsa-result", Result)
+    if "overrides" in document:
+        return result
+    given = {k: v for k, v in result.parameters.items() if k in INSTANCE_OPTIONS and v is not None}
+    values: Settings = {name: given[name] for name in ("budget", "horizon") if name in given}
+    return msgspec.structs.replace(result, overrides=override(given, values))
 
 
 def write_result(path: str | os.PathLike[str], result: Result) -> None:

@@ -9,33 +9,16 @@ from vrpsa_cli.formats.cvrplib import read_vrp
 from vrpsa_cli.formats.files import file_stem, naming, require_writable
 from vrpsa_cli.formats.instance_file import write_instance_file
 from vrpsa_cli.instances import from_streets
-from vrpsa_cli.instances.from_cvrp import Recipe, lay_out, size_up
+from vrpsa_cli.instances.from_cvrp import RECIPE_KEYS, Recipe, lay_out, size_up
 from vrpsa_cli.instances.locate import is_vrp, locate_all
 from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.instance import Instance
-from vrpsa_cli.problem.options import SPECS
 from vrpsa_cli.runtime.progress import progress_bar
-
-
-def _divisions(value: object) -> tuple[int, int]:
-    pair = value if isinstance(value, list) else [value]
-    if len(pair) not in (1, 2):
-        raise InputError("expected one number, or one for x and one for y")
-    return SPECS["divisions"].parse(pair[0]), SPECS["divisions"].parse(pair[-1])
-
-
-_SHARED = ("eta1", "eta2", "horizon_factor", "budget_factor", "min_budget", "seed")
-_RECIPE: dict[str, parsers.Parser] = {name: SPECS[name].parse for name in _SHARED} | {
-    "divisions": _divisions,
-    "spacing": parsers.Choice(("rounded", "exact")),
-    "fixed_cost_av": parsers.non_negative,
-    "fixed_cost_hdv": parsers.non_negative,
-}
 
 
 def build_all(config: Entry, base: Path, output: Path) -> Iterator[tuple[Path, Instance]]:
     """Writes each instance. Every input is read, and every output checked, before the first."""
-    keys = config.mapping({"instances", *_RECIPE, *from_streets.KEYS})
+    keys = config.mapping({"instances", *RECIPE_KEYS, *from_streets.KEYS})
     if "network" not in keys:
         yield from _build_grids(config, base, output)
         return
@@ -47,12 +30,14 @@ def build_all(config: Entry, base: Path, output: Path) -> Iterator[tuple[Path, I
 
 
 def _build_grids(config: Entry, base: Path, output: Path) -> Iterator[tuple[Path, Instance]]:
-    fields = config.mapping(["instances", *_RECIPE], required=["instances"])
-    recipe = Recipe(**{key: fields[key].parse(_RECIPE[key]) for key in fields.keys() & _RECIPE})
+    fields = config.mapping(["instances", *RECIPE_KEYS], required=["instances"])
+    recipe = Recipe(
+        **{key: fields[key].parse(RECIPE_KEYS[key]) for key in fields.keys() & RECIPE_KEYS}
+    )
     planned: dict[Path, Instance] = {}
     for source in locate_all(fields["instances"], base, built=False):
         if not is_vrp(source):
-            raise fields["instances"].error(f"{source} is not a .vrp file")
+            raise fields["instances"].error(f"{source} is not a benchmark file")
         cvrp = read_vrp(source)
         if (path := output / f"{file_stem(cvrp.name)}.json") in planned:
             raise InputError(f"{source}: NAME: another file is also named {cvrp.name!r}")

@@ -1,14 +1,17 @@
 """Turns a CVRP into a VRP-SA instance, as in Section 7.1 of the paper."""
 
+import logging
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.formats.cvrplib import Cvrp
 from vrpsa_cli.instances import references
-from vrpsa_cli.instances.grid import stratified_grid
+from vrpsa_cli.instances.grid import rounding_distorts, stratified_grid
+from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.conversion import tidy
 from vrpsa_cli.problem.instance import HDV, Customer, Instance
+from vrpsa_cli.problem.options import SPECS
 
 
 @dataclass(frozen=True)
@@ -16,7 +19,7 @@ class Recipe:
     """The build settings; the defaults are the paper's."""
 
     divisions: tuple[int, int] = (5, 5)
-    spacing: str = "rounded"
+    spacing: str = "auto"
     eta1: float = 0.5
     eta2: float = 1.2
     fixed_cost_av: float = 1.0
@@ -28,6 +31,22 @@ class Recipe:
 
     def stored(self) -> dict[str, Any]:
         return asdict(self) | {"divisions": list(self.divisions)}
+
+
+def _divisions(value: object) -> tuple[int, int]:
+    pair = value if isinstance(value, list) else [value]
+    if len(pair) not in (1, 2):
+        raise InputError("expected one number, or one for x and one for y")
+    return SPECS["divisions"].parse(pair[0]), SPECS["divisions"].parse(pair[-1])
+
+
+_SHARED = ("eta1", "eta2", "horizon_factor", "budget_factor", "min_budget", "seed")
+RECIPE_KEYS: dict[str, parsers.Parser] = {name: SPECS[name].parse for name in _SHARED} | {
+    "divisions": _divisions,
+    "spacing": parsers.Choice(("auto", "rounded", "exact")),
+    "fixed_cost_av": parsers.non_negative,
+    "fixed_cost_hdv": parsers.non_negative,
+}
 
 
 def budget_for(avs: int, factor: float, least: int) -> int:
@@ -42,6 +61,8 @@ def horizon_for(longest: float, factor: float) -> float:
 
 def lay_out(cvrp: Cvrp, recipe: Recipe) -> Instance:
     """The instance on its grid, with a fleet, horizon and budget that do not bind."""
+    if recipe.spacing == "auto":
+        recipe = replace(recipe, spacing=_spacing_for(cvrp, recipe.divisions))
     network, nodes = stratified_grid(cvrp.points, recipe.divisions, recipe.spacing)
     return Instance(
         name=cvrp.name,
@@ -58,17 +79,38 @@ def lay_out(cvrp: Cvrp, recipe: Recipe) -> Instance:
     )
 
 
+def _spacing_for(cvrp: Cvrp, divisions: tuple[int, int]) -> str:
+    if not rounding_distorts(cvrp.points, divisions):
+        return "rounded"
+    cause = "its coordinates are too fine for whole steps"
+    logging.getLogger("vrpsa").info("Dividing the grid of %s equally: %s.", cvrp.name, cause)
+    return "exact"
+
+
 def size_up(instance: Instance, recipe: Recipe) -> Instance:
     """Adds the references, and derives the fleet, horizon and budget from them."""
     if (hdv := references.solve_reference(instance, HDV, recipe.seed)) is None:
         return instance  # a demand is above the capacity, which `solve` will report
-    return replace(
-        references.with_references(instance, recipe.seed),
-        fleet=(hdv.routes, hdv.routes),
-        horizon=horizon_for(hdv.longest, recipe.horizon_factor),
-        budget=budget_for(hdv.routes, recipe.budget_factor, recipe.min_budget),
+    sized = replace(
+        instance,
+        **sizes(recipe, hdv.routes, hdv.longest),
+        reference=references.with_references(instance, recipe.seed).reference,
         source=instance.source | {"hdv_routes": hdv.routes, "repeatable": hdv.repeatable},
     )
+    return sized if is_credited_to_catalogue(sized) else references.stamped(sized)
+
+
+def sizes(recipe: Recipe, routes: int, longest: float) -> dict[str, Any]:
+    """The fields of an instance that follow from its f2 solution."""
+    return {
+        "fleet": (routes, routes),
+        "horizon": horizon_for(longest, recipe.horizon_factor),
+        "budget": budget_for(routes, recipe.budget_factor, recipe.min_budget),
+    }
+
+
+def is_credited_to_catalogue(instance: Instance) -> bool:
+    return str(instance.source.get("credit")).startswith("CVRPLIB")
 
 
 def build_instance(cvrp: Cvrp, recipe: Recipe) -> Instance:
@@ -79,18 +121,18 @@ def recipe_of(instance: Instance) -> Recipe | None:
     """The settings that built the instance, if it is on a stratified grid."""
     try:
         stored = instance.source["grid"]
-        return Recipe(**stored | {"divisions": tuple(stored["divisions"])})
-    except (KeyError, TypeError):
+        return Recipe(**{key: RECIPE_KEYS[key](value) for key, value in stored.items()})
+    except (AttributeError, InputError, KeyError):
         return None
 
 
-def regrid(instance: Instance, divisions: int) -> tuple[Instance, Recipe]:
+def regrid(instance: Instance, divisions: tuple[int, int]) -> tuple[Instance, Recipe]:
     """The same customers and costs on another grid, not yet sized up."""
     if (recipe := recipe_of(instance)) is None or (xy := instance.positions) is None:
         raise InputError(f"divisions applies only to a built grid, which {instance.name} is not")
     (eta1, eta2), (av, hdv) = instance.av_cost_factor, instance.fixed_cost
     recipe = replace(recipe, eta1=eta1, eta2=eta2, fixed_cost_av=av, fixed_cost_hdv=hdv)
-    recipe = replace(recipe, divisions=(divisions, divisions))
+    recipe = replace(recipe, divisions=divisions)
     ids = [0, *(customer.id for customer in instance.customers)]
     points, credit = [(x, y) for x, y in xy.tolist()], instance.source.get("credit", "")
     cvrp = Cvrp(instance.name, credit, instance.capacity, ids, points, instance.demands.tolist())

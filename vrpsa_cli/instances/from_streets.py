@@ -9,20 +9,22 @@ from vrpsa_cli.formats.files import naming
 from vrpsa_cli.formats.geojson import read_area
 from vrpsa_cli.instances.from_cvrp import Recipe
 from vrpsa_cli.problem import parsers
-from vrpsa_cli.problem.instance import Customer, Instance
+from vrpsa_cli.problem.instance import Customer, Instance, Network
 from vrpsa_cli.problem.options import SPECS
-from vrpsa_cli.streets.maps import read_streets
+from vrpsa_cli.streets.columns import PATTERNS, Choices
+from vrpsa_cli.streets.maps import read_map
 from vrpsa_cli.streets.merging import merge
 from vrpsa_cli.streets.segments import Enabled, make_segments
-from vrpsa_cli.streets.snapping import Stop, depot_part, snap_stops
-from vrpsa_cli.streets.stops import place, read_stops
+from vrpsa_cli.streets.snapping import Snap, depot_part, snap_stops
+from vrpsa_cli.streets.stops import Layout, Stop, place, read_stops
+from vrpsa_cli.streets.street_map import StreetMap
 from vrpsa_cli.streets.tags import SPEEDS
 
 CREDIT = "Map data \N{COPYRIGHT SIGN} OpenStreetMap contributors, ODbL"
 _SIZES = ("fleet_av", "fleet_hdv", "horizon", "budget")
 _SHARED = (*_SIZES, "eta1", "eta2", "time_factor")  # with the options of `solve`
 _SCALARS: dict[str, parsers.Parser] = {name: SPECS[name].parse for name in _SHARED} | {
-    **dict.fromkeys(("name", "network", "stops", "note"), parsers.text),
+    **dict.fromkeys(("name", "network", "stops", "sheet", "note"), parsers.text),
     **dict.fromkeys(("capacity", "cost_per_km", "max_snap"), parsers.positive),
     **dict.fromkeys(("fixed_cost_av", "fixed_cost_hdv"), parsers.non_negative),
 }
@@ -31,34 +33,16 @@ _DEFAULTS: dict[str, Any] = vars(Recipe()) | {
     "max_snap": 200.0,
     "time_factor": (1.0, 1.0),
 }
-KEYS = (*_SCALARS, "depot", "av_enabled", "speeds")
+KEYS = (*_SCALARS, "depot", "av_enabled", "speeds", "columns")
 REQUIRED = ("name", "network", "stops", "depot", "av_enabled", "capacity", *_SIZES)
 log = logging.getLogger("vrpsa")
 
 
 def build_streets(fields: dict[str, Entry], base: Path) -> Instance:
     given = _DEFAULTS | {key: fields[key].parse(_SCALARS[key]) for key in fields.keys() & _SCALARS}
-    own = fields["speeds"].mapping(SPEEDS) if "speeds" in fields else {}
-    speeds = SPEEDS | {name: entry.parse(parsers.positive) for name, entry in own.items()}
-    enabled, sheet = _enabled(fields["av_enabled"], base), base / given["stops"]
-    stops = _depot_first(fields["depot"], sheet)
-    streets, clipped = read_streets(base / given["network"])
-    if unknown := enabled.ways - {way for street in streets for way in street.ways}:
-        raise fields["av_enabled"].error(f"way {min(unknown)} is not a drivable way of the network")
-    everything = make_segments(streets, speeds, enabled)
-    with naming(fields["depot"].place):
-        usable = depot_part(everything, stops[0], given["max_snap"])
-    with naming(sheet):
-        segments, homes, moved = snap_stops(usable, stops, given["max_snap"])
-    network, nodes = merge(segments, homes, given["cost_per_km"])
-    farthest, dropped = max(moved), everything.rows["metres"].sum() - usable.rows["metres"].sum()
-    facts = {
-        "largest_snap_m": round(farthest, 1),
-        "largest_snap_stop": stops[moved.index(farthest)].id,
-        "dropped_km": round(float(dropped) / 1000, 3),
-        "clipped_ways": clipped,
-    }
-    _announce(facts, bool(network.av_enabled.any()))
+    layout = Layout(sheet=given.get("sheet"), columns=_columns(fields.get("columns")))
+    stops = _depot_first(fields["depot"], base / given["stops"], layout)
+    network, nodes, facts = _network(fields, given, stops, base)
     source = {"credit": CREDIT, "streets": {"network": Path(given["network"]).name, **facts}}
     return Instance(
         name=given["name"],
@@ -76,15 +60,49 @@ def build_streets(fields: dict[str, Entry], base: Path) -> Instance:
     )
 
 
-def _announce(facts: dict[str, Any], any_enabled: bool) -> None:
-    log.info("Largest snap: %(largest_snap_m)g m, for stop %(largest_snap_stop)r.", facts)
-    if facts["clipped_ways"]:
-        log.info("%(clipped_ways)d ways leave the extract; their outside parts are dropped.", facts)
-    if facts["dropped_km"]:
+def _network(
+    fields: dict[str, Entry], given: dict[str, Any], stops: list[Stop], base: Path
+) -> tuple[Network, list[int], dict[str, Any]]:
+    """The network, the node of each stop, and what was changed on the way."""
+    own = fields["speeds"].mapping(SPEEDS) if "speeds" in fields else {}
+    speeds = SPEEDS | {name: entry.parse(parsers.positive) for name, entry in own.items()}
+    enabled, streets = _enabled(fields["av_enabled"], base), read_map(base / given["network"])
+    if unknown := enabled.ways - {way for street in streets.streets for way in street.ways}:
+        raise fields["av_enabled"].error(f"way {min(unknown)} is not a drivable way of the network")
+    everything = make_segments(streets, speeds, enabled)
+    with naming(fields["depot"].place):
+        usable = depot_part(everything, stops[0], given["max_snap"])
+    with naming(base / given["stops"]):
+        segments, homes, snaps = snap_stops(usable, stops, given["max_snap"])
+    network, nodes = merge(segments, homes, given["cost_per_km"])
+    dropped = float(everything.rows["metres"].sum() - usable.rows["metres"].sum())
+    facts = _announce_snaps(stops, snaps) | _announce_map(streets, dropped)
+    if not network.av_enabled.any():
+        log.warning("Warning: no usable road is AV-enabled.")
+    return network, nodes, facts
+
+
+def _announce_snaps(stops: list[Stop], snaps: list[Snap]) -> dict[str, Any]:
+    stop, snap = max(zip(stops, snaps), key=lambda pair: pair[1].metres)
+    log.info("Largest snap: %g m, for stop %r.", round(snap.metres, 1), stop.id)
+    if names := [repr(stop.id) for stop, snap in zip(stops, snaps) if snap.doorless]:
+        cause = "are served on a motorway, a bridge or in a tunnel, as no other road is near enough"
+        log.warning("Warning: %d stops %s: %s.", len(names), cause, ", ".join(names[:10]))
+    return {"largest_snap_m": round(snap.metres, 1), "largest_snap_stop": stop.id}
+
+
+def _announce_map(streets: StreetMap, dropped_metres: float) -> dict[str, Any]:
+    if streets.clipped:
+        log.info("%d ways leave the extract; their outside parts are dropped.", streets.clipped)
+    if dropped := round(dropped_metres / 1000, 3):
         cause = "they cannot both reach the depot and be reached from it"
-        log.info("Dropped %g km of roads, counting each direction: %s.", facts["dropped_km"], cause)
-    if not any_enabled:
-        log.warning("No usable road is AV-enabled.")
+        log.info("Dropped %g km of roads, counting each direction: %s.", dropped, cause)
+    if streets.unmodelled:
+        reasons = ", ".join(f"{n} {reason}" for reason, n in sorted(streets.unmodelled.items()))
+        log.warning(
+            "%d turn restrictions are not modelled: %s.", streets.unmodelled.total(), reasons
+        )
+    return {"dropped_km": dropped, "clipped_ways": streets.clipped}
 
 
 def _enabled(entry: Entry, base: Path) -> Enabled:
@@ -98,23 +116,26 @@ def _enabled(entry: Entry, base: Path) -> Enabled:
     return Enabled(classes, listed("ways", parsers.whole(-(2**53), 2**53)), area)
 
 
-def _depot_first(depot: Entry, sheet: Path) -> list[Stop]:
+def _columns(entry: Entry | None) -> Choices:
+    roles = entry.mapping([*PATTERNS, "ignore"]) if entry else {}
+    ignored = roles.pop("ignore").items() if "ignore" in roles else []
+    named = {role: title.parse(parsers.text) for role, title in roles.items()}
+    return Choices(named, [title.parse(parsers.text) for title in ignored])
+
+
+def _depot_first(depot: Entry, sheet: Path, layout: Layout) -> list[Stop]:
     """The depot is the id of a row, or a position of its own."""
     if depot.is_mapping:
         where = depot.mapping(["latitude", "longitude"], required=["latitude", "longitude"])
-        latitude, longitude = (
-            where["latitude"].parse(parsers.text),
-            where["longitude"].parse(parsers.text),
-        )
+        latitude, longitude = (where[key].parse(parsers.text) for key in ("latitude", "longitude"))
         with naming(depot.place):
-            home = place("the depot", latitude, longitude)
-        return [home, *read_stops(sheet)]
+            home = Stop("the depot", place(latitude, longitude), 0.0)
+        return [home, *read_stops(sheet, layout)]
     name = depot.parse(parsers.text)
-    stops = sorted(read_stops(sheet, name), key=lambda stop: stop.id != name)
+    stops = sorted(read_stops(sheet, layout._replace(depot=name)), key=lambda stop: stop.id != name)
     if stops[0].id != name:
         raise depot.error(f"{sheet} has no row with the id {name!r}")
     if stops[0].demand:
-        raise depot.error(
-            f"the depot's row in {sheet} has demand {stops[0].demand:g}; leave it empty"
-        )
+        demand = f"has demand {stops[0].demand:g}"
+        raise depot.error(f"the depot's row in {sheet} {demand}; leave it empty")
     return stops

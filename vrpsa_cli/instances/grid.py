@@ -45,6 +45,15 @@ def stratified_grid(
     return _two_way(list(index), roads), [index[point] for point in points]
 
 
+def rounding_distorts(points: list[Point], divisions: tuple[int, int]) -> bool:
+    """Whether a whole step is too coarse: on fractional coordinates, it overshoots by a tenth."""
+    if all(float(value).is_integer() for point in points for value in point):
+        return False
+    ranges = [max(values) - min(values) for values in zip(*points)]
+    steps = [round(extent / count, 9) for extent, count in zip(ranges, divisions)]
+    return any(math.ceil(step) > 1.1 * step for step in steps)
+
+
 def _primary(coordinates: list[float], divisions: int, spacing: str) -> list[float]:
     """Works in fractions, so that a point such as 0.3 lies exactly on the line at 3 * 0.1."""
     low, high = Fraction(str(min(coordinates))), Fraction(str(max(coordinates)))

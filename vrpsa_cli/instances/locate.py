@@ -4,10 +4,10 @@ import glob
 from fnmatch import filter as matching
 from pathlib import Path
 
-from vrpsa_cli.errors import InputError, suggest
+from vrpsa_cli.errors import MAX_INSTANCE_BYTES, InputError, suggest
 from vrpsa_cli.formats.config import Entry
-from vrpsa_cli.formats.cvrplib import catalogue, natural, read_vrp
-from vrpsa_cli.formats.files import naming
+from vrpsa_cli.formats.cvrplib import catalogue, is_benchmark, natural, read_vrp
+from vrpsa_cli.formats.files import naming, read_text
 from vrpsa_cli.formats.instance_file import read_instance_file
 from vrpsa_cli.instances.from_cvrp import Recipe, build_instance
 from vrpsa_cli.problem.instance import Instance
@@ -30,7 +30,7 @@ def locate(spec: str, base: Path = Path(), built: bool = True) -> list[Path]:
     if found := [names[name] for name in sorted(matching(names, spec), key=natural)]:
         return found
     paths = [base / name for name in sorted(glob.glob(spec, root_dir=base), key=natural)]
-    if found := [path for path in paths if path.suffix.lower() in (".json", ".vrp")]:
+    if found := [path for path in paths if path.suffix.lower() == ".json" or _may_be_vrp(path)]:
         return found
     raise InputError(f"{spec}: no such file or instance{suggest(Path(spec).stem, names, 3)}")
 
@@ -48,7 +48,18 @@ def locate_all(entry: Entry, base: Path, built: bool = True) -> list[Path]:
 
 
 def is_vrp(path: Path) -> bool:
-    return path.suffix.lower() == ".vrp"
+    """The content decides. Only if it is no format at all does the name choose the refusal."""
+    with naming(path):
+        text = read_text(path, MAX_INSTANCE_BYTES, quiet=True)
+    named = path.suffix.lower() in (".vrp", ".vrptw") and not text.lstrip().startswith("{")
+    return named or is_benchmark(text)
+
+
+def _may_be_vrp(path: Path) -> bool:
+    try:
+        return path.is_file() and (path.suffix.lower() == ".vrp" or is_vrp(path))
+    except InputError:
+        return False
 
 
 def load(path: Path) -> Instance:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import TypeVar
 
+from vrpsa_cli.instances import edits
 from vrpsa_cli.instances.from_cvrp import (
     Recipe,
     budget_for,
@@ -11,16 +12,20 @@ from vrpsa_cli.instances.from_cvrp import (
     regrid,
     size_up,
 )
-from vrpsa_cli.instances.references import with_references
+from vrpsa_cli.instances.references import stamped, with_references
 from vrpsa_cli.problem.instance import AV, HDV, Instance
-from vrpsa_cli.problem.options import Options, Settings, make_options
+from vrpsa_cli.problem.options import Options, Settings, make_options, override
+from vrpsa_cli.problem.result import Result
 
 T = TypeVar("T")
 
 
 def effective(instance: Instance, options: Options) -> Instance:
     """The instance that a solve with these options works on."""
-    instance = with_network_and_costs(instance, options)
+    return _with_limits(with_network_and_costs(instance, options), options)
+
+
+def _with_limits(instance: Instance, options: Options) -> Instance:
     fleet = (
         _given(options.fleet_av, instance.fleet[AV]),
         _given(options.fleet_hdv, instance.fleet[HDV]),
@@ -41,8 +46,16 @@ def effective(instance: Instance, options: Options) -> Instance:
 
 def with_network_and_costs(instance: Instance, options: Options) -> Instance:
     """Applies the options on which the references depend."""
-    if options.divisions not in (None, _divisions(instance)):
-        instance = size_up(*regrid(instance, options.divisions or 0))
+    vetted = edits.without_stale_references(instance)
+    stale = vetted.reference.hdv_cost != instance.reference.hdv_cost
+    if options.divisions and (options.divisions != _divisions(instance) or stale):
+        edits.require_plain_grid(instance)
+        rebuilt = size_up(*regrid(instance, (options.divisions, options.divisions)))
+        vetted = replace(rebuilt, **edits.edited_sizes(instance))
+    return stamped(_with_costs(vetted, options))
+
+
+def _with_costs(instance: Instance, options: Options) -> Instance:
     eta1, eta2 = instance.av_cost_factor
     factors = _given(options.eta1, eta1), _given(options.eta2, eta2)
     if factors == instance.av_cost_factor:
@@ -53,6 +66,11 @@ def with_network_and_costs(instance: Instance, options: Options) -> Instance:
 
 def parameters(instance: Instance, options: Options) -> Settings:
     """Every effective setting, for an instance that has been through `effective`."""
+    return options.settings() | settings_of(instance)
+
+
+def settings_of(instance: Instance) -> Settings:
+    """The instance's own value for each option that can change it."""
     own = {
         "budget": instance.budget,
         "horizon": instance.horizon,
@@ -63,19 +81,38 @@ def parameters(instance: Instance, options: Options) -> Settings:
         "time_factor": list(instance.time_factor),
         "divisions": _divisions(instance),
     }
-    return options.settings() | {name: value for name, value in own.items() if value is not None}
+    return {name: value for name, value in own.items() if value is not None}
 
 
-def as_solved(instance: Instance, stored: Settings) -> Instance:
-    """The instance under a result's parameters. With complete ones it runs no solver."""
-    names = ["divisions", "eta1", "eta2", "time_factor", "fleet_av", "fleet_hdv"]
-    names += ["budget"] if "budget" in stored else ["budget_factor", "min_budget"]
-    names += ["horizon"] if "horizon" in stored else ["horizon_factor"]
-    options = make_options({name: stored.get(name) for name in names})
-    complete = {"budget", "horizon", "fleet_av", "fleet_hdv"} <= stored.keys()
-    if complete and options.divisions not in (None, _divisions(instance)):
-        instance = regrid(instance, options.divisions or 0)[0]
-    return effective(instance, options)
+def as_solved(instance: Instance, result: Result) -> Instance:
+    """The instance under a result's overrides.
+
+    What a solver derived from those, such as the fleet on a new grid, is read from its parameters.
+    """
+    options, derived = make_options(result.overrides), []
+    if options.divisions is not None:
+        derived = ["fleet_av", "fleet_hdv", "budget", "horizon"]
+    elif options.horizon_factor is not None:
+        derived = ["horizon"]
+    if not all(name in result.parameters for name in derived):
+        return effective(instance, options)
+    options = make_options(override(result.overrides, {k: result.parameters[k] for k in derived}))
+    if options.divisions and options.divisions != _divisions(instance):
+        instance = regrid(instance, (options.divisions, options.divisions))[0]
+    return _with_limits(_with_costs(instance, options), options)
+
+
+def differences(instance: Instance, settings: Settings) -> list[str]:
+    """Each setting that is not the instance's own, in words."""
+    own = settings_of(instance)
+    changed = [name for name in own if settings.get(name, own[name]) != own[name]]
+    return [f"{name} {_shown(settings[name])} instead of {_shown(own[name])}" for name in changed]
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, list):
+        return " to ".join(map(_shown, value))
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
 def has_paper_settings(instance: Instance) -> bool:
@@ -85,14 +122,14 @@ def has_paper_settings(instance: Instance) -> bool:
     return (
         recipe is not None
         and longest is not None
-        and str(instance.source.get("credit")).startswith("CVRPLIB")
-        and (recipe.divisions, recipe.spacing) == (paper.divisions, paper.spacing)
+        and (recipe.divisions, recipe.spacing) == (paper.divisions, "rounded")
         and instance.av_cost_factor == (paper.eta1, paper.eta2)
         and instance.fixed_cost == instance.time_factor == (1, 1)
         and not instance.network.time_factor
         and avs == hdvs == instance.source.get("hdv_routes")
         and instance.horizon == horizon_for(longest, paper.horizon_factor)
         and instance.budget == budget_for(avs, paper.budget_factor, paper.min_budget)
+        and edits.is_from_catalogue(instance)
     )
 
 

@@ -10,7 +10,8 @@ from typing import NamedTuple
 from vrpsa_cli import __version__
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.formats.files import write_atomically
-from vrpsa_cli.problem.instance import AV, HDV, VEHICLES, Instance, Reference
+from vrpsa_cli.formats.instance_file import STAMP
+from vrpsa_cli.problem.instance import AV, HDV, KINDS, VEHICLES, Instance, Reference
 from vrpsa_cli.runtime.cache import cache_folder
 
 SEED = 6  # equal-cost solutions differ in their longest route; this one gives the benchmark's
@@ -35,6 +36,22 @@ def with_references(instance: Instance, seed: int = SEED) -> Instance:
     return replace(instance, reference=Reference(hdv_cost, av_cost, longest))
 
 
+def fingerprint(instance: Instance, kind: int) -> str:
+    """A hash of the problem behind one kind's reference."""
+    net = instance.network
+    key = hashlib.sha256(f"{kind} {float(instance.capacity)}".encode())
+    arrays = net.tail, net.head, net.time, net.xy, instance.stops, instance.demands
+    for array in (*arrays, instance.road_cost[kind]):
+        key.update(array.astype("<f8").tobytes())
+    return key.hexdigest()[:16]
+
+
+def stamped(instance: Instance) -> Instance:
+    """Records what the references are valid for, so that a later edit shows."""
+    stamp = [fingerprint(instance, kind) for kind in KINDS]
+    return replace(instance, source=instance.source | {STAMP: stamp})
+
+
 def solve_reference(instance: Instance, kind: int, seed: int = SEED) -> Solved | None:
     """The CVRP for one kind of vehicle with no other limit, or None if it has no solution.
 
@@ -42,11 +59,8 @@ def solve_reference(instance: Instance, kind: int, seed: int = SEED) -> Solved |
     """
     if instance.demands.max() > instance.max_load:
         return None
-    net = instance.network
-    key = hashlib.sha256(f"{__version__} {seed} {instance.capacity}".encode())
-    arrays = net.tail, net.head, net.time, net.xy, instance.stops, instance.demands
-    for array in (*arrays, instance.road_cost[kind]):
-        key.update(array.tobytes())
+    key = hashlib.sha256(f"{__version__} {seed} {fingerprint(instance, kind)}".encode())
+    key.update(instance.road_time[kind, 0].tobytes())
     path = cache_folder("references") / f"{key.hexdigest()[:32]}.json"
     with suppress(OSError, ValueError, TypeError):
         return Solved(**json.loads(path.read_bytes()))

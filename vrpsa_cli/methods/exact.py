@@ -1,9 +1,9 @@
 """Solves the whole problem as one MILP."""
 
+import math
 import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,14 +12,16 @@ from vrpsa_cli.engines.milp import Outcome, solve_model
 from vrpsa_cli.errors import MAX_NONZEROS, InputError
 from vrpsa_cli.formats.files import write_atomically
 from vrpsa_cli.methods.run import Run
+from vrpsa_cli.methods.screening import least_cost
 from vrpsa_cli.methods.search.search import search
-from vrpsa_cli.models.fleet import vehicle_kinds
+from vrpsa_cli.models.fleet import keep_apart, vehicle_kinds
 from vrpsa_cli.models.layered import Layered
 from vrpsa_cli.models.pruning import prune
-from vrpsa_cli.models.ticks import common_tick
-from vrpsa_cli.models.time_expanded import TimeExpanded
-from vrpsa_cli.problem.instance import KINDS
+from vrpsa_cli.models.time_expanded import TimeExpanded, fitting_roads
+from vrpsa_cli.models.walk import Block
+from vrpsa_cli.problem.instance import KINDS, LOAD_TOLERANCE
 from vrpsa_cli.problem.plan import Plan
+from vrpsa_cli.problem.ticks import common_tick
 from vrpsa_cli.routing.dijkstra import FASTEST
 from vrpsa_cli.runtime.arrays import Floats
 from vrpsa_cli.runtime.clock import Clock
@@ -62,7 +64,20 @@ def exact(run: Run, clock: Clock, model_file: Path | None) -> None:
         )
         if outcome.status == "infeasible":
             run.reason = f"the {options.formulation} model has no solution, but a plan may exist"
-    elif outcome.status == "infeasible" and run.plan is None:
+    else:
+        _prove(run, model, outcome, clock)
+
+
+def _prove(run: Run, model: TimeExpanded, outcome: Outcome[Plan], clock: Clock) -> None:
+    """A proof must cover every plan that the checker accepts, with all its tolerances."""
+    if (relaxed := model.for_proofs()) is None:
+        run.notes.append(
+            "The tick is too near the checker's tolerance for the model to be a proof."
+        )
+        return
+    if relaxed is not model:
+        outcome = _solve(run, relaxed, clock, offer=False)
+    if outcome.status == "infeasible" and run.plan is None:
         run.prove_infeasible("the time-expanded model, which covers every walk, has no solution")
     elif outcome.bound is not None:
         run.prove_bound(outcome.bound)
@@ -83,7 +98,7 @@ def formulate(run: Run, clock: Clock) -> Model:
             cause = f"the times have no common tick of at least 1/{MOST_TICKS:,} of the horizon"
             others = "use --formulation controllers or --formulation time-slots"
             raise InputError(f"{instance.name}: for time-expanded, {cause};\n{others}")
-        return TimeExpanded(instance, kept, kinds, tick, reach)
+        return TimeExpanded(instance, kept, kinds, tick, reach, 0.99 * instance.tolerance)
     slot = None
     if options.formulation == "time-slots":
         coarse = instance.horizon / DEFAULT_SLOTS
@@ -96,18 +111,16 @@ def formulate(run: Run, clock: Clock) -> Model:
 
 def _tick(run: Run, kinds: list[int], reach: Floats) -> float | None:
     """The tick of the roads that fit in some route."""
-    instance, net, times = run.instance, run.instance.network, []
-    for kind in set(kinds):
-        trip = reach[kind, 0, net.tail] + instance.road_time[kind, 0] + reach[kind, 1, net.head]
-        fitting = instance.usable(kind) & (trip <= instance.horizon + instance.tolerance)
-        times.append(instance.road_time[kind][:, fitting].ravel())
+    instance = run.instance
+    times = [
+        instance.road_time[k][:, fitting_roads(instance, k, reach)].ravel() for k in set(kinds)
+    ]
     return common_tick(np.concatenate(times), instance.horizon, MOST_TICKS)
 
 
-def _solve(run: Run, model: Model, clock: Clock) -> Outcome[Plan]:
+def _solve(run: Run, model: Model, clock: Clock, offer: bool = True) -> Outcome[Plan]:
     with run.stage("model") as facts:
-        start = run.plan if run.options.warm_start else None
-        outcome = solve_model(partial(model.build, start), model.decode, run.options, clock)
+        outcome = _solve_within_capacity(run, model, clock)
         facts |= {"formulation": run.options.formulation, "estimated_nonzeros": model.nonzeros()}
         if isinstance(model, Layered):
             facts |= {"layers": model.layers, "slot_length": model.slot_length}
@@ -116,8 +129,27 @@ def _solve(run: Run, model: Model, clock: Clock) -> Outcome[Plan]:
         facts |= {"status": outcome.status, "objective": outcome.objective, "bound": outcome.bound}
         if outcome.objective and outcome.bound is not None:
             facts["gap"] = max(0.0, 1 - outcome.bound / outcome.objective)
-        run.offer(outcome.solution)
+        if offer:
+            run.offer(outcome.solution)
     return outcome
+
+
+def _solve_within_capacity(run: Run, model: Model, clock: Clock) -> Outcome[Plan]:
+    """Solves again for as long as the solver's tolerance lets a vehicle be overloaded."""
+    instance, overloads = run.instance, list[list[int]]()
+
+    def build() -> Block:
+        built = model.build(run.plan if run.options.warm_start else None)
+        keep_apart(built, overloads)
+        return built
+
+    while True:
+        outcome = solve_model(build, model.decode, run.options, clock, size=least_cost(run.router))
+        limit = instance.capacity * (1 + LOAD_TOLERANCE)
+        served = [trip.stops for trip in outcome.solution or []]
+        if not (heavy := [stops for stops in served if math.fsum(instance.demands[stops]) > limit]):
+            return outcome
+        overloads += heavy
 
 
 def _write(run: Run, model: Model, path: Path, clock: Clock) -> None:

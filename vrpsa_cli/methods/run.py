@@ -13,7 +13,8 @@ from vrpsa_cli.problem.options import Options
 from vrpsa_cli.problem.plan import Plan, total_cost
 from vrpsa_cli.routing.planner import Planner
 from vrpsa_cli.routing.router import Router, Tables
-from vrpsa_cli.runtime.clock import Clock
+from vrpsa_cli.runtime.clock import Clock, OutOfTime
+from vrpsa_cli.runtime.isolate import ChildError
 
 OPTIMALITY_TOLERANCE = 1e-7  # relative
 
@@ -62,6 +63,18 @@ class Run:
         finally:
             seconds = round(self.clock.elapsed - start, 3)
             self.stages.append({"name": name, "seconds": seconds, **facts})
+
+    @contextmanager
+    def surviving(self, step: str) -> Iterator[None]:
+        """Lets a step run out of time, or fail in its child process, without losing the plan."""
+        try:
+            yield
+        except OutOfTime:
+            pass
+        except ChildError as error:
+            if self.plan is None:
+                raise
+            self.notes.append(f"The {step} failed, so the plan stands as it was: {error.cause}")
 
     def offer(self, plan: Plan | None) -> None:
         if plan is None or (cost := total_cost(self.instance, plan)) >= self.cost:

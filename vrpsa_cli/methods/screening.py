@@ -1,9 +1,9 @@
-"""Quick proofs that an instance has no valid plan."""
+"""Quick proofs: that an instance has no valid plan, and what any plan must cost."""
 
 import numpy as np
 
 from vrpsa_cli.problem.instance import KINDS, LOAD_TOLERANCE, Instance
-from vrpsa_cli.routing.dijkstra import FASTEST
+from vrpsa_cli.routing.dijkstra import CHEAPEST, FASTEST
 from vrpsa_cli.routing.router import Router
 
 
@@ -28,7 +28,20 @@ def out_of_reach(router: Router) -> str | None:
     for customer, time in zip(instance.customers, least.tolist()):
         if time == np.inf:
             return f"no vehicle of the fleet can reach customer {customer.id!r} and return"
-        if time > instance.horizon + instance.tolerance:
+        if time > instance.longest_route:
             late = f"{time:.9g}, above the horizon {instance.horizon:.9g}"
             return f"the fastest round trip to customer {customer.id!r} takes {late}"
     return None
+
+
+def least_cost(router: Router) -> float:
+    """A route costs at least the round trip to any of its customers, so at least their average."""
+    instance, trips = router.instance, []
+    kinds = [kind for kind in KINDS if instance.fleet[kind]]
+    for kind in kinds:
+        there, back = router.depot_trips(kind, CHEAPEST, instance.stops)
+        trips.append(there.cost + back.cost)
+    least = np.min(trips, axis=0)
+    routing = max(least.max(), least @ instance.demands / instance.capacity)
+    fixed = instance.fewest_vehicles() * min(instance.fixed_cost[kind] for kind in kinds)
+    return float(routing + fixed)

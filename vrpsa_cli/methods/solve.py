@@ -23,7 +23,7 @@ from vrpsa_cli.problem.options import Options, require_solver
 from vrpsa_cli.problem.result import InstanceTag, Result, Status
 from vrpsa_cli.routing.router import Router
 from vrpsa_cli.routing.warm_up import prepare_paths, prepare_timing
-from vrpsa_cli.runtime.clock import Clock, OutOfTime
+from vrpsa_cli.runtime.clock import Clock
 
 # The method's share of the time when a bound follows. The search needs little on a small instance,
 # and on a large one pricing would not finish anyway.
@@ -59,6 +59,7 @@ def start_up(options: Options) -> None:
     prepare_timing()
     if options.method == "two-phase":
         import_module("vrpsa_cli.engines.pyvrp_fleet")
+        import_module("vrpsa_cli.engines.ortools_tsp")
         prepare_reordering()
     elif options.method == "search" or options.warm_start:
         prepare_search()
@@ -73,7 +74,7 @@ def _run_method(run: Run, model_file: Path | None) -> None:
     options = run.options
     quick = options.method == "search" and len(run.customers) <= SMALL
     share = (QUICK_SHARE if quick else METHOD_SHARE) if options.bound else 1.0
-    with suppress(OutOfTime):
+    with run.surviving("method"):
         if options.method == "exact":
             from vrpsa_cli.methods.exact import exact
 
@@ -88,7 +89,7 @@ def _run_method(run: Run, model_file: Path | None) -> None:
     if options.bound and not run.infeasible and not run.optimal:
         from vrpsa_cli.methods.bounding.bound import bound
 
-        with suppress(OutOfTime):
+        with run.surviving("bound"):
             bound(run)
     if run.plan is None and not run.infeasible and run.clock.expired:
         cause = "it was interrupted" if run.clock.interrupted else "the time limit was reached"

@@ -41,6 +41,13 @@ def capacity(model: Block, walks: list[Walk]) -> None:
         add_rows(block, "on_duty", (block.serves[stop] <= block.dispatched for stop in stops))
 
 
+def keep_apart(model: Block, overloads: list[list[int]]) -> None:
+    """No vehicle serves all of a set that is too heavy by less than the solver's tolerance."""
+    for block in model.vehicle.values():
+        rows = (sum(block.serves[stop] for stop in stops) <= len(stops) - 1 for stops in overloads)
+        add_rows(block, "keep_apart", rows)
+
+
 def order_vehicles(model: Block, walks: list[Walk]) -> None:
     """Breaks symmetry: vehicles of one kind are sorted by their lowest customer."""
     for at in range(1, len(walks)):

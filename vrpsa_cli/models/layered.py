@@ -13,6 +13,7 @@ from vrpsa_cli.models.layers import NO_ROAD, SINK, SOURCE, Arc, Vertex, layered_
 from vrpsa_cli.models.walk import Block, Walk, add_rows, start_walk, total
 from vrpsa_cli.problem.instance import AV, Instance
 from vrpsa_cli.problem.plan import Interval, Plan, Trip
+from vrpsa_cli.problem.ticks import time_unit
 from vrpsa_cli.runtime.arrays import Flags
 
 
@@ -44,7 +45,8 @@ class Layered:
         return size + avs * (avs - 1) // 2 * ordinary**2 * (6 + 4 * instance.budget)
 
     def build(self, start: Plan | None = None) -> Block:
-        instance, horizon = self.instance, self.instance.horizon
+        instance, unit = self.instance, time_unit(self.instance.horizon)
+        horizon = instance.horizon / unit
         kept = {kind: self.kept & instance.usable(kind) for kind in self.kinds}
         graphs = {k: layered_graph(instance, kept[k], self.stops, self.layers) for k in kept}
         walks = [Walk(instance, kind, graphs[kind], self.stops) for kind in self.kinds]
@@ -57,9 +59,10 @@ class Layered:
             holds += _holds(block, walk, number)
         binding = bool(holds) and instance.budget < self.kinds.count(AV)
         if self.blocked is not None:
-            budget.avoid_periods(model, holds, self.blocked, horizon)
+            periods = [(start / unit, end / unit) for start, end in self.blocked]
+            budget.avoid_periods(model, holds, periods, horizon)
         elif binding and self.slot_length:
-            slots = _slots(horizon, self.slot_length)
+            slots = _slots(horizon, self.slot_length / unit)
             budget.time_slots(model, holds, slots, instance.budget, horizon)
         elif binding:
             budget.controllers(model, holds, instance.budget, horizon)
@@ -68,7 +71,8 @@ class Layered:
         return model
 
     def decode(self, model: Block) -> Plan:
-        return decode_fleet(model, model.walks, lambda block, vertex: block.t[vertex].value)
+        unit = time_unit(self.instance.horizon)
+        return decode_fleet(model, model.walks, lambda block, at: block.t[at].value * unit)
 
     def _start_from(self, model: Block, plan: Plan) -> None:
         """Sets the walks, if they fit in the layers. The solver completes the rest."""
@@ -121,7 +125,9 @@ def timestamps(block: Block, walk: Walk) -> None:
 
     Each big-M is sized from its road and the horizon, so an unused long road cuts nothing off.
     """
-    horizon, (lows, highs) = walk.instance.horizon, walk.instance.road_time[walk.kind].tolist()
+    unit = time_unit(walk.instance.horizon)
+    horizon = walk.instance.horizon / unit
+    lows, highs = (walk.instance.road_time[walk.kind] / unit).tolist()
     block.t = pyo.Var(walk.vertices, bounds=(0, horizon))
     at_least, at_most = [], []
     for at, arc in enumerate(walk.arcs):

@@ -7,10 +7,10 @@ import numpy as np
 import pyomo.environ as pyo
 
 from vrpsa_cli.models.budget import Hold, controllers
-from vrpsa_cli.models.ticks import whole_ticks
 from vrpsa_cli.models.walk import Block, add_rows, chosen
 from vrpsa_cli.problem.instance import AV, Instance
 from vrpsa_cli.problem.plan import Plan, Trip, holds, stretches
+from vrpsa_cli.problem.ticks import time_unit, whole_ticks
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,10 @@ class Pairwise:
     instance: Instance
     trips: Plan
 
+    @property
+    def unit(self) -> float:
+        return time_unit(self.instance.horizon)
+
     def nonzeros(self) -> int:
         count = sum(len(holds(self.instance, trip)) for trip in self.trips)
         return count**2 // 2 * (6 + 4 * self.instance.budget)
@@ -28,14 +32,15 @@ class Pairwise:
         instance, model = self.instance, pyo.ConcreteModel()
         runs = [stretches(instance, trip) for trip in self.trips]
         keys = [(m, at) for m, run in enumerate(runs) for at in range(len(run))]
-        model.enter = pyo.Var(keys, bounds=(0, instance.horizon))
-        model.leave = pyo.Var(keys, bounds=(0, instance.horizon))
+        horizon = instance.horizon / self.unit
+        model.enter = pyo.Var(keys, bounds=(0, horizon))
+        model.leave = pyo.Var(keys, bounds=(0, horizon))
         self.durations(model, runs)
         self.no_gaps(model)
         held = [
             Hold(m, model.enter[m, at], model.leave[m, at], 1) for m, at in keys if runs[m][at][2]
         ]
-        controllers(model, held, instance.budget, instance.horizon)
+        controllers(model, held, instance.budget, horizon)
         model.objective, model.has_times = pyo.Objective(expr=0), True
         return model
 
@@ -44,7 +49,7 @@ class Pairwise:
         rows = []
         for m, at in model.enter:
             edges = self.trips[m].edges[slice(*runs[m][at][:2])]
-            low, high = self.instance.road_time[AV][:, edges].sum(axis=1).tolist()
+            low, high = (self.instance.road_time[AV][:, edges].sum(axis=1) / self.unit).tolist()
             rows.append((low, model.leave[m, at] - model.enter[m, at], high))
         add_rows(model, "durations", rows)
 
@@ -58,7 +63,10 @@ class Pairwise:
         for m, trip in enumerate(self.trips):
             times = trip.times.copy()
             for at, (first, last, _) in enumerate(stretches(self.instance, trip)):
-                start, end = model.enter[m, at].value, model.leave[m, at].value
+                start, end = (
+                    model.enter[m, at].value * self.unit,
+                    model.leave[m, at].value * self.unit,
+                )
                 low, high = self.instance.road_time[AV][:, trip.edges[first:last]]
                 share = np.clip((end - start - low.sum()) / ((high - low).sum() or 1), 0, 1)
                 times[first : last + 1] = start + np.cumsum([0, *(low + share * (high - low))])

@@ -4,18 +4,19 @@ With walks fixed, the rules on times are difference constraints. If all their co
 ticks, rounding every time down to a tick keeps a plan valid, so nothing is lost by ticks.
 """
 
+import math
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyomo.environ as pyo
 
 from vrpsa_cli.models.fleet import decode_fleet, fleet_model, seat
 from vrpsa_cli.models.layers import NO_ROAD, SINK, SOURCE, Arc
-from vrpsa_cli.models.ticks import whole_ticks
 from vrpsa_cli.models.walk import Block, Walk, add_rows, start_walk
 from vrpsa_cli.problem.instance import AV, Instance
 from vrpsa_cli.problem.plan import Plan, Trip
+from vrpsa_cli.problem.ticks import whole_ticks
 from vrpsa_cli.runtime.arrays import Flags, Floats, Indices
 
 
@@ -26,10 +27,30 @@ class TimeExpanded:
     kinds: list[int]
     tick: float
     reach: Floats  # [kind, 0, node]: least time from the depot; [kind, 1, node]: back to it
+    grace: float  # by which each deadline is put off
 
     @property
     def end(self) -> int:
-        return whole_ticks(self.instance.horizon, self.tick)
+        return math.floor((self.instance.horizon + self.grace) / self.tick)
+
+    def for_proofs(self) -> "TimeExpanded | None":
+        """A model that has a solution for each plan that the checker accepts, if there is one.
+
+        The checker's tolerances add up along a chain of routes that hand controllers over. Unless
+        they reach a whole tick, they can only move the deadlines.
+        """
+        instance, avs = self.instance, self.kinds.count(AV)
+        ordinary = instance.road_time[AV, 0, self.kept & ~instance.network.av_enabled]
+        holds = 0.0
+        if 0 < instance.budget < avs and len(ordinary):
+            shortest, enabled = ordinary.min(), instance.road_time[AV, 0, self.kept].min()
+            each = instance.longest_route // (shortest + enabled) + 1
+            holds = min(avs * each, instance.budget * (instance.longest_route // shortest + 1))
+        slack = instance.tolerance * (2 * holds + 3)
+        if slack >= self.tick:
+            return None
+        relaxed = replace(self, grace=slack)
+        return self if relaxed.end == self.end else relaxed
 
     def _windows(self, kind: int) -> Indices:
         """A row per road that fits: edge, first entry, last exit, least ticks and most ticks."""
@@ -38,7 +59,7 @@ class TimeExpanded:
         low, high = np.rint(np.minimum(self.instance.road_time[kind] / self.tick, self.end + 1))
         first, last = there[net.tail], self.end - back[net.head]
         rows = np.stack([np.arange(len(low)), first, last, low, np.minimum(high, last - first)])
-        fits = self.kept & self.instance.usable(kind) & (first + low <= last)
+        fits = self.kept & fitting_roads(self.instance, kind, self.reach) & (first + low <= last)
         return np.asarray(rows.T[fits], dtype=np.int64)
 
     def nonzeros(self) -> int:
@@ -95,6 +116,13 @@ class TimeExpanded:
         nodes = [self.instance.depot, *self.instance.network.head[trip.edges].tolist()]
         path = [SOURCE, *((whole_ticks(t, self.tick), n) for t, n in zip(times, nodes)), SINK]
         return list(map(Arc, path, path[1:], [NO_ROAD, *trip.edges.tolist(), NO_ROAD]))
+
+
+def fitting_roads(instance: Instance, kind: int, reach: Floats) -> Flags:
+    """The roads that some route of this kind of vehicle has time for."""
+    net = instance.network
+    trip = reach[kind, 0, net.tail] + instance.road_time[kind, 0] + reach[kind, 1, net.head]
+    return np.asarray(instance.usable(kind) & (trip <= instance.longest_route))
 
 
 def tick_budget(model: Block, walks: list[Walk]) -> None:

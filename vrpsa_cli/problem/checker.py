@@ -74,6 +74,8 @@ def _ends(instance: Instance, name: str, route: Route) -> Iterator[Violation]:
 
 
 def _roads(instance: Instance, drives: list[Drive]) -> Iterator[Violation]:
+    """The tolerance holds for any run of roads, so small errors cannot add up."""
+    gained = lost = 0.0
     for drive in drives:
         where = f"{drive.vehicle} enters {drive.road} at time {drive.enter:.9g}"
         if drive.edge is None:
@@ -83,7 +85,9 @@ def _roads(instance: Instance, drives: list[Drive]) -> Iterator[Violation]:
         time = instance.network.time[drive.edge]
         low, high = (time * factor if drive.autonomous else time for factor in factors)
         taken = drive.leave - drive.enter
-        if not low - instance.tolerance <= taken <= high + instance.tolerance:
+        gained, lost = max(gained + low - taken, 0.0), max(lost + taken - high, 0.0)
+        if not max(gained, lost) <= instance.tolerance:
+            gained = lost = 0.0
             allowed = f"{low:.9g}" if low == high else f"{low:.9g} to {high:.9g}"
             yield Violation("time", f"{where} and takes {taken:.9g}, not {allowed}")
 

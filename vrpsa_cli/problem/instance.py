@@ -101,7 +101,12 @@ class Instance:
     @property
     def tolerance(self) -> float:
         """How far two times may differ and still count as equal."""
-        return 1e-6 * max(1.0, self.horizon)
+        return 1e-6 * self.horizon
+
+    @property
+    def longest_route(self) -> float:
+        """The checker forgives a tolerance at each end of a route, and one on its roads."""
+        return self.horizon + 3 * self.tolerance
 
     @property
     def max_load(self) -> float:

@@ -3,6 +3,7 @@
 import logging
 import os
 import signal
+import sys
 import threading
 import time
 import traceback
@@ -17,6 +18,14 @@ T = TypeVar("T")
 POLL_SECONDS = 0.02
 
 
+class ChildError(RuntimeError):
+    """The work raised. The message ends in the child's traceback."""
+
+    @property
+    def cause(self) -> str:
+        return str(self).strip().splitlines()[-1]
+
+
 def isolated(work: Callable[[], Iterable[T]], clock: Clock, grace: float = 0.0) -> T | None:
     """The last value that `work` yields before it ends, crashes or runs out of time.
 
@@ -24,6 +33,8 @@ def isolated(work: Callable[[], Iterable[T]], clock: Clock, grace: float = 0.0) 
     """
     if clock.expired:
         return None
+    if highspy := sys.modules.get("highspy"):
+        highspy.Highs.resetGlobalScheduler(True)  # a child would wait for threads that it lacks
     reader, writer = Pipe(duplex=False)
     parent, child = os.getpid(), os.fork()
     if child == 0:
@@ -83,6 +94,6 @@ def _serve(
     except InputError as error:
         writer.send(error)
     except Exception:
-        writer.send(RuntimeError(f"in a child process:\n{traceback.format_exc()}"))
+        writer.send(ChildError(f"in a child process:\n{traceback.format_exc()}"))
     finally:
         os._exit(0)

@@ -4,12 +4,12 @@ Kernels never allocate: Python owns every array. That lets them run without Numb
 counting (`_nrt=False`), which would otherwise cost more than the work in most small functions.
 """
 
-import fcntl
 import gc
 import hashlib
 import logging
 import re
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -21,12 +21,14 @@ from llvmlite.binding import get_host_cpu_name
 from vrpsa_cli.runtime.cache import cache_folder
 from vrpsa_cli.runtime.clock import Clock
 from vrpsa_cli.runtime.isolate import isolated
+from vrpsa_cli.runtime.locks import CannotLock, locked
 
 F = TypeVar("F", bound=Callable[..., Any])
 # Numba compiles a function anew for each integer width and each literal; this cast prevents that.
 int64 = cast(Callable[[Any], int], np.int64)
 _FLAGS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _ROOT = Path(__file__).resolve().parents[2]
+log = logging.getLogger("vrpsa")
 
 
 def kernel(function: F) -> F:
@@ -87,9 +89,13 @@ def compile_once(label: str, kernels: list[Any], exercise: Callable[[], object])
         yield
 
     if not all(mark.exists() for mark in marks):
-        with marks[0].with_name("lock").open("w") as lock:
-            fcntl.flock(lock, fcntl.LOCK_EX)
+        with ExitStack() as stack:
+            try:
+                stack.enter_context(locked(marks[0].with_name("lock"), wait=True))
+            except CannotLock as cause:
+                effect = "parallel runs will each compile"
+                log.warning("Cannot lock the cache %s (%s), so %s.", marks[0].parent, cause, effect)
             if not all(mark.exists() for mark in marks):
-                logging.getLogger("vrpsa").info("Compiling the %s kernels, once.", label)
+                log.info("Compiling the %s kernels, once.", label)
                 isolated(compile_all, Clock(3600))
     exercise()

@@ -8,6 +8,7 @@ import numpy as np
 from vrpsa_cli.errors import MAX_EDGES, require_within
 from vrpsa_cli.problem.instance import Id, Network
 from vrpsa_cli.streets.segments import Segments
+from vrpsa_cli.streets.turns import split_junctions
 
 
 class _Road(NamedTuple):
@@ -15,21 +16,35 @@ class _Road(NamedTuple):
     metres: list[float]
     speed: float
     enabled: bool
+    after_first: int  # the map's node after its first, which names it in a forbidden turn
+    before_last: int
 
 
 def merge(segments: Segments, stops: list[int], cost_per_km: float) -> tuple[Network, list[int]]:
-    """The network, and the position in it of each node of `stops`. Times are in seconds."""
+    """The network, and the position in it of each node of `stops`. Times are in seconds.
+
+    Junctions are split after merging, which leaves no new place to turn around just behind them.
+    """
     xy = np.round(segments.xy, 7).tolist()
-    roads = _separate(_chains(segments, set(stops)), xy)
+    roads = _separate(_chains(segments, {*stops, *(via for _, via in segments.forbidden)}), xy)
+    tail, head, after, before = np.array(
+        [(road.nodes[0], road.nodes[-1], road.after_first, road.before_last) for road in roads]
+    ).T
+    split = split_junctions(len(xy), (tail, head), (after, before), segments.forbidden)
+    kept = split.part == split.part[split.tail == stops[0]].max()
+    roads = [roads[at] for at in split.original[kept]]
     require_within(len(roads), MAX_EDGES, "edges")
-    ends = np.array([(road.nodes[0], road.nodes[-1]) for road in roads])
-    used, compact = np.unique(ends, return_inverse=True)
+    ids = [_node_id(segments, node) for node in range(len(xy))]
+    for origin, via in split.copies:
+        ids.append(f"{ids[via]} from {ids[origin]}")
+        xy.append(xy[via])
+    used, compact = np.unique([split.tail[kept], split.head[kept]], return_inverse=True)
     metres = np.array([sum(road.metres) for road in roads])
     network = Network(
-        ids=[_node_id(segments, node) for node in used.tolist()],
+        ids=[ids[node] for node in used.tolist()],
         xy=np.array(xy)[used],
-        tail=compact[:, 0].copy(),
-        head=compact[:, 1].copy(),
+        tail=compact[0].copy(),
+        head=compact[1].copy(),
         cost=metres / 1000 * cost_per_km,
         time=metres * 3.6 / [road.speed for road in roads],
         av_enabled=np.array([road.enabled for road in roads]),
@@ -50,29 +65,36 @@ def _node_id(segments: Segments, node: int) -> Id:
 
 def _chains(segments: Segments, kept: set[int]) -> list[_Road]:
     """A node is merged away if traffic can only pass through it, with no change in the road."""
-    rows = segments.rows.tolist()
+    pieces = [
+        _Road([tail, head], [metres], speed, enabled, map_head, map_tail)
+        for tail, head, metres, speed, enabled, _, map_tail, map_head in segments.rows.tolist()
+    ]
     into, out_of = defaultdict(list), defaultdict(list)
-    for row in rows:
-        out_of[row[0]].append(row)
-        into[row[1]].append(row)
-    onward = {}
-    for node in out_of.keys() - kept:
-        ins, outs = into[node], out_of[node]
-        if len(ins) == len(outs) <= 2 and len({r[0] for r in ins} | {r[1] for r in outs}) == 2:
-            pairs = [(i, o) for i in ins for o in outs if i[0] != o[1]]
-            if len(pairs) == len(ins) == len({o[1] for o in outs}) and all(
-                i[3:] == o[3:] for i, o in pairs
-            ):
-                onward[node] = {i[0]: o for i, o in pairs}
+    for piece in pieces:
+        out_of[piece.nodes[0]].append(piece)
+        into[piece.nodes[1]].append(piece)
+    passing = {node: _passing(into[node], out_of[node]) for node in out_of.keys() - kept}
     roads = []
-    for tail, head, metres, speed, enabled in rows:
-        if tail not in onward:
-            roads.append(road := _Road([tail, head], [metres], speed, enabled))
-            while head in onward:
-                tail, head, metres, *_ = onward[head][tail]
-                road.nodes.append(head)
-                road.metres.append(metres)
+    for first in pieces:
+        if not passing.get(first.nodes[0]):
+            nodes, metres, last = list(first.nodes), list(first.metres), first
+            while onward := passing.get(nodes[-1]):
+                last = onward[nodes[-2]]
+                nodes.append(last.nodes[1])
+                metres += last.metres
+            roads.append(first._replace(nodes=nodes, metres=metres, before_last=last.before_last))
     return roads
+
+
+def _passing(ins: list[_Road], outs: list[_Road]) -> dict[int, _Road]:
+    """For a node that traffic only passes through: the way on, by the node that it came from."""
+    origins, goals = {road.nodes[0] for road in ins}, {road.nodes[1] for road in outs}
+    if not len(ins) == len(outs) == len(origins) == len(goals) or len(origins | goals) != 2:
+        return {}
+    pairs = [(a, b) for a in ins for b in outs if a.nodes[0] != b.nodes[1]]
+    if all((a.speed, a.enabled) == (b.speed, b.enabled) for a, b in pairs):
+        return {a.nodes[0]: b for a, b in pairs}
+    return {}
 
 
 def _separate(roads: list[_Road], xy: list[list[float]]) -> list[_Road]:

@@ -1,77 +1,110 @@
-"""The stops CSV, as spreadsheets save it."""
+"""The list of stops, as people keep it in a spreadsheet."""
 
-import csv
+import logging
 import re
-from io import StringIO
 from pathlib import Path
+from typing import NamedTuple
 
-from vrpsa_cli.errors import MAX_CUSTOMERS, MAX_INSTANCE_BYTES, InputError, require_within
-from vrpsa_cli.formats.files import naming, read_text
+from vrpsa_cli.errors import MAX_CUSTOMERS, InputError, require_within, suggest
+from vrpsa_cli.formats.files import naming
+from vrpsa_cli.formats.sheets import Row, read_sheets
 from vrpsa_cli.problem import parsers
-from vrpsa_cli.streets.snapping import Stop
+from vrpsa_cli.problem.instance import Point
+from vrpsa_cli.streets.columns import Choices, is_header, match_columns
 
-_COLUMNS = {
-    "id": ("id", "stopid", "stop", "customerid", "customer", "name"),
-    "latitude": ("latitude", "lat"),
-    "longitude": ("longitude", "lon", "lng", "long"),
-    "demand": ("demand", "load", "quantity"),
-}
-_Rows = list[tuple[int, list[str]]]
+TITLE_ROWS = 20  # that may stand above the header
 
 
-def read_stops(path: Path, depot: str | None = None) -> list[Stop]:
-    """The rows in order. The row whose id is `depot` may leave its demand empty."""
+class Stop(NamedTuple):
+    id: str
+    point: Point  # longitude, latitude
+    demand: float
+
+
+class Layout(NamedTuple):
+    """What the config says about the list."""
+
+    depot: str | None = None  # the id of the depot's row, which may leave its demand empty
+    sheet: str | None = None
+    columns: Choices = Choices()
+
+
+def read_stops(path: Path, layout: Layout | None = None) -> list[Stop]:
+    """The rows in order."""
+    layout = layout or Layout()
     with naming(path):
-        columns, width, rows = _find_table(read_text(path, MAX_INSTANCE_BYTES))
-        require_within(len(rows) - (depot is not None), MAX_CUSTOMERS, "customers")
-        commas = any("," in cells[columns[1]] for _, cells in rows if len(cells) > columns[1])
+        header, *rows = _find_table(path, layout)
+        with naming(header.place):
+            columns = match_columns(header.cells, layout.columns)
+        require_within(len(rows) - (layout.depot is not None), MAX_CUSTOMERS, "customers")
+        records = [_record(row, columns, len(header.cells)) for row in rows]
+        commas = any("," in record["latitude"] for record in records)
         stops: dict[str, Stop] = {}
-        for number, cells in rows:
-            with naming(f"line {number}"):
-                if any(cells[width:]):
-                    raise InputError("there are more cells than columns; quote decimal commas")
-                stop = _stop([(cells + [""] * width)[at] for at in columns], depot, commas)
-                if stops.setdefault(stop.id, stop) is not stop:
+        for number, (row, record) in enumerate(zip(rows, records), 1):
+            with naming(row.place):
+                stop = _stop({"id": str(number)} | record, layout, commas)
+                if stop.id in stops:
                     raise InputError(f"duplicate id {stop.id!r}")
-        if not stops.keys() - {depot}:
+                stops[stop.id] = stop
+        if not stops.keys() - {layout.depot}:
             raise InputError("there are no stops")
+    _announce(path, header.cells, columns)
     return list(stops.values())
 
 
-def _find_table(text: str) -> tuple[list[int], int, _Rows]:
-    """Tries each delimiter until a row names all columns. Rows above that one are a title."""
-    lacking = list(_COLUMNS)
-    for delimiter in ",;\t|":
-        reader = csv.reader(StringIO(text), delimiter=delimiter, skipinitialspace=True)
-        try:
-            rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
-        except csv.Error as error:
-            raise InputError(f"line {reader.line_num}: not valid CSV: {error}") from None
-        rows = [(number, cells) for number, cells in rows if any(cells)]
-        for at, (_, cells) in enumerate(rows[:20]):
-            titles = [re.sub(r"\(.*\)|[\W_]", "", cell.lower()) for cell in cells]
-            found = {
-                c: [titles.index(n) for n in names if n in titles] for c, names in _COLUMNS.items()
-            }
-            if all(found.values()):
-                return [places[0] for places in found.values()], len(cells), rows[at + 1 :]
-            lacking = min(lacking, [column for column in found if not found[column]], key=len)
-    raise InputError(f"the header has no column for {', '.join(lacking)}")
+def _find_table(path: Path, layout: Layout) -> list[Row]:
+    """The header and the rows below it."""
+    sheets = read_sheets(path)
+    if layout.sheet is not None:
+        names = [sheet.name for sheet in sheets]
+        if layout.sheet not in names:
+            raise InputError(f"there is no sheet {layout.sheet!r}{suggest(layout.sheet, names)}")
+        sheets = [sheets[names.index(layout.sheet)]]
+    tables = {}
+    for sheet in sheets:
+        headers = [is_header(row.cells, layout.columns) for row in sheet.rows[:TITLE_ROWS]]
+        if any(headers) and sheet.name not in tables:
+            if sheet.fault:
+                raise sheet.fault
+            tables[sheet.name] = sheet.rows[headers.index(True) :]
+    if len(tables) > 1:
+        names = list(map(repr, tables))
+        raise InputError(f"the sheets {' and '.join(names)} hold stops; name one as `sheet`")
+    if not tables:
+        if sheets and sheets[0].fault:
+            raise sheets[0].fault
+        wanted = " and ".join(layout.columns.named.get(r, r) for r in ("latitude", "longitude"))
+        raise InputError(f"no header has columns for {wanted}; name yours under `columns`")
+    return next(iter(tables.values()))
 
 
-def _stop(cells: list[str], depot: str | None, commas: bool) -> Stop:
-    name, latitude, longitude, demand = cells
-    if not name:
+def _record(row: Row, columns: dict[str, int], width: int) -> dict[str, str]:
+    if any(row.cells[width:]):
+        raise InputError(f"{row.place}: there are more cells than columns; quote decimal commas")
+    return {role: row.cells[at] if at < len(row.cells) else "" for role, at in columns.items()}
+
+
+def _stop(record: dict[str, str], layout: Layout, commas: bool) -> Stop:
+    if not (name := record["id"]):
         raise InputError("the id is empty")
-    with naming(f"stop {name!r}: demand"):
-        if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}" if commas else r"[1-9]\d{0,2},\d{3}", demand):
-            raise InputError(f"{demand!r} is ambiguous; write it without a thousands separator")
-        amount = parsers.non_negative(_decimal(demand or ("0" if name == depot else "")))
     with naming(f"stop {name!r}"):
-        return place(name, _decimal(latitude), _decimal(longitude), amount)
+        demand = record.get("demand", "1")
+        if name == layout.depot:
+            demand = record.get("demand") or "0"
+        with naming("demand"):
+            amount = _amount(demand, commas)
+        return Stop(
+            name, place(_decimal(record["latitude"]), _decimal(record["longitude"])), amount
+        )
 
 
-def place(name: str, latitude: str, longitude: str, demand: float = 0.0) -> Stop:
+def _amount(cell: str, commas: bool) -> float:
+    if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}" if commas else r"[1-9]\d{0,2},\d{3}", cell):
+        raise InputError(f"{cell!r} is ambiguous; write it without a thousands separator")
+    return parsers.non_negative(_decimal(cell))
+
+
+def place(latitude: str, longitude: str) -> Point:
     with naming("latitude"):
         north = parsers.number(latitude)
     with naming("longitude"):
@@ -79,8 +112,19 @@ def place(name: str, latitude: str, longitude: str, demand: float = 0.0) -> Stop
     if abs(north) > 90 or abs(east) > 180:
         hint = "; are they swapped?" if abs(east) <= 90 and abs(north) <= 180 else ""
         raise InputError(f"latitude {north:g}, longitude {east:g} is not on Earth{hint}")
-    return Stop(name, (east, north), demand)
+    return east, north
 
 
 def _decimal(cell: str) -> str:
     return cell.replace(",", ".").replace("\N{MINUS SIGN}", "-").removesuffix("\N{DEGREE SIGN}")
+
+
+def _announce(path: Path, titles: list[str], columns: dict[str, int]) -> None:
+    used = ", ".join(f"{titles[at]!r} as {role}" for role, at in columns.items())
+    unused = [repr(t) for at, t in enumerate(titles) if t and at not in columns.values()]
+    sentences = [f"{path}: using {used}; ignoring {', '.join(unused) or 'no column'}."]
+    if "id" not in columns:
+        sentences.append("There is no id column, so the rows are numbered from 1.")
+    if "demand" not in columns:
+        sentences.append("There is no demand column, so each stop has demand 1.")
+    logging.getLogger("vrpsa").info("%s", " ".join(sentences))

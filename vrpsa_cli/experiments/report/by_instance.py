@@ -96,7 +96,8 @@ def spread(groups: Groups) -> Table:
         for variant in groups.variants:
             values = [total(row) or 0.0 for row in groups.rows(name, scenario, variant)]
             if len(values) > 1:
-                figures = len(values), fmean(values), stdev(values), min(values), max(values)
+                mean = groups.value(total, name, scenario, variant)
+                figures = len(values), mean, stdev(values), min(values), max(values)
                 rows.append([name, *groups.labels(scenario), variant, *figures])
     columns = [*map(Column, ("instance", *groups.axes, "method")), Column("runs", 0)]
     columns += [Column(title, 1) for title in ("mean", "sd", "min", "max")]

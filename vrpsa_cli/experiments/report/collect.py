@@ -1,6 +1,6 @@
 """Reads folders of results, and finds out which settings vary among them."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from msgspec.structs import replace
 
 from vrpsa_cli.errors import InputError
-from vrpsa_cli.experiments.store import Store
+from vrpsa_cli.experiments.store import Store, identity
 from vrpsa_cli.formats import json_file
 from vrpsa_cli.formats.json_file import WrongFormat
 from vrpsa_cli.problem.options import INSTANCE_OPTIONS, SPECS
@@ -31,6 +31,12 @@ class Study:
     problems: list[tuple[str, str, str]] = field(default_factory=list)  # file, state, reason
     superseded: int = 0
 
+    def mixed_versions(self) -> str | None:
+        """A warning, unless all results come from one version."""
+        counts = Counter(row.result.versions.get("vrpsa", "unknown") for row in self.rows)
+        parts = ", ".join(f"{count} from {version}" for version, count in sorted(counts.items()))
+        return f"The results mix versions of vrpsa: {parts}." if len(counts) > 1 else None
+
 
 def collect(folders: Iterable[Path]) -> Study:
     study, found = Study(), list[tuple[Result, int]]()
@@ -43,7 +49,7 @@ def collect(folders: Iterable[Path]) -> Study:
     results = [result for result, _ in found]
     study.axes = [a for a in INSTANCE_OPTIONS if len({_value(r.overrides, a) for r in results}) > 1]
     hashes, varying = defaultdict(set), _varying_options(results)
-    for result in results:
+    for result in (result for result in results if not result.failed):
         hashes[result.instance.name].add(result.instance.sha256)
     for result, avs in found:
         name, method = result.instance.name, str(result.parameters.get("method", "unknown"))
@@ -57,8 +63,9 @@ def collect(folders: Iterable[Path]) -> Study:
 
 
 def _read_folder(folder: Path, study: Study) -> list[tuple[Result, int]]:
-    """A result that the latest sweep has replaced, say after a change of instance, is left out."""
-    planned, read = set(Store(folder).planned()), {}
+    """An older result for a run of the latest sweep is left out, even if that run has none."""
+    store = Store(folder)
+    planned, read = set(store.planned()), {}
     files = sorted(path.name for path in folder.glob("*.json"))
     study.problems += [(name, "missing", "not run yet") for name in sorted(planned - set(files))]
     for name in files:
@@ -68,20 +75,17 @@ def _read_folder(folder: Path, study: Study) -> list[tuple[Result, int]]:
             if name in planned or not isinstance(error, WrongFormat):
                 study.problems.append((name, "unreadable", getattr(error, "strerror", str(error))))
             continue
-        if result.failed:
-            study.problems.append((name, "failed", result.reason or ""))
-        else:
-            avs = sum(route.vehicle == "av" for route in result.routes)
-            read[name] = replace(result, routes=[], controllers=[], history=[]), avs
-    current = {_identity(read[name][0]) for name in planned & read.keys()}
-    kept = [v for name, v in read.items() if name in planned or _identity(v[0]) not in current]
+        avs = sum(route.vehicle == "av" for route in result.routes)
+        read[name] = replace(result, routes=[], controllers=[], history=[]), avs
+    current = store.identities() | {_identity(read[name][0]) for name in planned & read.keys()}
+    kept = {k: v for k, v in read.items() if k in planned or _identity(v[0]) not in current}
     study.superseded += len(read) - len(kept)
-    return kept
+    study.problems += [(k, "failed", r.reason or "") for k, (r, _) in kept.items() if r.failed]
+    return list(kept.values())
 
 
 def _identity(result: Result) -> str:
-    own = {key: value for key, value in result.parameters.items() if key not in INSTANCE_OPTIONS}
-    return repr((result.instance.name, sorted(result.overrides.items()), sorted(own.items())))
+    return identity(result.instance.name, result.overrides, result.parameters)
 
 
 def _varying_options(results: list[Result]) -> dict[str, list[str]]:

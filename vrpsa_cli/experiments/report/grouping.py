@@ -1,12 +1,13 @@
 """Groups a study's results by instance, scenario and method, and takes fair means."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from fractions import Fraction
 from statistics import fmean
 from typing import Any
 
 from vrpsa_cli.experiments.report.collect import Row, Study
+from vrpsa_cli.experiments.report.table import Partial
 from vrpsa_cli.formats.cvrplib import natural
 
 Measure = Callable[[Row], float | None]
@@ -58,6 +59,7 @@ class Groups:
     def __init__(self, study: Study) -> None:
         self.axes = study.axes
         self.cells: dict[tuple[str, Scenario, str], list[Row]] = defaultdict(list)
+        self.runs = Counter((row.instance, row.scenario, row.variant) for row in study.rows)
         for row in study.rows:
             if row.result.has_plan:
                 self.cells[row.instance, row.scenario, row.variant].append(row)
@@ -77,13 +79,26 @@ class Groups:
         self, measure: Measure, instance: str, scenario: Scenario, variant: str | None
     ) -> float | None:
         found = [v for v in map(measure, self.rows(instance, scenario, variant)) if v is not None]
-        return fmean(found) if found else None
+        return self._counted(fmean(found), [instance], scenario, variant) if found else None
 
     def mean(self, measure: Measure, scenario: Scenario, variant: str | None) -> float | None:
         """Over the instances that have a plan everywhere; None unless each has a value."""
         values = [self.value(measure, instance, scenario, variant) for instance in self.common]
         found = [value for value in values if value is not None]
-        return fmean(found) if found and len(found) == len(values) else None
+        if not found or len(found) < len(values):
+            return None
+        return self._counted(fmean(found), self.common, scenario, variant)
+
+    def _counted(
+        self, mean: float, instances: list[str], scenario: Scenario, variant: str | None
+    ) -> float:
+        """The mean, marked if some of its runs have no plan. References belong to no variant."""
+        if variant is None:
+            return mean
+        found = sum(len(self.rows(instance, scenario, variant)) for instance in instances)
+        return Partial.of(
+            mean, found, sum(self.runs[name, scenario, variant] for name in instances)
+        )
 
     def labels(self, scenario: Scenario) -> list[str]:
         return [label(axis, value) for axis, value in zip(self.axes, scenario)]

@@ -22,9 +22,12 @@ _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
 
 def render(tables: list[Table], style: str) -> str:
     if style == "json":
-        return json.dumps({table.name: _as_json(table) for table in tables}, indent=1) + "\n"
+        return (
+            json.dumps({table.name: _as_json(table.with_remarks()) for table in tables}, indent=1)
+            + "\n"
+        )
     if style == "csv":
-        return "\n".join(_as_csv(table, titled=len(tables) > 1) for table in tables)
+        return "\n".join(_as_csv(table.with_remarks(), titled=len(tables) > 1) for table in tables)
     write = {"table": _as_text, "markdown": _as_markdown, "latex": _as_latex}[style]
     return "\n".join("".join(f"{line}\n" for line in write(table)) for table in tables)
 

@@ -33,7 +33,7 @@ def make_tables(study: Study) -> list[Table]:
 
 
 def _runs(study: Study) -> Table:
-    counts = Counter[str](row.result.status for row in study.rows)
+    counts = Counter[str](row.result.status for row in study.rows if not row.result.failed)
     counts.update(state for _, state, _ in study.problems)
     states = "optimal", "feasible", "infeasible", "no_solution", "failed", "missing", "unreadable"
     columns = [Column(title.replace("_", " "), 0) for title in ("runs", *states)]
@@ -43,6 +43,8 @@ def _runs(study: Study) -> Table:
         notes.append(f"{stopped} were interrupted.")
     if study.superseded:
         notes.append(f"{study.superseded} older results were replaced by the latest sweep.")
+    if warning := study.mixed_versions():
+        notes.append(warning)
     return Table("runs", "Runs", columns, [cells], " ".join(notes))
 
 

@@ -9,10 +9,10 @@ import numpy as np
 from vrpsa_cli.methods.bounding.closing import close_gap
 from vrpsa_cli.methods.bounding.relaxation import MARGIN, Relaxation
 from vrpsa_cli.methods.run import OPTIMALITY_TOLERANCE, Run
+from vrpsa_cli.methods.screening import least_cost
 from vrpsa_cli.methods.search.search import improve
 from vrpsa_cli.problem.instance import KINDS
 from vrpsa_cli.problem.plan import Tour
-from vrpsa_cli.routing.dijkstra import CHEAPEST
 from vrpsa_cli.runtime.clock import Clock, OutOfTime
 from vrpsa_cli.runtime.isolate import isolated
 
@@ -26,7 +26,8 @@ class Proof(NamedTuple):
 
 def bound(run: Run) -> None:
     with run.stage("bound") as facts:
-        first, clock = Proof(_simple_bound(run), "distances to the depot"), run.clock.share(0.97)
+        first = Proof(least_cost(run.router) * (1 - MARGIN), "distances to the depot")
+        clock = run.clock.share(0.97)
         proof = isolated(lambda: _proofs(run, first, clock), clock) or first
         if run.plan is None and proof.bound > _dearest_plan(run):
             run.prove_infeasible("the lower bound is above what any plan within the horizon costs")
@@ -39,19 +40,6 @@ def bound(run: Run) -> None:
         )
     if run.options.method == "search" and not run.infeasible:
         _use_spare_time(run, proof.tours)
-
-
-def _simple_bound(run: Run) -> float:
-    """A route costs at least the round trip to any of its customers, so at least their average."""
-    instance, trips = run.instance, []
-    kinds = [kind for kind in KINDS if instance.fleet[kind]]
-    for kind in kinds:
-        there, back = run.router.depot_trips(kind, CHEAPEST, instance.stops)
-        trips.append(there.cost + back.cost)
-    least = np.min(trips, axis=0)
-    routing = max(least.max(), least @ instance.demands / instance.capacity)
-    fixed = instance.fewest_vehicles() * min(instance.fixed_cost[kind] for kind in kinds)
-    return float(routing + fixed) * (1 - MARGIN)
 
 
 def _nearest_bound(run: Run) -> float:
@@ -69,7 +57,7 @@ def _dearest_plan(run: Run) -> float:
     """Every vehicle drives for the whole horizon, on the roads that cost the most per time."""
     instance = run.instance
     rate = (instance.road_cost / instance.road_time[:, 0]).max(initial=0.0)
-    route = max(instance.fixed_cost) + rate * (instance.horizon + instance.tolerance)
+    route = max(instance.fixed_cost) + rate * instance.longest_route
     return float(min(sum(instance.fleet), len(instance.customers)) * route * (1 + MARGIN))
 
 

@@ -110,7 +110,7 @@ class Pricer:
     def _arcs(self, reduced: Floats, time: Floats, completion: Floats) -> Arcs:
         """The limits are rounded outwards, beyond the checker's tolerances."""
         instance = self.instance
-        limits = instance.capacity * (1 + 1e-12), instance.horizon + instance.tolerance
+        limits = instance.capacity * (1 + 1e-12), instance.longest_route
         return Arcs(reduced, time, self._everyone, completion, instance.demands, *limits)
 
     def _completion(self, reduced: Floats) -> Floats | None:

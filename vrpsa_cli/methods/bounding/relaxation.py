@@ -48,7 +48,7 @@ class Relaxation:
         self.pricer = Pricer(instance, run.tables.cost[HDV])
         self.duals: Duals | None = None
         self.converged = False
-        self._supply = instance.budget * self._window() / instance.horizon
+        self._supply = self._controller_time() / instance.horizon
         self._legs = run.tables.cost[AV], run.tables.hold
         self._cuts = np.zeros((0, self.size), dtype=bool)
         self._arcs: list[Indices] = []  # per column, as from * size + to
@@ -60,13 +60,20 @@ class Relaxation:
         self._add_cuts(np.arange(self.size)[None] > 0)
         self._add_routes([Tour(trip.kind, trip.stops) for trip in run.plan or []])
 
-    def _window(self) -> float:
-        """No controller is held before an AV can reach an ordinary road, or after it must leave."""
+    def _controller_time(self) -> float:
+        """No controller is held before an AV can reach an ordinary road, or after it must leave.
+
+        The checker lets each hold be short by a tolerance, and overlap the next by another.
+        """
         net, router = self.instance.network, self.run.router
         there, back = router.depot_trips(AV, FASTEST, np.arange(len(net.ids)))
         first = there.time[net.tail[~net.av_enabled]].min(initial=np.inf)
         last = back.time[net.head[~net.av_enabled]].min(initial=np.inf)
-        return float(max(0.0, self.instance.horizon + self.instance.tolerance - first - last))
+        window = max(0.0, self.instance.longest_route + self.instance.tolerance - first - last)
+        shortest = self.instance.road_time[AV, 0, ~net.av_enabled].min(initial=np.inf)
+        counted = 1 - 2 * self.instance.tolerance / shortest  # the least share of a hold
+        avs = self.instance.fleet[AV]
+        return float(window * (min(avs, self.instance.budget / counted) if counted > 0 else avs))
 
     def bounds(self) -> Iterator[float]:
         """Yields each better bound that exact pricing proves."""

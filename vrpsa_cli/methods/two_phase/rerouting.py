@@ -5,13 +5,13 @@ from collections import Counter
 
 import numpy as np
 
-from vrpsa_cli.engines.ortools_tsp import shortest_tour
 from vrpsa_cli.errors import MAX_NONZEROS, InputError
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.two_phase.reorder import best_trip
 from vrpsa_cli.problem.instance import AV, HDV
 from vrpsa_cli.problem.options import Options
 from vrpsa_cli.problem.plan import Interval, Plan, Tour, Trip, busy, fits, holds, routing_cost
+from vrpsa_cli.routing.router import along
 from vrpsa_cli.runtime.clock import Clock, OutOfTime
 
 
@@ -30,7 +30,9 @@ def reroute(
                 counts["kept"] += 1
                 continue
             share = clock.share(min(1.0, 2 / (len(queue) - number)))
-            by_hdv = Tour(HDV, shortest_tour(run.tables.cost[HDV], tour.stops, share.share(0.2)))
+            by_hdv = (
+                _hdv_tour(run, tour.stops, share.share(0.2)) if polish else Tour(HDV, tour.stops)
+            )
             ceiling = _ceiling(run, by_hdv) if len(left) < spare else np.inf
             reordering = share if polish else share.share(0)
             trip = _recreate(run, tour.stops, held, ceiling, options, reordering) if room else None
@@ -53,6 +55,12 @@ def _queue(run: Run, tours: list[Tour], options: Options) -> list[tuple[Tour, Tr
         return queue
     saving = run.instance.road_cost[HDV] - run.instance.road_cost[AV]
     return sorted(queue, key=lambda pair: -saving[pair[1].edges].sum() if pair[1] else np.inf)
+
+
+def _hdv_tour(run: Run, stops: list[int], clock: Clock) -> Tour:
+    from vrpsa_cli.engines.ortools_tsp import shortest_tour  # nothing else needs OR-Tools
+
+    return Tour(HDV, shortest_tour(run.tables.cost[HDV], stops, clock))
 
 
 def _ceiling(run: Run, tour: Tour) -> float:
@@ -89,5 +97,7 @@ def _by_milp(
     if (size := model.nonzeros()) > MAX_NONZEROS:
         limit = f"about {size:,} non-zeros, above the limit of {MAX_NONZEROS:,}"
         raise InputError(f"the re-routing model has {limit}; use rerouter labels")
-    plan = solve_model(model.build, model.decode, options, clock).solution
+    plan = solve_model(
+        model.build, model.decode, options, clock, size=along(run.tables.cost[HDV], stops)
+    ).solution
     return plan[0] if plan else None

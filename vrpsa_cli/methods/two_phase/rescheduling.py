@@ -7,10 +7,10 @@ import numpy as np
 from vrpsa_cli.engines.milp import solve_model
 from vrpsa_cli.errors import MAX_NONZEROS, InputError
 from vrpsa_cli.models.rescheduling import Pairwise, TimeIndexed
-from vrpsa_cli.models.ticks import common_tick
 from vrpsa_cli.problem.instance import AV, Instance
 from vrpsa_cli.problem.options import Options
 from vrpsa_cli.problem.plan import Plan, holds
+from vrpsa_cli.problem.ticks import common_tick
 from vrpsa_cli.runtime.clock import Clock
 
 MOST_TICKS = 5_000

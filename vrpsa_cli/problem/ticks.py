@@ -22,6 +22,11 @@ def common_tick(times: Floats, horizon: float, most_ticks: int) -> float | None:
     return least / parts
 
 
+def time_unit(horizon: float) -> float:
+    """A unit in which solvers' absolute tolerances suit the times: 1, unless the horizon is odd."""
+    return 1.0 if 1 <= horizon <= 1e4 else 2.0 ** round(math.log2(horizon / 100))
+
+
 def whole_ticks(time: float, tick: float) -> int:
     """How many whole ticks fit in a time, forgiving floating-point error."""
     return math.floor(time / tick + 1e-6)

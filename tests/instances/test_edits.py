@@ -1,0 +1,62 @@
+"""Instance files that were edited after their build."""
+
+import json
+
+import pytest
+
+from tests.helpers import FAULTS, ROOT, VRP, solved
+from vrpsa_cli import InputError, make_instance, read_instance, write_instance
+from vrpsa_cli.instances.references import solve_reference
+from vrpsa_cli.problem.instance import AV, HDV
+
+P16 = ROOT / "instances" / "P-n16-k8.json"
+
+
+def edited(path, **changes):
+    return make_instance(json.loads(path.read_text()) | changes)
+
+
+@pytest.fixture(params=["catalogue", "own"])
+def built(request, write):
+    if request.param == "catalogue":
+        return P16
+    write_instance(path := write("own.json", ""), read_instance(write("own.vrp", VRP)))
+    return path
+
+
+def test_references_go_when_their_problem_changes(built):
+    assert set(solved(edited(built, budget=0), iterations=10).ratios) == {
+        "over_av_cost",
+        "over_hdv_cost",
+    }
+    factors = {"av_enabled": 0.4, "ordinary": 1.2}
+    assert set(solved(edited(built, av_cost_factor=factors), iterations=10).ratios) == {
+        "over_hdv_cost"
+    }
+    result = solved(edited(built, capacity=70), iterations=10)
+    assert result.ratios == {} and not result.paper_settings
+
+
+def test_a_report_shows_neither_the_papers_costs_nor_the_old_f1(write, vrpsa):
+    write_instance("P-n16-k8.json", edited(P16, capacity=70))
+    vrpsa("sweep", write("s.yaml", "instances: P-n16-k8.json\ndefaults: {iterations: 10}"))
+    row = json.loads(vrpsa("report", "results/s", "--format", "json").stdout)["costs"]["rows"][0]
+    assert list(row) == ["instance", "f1", "f2", "search"] and row["f1"] < 300
+
+
+def test_an_edited_budget_holds_for_all_divisions():
+    results = [solved(edited(P16, budget=0), divisions=d, iterations=10) for d in (4, 5, 6)]
+    assert [result.parameters["budget"] for result in results] == [0, 0, 0]
+
+
+def test_divisions_never_drops_an_edited_road():
+    edges = json.loads(P16.read_text())["edges"]
+    edges[0]["cost"] *= 2
+    with pytest.raises(InputError, match="would drop the edits"):
+        solved(edited(P16, edges=edges), divisions=4)
+
+
+def test_the_two_references_do_not_share_a_cache_entry():
+    instance = read_instance(FAULTS / "solvers" / "shared-reference.json")
+    assert solve_reference(instance, AV).longest != solve_reference(instance, HDV).longest
+    assert solved(instance, horizon_factor=1.2, iterations=100).total_cost == 22
