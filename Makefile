@@ -3,7 +3,7 @@ PYTHON ?= python3
 JOBS ?= 2
 BIN := .venv/bin
 VRPSA := $(BIN)/vrpsa
-STUDIES := baseline sensitivity density costs controllers smoke
+STUDIES := baseline sensitivity density costs controllers day smoke
 
 .PHONY: demo install test lint types format wheel-check instances helsinki bench $(STUDIES)
 
@@ -56,9 +56,9 @@ $(STUDIES): install
 helsinki: .venv/installed-example
 	$(BIN)/python examples/helsinki_inputs.py instances/helsinki
 	$(VRPSA) build-instances configs/helsinki.yaml
-	$(VRPSA) solve helsinki --output results/helsinki.json --plot results/helsinki.png \
+	$(VRPSA) solve helsinki --output results/helsinki.json --plot results/helsinki.html \
 		--geojson results/helsinki.geojson --dispatch results/helsinki.csv
 
-# `make bench PARTS="search bound"` runs some parts only.
+# `make bench PARTS="search bound"` runs some parts only. CITY names street configs to measure on.
 bench: .venv/installed-example
-	$(BIN)/python -m benchmarks --jobs $(JOBS) $(PARTS)
+	$(BIN)/python -m benchmarks --jobs $(JOBS) $(addprefix --city ,$(CITY)) $(PARTS)

@@ -1,17 +1,29 @@
-"""Usage: python -m benchmarks [--jobs N] [PART]..."""
+"""Usage: python -m benchmarks [--jobs N] [--seeds N] [--city CONFIG]... [PART]..."""
+
+from pathlib import Path
 
 import click
 
-from benchmarks import quality, scale, speed
+from benchmarks import city, quality, scale, speed, windows
 from benchmarks.common import Bench
 
 PARTS = {
     "two-phase": quality.two_phase,
     "search": quality.search,
+    "tight": quality.tight,
+    "no-budget": quality.no_budget,
     "units": quality.units,
     "other-sets": quality.other_sets,
     "bound": quality.bound,
     "tight-bound": quality.tight_bound,
+    "solomon": windows.solomon,
+    "solomon-bound": windows.solomon_bound,
+    "window-grids": windows.window_grids,
+    "city": city.city,
+    "city-no-budget": city.no_budget,
+    "city-threads": city.threads,
+    "city-growth": city.growth,
+    "simulation": city.simulation,
     "cases": speed.cases,
     "exact": speed.exact,
     "start-up": speed.start_up,
@@ -25,10 +37,18 @@ PARTS = {
 @click.command()
 @click.argument("parts", nargs=-1, type=click.Choice(list(PARTS)))
 @click.option("--jobs", default=1, help="Runs side by side. Give each a core of its own.")
-def main(parts: tuple[str, ...], jobs: int) -> None:
+@click.option("--seeds", default=3, help="Seeds, where a part takes means.")
+@click.option(
+    "--city",
+    "cities",
+    multiple=True,
+    type=click.Path(exists=True, path_type=Path),
+    help="A street config.",
+)
+def main(parts: tuple[str, ...], jobs: int, seeds: int, cities: tuple[Path, ...]) -> None:
     for name in parts or PARTS:
         print(f"\n== {name}: {PARTS[name].__doc__}", flush=True)
-        PARTS[name](Bench(jobs))
+        PARTS[name](Bench(jobs, seeds, cities))
 
 
 if __name__ == "__main__":

@@ -12,9 +12,12 @@ from multiprocessing import get_context
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from vrpsa_cli import check, read_instance, solve
-from vrpsa_cli.problem.instance import Instance
+from vrpsa_cli.problem.instance import KINDS, Instance
 from vrpsa_cli.problem.result import Result
+from vrpsa_cli.runtime.arrays import Floats
 
 ROOT = Path(__file__).resolve().parent.parent
 Task = tuple[Callable[..., Any], Instance, dict[str, Any]]
@@ -51,23 +54,42 @@ def ours(instance: Instance, **options: Any) -> Result:
     return result
 
 
-def pyvrp(instance: Instance, time_limit: float) -> float:
-    """PyVRP's total cost with the same fleet, horizon and time, but no budget."""
+def pyvrp(instance: Instance, time_limit: float, with_paths: bool = False) -> float:
+    """PyVRP's total cost with the same fleet, times and time limit, but no budget.
+
+    Its shortest paths count towards the limit only `with_paths`.
+    """
     from vrpsa_cli.engines.pyvrp_fleet import solve_fleet
+    from vrpsa_cli.routing.dijkstra import CHEAPEST
     from vrpsa_cli.routing.router import Router, along
+    from vrpsa_cli.routing.warm_up import prepare_paths
     from vrpsa_cli.runtime.clock import Clock
 
-    cost, time, _, _ = Router(instance).tables(Clock(3600))
-    stops, clock = list(range(1, len(instance.stops))), Clock(time_limit / 0.97)
+    prepare_paths()
+    router, paths = Router(replace(instance, budget=1)), Clock(3600)
+    cost, time, _ = np.stack([router.matrices(kind, CHEAPEST, paths) for kind in KINDS], axis=1)
+    stops = list(range(1, len(instance.stops)))
+    clock = Clock((time_limit - (paths.elapsed if with_paths else 0)) / 0.97)
     tours = solve_fleet(instance, cost, time, stops, instance.fleet, clock, patience=10**9, seed=1)
     if tours is None:
         return float("nan")
     return sum(along(cost[kind], route) + instance.fixed_cost[kind] for kind, route in tours)
 
 
+def values(results: list[Result], field: str = "total_cost") -> Floats:
+    return np.array([getattr(result, field) for result in results], dtype=float)
+
+
+def compare(label: str, ours: Floats, theirs: Floats | list[float]) -> None:
+    ratios = ours / theirs
+    print(f"{label}: mean {ratios.mean():.4f}, worst {ratios.max():.4f}", flush=True)
+
+
 @dataclass
 class Bench:
     jobs: int
+    seeds: int = 3  # where a part takes means
+    cities: tuple[Path, ...] = ()  # street configs
 
     def run(self, tasks: Iterable[Task]) -> list[Any]:
         with ProcessPoolExecutor(self.jobs, get_context("spawn")) as pool:
@@ -76,6 +98,12 @@ class Bench:
 
     def solve(self, problems: list[Instance], **options: Any) -> list[Result]:
         return self.run((ours, instance, options) for instance in problems)
+
+    def repeat(self, problems: list[Instance], **options: Any) -> list[list[Result]]:
+        """The results for each seed."""
+        seeds = range(1, self.seeds + 1)
+        found = self.run((ours, i, options | {"seed": seed}) for seed in seeds for i in problems)
+        return [found[at : at + len(problems)] for at in range(0, len(found), len(problems))]
 
     def against_pyvrp(
         self, problems: list[Instance], seconds: float

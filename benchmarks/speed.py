@@ -12,19 +12,25 @@ from msgspec import structs
 
 from benchmarks.common import ROOT, Bench, command, launch, ours, read_rows
 from vrpsa_cli import InputError, read_instance, read_result, write_result
-from vrpsa_cli.formats.cvrplib import catalogue, read_vrp
+from vrpsa_cli.formats.benchmark_file import catalogue, read_vrp
 from vrpsa_cli.instances.from_cvrp import Recipe, build_instance
 from vrpsa_cli.problem.instance import Instance
 
-CASES = ROOT / "tests" / "cases"
+CASES = ("cases", "day-cases", "faults/search-misses")
 LARGEST = ROOT / "instances" / "P-n101-k4.json"
 SMALLEST = ROOT / "instances" / "P-n16-k8.json"
 
 
 def cases(bench: Bench) -> None:
     """the small cases with known optima"""
-    rows = read_rows(CASES / "optima.csv")
-    problems = [read_instance(CASES / f"{row['case']}.json") for row in rows]
+    for folder in CASES:
+        print(f"{folder}:")
+        _cases(bench, ROOT / "tests" / folder)
+
+
+def _cases(bench: Bench, folder: Path) -> None:
+    rows = read_rows(folder / "optima.csv")
+    problems = [read_instance(folder / f"{row['case']}.json") for row in rows]
     optima = [
         None if (v := row["optimal_total_cost"]) == "infeasible" else float(v) for row in rows
     ]

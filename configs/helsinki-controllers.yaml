@@ -2,6 +2,7 @@
 name: helsinki-controllers
 instances: ../instances/helsinki.json
 defaults:
-  time_limit: 5
+  time_limit: 10
 grid:
-  budget: [0, 1, 2, 3, 4, 5, 6]
+  budget: [0, 1, 2, 3]
+  margin: [0, 3min]

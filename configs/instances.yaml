@@ -4,6 +4,7 @@ divisions: 5 # or [x, y]
 spacing: auto # or rounded, or exact
 eta1: 0.5
 eta2: 1.2
+# speed: 1.25 for files with windows or service times, else 1
 fixed_cost_av: 1
 fixed_cost_hdv: 1
 horizon_factor: 1.2

@@ -17,7 +17,8 @@ from vrpsa_cli.streets.stops import Stop
 from vrpsa_cli.streets.tags import SPEEDS
 
 DEPOT = Stop("depot", (24.9450, 60.1701), 0)
-STOPS = 60
+STOPS = 100
+WINDOWS = [("8:00", "8:30"), ("8:30", "9:00"), ("8:45", "9:15"), *[("", "")] * 7]
 
 
 def main(folder: Path) -> None:
@@ -25,11 +26,15 @@ def main(folder: Path) -> None:
     write_atomically(folder / extract.name, extract.read_bytes())
     segments = make_segments(read_map(extract), SPEEDS, Enabled(set(), set(), []))
     roads, rng = depot_part(segments, DEPOT, 200).rows, random.Random(1)
-    rows: list[list[object]] = [["id", "latitude", "longitude", "demand"]]
-    rows.append([DEPOT.id, *DEPOT.point[::-1], ""])
+    rows: list[list[object]] = [
+        ["id", "latitude", "longitude", "demand", "service_min", "earliest", "latest"]
+    ]
+    rows.append([DEPOT.id, *DEPOT.point[::-1], "", "", "", ""])
     for number, node in enumerate(rng.choices(roads["tail"], roads["metres"], k=STOPS), 1):
         longitude, latitude = (round(v + rng.uniform(-1e-4, 1e-4), 6) for v in segments.xy[node])
-        rows.append([f"generated-{number:02}", latitude, longitude, rng.randint(1, 5)])
+        demand = rng.randint(1, 5)
+        times = 2 + demand // 2, *rng.choice(WINDOWS)
+        rows.append([f"generated-{number:03}", latitude, longitude, demand, *times])
     write_atomically(folder / "stops.csv", csv_text(rows))
 
 

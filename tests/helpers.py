@@ -6,6 +6,7 @@ import random
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import psutil
@@ -19,6 +20,7 @@ from vrpsa_cli.runtime.clock import Clock
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"
 FAULTS = ROOT / "tests" / "faults"
+DAY_CASES = ROOT / "tests" / "day-cases"
 SOLVERS = ["highs", "gurobi"]
 
 
@@ -26,12 +28,13 @@ def rows(path):
     return list(csv.DictReader(path.read_text().splitlines()))
 
 
-OPTIMA = {
-    row["case"]: None
-    if row["optimal_total_cost"] == "infeasible"
-    else float(row["optimal_total_cost"])
-    for row in rows(CASES / "optima.csv")
-}
+def optima(folder):
+    """The optimal cost of each case in a folder; None if it has no plan."""
+    stated = {row["case"]: row["optimal_total_cost"] for row in rows(folder / "optima.csv")}
+    return {name: None if text == "infeasible" else float(text) for name, text in stated.items()}
+
+
+OPTIMA = optima(CASES)
 BENCHMARK = {row["instance"]: row for row in rows(ROOT / "benchmarks" / "benchmark.csv")}
 
 VRP = """NAME : tiny
@@ -107,6 +110,48 @@ def random_instance(seed, nodes=5, customers=3, real=False):
         budget=rng.choice([0, 1, 1, 1, 2]),
         time_factor=rng.choice([[1, 1], [1, 1], [0.8, 1.3] if real else [1, 2]]),
     )
+
+
+def day_case(name, **changes):
+    return make_instance(json.loads((DAY_CASES / f"{name}.json").read_text()) | changes)
+
+
+def random_day(seed, real=False, **sizes):
+    """A random instance with some of service times, windows, waiting and a hand-over."""
+    rng, instance = random.Random(-seed), random_instance(seed, real=real, **sizes)
+    draw, horizon = rng.uniform if real else rng.randint, int(instance.horizon) + 2
+    customers = []
+    for customer in instance.customers:
+        opens = draw(0, horizon // 2)
+        window = (opens, opens + draw(1, horizon // 2)) if rng.random() < 0.5 else None
+        customers.append(
+            customer._replace(service_time=rng.choice([0, 1]) * draw(1, 2), window=window)
+        )
+    rules = {"waiting": rng.random() < 0.6, "handover": rng.choice([0, 1]) * draw(1, 2)}
+    return replace(instance, customers=tuple(customers), horizon=float(horizon), **rules)
+
+
+def random_town(seed, customers, day=False, **changes):
+    """A grid of two-way streets, of which every fourth is AV-enabled."""
+    rng, side = random.Random(seed), 13
+    roads = [(n, n + 1, n // side) for n in range(side**2) if (n + 1) % side]
+    roads += [(n, n + side, n % side) for n in range(side * (side - 1))]
+    roads = [(a, b, rng.uniform(1, 2), line % 4 == 0) for a, b, line in roads]
+    settings = {"capacity": 12, "fleet": {"av": customers // 9, "hdv": customers // 9}}
+    settings |= {
+        "horizon": 200,
+        "budget": 3,
+        "av_cost_factor": {"av_enabled": 0.3, "ordinary": 1.1},
+    }
+    instance = two_way(roads, rng.choices(range(side**2), k=customers), **settings | changes)
+    if not day:
+        return instance
+    windows = [None, None, (0, 90), (60, 140.5)]
+    timed = [
+        c._replace(service_time=rng.random(), window=rng.choice(windows))
+        for c in instance.customers
+    ]
+    return replace(instance, customers=tuple(timed), waiting=True, handover=0.4)
 
 
 def solved(instance, **options):

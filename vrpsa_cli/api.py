@@ -1,9 +1,11 @@
 """The public functions."""
 
+from __future__ import annotations
+
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.formats import json_file
@@ -11,11 +13,14 @@ from vrpsa_cli.formats.files import naming
 from vrpsa_cli.formats.instance_file import decode_instance, write_instance_file
 from vrpsa_cli.formats.result_file import read_result, write_result
 from vrpsa_cli.instances.locate import load, locate_one
-from vrpsa_cli.instances.overrides import as_solved
+from vrpsa_cli.instances.overrides import as_planned
 from vrpsa_cli.problem.checker import Violation, violations
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.options import make_options
 from vrpsa_cli.problem.result import Result
+
+if TYPE_CHECKING:
+    from vrpsa_cli.simulation.outcome import Simulation
 
 __all__ = [
     "InputError",
@@ -23,6 +28,7 @@ __all__ = [
     "make_instance",
     "read_instance",
     "read_result",
+    "simulate",
     "solve",
     "write_instance",
     "write_result",
@@ -44,14 +50,21 @@ def write_instance(path: str | os.PathLike[str], instance: Instance) -> None:
     write_instance_file(Path(path), instance)
 
 
-def solve(instance: Instance, **options: Any) -> Result:
+def solve(
+    instance: Instance, *, start: Result | str | os.PathLike[str] | None = None, **options: Any
+) -> Result:
     """Solves an instance. The options are those of `vrpsa solve`, with underscores.
 
+    `start` is a result, or the path of one, from whose plan the search begins.
     After Ctrl-C it returns the best plan so far, with `interrupted` set.
     """
     from vrpsa_cli.methods.solve import solve_instance
 
-    return solve_instance(instance, make_options(options))
+    if isinstance(start, str | os.PathLike):
+        start = read_result(start)
+    elif not isinstance(start, Result | None):
+        raise InputError(f"start: expected a result or a path, not {type(start).__name__}")
+    return solve_instance(instance, make_options(options), start=start)
 
 
 def check(instance: Instance, result: Result, strict: bool = False) -> list[Violation]:
@@ -60,4 +73,22 @@ def check(instance: Instance, result: Result, strict: bool = False) -> list[Viol
     The options that the result was solved with change the instance, unless `strict` is set.
     """
     with naming("overrides"):
-        return violations(instance if strict else as_solved(instance, result), result)
+        return violations(instance if strict else as_planned(instance, result), result)
+
+
+def simulate(
+    instance: Instance,
+    result: Result,
+    *,
+    noise: float = 0.1,
+    days: int = 1000,
+    controllers: int | Iterable[int] | None = None,
+    seed: int = 1,
+) -> Simulation:
+    """Replays a valid plan under random delays, with a row for each number of controllers.
+
+    By default the rows run from the plan's budget up to where nobody waits.
+    """
+    from vrpsa_cli.simulation.simulate import simulate_plan
+
+    return simulate_plan(instance, result, noise, days, controllers, seed)

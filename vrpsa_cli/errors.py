@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-MAX_CUSTOMERS = 5_000
+MAX_CUSTOMERS = 10_000
+MAX_TABLE_CUSTOMERS = 5_000  # for what needs a table of all legs
 MAX_EDGES = 2_000_000
 MAX_INSTANCE_BYTES = 256 * 2**20
 MAX_MAP_BYTES = 2**30

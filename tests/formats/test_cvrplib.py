@@ -1,7 +1,7 @@
 import pytest
 
 from tests.helpers import VRP
-from vrpsa_cli.formats.cvrplib import catalogue, read_vrp
+from vrpsa_cli.formats.benchmark_file import catalogue, read_vrp
 
 SAME = {
     "bom": VRP.encode("utf-8-sig"),
@@ -48,10 +48,13 @@ def test_the_depot_may_be_any_node_and_ids_are_kept(write):
         (VRP.replace("1\n-1", "1\n2\n-1"), "several depots"),
         (VRP.replace("EOF", "TIME_WINDOW_SECTION\n1 0 9"), "time window"),
         ("DISTANCE : 50\n" + VRP, "DISTANCE"),
-        ("SERVICE_TIME : 5\n" + VRP, "service time"),
+        ("SERVICE_TIME : -5\n" + VRP, "SERVICE_TIME"),
         (VRP.replace("2 4\n", "2 -4\n"), "node 2 has demand -4"),
         ("", "empty"),
-        ("NODE_COORD_SECTION\n" + "".join(f"{n} {n} 0\n" for n in range(5002)), "limit of 5,000"),
+        (
+            "NODE_COORD_SECTION\n" + "".join(f"{n} {n} 0\n" for n in range(10_002)),
+            "limit of 10,000",
+        ),
     ],
     ids=lambda value: value[:20],
 )

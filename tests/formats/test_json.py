@@ -44,8 +44,8 @@ def test_refusals_give_the_path(write, refusal, old, new, cause):
 
 
 def test_limits(write, refusal, monkeypatch):
-    customers = [{"id": at, "node": 0, "demand": 0} for at in range(5001)]
-    assert "5,000" in refusal("solve", write("a.json", json.dumps(document(customers=customers))))
+    customers = [{"id": at, "node": 0, "demand": 0} for at in range(10_001)]
+    assert "10,000" in refusal("solve", write("a.json", json.dumps(document(customers=customers))))
     with Path("huge.json").open("wb") as file:
         file.truncate(256 * 2**20 + 1)
     assert "256 MB" in refusal("solve", "huge.json")

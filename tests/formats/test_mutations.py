@@ -12,13 +12,14 @@ from pathlib import Path
 import osmium
 import pytest
 
-from tests.helpers import CASES, FAULTS, ROOT, VRP, case
+from tests.formats.test_windows import SOLOMON, VRPTW
+from tests.helpers import CASES, DAY_CASES, FAULTS, ROOT, VRP, case
 from tests.streets.towns import CONFIG, RING, STOPS, osm
 from vrpsa_cli import InputError, check, read_result
 from vrpsa_cli.experiments.sweep_config import read_sweep
 from vrpsa_cli.formats import sheets
+from vrpsa_cli.formats.benchmark_file import read_vrp
 from vrpsa_cli.formats.config import read_config
-from vrpsa_cli.formats.cvrplib import read_vrp
 from vrpsa_cli.formats.geojson import read_area
 from vrpsa_cli.formats.instance_file import read_instance_file
 from vrpsa_cli.instances import from_streets
@@ -37,6 +38,7 @@ TURN = (
     [("way", 1, "from"), ("node", 13, "via"), ("way", 2, "to")],
 )
 MAP = osm(RING, node_tags={32: "barrier=bollard"}, relations=[TURN])
+TIMES = "id,lat,lon,service_min,earliest,latest\na,60,24,3,8:30,9:15 AM\nb,60,24,90s,20min,1h\n"
 WORKBOOK = FAULTS / "stops-xlsx" / "stops.xlsx"
 
 
@@ -79,6 +81,10 @@ READERS = {
         lambda: FAULTS / "solvers/own-rules.result.json",
     ),
     "vrp": (read_vrp, lambda: VRP),
+    "solomon": (read_vrp, lambda: SOLOMON),
+    "vrptw": (read_vrp, lambda: VRPTW),
+    "day": (read_instance_file, lambda: DAY_CASES / "day-7.json"),
+    "times": (lambda path: read_stops(path, Layout(horizon=9000, day_start=28_800)), lambda: TIMES),
     "options": (
         lambda path: read_config(path).options(),
         lambda: "budget: 2\ntime_factor: [1, 2]\n",

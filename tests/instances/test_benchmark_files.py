@@ -4,7 +4,7 @@ import pytest
 
 from tests.helpers import FAULTS, VRP, solved
 from vrpsa_cli import read_instance
-from vrpsa_cli.formats.cvrplib import catalogue, read_vrp
+from vrpsa_cli.formats.benchmark_file import catalogue, read_vrp
 from vrpsa_cli.instances.grid import rounding_distorts
 
 

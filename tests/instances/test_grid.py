@@ -4,7 +4,7 @@ import pytest
 
 from tests.helpers import BENCHMARK, ROOT
 from vrpsa_cli import InputError, read_instance
-from vrpsa_cli.formats.cvrplib import catalogue, read_vrp
+from vrpsa_cli.formats.benchmark_file import catalogue, read_vrp
 from vrpsa_cli.instances.grid import stratified_grid
 
 

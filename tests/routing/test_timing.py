@@ -12,7 +12,9 @@ from vrpsa_cli.routing.usage import blocked_pieces
 
 def brute_force(legs, stops, blocked, price, horizon):
     """Tries every choice of options, with every departure at which a hold meets a blocked edge."""
-    found = legs.legs[legs.lookup[AV, [0, *stops], [*stops, 0]]]
+    size = len(legs.stops)
+    keys = [(AV * size + a) * size + b for a, b in zip([0, *stops], [*stops, 0])]
+    found = [legs.legs[1:][legs.legs["key"][1:] == key][0] for key in keys]
     best, edges = np.inf, np.array(blocked)
     for options in product(*(legs.options[leg["first"] :][: leg["count"]] for leg in found)):
         if (slack := horizon - sum(option["low"] for option in options)) < 0:
@@ -42,7 +44,7 @@ def test_timing_is_exact_for_real_valued_times(seed):
     ends = sorted(rng.uniform(0, 14) for _ in range(6))
     blocked = list(zip(ends[::2], ends[1::2]))
     timing = planner.time(Tour(AV, [1, 2]), blocked_pieces(blocked), 3.0)
-    expected = brute_force(planner.legs, [1, 2], blocked, 3.0 * planner.rate, 14.0)
+    expected = brute_force(planner.legs, [1, 2], blocked, 3.0 * instance.rate, 14.0)
     assert (np.inf if timing.late else timing.value) == pytest.approx(expected)
 
 

@@ -30,7 +30,7 @@ def test_helsinki_example(helsinki, vrpsa):
     shutil.copytree(ROOT / "configs", "configs")
     vrpsa("build-instances", "configs/helsinki.yaml")
     instance = read_instance("helsinki")
-    assert len(instance.customers) == 60
+    assert len(instance.customers) == 100
     two_phase = solved(instance, method="two-phase", iterations=100, rescheduler="none")
     result = solved(instance, iterations=100_000)
     assert result.total_cost <= cost(two_phase)

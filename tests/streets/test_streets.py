@@ -58,7 +58,7 @@ def test_chains_merge_and_stops_split_them(build):
     instance = build(more="av_enabled: {classes: primary}\ncost_per_km: 2\nspeeds: {primary: 36}")
     net = instance.network
     assert set(net.ids) == {11, 13, 23, "stop 007"}
-    edge = net.edge(11, 13)
+    [edge] = net.edges_along([11, 13])
     assert (net.cost[edge], net.time[edge]) == pytest.approx(
         (2 * 0.002 * BLOCK, 0.2 * BLOCK), rel=1e-4
     )

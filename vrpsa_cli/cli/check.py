@@ -15,17 +15,26 @@ from vrpsa_cli.cli import common
 def check(source: str, path: Path, strict: bool) -> None:
     """Replay RESULT against every rule, under the options that it was solved with."""
     from vrpsa_cli.api import read_instance
-    from vrpsa_cli.instances.overrides import differences, settings_of
+    from vrpsa_cli.instances.overrides import UNSTATED, differences, settings_of
     from vrpsa_cli.problem.checker import violations
 
     given = read_instance(source)
     instance, result = common.read_solved(given, path, strict)
-    if applied := differences(given, settings_of(instance)):
+    applied = differences(given, UNSTATED | settings_of(instance))
+    if changed := sum(
+        a.service_time != b.service_time for a, b in zip(given.customers, instance.customers)
+    ):
+        applied.append(f"service_time {result.overrides['service_time']} for {changed} customers")
+    if applied:
         _list("The result changes the instance (--strict would not let it):", applied)
     if ignored := differences(instance, result.parameters):
         _list("The result records other settings, but those of the instance count:", ignored)
     rules = f"budget {instance.budget}, horizon {instance.horizon:.9g}"
     rules += ", {} AVs and {} HDVs".format(*instance.fleet)
+    if not strict:
+        planned = common.with_recorded_margin(instance, result, path)
+        if planned is not instance:
+            instance, rules = planned, f"{rules}, with margin {result.overrides['margin']}"
     if broken := violations(instance, result):
         _list(f"Invalid under {rules}:", broken)
         raise click.exceptions.Exit(1)

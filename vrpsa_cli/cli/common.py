@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,6 +17,15 @@ if TYPE_CHECKING:
 
 PATH = click.Path(path_type=Path)
 FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
+PLAN_SUFFIXES = (*FIGURE_SUFFIXES, ".html")
+format_option = click.option(
+    "--format",
+    "style",
+    type=click.Choice(["table", "csv", "markdown", "latex", "json"]),
+    default="table",
+    show_default=True,
+    help="How the tables are printed.",
+)
 geojson_option = click.option(
     "--geojson", type=PATH, metavar="FILE", help="Write routes and stops as GeoJSON (streets only)."
 )
@@ -27,6 +37,12 @@ dispatch_option = click.option(
 def require_suffix(path: Path | None, suffixes: tuple[str, ...]) -> None:
     if path is not None and path.suffix.lower() not in suffixes:
         raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}")
+
+
+def require_plan_figure(path: Path | None) -> None:
+    require_suffix(path, PLAN_SUFFIXES)
+    if path is not None and path.suffix.lower() == ".html" and find_spec("bokeh") is None:
+        raise InputError(f"{path}: a page needs the html extra: pip install bokeh")
 
 
 def require_outputs(outputs: list[Path | None], inputs: list[Path | None]) -> None:
@@ -51,11 +67,19 @@ def read_solved(instance: Instance, path: Path, strict: bool = False) -> tuple[I
         return instance if strict else as_solved(instance, result), result
 
 
+def with_recorded_margin(instance: Instance, result: Result, path: Path) -> Instance:
+    from vrpsa_cli.instances.overrides import with_margin
+    from vrpsa_cli.problem.options import make_options
+
+    with naming(f"{path}: overrides"):
+        return with_margin(instance, make_options(result.overrides).margin)
+
+
 def read_valid(instance: Instance, path: Path) -> tuple[Instance, Result]:
     """Like `read_solved`, but ends with exit code 1 unless the result holds a valid plan."""
     from vrpsa_cli.problem.checker import violations
 
     instance, result = read_solved(instance, path)
-    if broken := violations(instance, result):
+    if broken := violations(with_recorded_margin(instance, result, path), result):
         raise click.ClickException(f"{path} holds no valid plan: {broken[0]}")
     return instance, result

@@ -10,13 +10,15 @@ from vrpsa_cli.cli import common
 @click.command()
 @click.argument("source", metavar="INSTANCE")
 @click.argument("path", metavar="[RESULT]", type=common.PATH, required=False)
-@click.option("--output", type=common.PATH, metavar="FILE", required=True, help="PNG, PDF or SVG.")
+@click.option(
+    "--output", type=common.PATH, metavar="FILE", required=True, help="PNG, PDF, SVG or HTML."
+)
 def plot(source: str, path: Path | None, output: Path) -> None:
     """Draw the network of INSTANCE; with RESULT, also its routes and timeline."""
     from vrpsa_cli.api import read_instance
     from vrpsa_cli.plots.plan import save_plan
 
-    common.require_suffix(output, common.FIGURE_SUFFIXES)
+    common.require_plan_figure(output)
     common.require_outputs([output], [Path(source), path])
     instance, result = read_instance(source), None
     if path is not None:

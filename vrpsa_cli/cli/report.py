@@ -10,14 +10,7 @@ from vrpsa_cli.errors import InputError
 
 @click.command()
 @click.argument("folders", metavar="DIR...", type=common.PATH, nargs=-1, required=True)
-@click.option(
-    "--format",
-    "style",
-    type=click.Choice(["table", "csv", "markdown", "latex", "json"]),
-    default="table",
-    show_default=True,
-    help="How the tables are printed.",
-)
+@common.format_option
 @click.option("--table", "only", metavar="NAME", help="Print just this table.")
 @click.option("--html", type=common.PATH, metavar="FILE", help="Write one self-contained page.")
 @click.option("--figures", type=common.PATH, metavar="DIR", help="Save each figure here.")

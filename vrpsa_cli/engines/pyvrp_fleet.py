@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pyvrp
@@ -29,9 +30,10 @@ def solve_fleet(
     patience: int,
     seed: int,
 ) -> list[Tour] | None:
-    """Tours over `stops` within the capacity, the horizon and `fleet`, or None if it finds none.
+    """Tours over `stops` within the capacity, all times and `fleet`, or None if it finds none.
 
-    `cost` and `time` are indexed by `[kind, from stop, to stop]`.
+    PyVRP lets vehicles wait, whatever the instance says. `cost` and `time` are indexed by
+    `[kind, from stop, to stop]`.
     """
     kinds = [kind for kind in KINDS if fleet[kind] > 0]
     if not kinds or instance.demands[stops].sum() > sum(fleet) * instance.max_load:
@@ -58,8 +60,13 @@ def _problem(
     cells = np.ix_(list(fleet), [0, *stops], [0, *stops])
     cost, time, demands = cost[cells], time[cells], instance.demands[stops]
     money = _scale(max(cost[np.isfinite(cost)].max(), 1e-3 * max(instance.fixed_cost)))
-    times = time[(time > 0) & (time <= instance.horizon)]
+    times = np.concatenate([time.ravel(), instance.service, instance.earliest])
+    times = times[(times > 0) & (times <= instance.horizon)]
     tick = 1 / (common_tick(times, instance.horizon, TICKS) or instance.horizon / TICKS)
+    horizon = int(instance.horizon * tick * (1 + 1e-12))
+    latest = (np.minimum(instance.latest, instance.horizon) * tick * (1 + 1e-12)).astype(int)
+    earliest = np.minimum(_round_up(instance.earliest * tick), latest)
+    service = _round_up(instance.service * tick)
     unit = _scale(instance.capacity, demands)
     capacity = int(instance.max_load * unit)
     loads = np.minimum(_round_up(demands * unit), capacity).tolist()
@@ -68,14 +75,21 @@ def _problem(
             count,
             [capacity],
             fixed_cost=round(instance.fixed_cost[kind] * money),
-            shift_duration=int(instance.horizon * tick * (1 + 1e-12)),
+            shift_duration=horizon,
+            tw_late=horizon if instance.has_windows else np.iinfo(np.int64).max,
             profile=profile,
         )
         for profile, (kind, count) in enumerate(fleet.items())
     ]
+    clients = []
+    for at, (stop, load) in enumerate(zip(stops, loads), 1):
+        rules: dict[str, Any] = {"service_duration": service[stop]}
+        if instance.has_windows:
+            rules |= {"tw_early": earliest[stop], "tw_late": latest[stop]}
+        clients.append(pyvrp.Client(at, [load], **rules))
     return pyvrp.ProblemData(
         [pyvrp.Location(0, 0) for _ in range(len(stops) + 1)],
-        [pyvrp.Client(at, [load]) for at, load in enumerate(loads, 1)],
+        clients,
         [pyvrp.Depot(0)],
         vehicles,
         list(np.rint(np.minimum(cost * money, _NO_PATH)).astype(np.int64)),

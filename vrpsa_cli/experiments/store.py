@@ -16,6 +16,7 @@ from vrpsa_cli.runtime.locks import CannotLock, locked
 MANIFEST = "sweep.manifest"
 IDENTITIES = "sweep.identities"
 LOCK = "sweep.lock"
+NO_REFERENCE = "A reference is left out, since it would take too long on an instance this large."
 
 
 def result_name(name: str, content: str, options: Options) -> str:

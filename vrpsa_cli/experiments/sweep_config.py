@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 
 from vrpsa_cli.errors import MAX_RUNS, InputError, require_within, suggest
 from vrpsa_cli.experiments.store import identity, result_name
+from vrpsa_cli.formats.benchmark_file import read_vrp
 from vrpsa_cli.formats.config import Entry, parse_config, read_config
-from vrpsa_cli.formats.cvrplib import Cvrp, read_vrp
+from vrpsa_cli.formats.cvrp import Cvrp
 from vrpsa_cli.formats.files import naming
 from vrpsa_cli.formats.instance_file import digest, read_instance_file
 from vrpsa_cli.instances.edits import require_plain_grid
@@ -118,7 +119,7 @@ def _combinations(grids: list[Grid]) -> list[Options]:
 def _source(path: Path, combinations: list[Options]) -> Source:
     if is_vrp(path):
         cvrp = read_vrp(path)
-        return Source(cvrp, hashlib.sha256(repr(cvrp).encode()).hexdigest())
+        return Source(cvrp, hashlib.sha256(cvrp.content()).hexdigest())
     instance = read_instance_file(path)
     if any(options.divisions for options in combinations):
         with naming(path):

@@ -4,15 +4,19 @@ import sys
 from multiprocessing.connection import Connection
 from typing import Any
 
+from msgspec.structs import replace
+
 from vrpsa_cli import __version__
 from vrpsa_cli.errors import InputError
-from vrpsa_cli.formats.cvrplib import Cvrp
+from vrpsa_cli.experiments.store import NO_REFERENCE
+from vrpsa_cli.formats.cvrp import Cvrp
 from vrpsa_cli.instances.from_cvrp import Recipe, build_instance
 from vrpsa_cli.instances.overrides import with_network_and_costs
-from vrpsa_cli.instances.references import with_references
+from vrpsa_cli.instances.references import is_slow, with_references
 from vrpsa_cli.methods.solve import solve_instance, start_up
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.options import Options
+from vrpsa_cli.problem.result import Result
 from vrpsa_cli.runtime.isolate import exit_with_parent
 
 
@@ -21,14 +25,22 @@ def _build(data: Instance | Cvrp) -> Instance:
 
 
 def _prepare(instance: Instance, options: Options) -> Instance:
-    return with_references(with_network_and_costs(instance, options))
+    instance = with_network_and_costs(instance, options)
+    return instance if is_slow(instance) else with_references(instance)
+
+
+def _solve(instance: Instance, options: Options) -> Result:
+    result = solve_instance(instance, options)
+    if is_slow(instance) and None in instance.reference:
+        return replace(result, notes=[*result.notes, NO_REFERENCE])
+    return result
 
 
 _ACTIONS: dict[str, Any] = {
     "build": _build,
     "prepare": _prepare,
     "start": start_up,
-    "solve": solve_instance,
+    "solve": _solve,
 }
 
 

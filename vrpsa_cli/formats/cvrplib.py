@@ -1,24 +1,27 @@
-"""CVRPLIB `.vrp` files, and the catalogue of them that VRPSolverEasy ships.
+"""CVRPLIB and VRPLIB `.vrp` files.
 
 The `vrplib` package drops node ids and stops at any line that holds "EOF", so it is not used.
 """
 
 import logging
 import re
-from collections.abc import Sequence
-from functools import cache
-from importlib.metadata import distribution
+from collections.abc import Collection
 from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple
 
-from vrpsa_cli.errors import MAX_CUSTOMERS, MAX_INSTANCE_BYTES, InputError, require_within
-from vrpsa_cli.formats.files import naming, read_text
+from vrpsa_cli.errors import MAX_CUSTOMERS, InputError, require_within
+from vrpsa_cli.formats.cvrp import Cvrp
+from vrpsa_cli.formats.files import naming
 from vrpsa_cli.problem import parsers
-from vrpsa_cli.problem.instance import Id, Point
 
 _Rows = list[tuple[int, list[str]]]  # line number and words
-_READ = ("NODE_COORD_SECTION", "DEMAND_SECTION", "DEPOT_SECTION")
+_READ = (
+    "NODE_COORD_SECTION",
+    "DEMAND_SECTION",
+    "DEPOT_SECTION",
+    "SERVICE_TIME_SECTION",
+    "TIME_WINDOW_SECTION",
+)
 _HARMLESS = ("EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION")
 _CONSTRAINT = re.compile(r"^DISTANCE$|MAX_|SERVICE|WINDOW|DURATION|PICKUP|BACKHAUL|RELEASE|ENERGY")
 _MEANINGS = {
@@ -26,81 +29,59 @@ _MEANINGS = {
     "VEHICLES_MAX_DISTANCE": "a limit on route length",
     "VEHICLES_MAX_DURATION": "a limit on route duration",
 }
-_AUTHORS = {
-    "A": "Augerat (1995)",
-    "B": "Augerat (1995)",
-    "P": "Augerat (1995)",
-    "E": "Christofides and Eilon (1969)",
-    "F": "Fisher (1994)",
-    "M": "Christofides, Mingozzi and Toth (1979)",
-    "X": "Uchoa et al. (2017)",
-}
 
 
-class Cvrp(NamedTuple):
-    """A CVRP in the plane. The depot comes first, then the customers by id."""
-
-    name: str
-    credit: str
-    capacity: float
-    ids: Sequence[Id]
-    points: list[Point]
-    demands: list[float]
-
-
-@cache
-def catalogue() -> dict[str, Path]:
-    """The files by name. They are located without importing the package, which loads a solver."""
-    folder = Path(str(distribution("VRPSolverEasy").locate_file("VRPSolverEasy/demos/data/CVRP")))
-    return {path.stem: path for path in sorted(folder.glob("*.vrp"), key=lambda p: natural(p.stem))}
-
-
-def is_benchmark(text: str) -> bool:
-    """Whether a file's text is meant as a benchmark file, whatever the file is called."""
-    if text.lstrip()[0] in "{[":
-        return False
+def is_cvrplib(text: str) -> bool:
     keys = r"^\s*(CAPACITY|DIMENSION|\w+_SECTION)\b"
     return re.search(keys, text[:100_000], re.MULTILINE | re.IGNORECASE) is not None
 
 
-def natural(name: str) -> list[tuple[int, str]]:
-    """A sort key that puts P-n50-k8 before P-n50-k10."""
-    parts = re.split(r"([0-9]{1,18})", name)
-    return [(int(part), "") if at % 2 else (-1, part) for at, part in enumerate(parts)]
+def parse_cvrplib(text: str, path: Path) -> Cvrp:
+    headers, sections = _split(text)
+    _refuse_other_problems(headers, sections)
+    points = _table(sections, "NODE_COORD_SECTION", "id x y")
+    if "EDGE_WEIGHT_SECTION" in sections:
+        _pass_over_matrix(path, points)
+    require_within(len(points) - 1, MAX_CUSTOMERS, "customers")
+    if "DIMENSION" in headers and _header(headers, "DIMENSION") != len(points):
+        stated = f"DIMENSION is {headers['DIMENSION']}"
+        raise InputError(f"{stated}, but NODE_COORD_SECTION has {len(points)} nodes")
+    demands = _per_node(sections, "DEMAND_SECTION", "id demand", points)
+    depot = _depot(sections, points)
+    for node, (demand,) in demands.items():
+        if demand < 0 or (node == depot and demand):
+            role = "the depot, node" if node == depot else "node"
+            raise InputError(f"DEMAND_SECTION: {role} {node} has demand {demand:g}")
+    if len(points) == 1:
+        raise InputError("NODE_COORD_SECTION: there is no customer")
+    ids, windows = [depot, *sorted(points.keys() - {depot})], None
+    if "TIME_WINDOW_SECTION" in sections or "TW" in headers.get("TYPE", "").upper():
+        table = _per_node(sections, "TIME_WINDOW_SECTION", "id earliest latest", points)
+        windows = [(table[node][0], table[node][1]) for node in ids]
+    return Cvrp(
+        name=headers.get("NAME") or path.stem,
+        credit="a CVRPLIB-format file",
+        capacity=_header(headers, "CAPACITY"),
+        ids=ids,
+        points=[(points[node][0], points[node][1]) for node in ids],
+        demands=[demands[node][0] for node in ids],
+        service=_service(headers, sections, ids),
+        windows=windows,
+    )
 
 
-def read_vrp(path: Path) -> Cvrp:
-    with naming(path):
-        headers, sections = _split(read_text(path, MAX_INSTANCE_BYTES))
-        _refuse_other_problems(headers, sections)
-        points = _table(sections, "NODE_COORD_SECTION", "id x y")
-        if "EDGE_WEIGHT_SECTION" in sections:
-            _pass_over_matrix(path, points)
-        require_within(len(points) - 1, MAX_CUSTOMERS, "customers")
-        if "DIMENSION" in headers and _header(headers, "DIMENSION") != len(points):
-            stated = f"DIMENSION is {headers['DIMENSION']}"
-            raise InputError(f"{stated}, but NODE_COORD_SECTION has {len(points)} nodes")
-        demands = _table(sections, "DEMAND_SECTION", "id demand")
-        if odd := sorted(points.keys() ^ demands.keys()):
-            lacking = "demand" if odd[0] in points else "coordinates"
-            raise InputError(f"DEMAND_SECTION: node {odd[0]} has no {lacking}")
-        depot = _depot(sections, points)
-        for node, (demand,) in demands.items():
-            if demand < 0 or (node == depot and demand):
-                role = "the depot, node" if node == depot else "node"
-                raise InputError(f"DEMAND_SECTION: {role} {node} has demand {demand:g}")
-        if len(points) == 1:
-            raise InputError("NODE_COORD_SECTION: there is no customer")
-        ids = [depot, *sorted(points.keys() - {depot})]
-        known = catalogue().get(path.stem) == path
-        return Cvrp(
-            name=headers.get("NAME") or path.stem,
-            credit=f"CVRPLIB, {_AUTHORS[path.stem[0]]}" if known else "a CVRPLIB-format file",
-            capacity=_header(headers, "CAPACITY"),
-            ids=ids,
-            points=[(points[node][0], points[node][1]) for node in ids],
-            demands=[demands[node][0] for node in ids],
-        )
+def _service(
+    headers: dict[str, str], sections: dict[str, _Rows], ids: list[int]
+) -> list[float] | None:
+    if "SERVICE_TIME_SECTION" in sections:
+        if "SERVICE_TIME" in headers:
+            raise InputError("give either SERVICE_TIME or SERVICE_TIME_SECTION, not both")
+        table = _per_node(sections, "SERVICE_TIME_SECTION", "id time", ids)
+        times = [table[node][0] for node in ids]
+    else:
+        with naming("SERVICE_TIME"):
+            times = [0.0] + [parsers.non_negative(headers.get("SERVICE_TIME", 0))] * (len(ids) - 1)
+    return times if any(times) else None
 
 
 def _split(text: str) -> tuple[dict[str, str], dict[str, _Rows]]:
@@ -119,7 +100,7 @@ def _split(text: str) -> tuple[dict[str, str], dict[str, _Rows]]:
         key, value = match[1].upper(), match[2]
         if key == "EOF":
             break
-        if key in sections or (key in ("CAPACITY", "DIMENSION") and key in headers):
+        if key in sections or (key in ("CAPACITY", "DIMENSION", "SERVICE_TIME") and key in headers):
             raise InputError(f"line {number}: {key} stands twice")
         if key.endswith("_SECTION"):
             rows = sections[key] = [(number, value.split())] if value else []
@@ -130,15 +111,15 @@ def _split(text: str) -> tuple[dict[str, str], dict[str, _Rows]]:
 
 def _refuse_other_problems(headers: dict[str, str], sections: dict[str, _Rows]) -> None:
     features = [key for key in sections if key not in _READ + _HARMLESS]
-    features += [key for key in headers if _CONSTRAINT.search(key)]
+    features += [key for key in headers if _CONSTRAINT.search(key) and key != "SERVICE_TIME"]
     if features:
         words = features[0].removesuffix("_SECTION").replace("_", " ").lower()
         meaning = _MEANINGS.get(features[0], f"{words} data")
         raise InputError(f"{features[0]}: {meaning} is not supported, and would be dropped")
     if "EDGE_WEIGHT_SECTION" in sections and "NODE_COORD_SECTION" not in sections:
         raise InputError("EDGE_WEIGHT_SECTION: an explicit matrix has no coordinates for a grid")
-    if headers.get("TYPE", "CVRP").upper() not in ("CVRP", "VRP"):
-        raise InputError(f"TYPE: {headers['TYPE']} is not supported, only CVRP")
+    if headers.get("TYPE", "CVRP").upper() not in ("CVRP", "VRP", "VRPTW", "CVRPTW"):
+        raise InputError(f"TYPE: {headers['TYPE']} is not supported, only CVRP and VRPTW")
     if (metric := headers.get("EDGE_WEIGHT_TYPE", "").upper()).startswith("GEO"):
         raise InputError(f"EDGE_WEIGHT_TYPE: {metric} is not supported; points must be planar")
 
@@ -179,6 +160,19 @@ def _table(sections: dict[str, _Rows], key: str, layout: str) -> dict[int, list[
             if (node := parsers.whole(0)(words[0])) in table:
                 raise InputError(f"duplicate id {node} in {key}")
             table[node] = [parsers.number(word) for word in words[1:]]
+    return table
+
+
+def _per_node(
+    sections: dict[str, _Rows], key: str, layout: str, nodes: Collection[int]
+) -> dict[int, list[float]]:
+    """A table that must have a row for each node."""
+    table = _table(sections, key, layout)
+    if odd := sorted(table.keys() ^ set(nodes)):
+        content = key.removesuffix("_SECTION").replace("_", " ").lower()
+        raise InputError(
+            f"{key}: node {odd[0]} has no {'coordinates' if odd[0] in table else content}"
+        )
     return table
 
 

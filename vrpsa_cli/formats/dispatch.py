@@ -1,24 +1,28 @@
 """The dispatch plan: what each vehicle and each controller does, and when."""
 
+from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from vrpsa_cli.formats.files import write_atomically
 from vrpsa_cli.formats.spreadsheet import csv_text
-from vrpsa_cli.problem.conversion import assign_controllers, result_plan, service_times
-from vrpsa_cli.problem.instance import Instance
-from vrpsa_cli.problem.result import Result
+from vrpsa_cli.problem.conversion import assign_controllers, result_plan, tidy
+from vrpsa_cli.problem.instance import Id, Instance
+from vrpsa_cli.problem.parsers import clock_text
+from vrpsa_cli.problem.result import Result, Route
+from vrpsa_cli.problem.visits import leaves_of, services, waits
 
-HEADER = (
-    "vehicle",
-    "event",
-    "stop",
-    "demand",
-    "controller",
-    "start",
-    "end",
-    "start_clock",
-    "end_clock",
-)
+
+class Event(NamedTuple):
+    """A row of the sheet, before the clock times."""
+
+    vehicle: str
+    event: str
+    stop: Id | None = None
+    demand: float | None = None
+    controller: int | None = None
+    start: float | None = None
+    end: float | None = None
 
 
 def vehicle_names(result: Result) -> list[str]:
@@ -26,33 +30,53 @@ def vehicle_names(result: Result) -> list[str]:
     return [f"{route.vehicle.upper()} {number}" for number, route in enumerate(result.routes, 1)]
 
 
-def write_dispatch(path: Path, instance: Instance, result: Result) -> None:
-    def when(start: float, end: float | None = None) -> list[object]:
-        timed = instance.network.geographic
-        return [start, end, *(_clock(t) if timed and t is not None else None for t in (start, end))]
+def has_clock(instance: Instance) -> bool:
+    """Whether times are known to be seconds."""
+    return instance.network.geographic or instance.day_start is not None
 
-    names, rows = vehicle_names(result), list[list[object]]()
-    demands = {customer.id: customer.demand for customer in instance.customers}
-    for name, route in zip(names, result.routes):
-        rows.append([name, "depart", None, None, None, *when(route.times[0])])
-        for stop, time in zip(route.customers, service_times(instance, route)):
-            rows.append([name, "serve", stop, demands[stop], None, *when(time)])
-        rows.append([name, "return", None, None, None, *when(route.times[-1])])
+
+def clock(instance: Instance, time: float | None) -> str | None:
+    if time is None or not has_clock(instance):
+        return None
+    return clock_text((instance.day_start or 0) + time)
+
+
+def write_dispatch(path: Path, instance: Instance, result: Result) -> None:
+    names = vehicle_names(result)
+    events = [e for name, route in zip(names, result.routes) for e in _day(instance, name, route)]
     assignments = assign_controllers(instance, result_plan(instance, result))
     for task in sorted(assignments, key=lambda task: (task.controller, task.start)):
-        rows.append(
-            [
-                names[task.route - 1],
-                "control",
-                None,
-                None,
-                task.controller,
-                *when(task.start, task.end),
-            ]
+        vehicle = names[task.route - 1]
+        events.append(Event(vehicle, "control", None, None, task.controller, task.start, task.end))
+    rows: list[list[object]] = [[*Event._fields, "start_clock", "end_clock"]]
+    rows += [[*e, clock(instance, e.start), clock(instance, e.end)] for e in events]
+    if instance.has_windows:
+        windows = {customer.id: customer.window for customer in instance.customers}
+        rows[0] += ["earliest", "latest"]
+        for row, event in zip(rows[1:], events):
+            window = (
+                windows[event.stop] if event.event == "serve" and event.stop is not None else None
+            )
+            row += [clock(instance, time) or time for time in window or (None, None)]
+    write_atomically(path, csv_text(rows))
+
+
+def _day(instance: Instance, name: str, route: Route) -> Iterator[Event]:
+    served = list(filter(None, services(instance, route)))
+    events = [
+        Event(
+            name,
+            "serve",
+            s.customer.id,
+            s.customer.demand,
+            None,
+            s.start,
+            tidy(s.end) if s.end > s.start else None,
         )
-    write_atomically(path, csv_text([HEADER, *rows]))
-
-
-def _clock(seconds: float) -> str:
-    minutes, second = divmod(round(seconds), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{second:02}"
+        for s in served
+    ]
+    for service, start, end in waits(instance, route, served):
+        events.append(Event(name, "wait", service.customer.id, start=tidy(start), end=end))
+    yield Event(name, "depart", start=route.times[0])
+    yield from sorted(events, key=lambda event: event.start or 0.0) if instance.waiting else events
+    yield Event(name, "return", start=leaves_of(route)[-1])

@@ -8,9 +8,9 @@ import numpy as np
 
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.formats import json_file
-from vrpsa_cli.formats.dispatch import vehicle_names
+from vrpsa_cli.formats.dispatch import clock, vehicle_names
 from vrpsa_cli.formats.files import naming, write_atomically
-from vrpsa_cli.problem.conversion import assign_controllers, result_plan, service_times
+from vrpsa_cli.problem.conversion import assign_controllers, result_plan
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.result import Result
 from vrpsa_cli.runtime.arrays import Floats, Indices
@@ -59,18 +59,29 @@ def write_geojson(path: Path, instance: Instance, result: Result) -> None:
         first = net.shape(edges[0])[:1] if len(edges) else [depot, depot]
         return [*first, *(point for edge in edges for point in net.shape(edge)[1:])]
 
+    def when(**times: float) -> dict[str, Any]:
+        shown: dict[str, Any] = {key: float(time) for key, time in times.items()}
+        if instance.day_start is not None:
+            shown |= {f"{key}_clock": clock(instance, time) for key, time in times.items()}
+        return shown
+
     features = [_feature("Point", depot, kind="depot")]
-    for name, trip, route in zip(names, plan, result.routes):
-        span = {"vehicle": name, "start": route.times[0], "end": route.times[-1]}
-        features.append(_feature("LineString", line(trip.edges), kind="route", **span))
-        for order, (stop, time) in enumerate(zip(trip.stops, service_times(instance, route)), 1):
+    for name, trip in zip(names, plan):
+        span = when(start=trip.times[0], end=trip.leaves[-1])
+        features.append(
+            _feature("LineString", line(trip.edges), kind="route", vehicle=name, **span)
+        )
+        for order, (stop, time) in enumerate(zip(trip.stops, trip.starts), 1):
             customer = instance.customers[stop - 1]
             facts = {"id": customer.id, "demand": customer.demand, "vehicle": name, "order": order}
-            features.append(
-                _feature("Point", net.xy[customer.node].tolist(), kind="stop", time=time, **facts)
-            )
+            if customer.service_time:
+                facts["service_time"] = customer.service_time
+            if customer.window:
+                facts |= when(earliest=customer.window[0], latest=customer.window[1])
+            point = net.xy[customer.node].tolist()
+            features.append(_feature("Point", point, kind="stop", **when(time=time), **facts))
     for task in assign_controllers(instance, plan):
-        span = {"vehicle": names[task.route - 1], "start": task.start, "end": task.end}
+        span = {"vehicle": names[task.route - 1], **when(start=task.start, end=task.end)}
         points = line(plan[task.route - 1].edges[task.first : task.last])
         features.append(
             _feature("LineString", points, kind="control", controller=task.controller, **span)

@@ -13,7 +13,7 @@ from vrpsa_cli.errors import MAX_CUSTOMERS, MAX_EDGES, InputError, require_withi
 from vrpsa_cli.formats import json_file
 from vrpsa_cli.formats.files import naming, write_atomically
 from vrpsa_cli.problem.instance import Customer, Id, Instance, Network, Reference
-from vrpsa_cli.problem.parsers import factor_range
+from vrpsa_cli.problem.parsers import clock_text, clock_time, factor_range
 from vrpsa_cli.problem.result import Number
 
 STAMP = "references_for"  # a key of `source` that the hash leaves out
@@ -46,6 +46,8 @@ class _Customer(_Record):
     id: Id
     node: Id
     demand: Amount
+    service_time: Amount | None = None
+    window: tuple[Amount, Amount] | None = None
 
 
 class _Fleet(_Record):
@@ -82,6 +84,9 @@ class _File(_Record, kw_only=True):
     horizon: Positive
     budget: Count
     time_factor: tuple[Positive, Positive] | None = None
+    waiting: bool | None = None
+    handover: Amount | None = None
+    day_start: str | None = None
     reference: _Reference | None = None
     geographic: bool | None = None
     customers: list[_Customer]
@@ -107,12 +112,13 @@ def decode_instance(document: Any) -> Instance:
     require_within(len(file.edges), MAX_EDGES, "edges")
     index = _positions([node.id for node in file.nodes], "nodes[{}].id")
     _positions([customer.id for customer in file.customers], "customers[{}].id")
-    homes = _look_up(index, [customer.node for customer in file.customers], "customers[{}].node")
+    with naming("day_start"):
+        day_start = None if file.day_start is None else clock_time(file.day_start)
     return Instance(
         name=file.name,
         network=_network(file, index),
         depot=_look_up(index, [file.depot], "depot")[0],
-        customers=tuple(Customer(c.id, at, c.demand) for c, at in zip(file.customers, homes)),
+        customers=_customers(file, index),
         capacity=file.capacity,
         fleet=(file.fleet.av, file.fleet.hdv),
         fixed_cost=(file.fixed_cost.av, file.fixed_cost.hdv),
@@ -122,6 +128,21 @@ def decode_instance(document: Any) -> Instance:
         time_factor=_factors(file.time_factor or (1, 1), "time_factor"),
         reference=Reference(*msgspec.structs.astuple(file.reference or _Reference())),
         source={"credit": file.source} if isinstance(file.source, str) else file.source or {},
+        waiting=bool(file.waiting),
+        handover=file.handover or 0.0,
+        day_start=day_start,
+    )
+
+
+def _customers(file: _File, index: dict[Id, int]) -> tuple[Customer, ...]:
+    homes = _look_up(index, [customer.node for customer in file.customers], "customers[{}].node")
+    for at, customer in enumerate(file.customers):
+        if customer.window and customer.window[1] < customer.window[0]:
+            span = "it ends at {1:g}, before it starts at {0:g}".format(*customer.window)
+            raise InputError(f"customers[{at}].window: {span}")
+    return tuple(
+        Customer(c.id, home, c.demand, c.service_time, c.window)
+        for c, home in zip(file.customers, homes)
     )
 
 
@@ -185,9 +206,15 @@ def encode_instance(instance: Instance) -> bytes:
         horizon=instance.horizon,
         budget=instance.budget,
         time_factor=None if instance.time_factor == (1, 1) else instance.time_factor,
+        waiting=instance.waiting or None,
+        handover=instance.handover or None,
+        day_start=None if instance.day_start is None else clock_text(instance.day_start),
         reference=None if instance.reference == Reference() else _Reference(*instance.reference),
         geographic=net.geographic or None,
-        customers=[_Customer(c.id, ids[c.node], c.demand) for c in instance.customers],
+        customers=[
+            _Customer(c.id, ids[c.node], c.demand, c.service_time, c.window)
+            for c in instance.customers
+        ],
         nodes=[
             _Node(node, *(None if value != value else value for value in xy))
             for node, xy in zip(ids, net.xy.tolist())

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from vrpsa_cli.errors import MAX_INSTANCE_BYTES, InputError, too_large
 from vrpsa_cli.formats.files import read_text
+from vrpsa_cli.problem.parsers import clock_text
 
 MAX_ROWS = 100_000  # far more than a list of stops may have
 _END = "\0"  # no text file holds it
@@ -107,7 +108,10 @@ def _text(cell: Any) -> str:
         value = int(value)
     if isinstance(value, int) and re.fullmatch("00+", cell.number_format or ""):
         return str(value).zfill(len(cell.number_format))
+    if isinstance(value, datetime.time):
+        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
     if isinstance(value, datetime.timedelta):
-        minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+        return clock_text(value.total_seconds())
+    if isinstance(value, datetime.datetime):
+        value = (value + datetime.timedelta(seconds=0.5)).replace(microsecond=0)
     return "" if value is None else str(value).strip()

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from vrpsa_cli.errors import InputError
+from vrpsa_cli.formats.benchmark_file import read_vrp
 from vrpsa_cli.formats.config import Entry
-from vrpsa_cli.formats.cvrplib import read_vrp
 from vrpsa_cli.formats.files import file_stem, naming, require_writable
 from vrpsa_cli.formats.instance_file import write_instance_file
 from vrpsa_cli.instances import from_streets

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from vrpsa_cli.errors import InputError
-from vrpsa_cli.formats.cvrplib import catalogue, read_vrp
+from vrpsa_cli.formats.benchmark_file import catalogue, read_vrp
 from vrpsa_cli.formats.instance_file import STAMP
 from vrpsa_cli.instances import from_cvrp
 from vrpsa_cli.instances.from_cvrp import Recipe, lay_out, recipe_of
@@ -20,7 +20,7 @@ def without_stale_references(instance: Instance) -> Instance:
     """Drops each reference whose problem has changed, and stamps the rest."""
     reference = instance.reference
     if reference != Reference() and not _holds(instance, HDV):
-        cause = "its roads, customers or capacity were edited"
+        cause = "the problem behind them was edited"
         logging.getLogger("vrpsa").info("Dropping the references of %s: %s.", instance.name, cause)
         reference = Reference()
     elif reference.av_cost is not None and not _holds(instance, AV):
@@ -59,7 +59,7 @@ def edited_sizes(instance: Instance) -> dict[str, Any]:
     longest = instance.reference.longest_hdv_route
     if recipe is None or not isinstance(routes, int) or longest is None:
         return {}
-    derived = from_cvrp.sizes(recipe, routes, longest)
+    derived = from_cvrp.sizes(instance, recipe, routes, longest)
     return {
         k: getattr(instance, k) for k, value in derived.items() if getattr(instance, k) != value
     }

@@ -5,13 +5,15 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from vrpsa_cli.errors import InputError
-from vrpsa_cli.formats.cvrplib import Cvrp
+from vrpsa_cli.formats.cvrp import Cvrp
 from vrpsa_cli.instances import references
 from vrpsa_cli.instances.grid import rounding_distorts, stratified_grid
 from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.conversion import tidy
 from vrpsa_cli.problem.instance import HDV, Customer, Instance
 from vrpsa_cli.problem.options import SPECS
+
+TIMED_SPEED = 1.25  # grid paths are longer than the straight lines that windows were made for
 
 
 @dataclass(frozen=True)
@@ -28,9 +30,13 @@ class Recipe:
     budget_factor: float = 1 / 3
     min_budget: int = 1
     seed: int = references.SEED
+    speed: float | None = None  # by default TIMED_SPEED with service times or windows, else 1
 
     def stored(self) -> dict[str, Any]:
-        return asdict(self) | {"divisions": list(self.divisions)}
+        settings = asdict(self) | {"divisions": list(self.divisions)}
+        if self.speed == 1:
+            del settings["speed"]
+        return settings
 
 
 def _divisions(value: object) -> tuple[int, int]:
@@ -44,6 +50,7 @@ _SHARED = ("eta1", "eta2", "horizon_factor", "budget_factor", "min_budget", "see
 RECIPE_KEYS: dict[str, parsers.Parser] = {name: SPECS[name].parse for name in _SHARED} | {
     "divisions": _divisions,
     "spacing": parsers.Choice(("auto", "rounded", "exact")),
+    "speed": parsers.positive,
     "fixed_cost_av": parsers.non_negative,
     "fixed_cost_hdv": parsers.non_negative,
 }
@@ -60,22 +67,27 @@ def horizon_for(longest: float, factor: float) -> float:
 
 
 def lay_out(cvrp: Cvrp, recipe: Recipe) -> Instance:
-    """The instance on its grid, with a fleet, horizon and budget that do not bind."""
+    """The instance on its grid, with no limit that binds, but for the file's own horizon."""
     if recipe.spacing == "auto":
         recipe = replace(recipe, spacing=_spacing_for(cvrp, recipe.divisions))
+    speed = recipe.speed or (TIMED_SPEED if cvrp.is_timed else 1.0)
     network, nodes = stratified_grid(cvrp.points, recipe.divisions, recipe.spacing)
+    network = replace(network, time=network.time / speed)
+    service, windows = cvrp.service or [None] * len(nodes), cvrp.windows or [None] * len(nodes)
+    ample = float(network.time.sum()) + sum(filter(None, service)) or 1.0
     return Instance(
         name=cvrp.name,
         network=network,
         depot=nodes[0],
-        customers=tuple(map(Customer, cvrp.ids[1:], nodes[1:], cvrp.demands[1:])),
+        customers=tuple(map(Customer, cvrp.ids, nodes, cvrp.demands, service, windows))[1:],
         capacity=cvrp.capacity,
         fleet=(len(nodes) - 1, len(nodes) - 1),
         fixed_cost=(recipe.fixed_cost_av, recipe.fixed_cost_hdv),
         av_cost_factor=(recipe.eta1, recipe.eta2),
-        horizon=float(network.time.sum()) or 1.0,
+        horizon=windows[0][1] if windows[0] else ample,
         budget=len(nodes) - 1,
-        source={"credit": cvrp.credit, "grid": recipe.stored()},
+        source={"credit": cvrp.credit, "grid": replace(recipe, speed=speed).stored()},
+        waiting=cvrp.is_timed,
     )
 
 
@@ -90,23 +102,25 @@ def _spacing_for(cvrp: Cvrp, divisions: tuple[int, int]) -> str:
 def size_up(instance: Instance, recipe: Recipe) -> Instance:
     """Adds the references, and derives the fleet, horizon and budget from them."""
     if (hdv := references.solve_reference(instance, HDV, recipe.seed)) is None:
-        return instance  # a demand is above the capacity, which `solve` will report
+        return instance  # it has no plan, which `solve` will report
     sized = replace(
         instance,
-        **sizes(recipe, hdv.routes, hdv.longest),
+        **sizes(instance, recipe, hdv.routes, hdv.longest),
         reference=references.with_references(instance, recipe.seed).reference,
         source=instance.source | {"hdv_routes": hdv.routes, "repeatable": hdv.repeatable},
     )
     return sized if is_credited_to_catalogue(sized) else references.stamped(sized)
 
 
-def sizes(recipe: Recipe, routes: int, longest: float) -> dict[str, Any]:
+def sizes(instance: Instance, recipe: Recipe, routes: int, longest: float) -> dict[str, Any]:
     """The fields of an instance that follow from its f2 solution."""
-    return {
+    derived: dict[str, Any] = {
         "fleet": (routes, routes),
-        "horizon": horizon_for(longest, recipe.horizon_factor),
         "budget": budget_for(routes, recipe.budget_factor, recipe.min_budget),
     }
+    if not instance.has_windows:
+        derived["horizon"] = horizon_for(longest, recipe.horizon_factor)
+    return derived
 
 
 def is_credited_to_catalogue(instance: Instance) -> bool:
@@ -120,9 +134,9 @@ def build_instance(cvrp: Cvrp, recipe: Recipe) -> Instance:
 def recipe_of(instance: Instance) -> Recipe | None:
     """The settings that built the instance, if it is on a stratified grid."""
     try:
-        stored = instance.source["grid"]
+        stored = {"speed": 1.0} | instance.source["grid"]
         return Recipe(**{key: RECIPE_KEYS[key](value) for key, value in stored.items()})
-    except (AttributeError, InputError, KeyError):
+    except (InputError, KeyError, TypeError):
         return None
 
 
@@ -136,4 +150,10 @@ def regrid(instance: Instance, divisions: tuple[int, int]) -> tuple[Instance, Re
     ids = [0, *(customer.id for customer in instance.customers)]
     points, credit = [(x, y) for x, y in xy.tolist()], instance.source.get("credit", "")
     cvrp = Cvrp(instance.name, credit, instance.capacity, ids, points, instance.demands.tolist())
-    return replace(lay_out(cvrp, recipe), time_factor=instance.time_factor), recipe
+    if instance.has_timed_stops:
+        cvrp = cvrp._replace(service=[None, *(c.service_time for c in instance.customers)])
+    if instance.has_windows:
+        day = (0.0, instance.horizon)
+        cvrp = cvrp._replace(windows=[day, *(c.window for c in instance.customers)])
+    kept = ("time_factor", "waiting", "handover", "day_start")
+    return replace(lay_out(cvrp, recipe), **{key: getattr(instance, key) for key in kept}), recipe

@@ -22,11 +22,12 @@ from vrpsa_cli.streets.tags import SPEEDS
 
 CREDIT = "Map data \N{COPYRIGHT SIGN} OpenStreetMap contributors, ODbL"
 _SIZES = ("fleet_av", "fleet_hdv", "horizon", "budget")
-_SHARED = (*_SIZES, "eta1", "eta2", "time_factor")  # with the options of `solve`
+_SHARED = (*_SIZES, "eta1", "eta2", "time_factor", "service_time", "handover", "waiting")
 _SCALARS: dict[str, parsers.Parser] = {name: SPECS[name].parse for name in _SHARED} | {
     **dict.fromkeys(("name", "network", "stops", "sheet", "note"), parsers.text),
     **dict.fromkeys(("capacity", "cost_per_km", "max_snap"), parsers.positive),
     **dict.fromkeys(("fixed_cost_av", "fixed_cost_hdv"), parsers.non_negative),
+    "day_start": parsers.clock_time,
 }
 _DEFAULTS: dict[str, Any] = vars(Recipe()) | {
     "cost_per_km": 1.0,
@@ -40,7 +41,12 @@ log = logging.getLogger("vrpsa")
 
 def build_streets(fields: dict[str, Entry], base: Path) -> Instance:
     given = _DEFAULTS | {key: fields[key].parse(_SCALARS[key]) for key in fields.keys() & _SCALARS}
-    layout = Layout(sheet=given.get("sheet"), columns=_columns(fields.get("columns")))
+    layout = Layout(
+        sheet=given.get("sheet"),
+        columns=_columns(fields.get("columns")),
+        horizon=given["horizon"],
+        day_start=given.get("day_start"),
+    )
     stops = _depot_first(fields["depot"], base / given["stops"], layout)
     network, nodes, facts = _network(fields, given, stops, base)
     source = {"credit": CREDIT, "streets": {"network": Path(given["network"]).name, **facts}}
@@ -48,7 +54,7 @@ def build_streets(fields: dict[str, Entry], base: Path) -> Instance:
         name=given["name"],
         network=network,
         depot=nodes[0],
-        customers=tuple(Customer(s.id, node, s.demand) for s, node in zip(stops[1:], nodes[1:])),
+        customers=_customers(stops[1:], nodes[1:], given.get("service_time")),
         capacity=given["capacity"],
         fleet=(given["fleet_av"], given["fleet_hdv"]),
         fixed_cost=(given["fixed_cost_av"], given["fixed_cost_hdv"]),
@@ -57,6 +63,19 @@ def build_streets(fields: dict[str, Entry], base: Path) -> Instance:
         budget=given["budget"],
         time_factor=given["time_factor"],
         source=source | ({"note": given["note"]} if "note" in given else {}),
+        waiting=given.get("waiting", any(stop.window for stop in stops[1:])),
+        handover=given.get("handover", 0.0),
+        day_start=given.get("day_start"),
+    )
+
+
+def _customers(stops: list[Stop], nodes: list[int], usual: float | None) -> tuple[Customer, ...]:
+    """Stops with no service time of their own get the usual one."""
+    return tuple(
+        Customer(
+            s.id, node, s.demand, usual if s.service_time is None else s.service_time, s.window
+        )
+        for s, node in zip(stops, nodes)
     )
 
 
@@ -135,7 +154,12 @@ def _depot_first(depot: Entry, sheet: Path, layout: Layout) -> list[Stop]:
     stops = sorted(read_stops(sheet, layout._replace(depot=name)), key=lambda stop: stop.id != name)
     if stops[0].id != name:
         raise depot.error(f"{sheet} has no row with the id {name!r}")
+    row = f"the depot's row in {sheet}"
     if stops[0].demand:
-        demand = f"has demand {stops[0].demand:g}"
-        raise depot.error(f"the depot's row in {sheet} {demand}; leave it empty")
+        raise depot.error(f"{row} has demand {stops[0].demand:g}; leave it empty")
+    if stops[0].service_time:
+        raise depot.error(f"{row} has a service time, which is not supported; leave it empty")
+    opens, closes = stops[0].window or (0.0, layout.horizon)
+    if opens > 0 or closes < layout.horizon:
+        raise depot.error(f"{row} has a window within the day; set day_start and horizon instead")
     return stops

@@ -5,8 +5,14 @@ from fnmatch import filter as matching
 from pathlib import Path
 
 from vrpsa_cli.errors import MAX_INSTANCE_BYTES, InputError, suggest
+from vrpsa_cli.formats.benchmark_file import (
+    catalogue,
+    is_benchmark,
+    natural,
+    read_vrp,
+    window_catalogue,
+)
 from vrpsa_cli.formats.config import Entry
-from vrpsa_cli.formats.cvrplib import catalogue, is_benchmark, natural, read_vrp
 from vrpsa_cli.formats.files import naming, read_text
 from vrpsa_cli.formats.instance_file import read_instance_file
 from vrpsa_cli.instances.from_cvrp import Recipe, build_instance
@@ -25,14 +31,15 @@ def locate(spec: str, base: Path = Path(), built: bool = True) -> list[Path]:
         if (path := base / Path(spec).expanduser()).is_file():
             return [path]
     names = catalogue() | ({path.stem: path for path in LOCAL.glob("*.json")} if built else {})
-    if spec in names:
-        return [names[spec]]
-    if found := [names[name] for name in sorted(matching(names, spec), key=natural)]:
-        return found
+    if spec in (every := window_catalogue() | names):
+        return [every[spec]]
+    for group in (names, every):  # a pattern such as `*` keeps to the instances without windows
+        if found := [group[name] for name in sorted(matching(group, spec), key=natural)]:
+            return found
     paths = [base / name for name in sorted(glob.glob(spec, root_dir=base), key=natural)]
     if found := [path for path in paths if path.suffix.lower() == ".json" or _may_be_vrp(path)]:
         return found
-    raise InputError(f"{spec}: no such file or instance{suggest(Path(spec).stem, names, 3)}")
+    raise InputError(f"{spec}: no such file or instance{suggest(Path(spec).stem, every, 3)}")
 
 
 def locate_one(spec: str) -> Path:
@@ -63,7 +70,7 @@ def _may_be_vrp(path: Path) -> bool:
 
 
 def load(path: Path) -> Instance:
-    """Reads an instance file, or builds a `.vrp` file with the paper's settings."""
+    """Reads an instance file, or builds a benchmark file with the paper's settings."""
     if not is_vrp(path):
         return read_instance_file(path)
     cvrp = read_vrp(path)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import TypeVar
 
+from vrpsa_cli.errors import InputError
 from vrpsa_cli.instances import edits
 from vrpsa_cli.instances.from_cvrp import (
     Recipe,
@@ -18,10 +19,11 @@ from vrpsa_cli.problem.options import Options, Settings, make_options, override
 from vrpsa_cli.problem.result import Result
 
 T = TypeVar("T")
+UNSTATED = {"handover": 0.0, "waiting": False}  # results leave these values out
 
 
 def effective(instance: Instance, options: Options) -> Instance:
-    """The instance that a solve with these options works on."""
+    """The instance under these options, apart from the margin."""
     return _with_limits(with_network_and_costs(instance, options), options)
 
 
@@ -41,7 +43,37 @@ def _with_limits(instance: Instance, options: Options) -> Instance:
     else:
         budget = max(_given(options.budget, instance.budget), options.min_budget or 0)
     factors = _given(options.time_factor, instance.time_factor)
-    return replace(instance, fleet=fleet, horizon=horizon, budget=budget, time_factor=factors)
+    instance = replace(instance, fleet=fleet, horizon=horizon, budget=budget, time_factor=factors)
+    return _with_day(instance, options)
+
+
+def _with_day(instance: Instance, options: Options) -> Instance:
+    customers = instance.customers
+    if options.service_time is not None:
+        customers = tuple(
+            c._replace(service_time=_given(c.service_time, options.service_time)) for c in customers
+        )
+    return replace(
+        instance,
+        customers=customers,
+        waiting=_given(options.waiting, instance.waiting),
+        handover=_given(options.handover, instance.handover),
+    )
+
+
+def with_margin(instance: Instance, margin: float | None) -> Instance:
+    """The instance that a plan with this margin must meet."""
+    if not margin:
+        return instance
+    if margin >= instance.horizon:
+        raise InputError(
+            f"margin: {margin:.9g} leaves nothing of the horizon {instance.horizon:.9g}"
+        )
+    customers = tuple(
+        c._replace(window=(c.window[0], max(c.window[0], c.window[1] - margin))) if c.window else c
+        for c in instance.customers
+    )
+    return replace(instance, customers=customers, horizon=instance.horizon - margin)
 
 
 def with_network_and_costs(instance: Instance, options: Options) -> Instance:
@@ -80,12 +112,19 @@ def settings_of(instance: Instance) -> Settings:
         "eta2": instance.av_cost_factor[1],
         "time_factor": list(instance.time_factor),
         "divisions": _divisions(instance),
+        "handover": instance.handover or None,
+        "waiting": instance.waiting or None,
     }
     return {name: value for name, value in own.items() if value is not None}
 
 
+def as_planned(instance: Instance, result: Result) -> Instance:
+    """The instance that a result must meet: under all its overrides, the margin too."""
+    return with_margin(as_solved(instance, result), make_options(result.overrides).margin)
+
+
 def as_solved(instance: Instance, result: Result) -> Instance:
-    """The instance under a result's overrides.
+    """The instance under a result's overrides, apart from the margin.
 
     What a solver derived from those, such as the fleet on a new grid, is read from its parameters.
     """
@@ -104,12 +143,14 @@ def as_solved(instance: Instance, result: Result) -> Instance:
 
 def differences(instance: Instance, settings: Settings) -> list[str]:
     """Each setting that is not the instance's own, in words."""
-    own = settings_of(instance)
+    own = UNSTATED | settings_of(instance)
     changed = [name for name in own if settings.get(name, own[name]) != own[name]]
     return [f"{name} {_shown(settings[name])} instead of {_shown(own[name])}" for name in changed]
 
 
 def _shown(value: object) -> str:
+    if isinstance(value, bool):
+        return "on" if value else "off"
     if isinstance(value, list):
         return " to ".join(map(_shown, value))
     return f"{value:.12g}" if isinstance(value, float) else str(value)
@@ -126,6 +167,7 @@ def has_paper_settings(instance: Instance) -> bool:
         and instance.av_cost_factor == (paper.eta1, paper.eta2)
         and instance.fixed_cost == instance.time_factor == (1, 1)
         and not instance.network.time_factor
+        and not instance.day_rules()
         and avs == hdvs == instance.source.get("hdv_routes")
         and instance.horizon == horizon_for(longest, paper.horizon_factor)
         and instance.budget == budget_for(avs, paper.budget_factor, paper.min_budget)

@@ -1,4 +1,4 @@
-"""The paper's reference solutions: HGS with only HDVs (f2) and with only AVs (f1)."""
+"""The paper's reference solutions: with only HDVs (f2) and with only AVs (f1)."""
 
 import hashlib
 import json
@@ -8,13 +8,15 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from vrpsa_cli import __version__
-from vrpsa_cli.errors import InputError
+from vrpsa_cli.errors import MAX_TABLE_CUSTOMERS, InputError
 from vrpsa_cli.formats.files import write_atomically
 from vrpsa_cli.formats.instance_file import STAMP
 from vrpsa_cli.problem.instance import AV, HDV, KINDS, VEHICLES, Instance, Reference
 from vrpsa_cli.runtime.cache import cache_folder
 
 SEED = 6  # equal-cost solutions differ in their longest route; this one gives the benchmark's
+QUICK_CUSTOMERS = 1_500
+QUICK_WORK, MOST_WORK = 2e8, 3e9  # customers times edges, for the table of shortest paths
 log = logging.getLogger("vrpsa")
 
 
@@ -23,6 +25,12 @@ class Solved(NamedTuple):
     routes: int
     longest: float  # the duration of the longest route
     repeatable: bool  # the solver ended on its iteration limit, not on the clock
+
+
+def is_slow(instance: Instance) -> bool:
+    """Whether references would take minutes, and still be far from optimal."""
+    size = len(instance.customers)
+    return size > QUICK_CUSTOMERS or size * len(instance.network.tail) > QUICK_WORK
 
 
 def with_references(instance: Instance, seed: int = SEED) -> Instance:
@@ -43,6 +51,10 @@ def fingerprint(instance: Instance, kind: int) -> str:
     arrays = net.tail, net.head, net.time, net.xy, instance.stops, instance.demands
     for array in (*arrays, instance.road_cost[kind]):
         key.update(array.astype("<f8").tobytes())
+    if instance.has_timed_stops:
+        for array in (instance.service, instance.earliest, instance.latest):
+            key.update(array.astype("<f8").tobytes())
+        key.update(f"{float(instance.horizon)}".encode())
     return key.hexdigest()[:16]
 
 
@@ -53,7 +65,7 @@ def stamped(instance: Instance) -> Instance:
 
 
 def solve_reference(instance: Instance, kind: int, seed: int = SEED) -> Solved | None:
-    """The CVRP for one kind of vehicle with no other limit, or None if it has no solution.
+    """The problem for one kind of vehicle, with any number and no budget; None if unsolved.
 
     Answers are kept in the user's cache, under a hash of everything that they depend on.
     """
@@ -64,6 +76,10 @@ def solve_reference(instance: Instance, kind: int, seed: int = SEED) -> Solved |
     path = cache_folder("references") / f"{key.hexdigest()[:32]}.json"
     with suppress(OSError, ValueError, TypeError):
         return Solved(**json.loads(path.read_bytes()))
+    size = len(instance.customers)
+    if size > MAX_TABLE_CUSTOMERS or size * len(instance.network.tail) > MOST_WORK:
+        cause = "which a built grid and a horizon factor need"
+        raise InputError(f"{instance.name} is too large for the reference solutions, {cause}")
     log.info("Computing the %s reference of %s, once.", VEHICLES[kind].upper(), instance.name)
     from vrpsa_cli.instances.reference_routes import route_alone  # it loads Numba and a solver
 

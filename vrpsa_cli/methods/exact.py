@@ -97,6 +97,8 @@ def formulate(run: Run, clock: Clock) -> Model:
         if tick is None:
             cause = f"the times have no common tick of at least 1/{MOST_TICKS:,} of the horizon"
             others = "use --formulation controllers or --formulation time-slots"
+            if instance.day_rules():
+                others = "round the times, or use --method search --bound"
             raise InputError(f"{instance.name}: for time-expanded, {cause};\n{others}")
         return TimeExpanded(instance, kept, kinds, tick, reach, 0.99 * instance.tolerance)
     slot = None
@@ -110,12 +112,13 @@ def formulate(run: Run, clock: Clock) -> Model:
 
 
 def _tick(run: Run, kinds: list[int], reach: Floats) -> float | None:
-    """The tick of the roads that fit in some route."""
+    """The tick of the roads that fit in some route, and of the working day's times."""
     instance = run.instance
     times = [
         instance.road_time[k][:, fitting_roads(instance, k, reach)].ravel() for k in set(kinds)
     ]
-    return common_tick(np.concatenate(times), instance.horizon, MOST_TICKS)
+    day = np.concatenate([instance.service, instance.earliest, [instance.handover]])
+    return common_tick(np.concatenate([*times, day[day > 0]]), instance.horizon, MOST_TICKS)
 
 
 def _solve(run: Run, model: Model, clock: Clock, offer: bool = True) -> Outcome[Plan]:

@@ -10,7 +10,7 @@ from vrpsa_cli.problem.checker import violations
 from vrpsa_cli.problem.conversion import plan_result, tidy
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.options import Options
-from vrpsa_cli.problem.plan import Plan, total_cost
+from vrpsa_cli.problem.plan import Plan, Tour, total_cost
 from vrpsa_cli.routing.planner import Planner
 from vrpsa_cli.routing.router import Router, Tables
 from vrpsa_cli.runtime.clock import Clock, OutOfTime
@@ -26,6 +26,7 @@ class Run:
         self.instance, self.options, self.clock = instance, options, clock
         self.plan: Plan | None = None
         self.cost = float("inf")
+        self.start: list[Tour] = []  # of a stored plan, valid or not
         self.lower_bound: float | None = None
         self.infeasible = False  # proven
         self.reason = "no valid plan was found, which does not prove that none exists"
@@ -44,7 +45,7 @@ class Run:
 
     @cached_property
     def planner(self) -> Planner:
-        return Planner(self.router, self.tables, self.clock)
+        return Planner(self.router, self.clock)
 
     @property
     def customers(self) -> list[int]:
@@ -77,14 +78,17 @@ class Run:
             self.notes.append(f"The {step} failed, so the plan stands as it was: {error.cause}")
 
     def offer(self, plan: Plan | None) -> None:
-        if plan is None or (cost := total_cost(self.instance, plan)) >= self.cost:
-            return
+        if plan is not None and total_cost(self.instance, plan) < self.cost:
+            self.take(plan)
+
+    def take(self, plan: Plan) -> None:
+        """Makes this the plan, whatever it costs, if the checker passes it."""
         if broken := violations(self.instance, plan_result(self.instance, plan)):
             self.notes.append(f"The checker rejected a plan: {broken[0]}")
             logging.getLogger("vrpsa").warning(self.notes[-1])
             return
-        self.plan, self.cost = plan, cost
-        self.improved(cost)
+        self.plan, self.cost = plan, total_cost(self.instance, plan)
+        self.improved(self.cost)
 
     def improved(self, cost: float) -> None:
         """Adds to the record of best cost over time."""

@@ -23,15 +23,25 @@ def load_shortfall(instance: Instance) -> str | None:
 
 def out_of_reach(router: Router) -> str | None:
     instance = router.instance
-    trips = [router.depot_trips(k, FASTEST, instance.stops) for k in KINDS if instance.fleet[k]]
-    least = np.min([there.time + back.time for there, back in trips], axis=0)[1:]
-    for customer, time in zip(instance.customers, least.tolist()):
-        if time == np.inf:
-            return f"no vehicle of the fleet can reach customer {customer.id!r} and return"
-        if time > instance.longest_route:
-            late = f"{time:.9g}, above the horizon {instance.horizon:.9g}"
-            return f"the fastest round trip to customer {customer.id!r} takes {late}"
-    return None
+    kinds = [kind for kind in KINDS if instance.fleet[kind]]
+    trips = [router.depot_trips(kind, FASTEST, instance.stops) for kind in kinds]
+    there, back = np.array([(there.time, back.time) for there, back in trips]).transpose(1, 0, 2)
+    in_window = there <= instance.latest + instance.grace
+    home = np.maximum(there, instance.earliest) + instance.service + back
+    served = (in_window & (home <= instance.longest_route) & (home < np.inf)).any(axis=0)
+    if served.all():
+        return None
+    stop = int(np.argmin(served))
+    customer = f"customer {instance.customers[stop - 1].id!r}"
+    if home[:, stop].min() == np.inf:
+        return f"no vehicle of the fleet can reach {customer} and return"
+    if not in_window[:, stop].any():
+        closed = f"after its window ends at {instance.latest[stop]:.9g}"
+        return f"the fastest way to {customer} arrives at {there[:, stop].min():.9g}, {closed}"
+    end, horizon = home[in_window[:, stop], stop].min(), f"the horizon {instance.horizon:.9g}"
+    if instance.has_timed_stops:
+        return f"a vehicle that serves {customer} is back at {end:.9g} at best, after {horizon}"
+    return f"the fastest round trip to {customer} takes {end:.9g}, above {horizon}"
 
 
 def least_cost(router: Router) -> float:

@@ -9,17 +9,18 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from vrpsa_cli import __version__
+from vrpsa_cli.errors import MAX_TABLE_CUSTOMERS, InputError
 from vrpsa_cli.formats.instance_file import digest
 from vrpsa_cli.instances import overrides
 from vrpsa_cli.methods import screening
+from vrpsa_cli.methods.idling import with_little_idling
 from vrpsa_cli.methods.run import Run
-from vrpsa_cli.methods.search.chain import prepare_search
 from vrpsa_cli.methods.search.search import search
-from vrpsa_cli.methods.two_phase.reorder import prepare_reordering
-from vrpsa_cli.methods.two_phase.two_phase import two_phase
+from vrpsa_cli.methods.search.warm_up import prepare_search
+from vrpsa_cli.methods.start import begin_from, require_usable
 from vrpsa_cli.problem.conversion import plan_result, tidy
 from vrpsa_cli.problem.instance import Instance
-from vrpsa_cli.problem.options import Options, require_solver
+from vrpsa_cli.problem.options import Options, Settings, require_solver
 from vrpsa_cli.problem.result import InstanceTag, Result, Status
 from vrpsa_cli.routing.router import Router
 from vrpsa_cli.routing.warm_up import prepare_paths, prepare_timing
@@ -31,10 +32,17 @@ QUICK_SHARE, METHOD_SHARE = 0.2, 0.6
 SMALL = 200  # customers
 
 
-def solve_instance(given: Instance, options: Options, model_file: Path | None = None) -> Result:
+def solve_instance(
+    given: Instance, options: Options, model_file: Path | None = None, start: Result | None = None
+) -> Result:
     """Building, compiling and importing come first; the time limit covers all that follows."""
     tag = InstanceTag(given.name, digest(given))
-    instance = overrides.effective(given, options)
+    _require_fitting_method(given, options)
+    if start is not None:
+        require_usable(given, options, start)
+    stated = overrides.effective(given, options)
+    instance = overrides.with_margin(stated, options.margin)
+    _require_fitting_model(instance, options)
     proof = screening.load_shortfall(instance)
     if proof is None and instance.customers:
         prepare_paths()
@@ -47,8 +55,31 @@ def solve_instance(given: Instance, options: Options, model_file: Path | None = 
         elif not instance.customers:
             run.offer([])
         else:
+            if start is not None:
+                begin_from(run, start)
             _run_method(run, model_file)
-        return _result(run, tag)
+        return _result(run, tag, overrides.parameters(stated, options))
+
+
+def _require_fitting_method(instance: Instance, options: Options) -> None:
+    if (options.method != "search" or options.bound) and len(
+        instance.customers
+    ) > MAX_TABLE_CUSTOMERS:
+        what = "the bound" if options.method == "search" else f"method {options.method}"
+        limit = f"takes at most {MAX_TABLE_CUSTOMERS:,} customers"
+        raise InputError(f"{instance.name}: {what} {limit}; use the search alone")
+
+
+def _require_fitting_model(instance: Instance, options: Options) -> None:
+    """The paper's models know only its own rules."""
+    for name, chosen, other in (
+        ("formulation", options.formulation != "time-expanded", "time-expanded"),
+        ("rescheduler", options.rescheduler == "pairwise", "auto"),
+        ("rerouter", options.rerouter == "milp", "labels"),
+    ):
+        if chosen and (rules := ", ".join(instance.day_rules())):
+            model = f"{name} {getattr(options, name)}"
+            raise InputError(f"{model} cannot express {rules}; use {name} {other}")
 
 
 def start_up(options: Options) -> None:
@@ -58,7 +89,9 @@ def start_up(options: Options) -> None:
         import_module("vrpsa_cli.methods.exact")
     prepare_timing()
     if options.method == "two-phase":
-        import_module("vrpsa_cli.engines.pyvrp_fleet")
+        from vrpsa_cli.methods.two_phase.reorder import prepare_reordering
+
+        import_module("vrpsa_cli.methods.two_phase.two_phase")
         import_module("vrpsa_cli.engines.ortools_tsp")
         prepare_reordering()
     elif options.method == "search" or options.warm_start:
@@ -79,24 +112,26 @@ def _run_method(run: Run, model_file: Path | None) -> None:
             from vrpsa_cli.methods.exact import exact
 
             exact(run, run.clock.share(share), model_file)
+        elif options.method == "search":
+            search(run, run.clock.share(share), options.iterations)
         else:
-            _ = run.planner  # stages share the time that is left after the shortest paths
-            clock = run.clock.share(share)
-            if options.method == "search":
-                search(run, clock, options.iterations)
-            else:
-                two_phase(run, options, clock)
+            from vrpsa_cli.methods.two_phase.two_phase import two_phase
+
+            _ = run.tables  # stages share the time that is left after the shortest paths
+            two_phase(run, options, run.clock.share(share))
     if options.bound and not run.infeasible and not run.optimal:
         from vrpsa_cli.methods.bounding.bound import bound
 
         with run.surviving("bound"):
             bound(run)
+    if run.plan:
+        run.take(with_little_idling(run.instance, run.plan, run.clock))
     if run.plan is None and not run.infeasible and run.clock.expired:
         cause = "it was interrupted" if run.clock.interrupted else "the time limit was reached"
         run.reason = f"{cause} before a valid plan was found; one may still exist"
 
 
-def _result(run: Run, tag: InstanceTag) -> Result:
+def _result(run: Run, tag: InstanceTag, parameters: Settings) -> Result:
     instance, options = run.instance, run.options
     if run.plan is None:
         status: Status = "infeasible" if run.infeasible else "no_solution"
@@ -114,7 +149,7 @@ def _result(run: Run, tag: InstanceTag) -> Result:
     return replace(
         result,
         instance=tag,
-        parameters=overrides.parameters(instance, options),
+        parameters=parameters,
         overrides=options.overrides(),
         interrupted=run.clock.interrupted,
         reference=instance.reference._asdict(),

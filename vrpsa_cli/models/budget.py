@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import pyomo.environ as pyo
 
 from vrpsa_cli.models.walk import Block, add_rows
-from vrpsa_cli.problem.plan import Interval
+from vrpsa_cli.problem.instance import Interval
 
 
 class Hold(NamedTuple):

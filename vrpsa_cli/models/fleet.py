@@ -69,12 +69,13 @@ def total_cost(model: Block, walks: list[Walk]) -> None:
     )
 
 
+def busy_vehicles(model: Block, walks: list[Walk]) -> list[tuple[Block, Walk]]:
+    pairs = zip(model.vehicle.values(), walks)
+    return [(block, walk) for block, walk in pairs if any(map(chosen, block.serves.values()))]
+
+
 def decode_fleet(model: Block, walks: list[Walk], time_at: TimeAt) -> Plan:
-    return [
-        decode_walk(block, walk, time_at)
-        for block, walk in zip(model.vehicle.values(), walks)
-        if any(map(chosen, block.serves.values()))
-    ]
+    return [decode_walk(block, walk, time_at) for block, walk in busy_vehicles(model, walks)]
 
 
 def seat(plan: Plan, walks: list[Walk]) -> list[Trip | None]:

@@ -11,8 +11,8 @@ from vrpsa_cli.models.budget import Hold
 from vrpsa_cli.models.fleet import decode_fleet, fleet_model, seat
 from vrpsa_cli.models.layers import NO_ROAD, SINK, SOURCE, Arc, Vertex, layered_graph
 from vrpsa_cli.models.walk import Block, Walk, add_rows, start_walk, total
-from vrpsa_cli.problem.instance import AV, Instance
-from vrpsa_cli.problem.plan import Interval, Plan, Trip
+from vrpsa_cli.problem.instance import AV, Instance, Interval
+from vrpsa_cli.problem.plan import Plan, Trip
 from vrpsa_cli.problem.ticks import time_unit
 from vrpsa_cli.runtime.arrays import Flags
 

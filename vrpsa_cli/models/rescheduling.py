@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 from vrpsa_cli.models.budget import Hold, controllers
 from vrpsa_cli.models.walk import Block, add_rows, chosen
 from vrpsa_cli.problem.instance import AV, Instance
-from vrpsa_cli.problem.plan import Plan, Trip, holds, stretches
+from vrpsa_cli.problem.plan import Plan, Trip, holds, nonstop_trip, stretches
 from vrpsa_cli.problem.ticks import time_unit, whole_ticks
 
 
@@ -70,7 +70,7 @@ class Pairwise:
                 low, high = self.instance.road_time[AV][:, trip.edges[first:last]]
                 share = np.clip((end - start - low.sum()) / ((high - low).sum() or 1), 0, 1)
                 times[first : last + 1] = start + np.cumsum([0, *(low + share * (high - low))])
-            plan.append(trip._replace(times=times))
+            plan.append(nonstop_trip(self.instance, AV, trip.stops, trip.edges, times))
         return plan
 
 
@@ -79,11 +79,13 @@ class TimeIndexed:
     """A binary per trip and departure, and a row per tick. Each trip keeps its speeds."""
 
     instance: Instance
-    trips: Plan  # leaving at 0, within the horizon
+    trips: Plan  # valid ones, which may only be delayed
     tick: float
 
     def _departures(self, trip: Trip) -> range:
-        return range(whole_ticks(self.instance.horizon - trip.times[-1], self.tick) + 1)
+        rooms = self.instance.latest[trip.stops] - trip.starts
+        room = min(self.instance.horizon - trip.leaves[-1], rooms.min())
+        return range(max(0, whole_ticks(room, self.tick)) + 1)
 
     def _held_ticks(self, trip: Trip) -> list[int]:
         ends = np.rint(np.array(holds(self.instance, trip)) / self.tick).astype(int).tolist()
@@ -118,4 +120,4 @@ class TimeIndexed:
 
     def decode(self, model: Block) -> Plan:
         leaves = {m: time for (m, time), variable in model.leaves.items() if chosen(variable)}
-        return [t._replace(times=t.times + leaves[m] * self.tick) for m, t in enumerate(self.trips)]
+        return [trip.shifted(leaves[m] * self.tick) for m, trip in enumerate(self.trips)]

@@ -7,15 +7,17 @@ ticks, rounding every time down to a tick keeps a plan valid, so nothing is lost
 import math
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
-from vrpsa_cli.models.fleet import decode_fleet, fleet_model, seat
+from vrpsa_cli.models.fleet import busy_vehicles, decode_fleet, fleet_model, seat
 from vrpsa_cli.models.layers import NO_ROAD, SINK, SOURCE, Arc
+from vrpsa_cli.models.standing import StopTicks, add_standing, decode_standing
 from vrpsa_cli.models.walk import Block, Walk, add_rows, start_walk
 from vrpsa_cli.problem.instance import AV, Instance
-from vrpsa_cli.problem.plan import Plan, Trip
+from vrpsa_cli.problem.plan import Plan, Trip, nodes_of
 from vrpsa_cli.problem.ticks import whole_ticks
 from vrpsa_cli.runtime.arrays import Flags, Floats, Indices
 
@@ -33,6 +35,14 @@ class TimeExpanded:
     def end(self) -> int:
         return math.floor((self.instance.horizon + self.grace) / self.tick)
 
+    @property
+    def stop_ticks(self) -> dict[int, StopTicks]:
+        instance = self.instance
+        latest = (np.minimum(instance.latest, instance.horizon) + self.grace) / self.tick
+        ticks = np.rint([instance.service / self.tick, instance.earliest / self.tick])
+        rows = np.array([instance.stops, *ticks, np.floor(latest)], dtype=np.int64).T.tolist()
+        return {stop: StopTicks(*row) for stop, row in enumerate(rows) if stop}
+
     def for_proofs(self) -> "TimeExpanded | None":
         """A model that has a solution for each plan that the checker accepts, if there is one.
 
@@ -43,14 +53,16 @@ class TimeExpanded:
         ordinary = instance.road_time[AV, 0, self.kept & ~instance.network.av_enabled]
         holds = 0.0
         if 0 < instance.budget < avs and len(ordinary):
-            shortest, enabled = ordinary.min(), instance.road_time[AV, 0, self.kept].min()
-            each = instance.longest_route // (shortest + enabled) + 1
+            shortest = ordinary.min()
+            gap = 0.0 if instance.has_standing else instance.road_time[AV, 0, self.kept].min()
+            each = instance.longest_route // (shortest + gap) + 1
             holds = min(avs * each, instance.budget * (instance.longest_route // shortest + 1))
         slack = instance.tolerance * (2 * holds + 3)
         if slack >= self.tick:
             return None
         relaxed = replace(self, grace=slack)
-        return self if relaxed.end == self.end else relaxed
+        same = (relaxed.end, relaxed.stop_ticks) == (self.end, self.stop_ticks)
+        return self if same else relaxed
 
     def _windows(self, kind: int) -> Indices:
         """A row per road that fits: edge, first entry, last exit, least ticks and most ticks."""
@@ -72,8 +84,17 @@ class TimeExpanded:
             each = (arcs * (4 + held * (low + high) / 2)).sum() + customers * (
                 4 * len(edge) + customers
             )
+            if self.instance.has_standing:
+                for _, service, earliest, latest in self.stop_ticks.values():
+                    each += (latest - earliest + 1) * (2 * service + 8) + 8 * self.end
+            if kind == AV:
+                each += 2 * self.end * self.instance.handover / self.tick
             size += self.kinds.count(kind) * each
         return int(size)
+
+    def _may_leave_late(self, kind: int) -> bool:
+        """An HDV gains nothing by it, unless there are windows."""
+        return kind == AV or self.instance.has_windows
 
     def _graph(self, kind: int) -> list[Arc]:
         """Only pairs that can be reached from the depot, and left for it in time, have arcs."""
@@ -81,13 +102,21 @@ class TimeExpanded:
         roads = defaultdict(list)
         for edge, _, last, low, high in self._windows(kind).tolist():
             roads[int(net.tail[edge])].append((int(net.head[edge]), edge, last, low, high))
-        departures = range(self.end + 1 if kind == AV else 1)  # an HDV gains nothing by waiting
+        departures = range(self.end + 1 if self._may_leave_late(kind) else 1)
+        stops = self.stop_ticks.values()
+        standing = {stop.node for stop in stops if stop.service or self.instance.waiting}
         arcs = [Arc(SOURCE, (time, depot), NO_ROAD) for time in departures]
         reached = defaultdict(set, {time: {depot} for time in departures})
         for time in range(self.end + 1):
             for node in sorted(reached[time]):
                 if node == depot:
                     arcs.append(Arc((time, node), SINK, NO_ROAD))
+                if (
+                    node in standing
+                    and time + 0.5 + self.reach[kind, 1, node] / self.tick < self.end
+                ):
+                    arcs.append(Arc((time, node), (time + 1, node), NO_ROAD))
+                    reached[time + 1].add(node)
                 for head, edge, last, low, high in roads[node]:
                     for arrival in range(time + low, min(time + high, last) + 1):
                         arcs.append(Arc((time, node), (arrival, head), edge))
@@ -100,22 +129,43 @@ class TimeExpanded:
         walks = [Walk(self.instance, kind, graphs[kind], stops) for kind in self.kinds]
         model = fleet_model(walks)
         model.walks = walks
-        tick_budget(model, walks)
+        for block, walk in zip(model.vehicle.values(), walks):
+            if self.instance.has_standing:
+                add_standing(block, walk, self.stop_ticks)
+        tick_budget(model, walks, round(self.instance.handover / self.tick))
         if start is not None:
             for block, walk, trip in zip(model.vehicle.values(), walks, seat(start, walks)):
-                start_walk(
-                    block, walk, self._lift(trip) if trip else [], trip.stops if trip else []
-                )
+                self._start(block, walk, trip)
         return model
 
     def decode(self, model: Block) -> Plan:
+        if self.instance.has_standing:
+            return [decode_standing(*pair, self.tick) for pair in busy_vehicles(model, model.walks)]
         return decode_fleet(model, model.walks, lambda _, vertex: vertex[0] * self.tick)
 
+    def _start(self, block: Block, walk: Walk, trip: Trip | None) -> None:
+        starts = set()
+        if trip is None:
+            start_walk(block, walk, [], [])
+        else:
+            trip = trip if self._may_leave_late(trip.kind) else trip.shifted(-trip.times[0])
+            start_walk(block, walk, self._lift(trip), trip.stops)
+            starts = {(s, whole_ticks(t, self.tick)) for s, t in zip(trip.stops, trip.starts)}
+        if self.instance.has_standing:
+            for key, variable in block.starts.items():
+                variable.value = int(key in starts)
+
     def _lift(self, trip: Trip) -> list[Arc]:
-        times = trip.times - (0 if trip.kind == AV else trip.times[0])
-        nodes = [self.instance.depot, *self.instance.network.head[trip.edges].tolist()]
-        path = [SOURCE, *((whole_ticks(t, self.tick), n) for t, n in zip(times, nodes)), SINK]
-        return list(map(Arc, path, path[1:], [NO_ROAD, *trip.edges.tolist(), NO_ROAD]))
+        arcs, last = [], SOURCE
+        nodes = nodes_of(self.instance, trip.edges)
+        for edge, node, *span in zip(
+            [NO_ROAD, *trip.edges.tolist()], nodes, trip.times, trip.leaves
+        ):
+            arrival, leave = (whole_ticks(time, self.tick) for time in span)
+            for time in range(arrival, leave + 1):
+                arcs.append(Arc(last, (time, node), edge if time == arrival else NO_ROAD))
+                last = time, node
+        return [*arcs, Arc(last, SINK, NO_ROAD)]
 
 
 def fitting_roads(instance: Instance, kind: int, reach: Floats) -> Flags:
@@ -125,12 +175,27 @@ def fitting_roads(instance: Instance, kind: int, reach: Floats) -> Flags:
     return np.asarray(instance.usable(kind) & (trip <= instance.longest_route))
 
 
-def tick_budget(model: Block, walks: list[Walk]) -> None:
-    """In each tick, at most `budget` AVs are on ordinary roads."""
-    instance, holding = walks[0].instance, defaultdict(list)
+def tick_budget(model: Block, walks: list[Walk], handover: int) -> None:
+    """In each tick, at most `budget` AVs have a controller."""
+    instance, holding = walks[0].instance, defaultdict[int, list[Any]](list)
     for block, walk in zip(model.vehicle.values(), walks):
+        guided = defaultdict(list)
         for at, arc in walk.roads:
             if walk.kind == AV and not instance.network.av_enabled[arc.edge]:
                 for tick in range(arc.tail[0], arc.head[0]):
-                    holding[tick].append(block.x[at])
+                    guided[tick].append(block.x[at])
+        for tick, variables in (hand_over(block, guided, handover) if handover else guided).items():
+            holding[tick] += variables
     add_rows(model, "tick_budget", (pyo.quicksum(x) <= instance.budget for x in holding.values()))
+
+
+def hand_over(block: Block, guided: dict[int, list[Any]], handover: int) -> dict[int, list[Any]]:
+    """An AV has a controller if it is on an ordinary road now, or will be within a hand-over."""
+    pairs = [(tick - lead, tick) for tick in guided for lead in range(handover + 1)]
+    block.guided = pyo.Var(list(guided), bounds=(0, 1))
+    block.taken = pyo.Var(sorted({now for now, _ in pairs}), bounds=(0, 1))
+    add_rows(
+        block, "on_ordinary_road", (block.guided[t] == pyo.quicksum(guided[t]) for t in guided)
+    )
+    add_rows(block, "hand_over", (block.taken[now] >= block.guided[soon] for now, soon in pairs))
+    return {tick: [variable] for tick, variable in block.taken.items()}

@@ -14,7 +14,7 @@ import pyomo.environ as pyo
 
 from vrpsa_cli.models.layers import NO_ROAD, SINK, SOURCE, Arc, Vertex
 from vrpsa_cli.problem.instance import Instance
-from vrpsa_cli.problem.plan import Trip
+from vrpsa_cli.problem.plan import Trip, nonstop_trip
 
 Block = Any
 TimeAt = Callable[[Block, Vertex], float]
@@ -126,12 +126,18 @@ def chosen(variable: Any) -> bool:
     return bool((variable.value or 0) > 0.5)
 
 
-def decode_walk(block: Block, walk: Walk, time_at: TimeAt) -> Trip:
-    """Follows the flow from the source."""
+def follow(block: Block, walk: Walk) -> list[Arc]:
+    """The arcs of the flow, from the source to the sink."""
     path, vertex = list[Arc](), SOURCE
     while vertex != SINK and len(path) <= len(walk.arcs):
         path.append(next(walk.arcs[at] for at in walk.out_of[vertex] if chosen(block.x[at])))
         vertex = path[-1].head
+    return path
+
+
+def decode_walk(block: Block, walk: Walk, time_at: TimeAt) -> Trip:
+    """The trip of a vehicle that never stands."""
+    path = follow(block, walk)
     roads = [arc for arc in path if arc.edge != NO_ROAD]
     ends = [arc.tail for arc in roads[:1]] + [arc.head for arc in roads]
     times = [time_at(block, end) for end in ends] or [0.0]
@@ -139,7 +145,7 @@ def decode_walk(block: Block, walk: Walk, time_at: TimeAt) -> Trip:
     served = [stop for stop in walk.stops if chosen(block.serves[stop])]
     served.sort(key=lambda stop: nodes.index(int(walk.instance.stops[stop])))
     edges = np.array([arc.edge for arc in roads], dtype=np.int64)
-    return Trip(walk.kind, served, edges, np.array(times, dtype=np.float64))
+    return nonstop_trip(walk.instance, walk.kind, served, edges, np.array(times, dtype=np.float64))
 
 
 def start_walk(block: Block, walk: Walk, arcs: list[Arc], stops: list[int]) -> None:

@@ -1,12 +1,14 @@
 """The one checker. It replays a result on the raw instance, and shares no logic with solvers."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from vrpsa_cli.problem.instance import LOAD_TOLERANCE, VEHICLES, Customer, Id, Instance
+from vrpsa_cli.problem.instance import LOAD_TOLERANCE, NO_EDGE, VEHICLES, Id, Instance
 from vrpsa_cli.problem.result import Result, Route
+from vrpsa_cli.problem.visits import Service, leaves_of, services
 
 
 class Violation(NamedTuple):
@@ -22,10 +24,42 @@ class Drive(NamedTuple):
 
     vehicle: str
     autonomous: bool
-    road: str
-    edge: int | None
+    origin: Id
+    goal: Id
+    edge: int  # NO_EDGE if there is no such road
     enter: float
     leave: float
+
+    @property
+    def road(self) -> str:
+        return f"road {self.origin!r} -> {self.goal!r}"
+
+
+@dataclass
+class Hold:
+    """The time for which one controller is with one AV."""
+
+    start: float
+    end: float
+    drives: list[Drive]
+
+
+class Drift:
+    """Adds up by how much a route runs too fast or too slow.
+
+    The tolerance holds for any part of a route together, so small errors cannot add up.
+    """
+
+    def __init__(self, tolerance: float) -> None:
+        self.tolerance, self.gained, self.lost = tolerance, 0.0, 0.0
+
+    def allows(self, taken: float, low: float, high: float) -> bool:
+        self.gained = max(self.gained + low - taken, 0.0)
+        self.lost = max(self.lost + taken - high, 0.0)
+        if max(self.gained, self.lost) <= self.tolerance:
+            return True
+        self.gained = self.lost = 0.0
+        return False
 
 
 def violations(instance: Instance, result: Result) -> list[Violation]:
@@ -33,18 +67,17 @@ def violations(instance: Instance, result: Result) -> list[Violation]:
     if not result.has_plan:
         return [Violation("plan", f"the result holds no plan (status {result.status})")]
     named = {f"route {n} ({r.vehicle.upper()})": r for n, r in enumerate(result.routes, 1)}
-    customers = {customer.id: customer for customer in instance.customers}
     found: list[Violation] = []
     drives: list[list[Drive]] = []
     for name, route in named.items():
-        found += _service(instance, customers, name, route)
-        if not route.nodes or len(route.nodes) != len(route.times):
-            counts = f"{len(route.nodes)} nodes and {len(route.times)} times"
-            found.append(Violation("walk", f"{name} has {counts}"))
+        if malformed := list(_lengths(name, route)):
+            found += malformed
             continue
-        drives.append(list(_drives(instance, name, route)))
+        served = services(instance, route)
+        drives.append(_drives(instance, name, route))
+        found += _service(instance, name, route, served)
         found += _ends(instance, name, route)
-        found += _roads(instance, drives[-1])
+        found += _times(instance, name, route, drives[-1], list(filter(None, served)))
     found += _coverage(instance, named)
     found += _fleet(instance, result.routes)
     found += _budget(instance, drives)
@@ -53,11 +86,19 @@ def violations(instance: Instance, result: Result) -> list[Violation]:
     return found
 
 
-def _drives(instance: Instance, name: str, route: Route) -> Iterator[Drive]:
-    for at in range(len(route.nodes) - 1):
-        a, b = route.nodes[at : at + 2]
-        edge, (enter, leave) = instance.network.edge(a, b), route.times[at : at + 2]
-        yield Drive(name, route.vehicle == "av", f"road {a!r} -> {b!r}", edge, enter, leave)
+def _lengths(name: str, route: Route) -> Iterator[Violation]:
+    for key, times in (("times", route.times), ("leaves", route.leaves)):
+        if times is not None and (not times or len(times) != len(route.nodes)):
+            yield Violation("walk", f"{name} has {len(route.nodes)} nodes and {len(times)} {key}")
+    if route.starts is not None and len(route.starts) != len(route.customers):
+        counts = f"{len(route.customers)} customers and {len(route.starts)} starts"
+        yield Violation("walk", f"{name} has {counts}")
+
+
+def _drives(instance: Instance, name: str, route: Route) -> list[Drive]:
+    edges = instance.network.edges_along(route.nodes).tolist()
+    steps = zip(route.nodes, route.nodes[1:], edges, leaves_of(route), route.times[1:])
+    return [Drive(name, route.vehicle == "av", *step) for step in steps]
 
 
 def _ends(instance: Instance, name: str, route: Route) -> Iterator[Violation]:
@@ -68,45 +109,80 @@ def _ends(instance: Instance, name: str, route: Route) -> Iterator[Violation]:
             yield Violation("walk", f"{name} {verb} at {place}, not at the depot {depot!r}")
     if not route.times[0] >= -instance.tolerance:
         yield Violation("horizon", f"{name} leaves at time {route.times[0]:.9g}, before 0")
-    if not route.times[-1] <= instance.horizon + instance.tolerance:
-        late = f"time {route.times[-1]:.9g}, after the horizon {instance.horizon:.9g}"
-        yield Violation("horizon", f"{name} is back at {late}")
+    for verb, time in (("is back", route.times[-1]), ("ends its service", leaves_of(route)[-1])):
+        if not time <= instance.horizon + instance.tolerance:
+            late = f"time {time:.9g}, after the horizon {instance.horizon:.9g}"
+            yield Violation("horizon", f"{name} {verb} at {late}")
+            break
 
 
-def _roads(instance: Instance, drives: list[Drive]) -> Iterator[Violation]:
-    """The tolerance holds for any run of roads, so small errors cannot add up."""
-    gained = lost = 0.0
-    for drive in drives:
-        where = f"{drive.vehicle} enters {drive.road} at time {drive.enter:.9g}"
-        if drive.edge is None:
-            yield Violation("road", f"{where}, but there is no such road")
-            continue
-        factors = instance.network.time_factor.get(drive.edge, instance.time_factor)
-        time = instance.network.time[drive.edge]
-        low, high = (time * factor if drive.autonomous else time for factor in factors)
-        taken = drive.leave - drive.enter
-        gained, lost = max(gained + low - taken, 0.0), max(lost + taken - high, 0.0)
-        if not max(gained, lost) <= instance.tolerance:
-            gained = lost = 0.0
-            allowed = f"{low:.9g}" if low == high else f"{low:.9g} to {high:.9g}"
-            yield Violation("time", f"{where} and takes {taken:.9g}, not {allowed}")
+def _times(
+    instance: Instance, name: str, route: Route, drives: list[Drive], served: list[Service]
+) -> Iterator[Violation]:
+    """Follows the route through each visit and each road."""
+    drift, by_visit = Drift(instance.tolerance), defaultdict(list)
+    for service in served:
+        by_visit[service.visit].append(service)
+    for visit, (arrival, leave) in enumerate(zip(route.times, leaves_of(route))):
+        if arrival != leave or visit in by_visit:
+            place = f"{name} at node {route.nodes[visit]!r}"
+            yield from _stand(instance, drift, place, arrival, by_visit[visit], leave)
+        if visit < len(drives):
+            yield from _road(instance, drift, drives[visit])
+
+
+def _stand(
+    instance: Instance, drift: Drift, place: str, free: float, served: list[Service], leave: float
+) -> Iterator[Violation]:
+    """A vehicle may wait before, between and after the services of a visit, if at all."""
+    longest = math.inf if instance.waiting and served else 0.0
+    events = [(f"serves {s.customer.id!r}", s.start, s.end) for s in served]
+    for action, start, end in [*events, ("leaves", leave, leave)]:
+        if not drift.allows(start - free, 0.0, longest):
+            if start < free:
+                fault = f"but is not free to before {free:.9g}"
+            elif served:
+                fault = f"so it waits from {free:.9g}, and waiting is off"
+            else:
+                fault = f"so it stands from {free:.9g} where it serves nobody"
+            yield Violation("time", f"{place} {action} at time {start:.9g}, {fault}")
+        free = end
+
+
+def _road(instance: Instance, drift: Drift, drive: Drive) -> Iterator[Violation]:
+    if drive.edge == NO_EDGE:
+        rule, fault = "road", ", but there is no such road"
+    else:
+        low = high = float(instance.network.time[drive.edge])
+        if drive.autonomous:
+            factors = instance.network.time_factor.get(drive.edge, instance.time_factor)
+            low, high = low * factors[0], high * factors[1]
+        if drift.allows(taken := drive.leave - drive.enter, low, high):
+            return
+        allowed = f"{low:.9g}" if low == high else f"{low:.9g} to {high:.9g}"
+        rule, fault = "time", f" and takes {taken:.9g}, not {allowed}"
+    yield Violation(rule, f"{drive.vehicle} enters {drive.road} at time {drive.enter:.9g}{fault}")
 
 
 def _service(
-    instance: Instance, customers: dict[Id, Customer], name: str, route: Route
+    instance: Instance, name: str, route: Route, served: list[Service | None]
 ) -> Iterator[Violation]:
-    position, demands = 0, []
-    for served in route.customers:
-        if served not in customers:
-            yield Violation("service", f"{name} serves the unknown customer {served!r}")
+    demands = []
+    for stated, service in zip(route.customers, served):
+        if stated not in instance.stop_index:
+            yield Violation("service", f"{name} serves the unknown customer {stated!r}")
             continue
-        demands.append(customers[served].demand)
-        node = instance.network.ids[customers[served].node]
-        try:
-            position = route.nodes.index(node, position)
-        except ValueError:
+        customer = instance.customers[instance.stop_index[stated] - 1]
+        demands.append(customer.demand)
+        if service is None:
+            node = instance.network.ids[customer.node]
             fault = "out of the order of its walk" if node in route.nodes else "with no visit"
-            yield Violation("service", f"{name} serves {served!r} at node {node!r} {fault}")
+            yield Violation("service", f"{name} serves {stated!r} at node {node!r} {fault}")
+        elif customer.window:
+            earliest, latest = customer.window
+            if not earliest - instance.tolerance <= service.start <= latest + instance.tolerance:
+                when = f"time {service.start:.9g}, outside {earliest:.9g} to {latest:.9g}"
+                yield Violation("window", f"{name} serves {stated!r} at {when}")
     if (load := math.fsum(demands)) > instance.capacity * (1 + LOAD_TOLERANCE):
         yield Violation("capacity", f"{name} carries {load:.15g} of {instance.capacity:.15g}")
 
@@ -128,27 +204,35 @@ def _fleet(instance: Instance, routes: list[Route]) -> Iterator[Violation]:
             yield Violation("fleet", f"{used} {vehicle.upper()}s are dispatched, of {size}")
 
 
+def _holds(instance: Instance, drives: list[Drive]) -> list[Hold]:
+    """Where the spans of an AV's ordinary roads touch or overlap, one controller stays."""
+    holds: list[Hold] = []
+    for drive in drives:
+        if (
+            drive.autonomous
+            and drive.edge != NO_EDGE
+            and not instance.network.av_enabled[drive.edge]
+        ):
+            start = drive.enter - instance.handover
+            if holds and start <= holds[-1].end:
+                holds[-1].end = drive.leave
+                holds[-1].drives.append(drive)
+            else:
+                holds.append(Hold(start, drive.leave, [drive]))
+    return holds
+
+
 def _budget(instance: Instance, routes: list[list[Drive]]) -> Iterator[Violation]:
-    """Sweeps over the holds. Each is released a tolerance early, which allows hand-overs."""
-    holds: list[list[Drive]] = []
-    for drives in routes:
-        holding = False
-        for drive in drives:
-            held = drive.edge is not None and not instance.network.av_enabled[drive.edge]
-            held = held and drive.autonomous
-            if held and holding:
-                holds[-1].append(drive)
-            elif held:
-                holds.append([drive])
-            holding = held
-    active: list[list[Drive]] = []
-    for hold in sorted(holds, key=lambda hold: (hold[0].enter, hold[-1].leave)):
-        now = hold[0].enter
-        active = [other for other in active if other[-1].leave - instance.tolerance > now]
+    """Sweeps over the holds. Each is released a tolerance early, so that another can follow."""
+    holds = [hold for drives in routes for hold in _holds(instance, drives)]
+    active: list[Hold] = []
+    for hold in sorted(holds, key=lambda hold: (hold.start, hold.end)):
+        now = hold.start
+        active = [other for other in active if other.end - instance.tolerance > now]
         active.append(hold)
         if len(active) > instance.budget:
-            current = [next((d for d in other if d.leave > now), other[-1]) for other in active]
-            who = ", ".join(f"{drive.vehicle} on {drive.road}" for drive in current)
+            roads = [next((d for d in h.drives if d.leave > now), h.drives[-1]) for h in active]
+            who = ", ".join(f"{drive.vehicle} on {drive.road}" for drive in roads)
             count = f"{len(active)} of {instance.budget} controllers are held"
             yield Violation("budget", f"at time {now:.9g}, {count}: {who}")
 

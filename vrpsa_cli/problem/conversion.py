@@ -3,8 +3,10 @@
 import numpy as np
 
 from vrpsa_cli.problem.instance import VEHICLES, Instance
-from vrpsa_cli.problem.plan import Plan, Trip, routing_cost, stretches
+from vrpsa_cli.problem.plan import Plan, Trip, held_runs, nodes_of, routing_cost
 from vrpsa_cli.problem.result import Assignment, Result, Route
+from vrpsa_cli.problem.visits import leaves_of, services
+from vrpsa_cli.runtime.arrays import Floats
 
 
 def tidy(value: float) -> float:
@@ -29,24 +31,30 @@ def plan_result(instance: Instance, plan: Plan) -> Result:
 
 
 def _route(instance: Instance, trip: Trip) -> Route:
-    net = instance.network
     return Route(
         vehicle=VEHICLES[trip.kind],
         customers=[instance.customers[stop - 1].id for stop in trip.stops],
-        nodes=[net.ids[node] for node in [instance.depot, *net.head[trip.edges].tolist()]],
-        times=[tidy(time) for time in trip.times.tolist()],
+        nodes=[instance.network.ids[node] for node in nodes_of(instance, trip.edges)],
+        times=_tidied(trip.times),
+        leaves=_tidied(trip.leaves) if instance.has_standing else None,
+        starts=_tidied(trip.starts) if instance.has_standing else None,
     )
+
+
+def _tidied(times: Floats) -> list[float]:
+    return [tidy(time) for time in times.tolist()]
 
 
 def result_plan(instance: Instance, result: Result) -> Plan:
     """The trips of a result that has passed the checker."""
-    stop = {customer.id: at for at, customer in enumerate(instance.customers, 1)}
     return [
         Trip(
             VEHICLES.index(route.vehicle),
-            [stop[customer] for customer in route.customers],
-            np.array(instance.network.edges_along(route.nodes), dtype=np.int64),
+            [instance.stop_index[customer] for customer in route.customers],
+            instance.network.edges_along(route.nodes),
             np.array(route.times),
+            np.array(leaves_of(route)),
+            np.array([service.start for service in services(instance, route) if service]),
         )
         for route in result.routes
     ]
@@ -55,10 +63,9 @@ def result_plan(instance: Instance, result: Result) -> Plan:
 def assign_controllers(instance: Instance, plan: Plan) -> list[Assignment]:
     """Gives each hold the lowest free controller, which uses no more of them than the peak."""
     holds = sorted(
-        (tidy(trip.times[first]), tidy(trip.times[last]), number, first, last)
+        (tidy(trip.leaves[first] - instance.handover), tidy(trip.times[last]), number, first, last)
         for number, trip in enumerate(plan, 1)
-        for first, last, held in stretches(instance, trip)
-        if held
+        for first, last in np.transpose(held_runs(instance, trip)).tolist()
     )
     free: list[float] = []
     assignments = []
@@ -67,13 +74,3 @@ def assign_controllers(instance: Instance, plan: Plan) -> list[Assignment]:
         free[at : at + 1] = [end - instance.tolerance]
         assignments.append(Assignment(at + 1, route, start, end, first, last))
     return assignments
-
-
-def service_times(instance: Instance, route: Route) -> list[float]:
-    """When each customer of a valid route is served: at the first visit that keeps the order."""
-    homes = {customer.id: instance.network.ids[customer.node] for customer in instance.customers}
-    position, times = 0, []
-    for customer in route.customers:
-        position = route.nodes.index(homes[customer], position)
-        times.append(route.times[position])
-    return times

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, TypeAlias
@@ -13,11 +12,13 @@ from vrpsa_cli.runtime.arrays import Flags, Floats, Indices
 
 Id: TypeAlias = int | str
 Point: TypeAlias = tuple[float, float]
+Interval: TypeAlias = tuple[float, float]
 Vehicle: TypeAlias = Literal["av", "hdv"]
 
 AV, HDV = 0, 1
 KINDS = (AV, HDV)
 VEHICLES: tuple[Vehicle, Vehicle] = ("av", "hdv")
+NO_EDGE = -1
 LOAD_TOLERANCE = 1e-13  # relative; it only absorbs the rounding in sums such as 0.1 + 0.2
 
 
@@ -25,6 +26,8 @@ class Customer(NamedTuple):
     id: Id
     node: int
     demand: float
+    service_time: float | None = None
+    window: Interval | None = None  # the earliest and the latest start of service
 
 
 class Reference(NamedTuple):
@@ -56,23 +59,20 @@ class Network:
 
     @cached_property
     def _by_ends(self) -> tuple[Indices, Indices]:
-        keys = self.tail * len(self.ids) + self.head
+        """The edges sorted by a key of their ends, with a last key that is above any other."""
+        keys = np.append(self.tail * len(self.ids) + self.head, len(self.ids) ** 2)
         order = np.argsort(keys)
         return keys[order], order
 
-    def edge(self, origin: Id, destination: Id) -> int | None:
-        """The edge between two node ids, if there is one."""
-        if origin not in self.node_index or destination not in self.node_index:
-            return None
+    def edges_along(self, nodes: list[Id]) -> Indices:
+        """The edge between each two node ids of a walk, or NO_EDGE."""
         keys, order = self._by_ends
-        key = self.node_index[origin] * len(self.ids) + self.node_index[destination]
-        at = int(keys.searchsorted(key))
-        return int(order[at]) if at < len(keys) and keys[at] == key else None
-
-    def edges_along(self, nodes: list[Id]) -> list[int]:
-        """The edges of a walk that is known to be valid."""
-        edges = [self.edge(a, b) for a, b in itertools.pairwise(nodes)]
-        return [edge for edge in edges if edge is not None]
+        walk = np.array([self.node_index.get(node, -1) for node in nodes], dtype=np.int64)
+        wanted = np.where(
+            (walk[:-1] < 0) | (walk[1:] < 0), -1, walk[:-1] * len(self.ids) + walk[1:]
+        )
+        at = keys.searchsorted(wanted)
+        return np.where(keys[at] == wanted, order[at], NO_EDGE)
 
     def shape(self, edge: int) -> list[Point]:
         """The points that an edge runs through, both ends included."""
@@ -97,6 +97,9 @@ class Instance:
     time_factor: tuple[float, float] = (1.0, 1.0)
     reference: Reference = field(default_factory=Reference)
     source: dict[str, Any] = field(default_factory=dict, repr=False)
+    waiting: bool = False  # whether a vehicle may stand at a stop for longer than it serves
+    handover: float = 0.0  # the time that a controller needs to take over an AV
+    day_start: int | None = None  # the clock at time 0, in seconds after midnight
 
     @property
     def tolerance(self) -> float:
@@ -104,9 +107,13 @@ class Instance:
         return 1e-6 * self.horizon
 
     @property
+    def grace(self) -> float:
+        """The checker forgives a tolerance at each end of any part of a route, and one within."""
+        return 3 * self.tolerance
+
+    @property
     def longest_route(self) -> float:
-        """The checker forgives a tolerance at each end of a route, and one on its roads."""
-        return self.horizon + 3 * self.tolerance
+        return self.horizon + self.grace
 
     @property
     def max_load(self) -> float:
@@ -119,9 +126,53 @@ class Instance:
         return np.array([self.depot, *(c.node for c in self.customers)], dtype=np.int64)
 
     @cached_property
+    def stop_index(self) -> dict[Id, int]:
+        """The stop of each customer id."""
+        return {customer.id: stop for stop, customer in enumerate(self.customers, 1)}
+
+    @cached_property
     def demands(self) -> Floats:
         """The demand of each stop."""
         return np.array([0.0, *(c.demand for c in self.customers)], dtype=np.float64)
+
+    @cached_property
+    def service(self) -> Floats:
+        """The service time of each stop."""
+        return np.array([0.0, *(c.service_time or 0.0 for c in self.customers)])
+
+    @cached_property
+    def earliest(self) -> Floats:
+        """The earliest start of service at each stop."""
+        return np.array([0.0, *(c.window[0] if c.window else 0.0 for c in self.customers)])
+
+    @cached_property
+    def latest(self) -> Floats:
+        """The latest start of service at each stop; infinite without a window."""
+        return np.array([np.inf, *(c.window[1] if c.window else np.inf for c in self.customers)])
+
+    @cached_property
+    def has_windows(self) -> bool:
+        return any(customer.window for customer in self.customers)
+
+    @cached_property
+    def has_timed_stops(self) -> bool:
+        """Whether there are service times or windows."""
+        return self.has_windows or bool(self.service.any())
+
+    @property
+    def has_standing(self) -> bool:
+        """Whether routes need more than one time for each node."""
+        return self.waiting or self.has_timed_stops
+
+    def day_rules(self) -> list[str]:
+        """The names of the rules in use that the paper does not have."""
+        used = {
+            "service times": bool(self.service.any()),
+            "time windows": self.has_windows,
+            "waiting": self.waiting,
+            "hand-over": self.handover > 0,
+        }
+        return [name for name in used if used[name]]
 
     @property
     def positions(self) -> Floats | None:
@@ -144,6 +195,17 @@ class Instance:
         for edge, factor in net.time_factor.items():
             factors[AV, :, edge] = factor
         return np.asarray(factors * net.time)
+
+    @cached_property
+    def road_hold(self) -> Floats:
+        """The least controller time of an AV on each edge."""
+        return np.where(self.network.av_enabled, 0.0, self.road_time[AV, 0])
+
+    @cached_property
+    def rate(self) -> float:
+        """A typical cost per unit of time."""
+        net = self.network
+        return float(net.cost.sum() / net.time.sum()) if len(net.tail) else 1.0
 
     def usable(self, kind: int) -> Flags:
         """Which edges a kind of vehicle may drive: with no controllers, AVs keep to their own."""

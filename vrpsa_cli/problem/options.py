@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from vrpsa_cli.errors import InputError, suggest
 from vrpsa_cli.problem import parsers
-from vrpsa_cli.problem.parsers import Choice, Parser, duration, flag, positive, whole
+from vrpsa_cli.problem.parsers import Choice, Parser, duration, flag, positive, time_span, whole
 
 Settings = dict[str, Any]
 
@@ -54,6 +54,14 @@ class Options:
     eta2: float | None = _option(None, positive, "F", "AV cost factor on ordinary roads.")
     time_factor: tuple[float, float] | None = _option(
         None, parsers.factor_range, "LOW HIGH", "Range of an AV's travel time, as factors."
+    )
+    service_time: float | None = _option(
+        None, time_span, "T", "Service time of the customers that have none of their own."
+    )
+    handover: float | None = _option(None, time_span, "T", "Time to take over an AV, such as 20s.")
+    waiting: bool | None = _option(None, flag, None, "Let vehicles wait where they serve.")
+    margin: float | None = _option(
+        None, time_span, "T", "Plan as if the horizon and each window ended T sooner."
     )
     time_limit: float | None = _option(
         None, duration, "S", "Wall time: 10 s for search (1 h with iterations), else 300 s."
@@ -121,6 +129,7 @@ SPECS: dict[str, Spec] = {option.name: option.metadata["spec"] for option in fie
 INSTANCE_OPTIONS = (
     *("divisions", "eta1", "eta2", "time_factor", "fleet_av", "fleet_hdv"),
     *("budget", "budget_factor", "min_budget", "horizon", "horizon_factor"),
+    *("service_time", "handover", "waiting", "margin"),
 )
 _RIVALS = (("budget", "budget_factor"), ("budget", "min_budget"), ("horizon", "horizon_factor"))
 

@@ -49,14 +49,39 @@ def whole(least: int, most: int = 2**31 - 1) -> Callable[[Any], int]:
     return parse
 
 
-def duration(value: Any) -> float:
-    """A positive number, or seconds written as `90s`, `45min`, `8h` or `1h30min`."""
+def time_span(value: Any) -> float:
+    """A number of at least 0, or seconds written as `90s`, `45min`, `8h` or `1h30min`."""
     part = rf"\s*({_DECIMAL})\s*(s|min|h)\s*"
     if isinstance(value, str) and re.fullmatch(f"(?:{part}){{1,3}}", value):
-        return positive(sum(non_negative(n) * _UNITS[unit] for n, unit in re.findall(part, value)))
+        return number(sum(non_negative(n) * _UNITS[unit] for n, unit in re.findall(part, value)))
     if isinstance(value, str) and ":" in value:
         raise InputError(f"{value!r} is ambiguous; write it like 90, 90s, 45min or 8h")
-    return positive(value)
+    return non_negative(value)
+
+
+def duration(value: Any) -> float:
+    """A time span above 0."""
+    return time_span(value) or positive(0)
+
+
+def clock_time(value: Any) -> int:
+    """The seconds after midnight of `9:30`, `09:30:00` or `2:15 PM`."""
+    pattern = r"([0-9]{1,2})(?::([0-5][0-9])(?::([0-5][0-9]))?)?\s*(?:([ap])\.?m\.?)?"
+    match = re.fullmatch(pattern, str(value).strip().lower())
+    if match and (match[2] or match[4]):
+        hours, rest = int(match[1]), 60 * int(match[2] or 0) + int(match[3] or 0)
+        if match[4] and 1 <= hours <= 12:
+            return 3600 * (hours % 12 + (12 if match[4] == "p" else 0)) + rest
+        if not match[4] and 3600 * hours + rest <= 86_400:
+            return 3600 * hours + rest
+    raise InputError(f"expected a clock time such as 8:00 or 2:15 PM, got {value!r}")
+
+
+def clock_text(seconds: float) -> str:
+    """Hours, minutes and seconds. Hours go on past 24."""
+    minutes, second = divmod(abs(round(seconds)), 60)
+    sign = "-" if round(seconds) < 0 else ""
+    return f"{sign}{minutes // 60}:{minutes % 60:02}:{second:02}"
 
 
 def flag(value: Any) -> bool:

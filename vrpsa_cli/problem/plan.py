@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from vrpsa_cli.problem.instance import AV, Instance
+from vrpsa_cli.problem.instance import AV, Instance, Interval
 from vrpsa_cli.runtime.arrays import Floats, Indices
 
 
@@ -23,11 +23,36 @@ class Trip(NamedTuple):
     kind: int
     stops: list[int]
     edges: Indices
-    times: Floats
+    times: Floats  # of arrival at each node; the first is the start of the trip
+    leaves: Floats  # of leaving each node; the last is the end of the trip
+    starts: Floats  # of service at each stop
+
+    def shifted(self, delay: float) -> "Trip":
+        return self._replace(
+            times=self.times + delay, leaves=self.leaves + delay, starts=self.starts + delay
+        )
 
 
 Plan: TypeAlias = list[Trip]
-Interval: TypeAlias = tuple[float, float]
+
+
+def nonstop_trip(
+    instance: Instance, kind: int, stops: list[int], edges: Indices, times: Floats
+) -> Trip:
+    """A trip that never stands. It serves each stop at the first visit that keeps their order."""
+    nodes, visit, visits = nodes_of(instance, edges), 0, []
+    for home in instance.stops[stops].tolist():
+        visits.append(visit := nodes.index(home, visit))
+    return Trip(kind, stops, edges, times, times, times[visits])
+
+
+def nodes_of(instance: Instance, edges: Indices) -> list[int]:
+    return [instance.depot, *instance.network.head[edges].tolist()]
+
+
+def idle_time(instance: Instance, trip: Trip) -> float:
+    """How long the vehicle stands without serving."""
+    return float((trip.leaves - trip.times).sum() - instance.service[trip.stops].sum())
 
 
 def routing_cost(instance: Instance, plan: Iterable[Trip]) -> float:
@@ -51,12 +76,22 @@ def stretches(instance: Instance, trip: Trip) -> list[tuple[int, int, bool]]:
     return [(a, b, bool(held[a])) for a, b in itertools.pairwise(cuts) if a < b]
 
 
+def held_runs(instance: Instance, trip: Trip) -> tuple[Indices, Indices]:
+    """The first and the last node of each part of the walk for which one controller stays."""
+    held = np.flatnonzero(~instance.network.av_enabled[trip.edges] & (trip.kind == AV))
+    gaps = trip.leaves[held[1:]] - instance.handover - trip.times[held[:-1] + 1]
+    breaks = np.flatnonzero(gaps > 1e-10 * instance.horizon)
+    return np.append(held[:1], held[breaks + 1]), np.append(held[breaks], held[-1:]) + 1
+
+
 def holds(instance: Instance, trip: Trip) -> list[Interval]:
-    times = trip.times.tolist()
-    return [(times[a], times[b]) for a, b, held in stretches(instance, trip) if held]
+    """When the trip takes a controller, hand-over included."""
+    first, last = held_runs(instance, trip)
+    starts = trip.leaves[first] - instance.handover
+    return list(zip(starts.tolist(), trip.times[last].tolist()))
 
 
-def usage(intervals: list[Interval]) -> tuple[Floats, Indices]:
+def usage(intervals: list[Interval] | Floats) -> tuple[Floats, Indices]:
     """The step function of controllers in use: `counts[i]` from `times[i]` on."""
     ends = np.array(intervals, dtype=np.float64).reshape(-1)
     times, index = np.unique(ends, return_inverse=True)
@@ -64,7 +99,7 @@ def usage(intervals: list[Interval]) -> tuple[Floats, Indices]:
     return times, np.cumsum(steps).astype(np.int64)
 
 
-def busy(held: list[Interval], level: int, horizon: float) -> list[Interval]:
+def busy(held: list[Interval] | Floats, level: int, horizon: float) -> list[Interval]:
     """The periods in which at least `level` of the holds overlap, for a level above 0."""
     times, counts = usage(held)
     changes = times[np.flatnonzero(np.diff(counts >= level, prepend=False))].tolist()
@@ -76,3 +111,19 @@ def fits(instance: Instance, plan: Plan, beside: Iterable[Interval] = ()) -> boo
     """Whether the trips keep to the budget, together and with the holds `beside` them."""
     held = [*beside, *(hold for trip in plan for hold in holds(instance, trip))]
     return not busy(held, instance.budget + 1, instance.horizon)
+
+
+def within_fleet(instance: Instance, tours: list[Tour]) -> list[Tour]:
+    """The longest tours keep their kind of vehicle, the next get the other, and the rest go."""
+    free, kept, surplus = list(instance.fleet), [], []
+    for tour in sorted(tours, key=lambda tour: -len(tour.stops)):
+        if free[tour.kind]:
+            free[tour.kind] -= 1
+            kept.append(tour)
+        else:
+            surplus.append(tour)
+    for tour in surplus:
+        if free[other := 1 - tour.kind]:
+            free[other] -= 1
+            kept.append(Tour(other, tour.stops))
+    return kept

@@ -10,11 +10,13 @@ Number = Annotated[float, Meta(ge=-1e100, le=1e100)]  # the bounds shut out NaN 
 Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
 
 
-class Route(Struct, frozen=True):
+class Route(Struct, frozen=True, omit_defaults=True):
     vehicle: Vehicle
     customers: list[Id]
     nodes: list[Id]
-    times: list[Number]
+    times: list[Number]  # of arrival at each node; the first is the start of the route
+    leaves: list[Number] | None = None  # of leaving each node; by default `times`
+    starts: list[Number] | None = None  # of each service
 
 
 class Assignment(Struct, frozen=True):

@@ -56,33 +56,35 @@ class Tree(NamedTuple):
     branches: Records[Branch]  # [node]
     stamp: Stamp
     heap: Heap
+    settled: Indices  # the nodes, nearest first
 
 
-def make_graph(instance: Instance) -> Graph:
+def make_graph(instance: Instance, road_cost: Floats) -> Graph:
     return tuple(
-        (_adjacency(instance, kind, FORWARD), _adjacency(instance, kind, BACKWARD))
+        tuple(_adjacency(instance, road_cost, kind, way) for way in (FORWARD, BACKWARD))
         for kind in KINDS
     )
 
 
-def _adjacency(instance: Instance, kind: int, way: int) -> Adjacency:
+def _adjacency(instance: Instance, road_cost: Floats, kind: int, way: int) -> Adjacency:
     net = instance.network
     near, far = (net.tail, net.head) if way == FORWARD else (net.head, net.tail)
     usable = np.flatnonzero(instance.usable(kind))
     edges = usable[np.argsort(near[usable], kind="stable")]
     arcs = Arc.array(len(edges))
     arcs["node"], arcs["edge"] = far[edges], edges
-    arcs["cost"] = instance.road_cost[kind, edges]
+    arcs["cost"] = road_cost[kind, edges]
     arcs["time"] = instance.road_time[kind, 0, edges]
     if kind == AV:
-        arcs["hold"] = np.where(net.av_enabled[edges], 0.0, arcs["time"])
+        arcs["hold"] = instance.road_hold[edges]
     degrees = np.bincount(near[edges], minlength=len(net.ids))
     return Adjacency(np.append(0, np.cumsum(degrees)), arcs)
 
 
 def make_tree(instance: Instance) -> Tree:
     net = instance.network
-    return Tree(Branch.array(len(net.ids)), Stamp.one(), Entry.array(len(net.tail) + 2))
+    nodes, heap = len(net.ids), Entry.array(len(net.tail) + 2)
+    return Tree(Branch.array(nodes), Stamp.one(), heap, np.zeros(nodes, np.int32))
 
 
 @inline
@@ -113,6 +115,7 @@ def grow(
         here = branches[node]
         if distance > here.distance:
             continue
+        tree.settled[settled] = node
         settled += 1
         if node == goal:
             enough = settled + beyond

@@ -1,16 +1,20 @@
 """Labels: intervals of time with a cost that is linear over them.
 
-Each operation reads a run of labels, `labels[first:end]`, and writes the run that follows from it.
+Each operation reads a run of labels, writes those that follow at `write`, and returns their end.
 No time is rounded, so results are exact for real values and the work does not depend on the unit.
 """
 
 from typing import TypeAlias
 
+import numpy as np
+
 from vrpsa_cli.routing.dijkstra import NONE
-from vrpsa_cli.routing.legs import Stretch
+from vrpsa_cli.routing.legs import WAIT, Stretch
 from vrpsa_cli.routing.usage import Piece, piece_at
 from vrpsa_cli.runtime.arrays import Int32, Record, Records
 from vrpsa_cli.runtime.jit import inline
+
+RELEASED = np.inf  # the gap of a label that has no controller
 
 
 class Label(Record):
@@ -20,6 +24,7 @@ class Label(Record):
     hi: float
     cost: float  # of the route so far, if the point is reached at `lo`
     slope: float  # what each later unit of time adds
+    gap: float  # if it still has a controller: the least time since it needed one; else RELEASED
     parent: Int32  # the label at the start of the last stretch; NONE at the depot
     stretch: Int32  # that stretch
     position: Int32  # at a stop: how many legs lie behind
@@ -28,6 +33,7 @@ class Label(Record):
 
 
 Labels: TypeAlias = Records[Label]
+Run: TypeAlias = tuple[int, int]  # first and end
 Line: TypeAlias = tuple[float, float, float, float]  # lo, hi, cost and slope
 
 
@@ -42,34 +48,43 @@ def least(label: Label) -> float:
 
 
 @inline
-def emit(labels: Labels, write: int, line: Line, parent: int, stretch: int) -> int:
+def emit(labels: Labels, write: int, line: Line, parent: int, stretch: int, gap: float) -> int:
     """Writes a label if there is room. Returns where the next one goes."""
     if write == len(labels):
         return write
     label = labels[write]
     label.lo, label.hi, label.cost, label.slope = line
-    label.parent, label.stretch = parent, stretch
+    label.parent, label.stretch, label.gap = parent, stretch, gap
     return write + 1
 
 
 @inline
 def charge(
-    labels: Labels, first: int, end: int, pieces: Records[Piece], count: int, price: float
+    labels: Labels,
+    run: Run,
+    write: int,
+    pieces: Records[Piece],
+    price: float,
+    handover: float,
+    widest_gap: float,
 ) -> int:
     """Adds the priced blocked time since the start of the day, splitting labels where that bends.
 
-    The new run starts at `end`. Returns its end.
+    A label with no controller calls one `handover` earlier, and is charged up to then. A label
+    whose gap is above `widest_gap` is left out.
     """
-    write = end
-    for index in range(first, end):
+    for index in range(run[0], run[1]):
         label = labels[index]
-        time = label.lo
-        at = piece_at(pieces, count, time)
+        if label.gap > widest_gap:
+            continue
+        time, lead = label.lo, handover if label.gap == RELEASED else 0.0
+        at = piece_at(pieces, time - lead)
         while True:
-            piece, until = pieces[at], min(label.hi, pieces[at + 1].time)
-            blocked = piece.total + piece.rate * (time - piece.time)
+            piece, until = pieces[at], max(time, min(label.hi, pieces[at + 1].time + lead))
+            blocked = piece.total + piece.rate * (time - lead - piece.time)
             cost, slope = cost_at(label, time) + price * blocked, label.slope + price * piece.rate
-            write = emit(labels, write, (time, until, cost, slope), label.parent, label.stretch)
+            line = (time, until, cost, slope)
+            write = emit(labels, write, line, label.parent, label.stretch, label.gap)
             if until >= label.hi:
                 break
             time, at = until, at + 1
@@ -77,37 +92,62 @@ def charge(
 
 
 @inline
-def drive(
-    labels: Labels, first: int, end: int, write: int, stretch: Stretch, at: int, cost: float
-) -> int:
-    """Drives stretch number `at` for a cost. A free speed widens the cheap end of each label.
+def drive(labels: Labels, run: Run, write: int, stretch: Stretch, at: int, keep: bool) -> int:
+    """Passes stretch number `at`. A free speed widens the cheap end of each label.
 
-    The new run starts at `write`. Returns its end.
+    With `keep`, labels have a controller all along.
     """
     low, high = stretch.low, stretch.high
-    for index in range(first, end):
-        label = labels[index]
-        lo, hi, base, slope = label.lo, label.hi, label.cost + cost, label.slope
+    for index in range(run[0], run[1]):
+        label, gap = labels[index], RELEASED
+        if keep:
+            gap = 0.0 if stretch.held else label.gap + low
+        lo, hi, base, slope = label.lo, label.hi, label.cost + stretch.cost, label.slope
         if slope == 0 or low == high:
-            write = emit(labels, write, (lo + low, hi + high, base, slope), index, at)
+            write = emit(labels, write, (lo + low, hi + high, base, slope), index, at, gap)
         elif slope > 0:
-            write = emit(labels, write, (lo + low, lo + high, base, 0.0), index, at)
-            write = emit(labels, write, (lo + high, hi + high, base, slope), index, at)
+            write = emit(labels, write, (lo + low, lo + high, base, 0.0), index, at, gap)
+            write = emit(labels, write, (lo + high, hi + high, base, slope), index, at, gap)
         else:
             cheapest = base + slope * (hi - lo)
-            write = emit(labels, write, (lo + low, hi + low, base, slope), index, at)
-            write = emit(labels, write, (hi + low, hi + high, cheapest, 0.0), index, at)
+            write = emit(labels, write, (lo + low, hi + low, base, slope), index, at, gap)
+            write = emit(labels, write, (hi + low, hi + high, cheapest, 0.0), index, at, gap)
     return write
 
 
 @inline
-def crop(labels: Labels, first: int, end: int, latest: float, limit: float) -> int:
-    """Cuts away, in place, what is too late or too dear. Returns the run's new end."""
-    write = first
-    for index in range(first, end):
+def wait(labels: Labels, run: Run, write: int, until: float, price: float, keep: bool) -> int:
+    """Lets labels stand idle up to a time, at a price for each unit of it."""
+    for index in range(run[0], run[1]):
         label = labels[index]
-        label.hi = min(label.hi, latest)
-        if label.hi < label.lo or least(label) > limit:
+        gap = label.gap if keep else RELEASED
+        # Whether it pays, or does no harm, to arrive first and then stand:
+        soon = label.slope > price or (label.slope == price and label.hi < until)
+        since = label.lo if soon else label.hi
+        if since < until:
+            line = (since, until, cost_at(label, since), price)
+            write = emit(labels, write, line, index, WAIT, gap)
+        if not (soon and since < until and label.hi <= until):  # it may also not stand at all
+            line = (label.lo, label.hi, label.cost, label.slope)
+            write = emit(labels, write, line, label.parent, label.stretch, gap)
+    return write
+
+
+@inline
+def crop(
+    labels: Labels, run: Run, earliest: float, latest: float, blur: float, limit: float
+) -> int:
+    """Cuts away, in place, what is too early, too late or too dear. `blur` forgives rounding."""
+    write = run[0]
+    for index in range(run[0], run[1]):
+        label = labels[index]
+        if label.hi < earliest - blur or label.lo > latest + blur:
+            continue
+        if label.lo < earliest:
+            lo = min(earliest, label.hi)
+            label.cost, label.lo = cost_at(label, lo), lo
+        label.hi = max(label.lo, min(label.hi, latest))
+        if least(label) > limit:
             continue
         if label.slope > 0:
             label.hi = min(label.hi, label.lo + (limit - label.cost) / label.slope)
@@ -126,7 +166,7 @@ def trim(labels: Labels, label: Label, rival: int, tiny: float) -> bool:
         other = labels[rival]
         rival = other.next
         lo, hi = max(label.lo, other.lo), min(label.hi, other.hi)
-        if lo > hi or cost_at(other, lo) > cost_at(label, lo) + tiny:
+        if lo > hi or other.gap > label.gap or cost_at(other, lo) > cost_at(label, lo) + tiny:
             continue
         if cost_at(other, hi) > cost_at(label, hi) + tiny:
             continue

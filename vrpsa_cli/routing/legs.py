@@ -1,17 +1,19 @@
 """Leg options: the ways to drive from one stop to the next. They are made on first use.
 
 A leg owns a run of options, sorted by cost. An option owns a run of stretches, which take turns to
-hold a controller. A stretch owns a run of edges.
+hold a controller. A stretch owns a run of edges. The first stretches own none: number 0 stands for
+waiting, and number `i` for the service of stop `i`.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from vrpsa_cli.problem.instance import AV, KINDS, Instance
+from vrpsa_cli.problem.instance import AV, HDV, KINDS
 from vrpsa_cli.routing.dijkstra import (
     BACKWARD,
     CHEAPEST,
+    FASTEST,
     FORWARD,
     NONE,
     Graph,
@@ -19,11 +21,16 @@ from vrpsa_cli.routing.dijkstra import (
     grow,
     make_tree,
 )
+from vrpsa_cli.routing.router import Router, ratio
 from vrpsa_cli.routing.walks import Walks, find_walks, make_walks
 from vrpsa_cli.runtime.arrays import Floats, Indices, Int32, Record, Records, RecordTable
 from vrpsa_cli.runtime.jit import inline, inner, int64
 
 NO_LEG = 0  # the first slot stays empty, so that a table of zeros knows no leg
+WAIT = 0  # the stretch
+ONE_PATH, TWO_PATHS, COMPLETE = range(
+    3
+)  # a leg's detail: the cheapest path, the fastest too, or all
 TINY = 10  # stops, up to which an instance gets many more walks
 WALKS = 12  # per leg
 SLACK_SHARE = 1 / 1000  # of the horizon: walks this close in time count as the same option
@@ -64,17 +71,20 @@ class Option(Record):
 
 
 class Leg(Record):
+    key: int  # tells its kind of vehicle and its two stops
     fastest: float  # the least time of any option
     first: Int32  # in `Legs.options`
     count: Int32
     shortfalls: Int32  # timings in which the cheapest paths of a route with this leg did not do
-    complete: bool  # it has its full set of options, not just the cheapest and the fastest path
+    detail: Int32
 
 
 class Store(Record):
     horizon: float
     rate: float  # a typical cost per unit of time
-    lazy: bool  # new legs start incomplete
+    detail: int  # the least that a leg gets
+    hdv_walks: bool  # HDVs need walks too, since only by driving can they pass time until a window
+    hdv_speeds: bool  # an HDV's fastest path may differ from its cheapest
     legs: int  # how much of each pool is used
     options: int
     stretches: int
@@ -84,43 +94,54 @@ class Store(Record):
 
 class Legs(NamedTuple):
     store: Store
-    lookup: Indices  # [kind, from stop, to stop]: the position in `legs`, or NO_LEG
+    lookup: Indices  # a hash table of positions in `legs`; NO_LEG where it is empty
     legs: Records[Leg]
     options: Records[Option]
     stretches: Records[Stretch]
     edges: Indices
     stops: Indices  # [stop]: its node
-    fastest: Floats  # [kind, from stop, to stop]
+    windows: Floats  # [stop, earliest or latest]; the depot's is the whole day
+    reach: Floats  # [kind, FORWARD or BACKWARD, stop]: the least time from the depot, or back to it
     roads: RecordTable[Road]  # [kind, edge]
     graph: Graph
     tree: Tree
     walks: Walks
 
 
-def make_legs(instance: Instance, graph: Graph, fastest: Floats) -> Legs:
+def make_legs(router: Router) -> Legs:
     """The pools are large, but memory is only taken as they fill."""
+    instance = router.instance
     net, size = instance.network, len(instance.stops)
     roads = Road.table(len(KINDS), len(net.tail))
-    roads["cost"] = instance.road_cost
+    roads["cost"] = router.road_cost
     roads["low"], roads["high"] = instance.road_time[:, 0], instance.road_time[:, 1]
     roads["time"] = np.clip(net.time, roads["low"], roads["high"])
     roads["held"][AV] = ~net.av_enabled
     store = Store.one()
-    store.horizon, store.legs = instance.horizon, NO_LEG + 1
-    store.rate = float(net.cost.sum() / net.time.sum()) if len(net.tail) else 1.0
+    store.horizon, store.rate, store.detail = instance.horizon, instance.rate, COMPLETE
+    store.legs, store.stretches = NO_LEG + 1, size
+    store.hdv_walks = instance.has_windows and not instance.waiting
+    store.hdv_speeds = ratio(instance.road_time[HDV, 0], net.cost) is None
     options = min(256 * size**2, 4_000_000)
+    stretches = Stretch.array(3 * options + 4 * len(net.ids) + 100_000)
+    for field in ("low", "high", "time"):
+        stretches[field][:size] = instance.service
+    windows = np.stack([instance.earliest, instance.latest], axis=1)
+    windows[0] = 0.0, instance.horizon
+    trips = [router.depot_trips(kind, FASTEST, instance.stops) for kind in KINDS]
     walks = WALKS if size > TINY else 8 * WALKS
     return Legs(
         store=store,
-        lookup=np.zeros((len(KINDS), size, size), np.int32),
+        lookup=np.zeros(2 ** min(22, (8 * size**2).bit_length()), np.int32),
         legs=Leg.array(options),
         options=Option.array(options),
-        stretches=Stretch.array(3 * options + 4 * len(net.ids) + 100_000),
+        stretches=stretches,
         edges=np.zeros(20 * options + 40 * len(net.ids) + 100_000, np.int32),
         stops=instance.stops,
-        fastest=fastest,
+        windows=windows,
+        reach=np.array([[there.time, back.time] for there, back in trips]),
         roads=roads,
-        graph=graph,
+        graph=router.graph,
         tree=make_tree(instance),
         walks=make_walks(len(net.ids), walks, SLACK_SHARE * instance.horizon),
     )
@@ -201,14 +222,17 @@ def _filled(legs: Legs) -> float:
     store, longest = legs.store, max(len(legs.tree.branches), len(legs.walks.steps))
     stretches = (store.stretches + longest) / len(legs.stretches)
     edges = (store.edges + longest) / len(legs.edges)
-    return max((store.options + 2) / len(legs.options), stretches, edges)
+    keys = 1.25 * store.legs / len(legs.lookup)
+    return max(
+        (store.options + 2) / len(legs.options), store.legs / len(legs.legs), keys, stretches, edges
+    )
 
 
 @inner
 def _add_path(legs: Legs, kind: int, leg: Leg, origin: int) -> None:
     """Adds the path that the backward tree holds."""
     branch, length = legs.tree.branches[origin], int64(0)
-    if _filled(legs) < 1:
+    if _filled(legs) < 1 and branch.stamp == legs.tree.stamp.value:
         while branch.parent != NONE:
             legs.edges[legs.store.edges + length] = branch.edge
             branch = legs.tree.branches[branch.parent]
@@ -234,36 +258,33 @@ def _add_walks(legs: Legs, kind: int, leg: Leg, last: int) -> None:
 
 
 @inner
-def _make_leg(legs: Legs, kind: int, a: int, b: int, complete: bool) -> None:
+def _make_options(legs: Legs, kind: int, a: int, b: int, leg: Leg) -> None:
     """Makes the options from stop `a` to stop `b`, in place of any that there were."""
     store, tree, backward = legs.store, legs.tree, legs.graph[kind][BACKWARD]
     origin, goal = int64(legs.stops[a]), int64(legs.stops[b])
-    leg = legs.legs[store.legs]
-    leg.first, leg.count, leg.fastest, leg.complete = store.options, 0, np.inf, complete
-    legs.lookup[kind, a, b] = store.legs
-    store.legs += 1
-
-    with_walks = complete and kind == AV
+    leg.first, leg.count, leg.fastest = store.options, 0, np.inf
+    with_walks = leg.detail == COMPLETE and (kind == AV or store.hdv_walks)
     margin = int64(GUIDE_MARGIN if with_walks else 0)
     radius, work = grow(backward, tree, CHEAPEST, goal, origin, margin)
     _add_path(legs, kind, leg, origin)
-    may_be_faster = tree.branches[origin].time > legs.fastest[kind, a, b] * (1 + 1e-12)
-    may_hold_less = tree.branches[origin].hold > 0
-    if with_walks:
+    cheapest_time, may_hold_less = leg.fastest, tree.branches[origin].hold > 0
+    may_be_faster = kind == AV or store.hdv_speeds
+    if with_walks and leg.count:
         limits = legs.walks.limits
-        limits.longest = store.horizon * (1 + 1e-9) - legs.fastest[kind, 0, a]
-        limits.longest -= legs.fastest[kind, b, 0]
+        limits.longest = store.horizon * (1 + 1e-9) - legs.reach[kind, FORWARD, a]
+        limits.longest -= legs.reach[kind, BACKWARD, b]
         last, steps = find_walks(legs.graph[kind][FORWARD], legs.walks, tree, radius, origin, goal)
         _add_walks(legs, kind, leg, last)
         work += steps
-    for number in range(len(BLENDS) if complete else 1):
+    for number in range(len(BLENDS) if leg.detail == COMPLETE else 1):
         cost, time, hold = BLENDS[number]
         promising = may_be_faster if time else may_hold_less
-        if promising and (kind == AV or not hold):
+        if promising and (kind == AV or not hold) and leg.detail != ONE_PATH and leg.count:
             before = leg.count
             blend = (cost, time * store.rate, hold * store.rate)
             work += grow(backward, tree, blend, goal, origin, int64(0))[1]
             _add_path(legs, kind, leg, origin)
+            may_be_faster = leg.fastest < cheapest_time * (1 - 1e-12)
             if not time and leg.count == before:
                 may_hold_less = False  # a lower weight on holds would find nothing new either
     store.work += work
@@ -273,15 +294,25 @@ def _make_leg(legs: Legs, kind: int, a: int, b: int, complete: bool) -> None:
 def find_leg(legs: Legs, kind: int, a: int, b: int) -> int:
     """The leg from stop `a` to stop `b`, or NO_LEG if there is no way or no room for it.
 
-    Most legs are tried only a few times. So a lazy store gives a new leg just its cheapest and its
-    fastest path, and completes it once those have often fallen short.
+    Most legs are tried only a few times. So a leg has the store's detail, and is completed once
+    that has often fallen short.
     """
-    index = int64(legs.lookup[kind, a, b])
-    leg, new = legs.legs[index], index == NO_LEG
+    store, size, mask = legs.store, len(legs.stops), len(legs.lookup) - 1
+    key = (kind * size + a) * size + b
+    slot = key & mask
+    while legs.lookup[slot] != NO_LEG and legs.legs[int64(legs.lookup[slot])].key != key:
+        slot = (slot + 1) & mask
+    index = int64(legs.lookup[slot])
+    new = index == NO_LEG
     if new:
-        wanted = legs.fastest[kind, a, b] < np.inf and _filled(legs) < 1
-    else:  # the last part of the pools is kept for new legs
-        wanted = not leg.complete and leg.shortfalls >= SHORTFALLS and _filled(legs) < 0.7
-    if wanted:
-        _make_leg(legs, kind, a, b, not (new and legs.store.lazy))
-    return int64(legs.lookup[kind, a, b])
+        if _filled(legs) >= 1:
+            return NO_LEG
+        index = legs.lookup[slot] = store.legs
+        legs.legs[index].key = key
+        store.legs += 1
+    leg = legs.legs[index]
+    detail = COMPLETE if leg.shortfalls >= SHORTFALLS else store.detail
+    if new or (leg.detail < detail and _filled(legs) < 0.7):  # the rest is kept for new legs
+        leg.detail = detail
+        _make_options(legs, kind, a, b, leg)
+    return index if leg.count else NO_LEG

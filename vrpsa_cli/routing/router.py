@@ -37,11 +37,13 @@ class Tables(NamedTuple):
 
 
 class Router:
-    """Answers shortest-path queries on one instance."""
+    """Answers shortest-path queries on one instance. Controller time may add to the cost."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, hold_price: float = 0.0) -> None:
         self.instance = instance
-        self.graph = make_graph(instance)
+        self.road_cost = instance.road_cost.copy()
+        self.road_cost[AV] += hold_price * instance.road_hold
+        self.graph = make_graph(instance, self.road_cost)
         self._tree = make_tree(instance)
 
     def measure(
@@ -83,12 +85,12 @@ class Router:
         self._fill(AV, CHEAPEST, clock, cost=cost[AV], time=time[AV], hold=hold)
         self._fill(HDV, CHEAPEST, clock, cost=cost[HDV], time=time[HDV])
         least = instance.road_time[:, 0]
-        if _ratio(least[HDV], instance.network.cost):
+        if ratio(least[HDV], instance.network.cost):
             fastest[HDV] = time[HDV]
         else:
             self._fill(HDV, FASTEST, clock, time=fastest[HDV])
-        if instance.budget and (ratio := _ratio(least[AV], least[HDV])):
-            np.multiply(fastest[HDV], ratio, out=fastest[AV])
+        if instance.budget and (factor := ratio(least[AV], least[HDV])):
+            np.multiply(fastest[HDV], factor, out=fastest[AV])
         else:
             self._fill(AV, FASTEST, clock, time=fastest[AV])
         return Tables(cost, time, fastest, hold)
@@ -104,7 +106,7 @@ class Router:
                 matrix[origin] = getattr(paths, name)
 
 
-def _ratio(top: Floats, bottom: Floats) -> float | None:
+def ratio(top: Floats, bottom: Floats) -> float | None:
     """The factor between two proportional arrays, whose shortest paths are then the same."""
     ratios = top / bottom
     return float(ratios[0]) if len(ratios) and np.ptp(ratios) <= 1e-13 * ratios[0] else None

@@ -1,37 +1,67 @@
-"""Route timing: for one stop order, the best departure, leg options and speeds.
+"""Route timing: for one stop order, the best departure, leg options, speeds and waits.
 
-Holding a controller while none is free has a price. Labels are expanded cheapest first (A*), one
-leg option at a time, and the cheapest label back at the depot is traced into a schedule.
+Holding a controller while none is free has a price, and so may standing idle. Labels are expanded
+cheapest first (A*), one leg option at a time, and the cheapest label back at the depot is traced
+into a schedule.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from vrpsa_cli.problem.instance import AV, Instance
 from vrpsa_cli.routing.dijkstra import NONE
 from vrpsa_cli.routing.heap import Entry, Heap, pop, push
-from vrpsa_cli.routing.labels import Label, Labels, charge, crop, drive, emit, least, trim
-from vrpsa_cli.routing.legs import NO_LEG, Legs, Option, Stretch, find_leg
+from vrpsa_cli.routing.labels import (
+    RELEASED,
+    Label,
+    Labels,
+    Run,
+    charge,
+    crop,
+    drive,
+    emit,
+    least,
+    trim,
+    wait,
+)
+from vrpsa_cli.routing.legs import COMPLETE, NO_LEG, WAIT, Legs, Option, Stretch, find_leg
+from vrpsa_cli.routing.tracing import bridge_gaps, trace
 from vrpsa_cli.routing.usage import Moment, Piece
 from vrpsa_cli.runtime.arrays import Indices, Int32, Record, Records
 from vrpsa_cli.runtime.jit import inline, inner, int64, kernel
 
 MAX_LABELS = 400_000
+LATE_TOLERANCE = 1e-10  # as a share of the horizon
+BEFORE, SERVICE, AFTER = range(3)  # the steps at a stop; the first and the last are waits
 
 
 class Query(Record):
     price: float  # per unit of time for which a controller is held while none is free
-    limit: float  # the most that a timing may cost, with that price
-    pieces: int  # how many describe the blocked periods; 1 if there are none
+    idle_price: float  # per unit of time of standing idle; without waiting, that breaks a rule
+    limit: float  # the most that a timing may cost, with those prices
     beam: int  # the most labels to expand at one stop
     leave_late: bool  # among equal timings, take the latest rather than the earliest
+
+
+class Day(Record):
+    """The rules on time that the instance has."""
+
+    standing: bool  # there are service times, windows or waiting
+    waiting: bool
+    handover: float
+    blur: float  # times this close differ only by rounding
 
 
 class Position(Record):
     """The depot at either end of the route, or a stop between."""
 
     ahead: float  # the least cost of the rest of the route
-    latest: float  # the latest time to be here
+    earliest: float  # start of service
+    latest: float  # start of service from which the rest of the route can keep its times
+    leave: float  # the latest time to drive on
+    fastest: float  # the least time of the next leg
+    stop: Int32
     leg: Int32  # the next one, in `Legs.legs`
     first: Int32  # that leg's options, in `Legs.options`
     count: Int32
@@ -41,6 +71,7 @@ class Position(Record):
 
 class Timer(NamedTuple):
     query: Query
+    day: Day
     labels: Labels
     positions: Records[Position]
     heap: Heap
@@ -48,37 +79,91 @@ class Timer(NamedTuple):
 
 class Timing(NamedTuple):
     cost: float  # routing cost; infinite if there is no timing within the limit
-    value: float  # the cost plus the priced overload
-    late: float  # by how much even the fastest legs miss the horizon
+    value: float  # the cost plus the priced overload and idle time
+    late: float  # by how much even the fastest legs miss windows and the horizon
+    idle: float  # the time that the vehicle stands without serving
     moments: int  # entries written to the schedule
 
 
-def make_timer(stops: int) -> Timer:
+def make_timer(instance: Instance) -> Timer:
+    day = Day.one()
+    day.standing, day.waiting = instance.has_standing, instance.waiting
+    day.handover, day.blur = instance.handover, 1e-11 * instance.horizon
     labels, heap = Label.array(MAX_LABELS), Entry.array(MAX_LABELS + 1)
-    return Timer(Query.one(), labels, Position.array(stops + 2), heap)
+    return Timer(Query.one(), day, labels, Position.array(len(instance.stops) + 2), heap)
 
 
 @inner
 def _lay_out(legs: Legs, positions: Records[Position], kind: int, stops: Indices) -> float:
-    """Fills in the positions. Returns the least duration, which is infinite if a leg is missing."""
-    size, ahead, duration = len(stops), 0.0, 0.0
-    home = positions[size + 1]
-    home.ahead, home.latest, home.kept, home.last_kept = 0.0, 0.0, 0, NONE
+    """Fills in the positions. Returns the lateness, which is infinite if a leg is missing.
+
+    A deadline that even the fastest legs miss is put off until they meet it. The lateness is the
+    time warp: a vehicle that is late counts as if it had been just in time from there on.
+    """
+    size, time, warped, late = len(stops), 0.0, 0.0, 0.0
+    for at in range(size + 2):
+        here, stop = positions[at], int64(stops[at - 1] if 0 < at <= size else 0)
+        here.stop, here.kept, here.last_kept, here.ahead = stop, 0, NONE, 0.0
+        here.earliest, closes = legs.windows[stop, 0], legs.windows[stop, 1]
+        time, warped = max(time, here.earliest), max(warped, here.earliest)
+        late += max(0.0, warped - closes)
+        here.latest = max(closes, time)
+        if at <= size:
+            index = find_leg(legs, kind, stop, int64(stops[at] if at < size else 0))
+            if index == NO_LEG:
+                return np.inf
+            leg = legs.legs[index]
+            here.leg, here.first, here.count, here.fastest = (
+                index,
+                leg.first,
+                leg.count,
+                leg.fastest,
+            )
+            step = legs.stretches[stop].low + leg.fastest
+            time, warped = time + step, min(warped, closes) + step
     for at in range(size, -1, -1):
-        a, b = int64(stops[at - 1] if at else 0), int64(stops[at] if at < size else 0)
-        index = find_leg(legs, kind, a, b)
-        if index == NO_LEG:
-            return np.inf
-        leg, position = legs.legs[index], positions[at]
-        ahead += legs.options[leg.first].cost
-        duration += leg.fastest
-        position.ahead, position.latest = ahead, -duration
-        position.leg, position.first, position.count = index, leg.first, leg.count
-        position.kept, position.last_kept = 0, NONE
-    end = max(duration, legs.store.horizon)
-    for at in range(size + 2):  # the margin widens along the route, to absorb rounding
-        positions[at].latest += end * (1 + 1e-13 * at)
-    return duration
+        here, after = positions[at], positions[at + 1]
+        here.ahead = legs.options[here.first].cost + after.ahead
+        here.leave = after.latest - here.fastest
+        here.latest = min(here.latest, here.leave - legs.stretches[here.stop].low)
+    return late if late > LATE_TOLERANCE * legs.store.horizon else 0.0
+
+
+@inline
+def _pass(
+    timer: Timer, stretch: Stretch, at: int, until: float, run: Run, write: int, keep: bool
+) -> int:
+    if at == WAIT:
+        return wait(timer.labels, run, write, until, timer.query.idle_price, keep)
+    return drive(timer.labels, run, write, stretch, at, keep)
+
+
+@inline
+def _advance(
+    timer: Timer,
+    pieces: Records[Piece],
+    stretch: Stretch,
+    at: int,
+    until: float,
+    run: Run,
+    write: int,
+) -> Run:
+    """Passes one stretch, or waits up to `until`.
+
+    A controller costs the blocked time up to the end of the stretch, less that up to its start. On
+    a short stretch that needs none, a label both keeps its controller and releases it: whichever
+    the rules demand in the end is also the cheaper of the two.
+    """
+    labels, price, handover = timer.labels, timer.query.price, timer.day.handover
+    contested, first = len(pieces) > 2, write
+    if contested and (stretch.held or stretch.low < handover):
+        widest_gap = RELEASED if stretch.held else handover - stretch.low
+        opened = charge(labels, run, write, pieces, -price, handover, widest_gap)
+        first = _pass(timer, stretch, at, until, (write, opened), opened, True)
+        write = charge(labels, (opened, first), first, pieces, price, handover, RELEASED)
+    if not (contested and stretch.held):
+        write = _pass(timer, stretch, at, until, run, write, False)
+    return first, write
 
 
 @inline
@@ -89,28 +174,33 @@ def _follow(
     source: int,
     option: Option,
     write: int,
-) -> tuple[int, int]:
-    """Drives one leg option from a label, writing from `write` on. Returns the run at the end."""
-    query, labels = timer.query, timer.labels
-    goal = timer.positions[labels[source].position + 1]
-    first, end, unpaid, left = source, source + 1, option.cost, option.low
-    for at in range(option.first, option.first + option.count):
-        stretch = stretches[at]
-        charged = stretch.held and query.pieces > 1
-        if charged:  # a hold costs the blocked time up to its end, less that up to its start
-            if end != write:
-                labels[write] = labels[source]
-                first, end = write, write + 1
-            first, end = end, charge(labels, first, end, pieces, query.pieces, -query.price)
-            write = end
-        first, end = write, drive(labels, first, end, write, stretch, at, unpaid)
-        if charged:
-            first, end = end, charge(labels, first, end, pieces, query.pieces, query.price)
-        unpaid, left = 0.0, left - stretch.low
-        write = end = crop(labels, first, end, goal.latest - left, query.limit - goal.ahead)
-        if first == end:
+) -> Run:
+    """Drives one leg option from a label and serves the stop, writing from `write` on."""
+    day, goal = timer.day, timer.positions[timer.labels[source].position + 1]
+    steps_at_stop = 0
+    if day.standing and goal.stop:  # only the controllers give a reason to wait after a service
+        steps_at_stop = 3 if day.waiting and len(pieces) > 2 else 2
+    run, time_left, cost_left = (source, source + 1), option.low, option.cost
+    for step in range(-option.count, steps_at_stop):
+        at, earliest, latest = int64(WAIT), 0.0, goal.leave
+        if step < 0:
+            at = option.first + option.count + step
+            time_left, cost_left = time_left - stretches[at].low, cost_left - stretches[at].cost
+            latest = goal.latest - time_left
+        elif step == BEFORE:
+            earliest, latest = goal.earliest, goal.latest
+        elif step == SERVICE:
+            at = int64(goal.stop)
+        if step == BEFORE and earliest == 0:
+            continue
+        until = earliest if step == BEFORE else latest
+        run = _advance(timer, pieces, stretches[at], at, until, run, write)
+        limit = timer.query.limit - goal.ahead - cost_left
+        write = crop(timer.labels, run, earliest, latest, day.blur, limit)
+        run = run[0], write
+        if run[0] == write:
             break
-    return first, end
+    return run
 
 
 @inner
@@ -122,9 +212,10 @@ def _best_label(
     goal: int,
 ) -> tuple[int, int]:
     """Returns the cheapest label at position `goal` or NONE, and the labels made."""
-    query, labels, positions, heap = timer
+    query, day, labels, positions, heap = timer
     tiny = 1e-10 * positions[0].ahead
-    made = emit(labels, int64(0), (0.0, max(0.0, positions[0].latest), 0.0, 0.0), NONE, NONE)
+    departures = (0.0, max(0.0, positions[0].leave), 0.0, 0.0)
+    made = emit(labels, int64(0), departures, NONE, NONE, RELEASED)
     labels[0].position = labels[0].option = 0
     size = push(heap, int64(0), 0.0, int64(0))
     closed = 0  # no label before this position can get past its full beam
@@ -149,6 +240,8 @@ def _best_label(
         first, end = _follow(timer, stretches, pieces, index, option, made)
         for at in range(first, end):
             labels[at].position, labels[at].option = label.position + 1, 0
+            if day.handover == 0:
+                labels[at].gap = RELEASED  # a controller that it has is then of no use
             size = push(heap, size, least(labels[at]) + ahead - bonus, at)
         if first < end:
             made = end
@@ -158,40 +251,6 @@ def _best_label(
             if key <= query.limit:
                 size = push(heap, size, key - bonus + tiny, index)
     return NONE, made
-
-
-@inline
-def _entry_time(before: Label, stretch: Stretch, exit_time: float) -> float:
-    """The cheapest time to enter a stretch; among equals, the one that keeps its usual speed."""
-    if before.slope == 0:
-        wish = min(max(exit_time - stretch.time, before.lo), before.hi)
-    else:
-        wish = before.lo if before.slope > 0 else before.hi
-    return min(max(wish, exit_time - stretch.high), exit_time - stretch.low)
-
-
-@inner
-def _write_schedule(
-    timer: Timer, stretches: Records[Stretch], last: int, schedule: Records[Moment]
-) -> int:
-    """Walks back from the last label. Returns the number of moments, or 0 if they do not fit."""
-    labels, moments, label = timer.labels, 1, timer.labels[last]
-    while label.parent != NONE:
-        label = labels[label.parent]
-        moments += 1
-    if moments > len(schedule):
-        return 0
-    label = labels[last]
-    late = label.slope < 0 or (label.slope == 0 and timer.query.leave_late)
-    time = label.hi if late else label.lo
-    schedule[moments - 1].time, schedule[moments - 1].held = time, False
-    for at in range(moments - 2, -1, -1):
-        stretch, before = stretches[label.stretch], labels[label.parent]
-        time = _entry_time(before, stretch, time)
-        moment = schedule[at]
-        moment.time, moment.stretch, moment.held = time, label.stretch, stretch.held
-        label = before
-    return moments
 
 
 @kernel
@@ -204,24 +263,31 @@ def time_route(
     schedule: Records[Moment],
 ) -> Timing:
     """Times the stops as `timer.query` asks, and writes the schedule."""
-    store, positions = legs.store, timer.positions
-    duration = _lay_out(legs, positions, kind, stops)
-    if duration == np.inf:
-        return Timing(np.inf, np.inf, 0.0, 0)
-    last, made = _best_label(timer, legs.options, legs.stretches, pieces, len(stops) + 1)
-    store.work += made
-    if last == NONE or least(timer.labels[last]) > positions[0].ahead * (1 + 1e-9):
+    positions, labels = timer.positions, timer.labels
+    late = _lay_out(legs, positions, kind, stops)
+    if late == np.inf:
+        return Timing(np.inf, np.inf, 0.0, 0.0, 0)
+    blocked = pieces[: len(pieces) if kind == AV else 0]
+    last, made = _best_label(timer, legs.options, legs.stretches, blocked, len(stops) + 1)
+    legs.store.work += made
+    if last == NONE or least(labels[last]) > positions[0].ahead * (1 + 1e-9):
         for at in range(len(stops) + 1):
             leg = legs.legs[positions[at].leg]
-            if not leg.complete:
+            if leg.detail != COMPLETE:
                 leg.shortfalls += 1
-    moments = 0 if last == NONE else _write_schedule(timer, legs.stretches, last, schedule)
+    moments, query = 0, timer.query
+    if last != NONE:
+        moments = trace(labels, last, legs.stretches, query.idle_price, query.leave_late, schedule)
     if moments == 0:
-        return Timing(np.inf, np.inf, 0.0, 0)
-    cost = 0.0
+        return Timing(np.inf, np.inf, 0.0, 0.0, 0)
+    if timer.day.handover > 0:
+        bridge_gaps(schedule[:moments], timer.day.handover)
+    cost = idle = 0.0
     for at in range(moments - 1):
         cost += legs.stretches[schedule[at].stretch].cost
-    late = duration - store.horizon
-    if late <= 1e-10 * store.horizon:
-        late = 0.0
-    return Timing(cost, least(timer.labels[last]), late, moments)
+        if (
+            schedule[at].stretch == WAIT
+            and schedule[at + 1].time - schedule[at].time > timer.day.blur
+        ):
+            idle += schedule[at + 1].time - schedule[at].time
+    return Timing(cost, least(labels[last]), late, idle, moments)

@@ -5,13 +5,15 @@ import numpy as np
 from vrpsa_cli.runtime.arrays import Int32, Record, Records
 from vrpsa_cli.runtime.jit import inline, inner
 
+DAWN = -1e300  # the start of the first piece, since a hand-over may begin before time 0
+
 
 class Moment(Record):
     """A schedule has one for the start of each stretch of a route, and a last for its end."""
 
     time: float
     stretch: Int32  # in `Legs.stretches`
-    held: bool  # the stretch holds a controller
+    held: bool  # a controller is with the vehicle on the stretch
 
 
 class Event(Record):
@@ -21,7 +23,10 @@ class Event(Record):
 
 
 class Piece(Record):
-    """A period in which controllers are all taken, or not. It lasts until the next piece."""
+    """A period in which controllers are all taken, or not. It lasts until the next piece.
+
+    A last piece at infinity only marks the end.
+    """
 
     time: float  # its start
     total: float  # the blocked time before it
@@ -36,21 +41,22 @@ def _change(schedule: Records[Moment], at: int) -> int:
 
 @inner
 def add_holds(
-    events: Records[Event], count: int, schedule: Records[Moment], moments: int, route: int
+    events: Records[Event], count: int, schedule: Records[Moment], route: int, handover: float
 ) -> int:
     """Merges a route's holds into the sorted events, from the back. Returns their new number."""
-    added = 0
+    added, moments = 0, len(schedule)
     for at in range(moments):
         added += abs(_change(schedule, at))
     old, write = count - 1, count + added - 1
     for at in range(moments - 1, -1, -1):
         change = _change(schedule, at)
         if change:
-            while old >= 0 and events[old].time > schedule[at].time:
+            time = schedule[at].time - (handover if change > 0 else 0.0)
+            while old >= 0 and events[old].time > time:
                 events[write] = events[old]
                 old, write = old - 1, write - 1
             event = events[write]
-            event.time, event.change, event.route = schedule[at].time, change, route
+            event.time, event.change, event.route = time, change, route
             write -= 1
     return count + added
 
@@ -59,11 +65,11 @@ def add_holds(
 def find_blocked(
     events: Records[Event], count: int, budget: int, pieces: Records[Piece]
 ) -> tuple[int, float]:
-    """Describes when no controller is free. Returns the number of pieces, and the overload.
+    """Describes when no controller is free. Returns the pieces written, and the overload.
 
     The overload is the integral over time of the controllers held above the budget.
     """
-    pieces[0].time, pieces[0].total, pieces[0].rate = -1.0, 0.0, 0.0
+    pieces[0].time, pieces[0].total, pieces[0].rate = DAWN, 0.0, 0.0
     made, held, overload = 1, 0, 0.0
     for at in range(count):
         held += events[at].change
@@ -77,13 +83,13 @@ def find_blocked(
                 pieces[made].time, pieces[made].rate = time, rate
                 made += 1
     pieces[made].time = np.inf
-    return made, overload
+    return made + 1, overload
 
 
 @inline
-def piece_at(pieces: Records[Piece], count: int, time: float) -> int:
+def piece_at(pieces: Records[Piece], time: float) -> int:
     """The piece that holds a time, by bisection."""
-    at = 0
+    at, count = 0, len(pieces) - 1
     while count > 1:
         half = count >> 1
         at += half if pieces[at + half].time <= time else 0
@@ -92,9 +98,9 @@ def piece_at(pieces: Records[Piece], count: int, time: float) -> int:
 
 
 def blocked_pieces(periods: list[tuple[float, float]]) -> Records[Piece]:
-    """The pieces for sorted, disjoint blocked periods. The last one only marks the end."""
+    """The pieces for sorted, disjoint blocked periods."""
     pieces = Piece.array(2 * len(periods) + 2)
-    pieces["time"] = [-1.0, *(time for period in periods for time in period), np.inf]
+    pieces["time"] = [DAWN, *(time for period in periods for time in period), np.inf]
     pieces["rate"][1:-1:2] = 1.0
     pieces["total"][1:-1] = np.cumsum(np.diff(pieces["time"][:-1]) * pieces["rate"][:-2])
     return pieces

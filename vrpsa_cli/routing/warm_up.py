@@ -32,8 +32,7 @@ def tiny_instance() -> Instance:
 
 
 def tiny_planner() -> Planner:
-    router, clock = Router(tiny_instance()), Clock(3600)
-    return Planner(router, router.tables(clock), clock)
+    return Planner(Router(tiny_instance()), Clock(3600))
 
 
 @cache

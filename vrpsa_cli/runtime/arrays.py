@@ -11,8 +11,15 @@ Floats: TypeAlias = NDArray[np.floating[Any]]
 Indices: TypeAlias = NDArray[np.integer[Any]]  # positions in another array, or counts
 Flags: TypeAlias = NDArray[np.bool_]
 Int32: TypeAlias = Annotated[int, "32 bits"]  # halves a field in records that are many
+UInt32: TypeAlias = Annotated[int, "unsigned"]  # as an index, it spares the test for a negative one
 
-_FIELD_TYPES = {float: np.float64, int: np.int64, Int32: np.int32, bool: np.bool_}
+_FIELD_TYPES = {
+    float: np.float64,
+    int: np.int64,
+    Int32: np.int32,
+    UInt32: np.uint32,
+    bool: np.bool_,
+}
 
 
 class Record:

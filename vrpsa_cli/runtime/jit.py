@@ -26,6 +26,8 @@ from vrpsa_cli.runtime.locks import CannotLock, locked
 F = TypeVar("F", bound=Callable[..., Any])
 # Numba compiles a function anew for each integer width and each literal; this cast prevents that.
 int64 = cast(Callable[[Any], int], np.int64)
+# As an index, an unsigned number spares the test for a negative one. Do no arithmetic on it.
+unsigned = cast(Callable[[Any], int], np.uint64)
 _FLAGS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _ROOT = Path(__file__).resolve().parents[2]
 log = logging.getLogger("vrpsa")

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 from vrpsa_cli.errors import InputError, suggest
 
+_UNIT = r"( in)?( (s|secs?|seconds?|m|mins?|minutes?|h|hrs?|hours?))?"
+_WINDOW = r"(tw|window|timewindow|slot)"
 # For each role, patterns on a title's words, from the surest to the loosest. The first pattern that
 # matches any title decides.
 PATTERNS = {
@@ -16,6 +18,22 @@ PATTERNS = {
         r"\b(demands?|load|quantity)\b",
         r"\b(weight|qty|parcels|packages|volume)\b",
     ],
+    "service_time": [
+        rf"^service( time| duration)?{_UNIT}$",
+        r"\b(service|stop|dwell|unload|unloading|handling) ?(time|duration)\b",
+        rf"^(dwell|duration){_UNIT}$",
+    ],
+    "earliest": [
+        rf"\b{_WINDOW} ?(start|from|open|opens|begin|early|earliest)\b",
+        r"\b(earliest|ready time|not before)\b",
+        rf"^(ready|opens?|opening)( time)?{_UNIT}$",
+    ],
+    "latest": [
+        rf"\b{_WINDOW} ?(end|to|until|close|closes|late|latest)\b",
+        r"\b(latest|due time|deadline|not after)\b",
+        rf"^(due|closes?|closing)( time)?{_UNIT}$",
+    ],
+    "window": [rf"^(delivery )?(time )?{_WINDOW}{_UNIT}$"],
 }
 
 
@@ -55,6 +73,10 @@ def match_columns(titles: list[str], choices: Choices) -> dict[str, int]:
             raise InputError(f"{rivals} could each be the {role};\n{advice}")
         if places:
             found[role] = places[0]
+    if "window" in found and found.keys() & {"earliest", "latest"}:
+        rival = titles[found.get("earliest", found.get("latest", 0))]
+        both = f"{titles[found['window']]!r} and {rival!r} both give the window"
+        raise InputError(f"{both};\nlist one in the config, under `columns: {{ignore: ...}}`")
     return found
 
 

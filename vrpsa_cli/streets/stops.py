@@ -9,8 +9,9 @@ from vrpsa_cli.errors import MAX_CUSTOMERS, InputError, require_within, suggest
 from vrpsa_cli.formats.files import naming
 from vrpsa_cli.formats.sheets import Row, read_sheets
 from vrpsa_cli.problem import parsers
-from vrpsa_cli.problem.instance import Point
-from vrpsa_cli.streets.columns import Choices, is_header, match_columns
+from vrpsa_cli.problem.instance import Interval, Point
+from vrpsa_cli.streets.columns import Choices, is_header, match_columns, words
+from vrpsa_cli.streets.stop_times import Day, split_window, time_span
 
 TITLE_ROWS = 20  # that may stand above the header
 
@@ -19,6 +20,8 @@ class Stop(NamedTuple):
     id: str
     point: Point  # longitude, latitude
     demand: float
+    service_time: float | None = None
+    window: Interval | None = None
 
 
 class Layout(NamedTuple):
@@ -27,6 +30,8 @@ class Layout(NamedTuple):
     depot: str | None = None  # the id of the depot's row, which may leave its demand empty
     sheet: str | None = None
     columns: Choices = Choices()
+    horizon: float = 86_400.0
+    day_start: int | None = None
 
 
 def read_stops(path: Path, layout: Layout | None = None) -> list[Stop]:
@@ -39,10 +44,13 @@ def read_stops(path: Path, layout: Layout | None = None) -> list[Stop]:
         require_within(len(rows) - (layout.depot is not None), MAX_CUSTOMERS, "customers")
         records = [_record(row, columns, len(header.cells)) for row in rows]
         commas = any("," in record["latitude"] for record in records)
-        stops: dict[str, Stop] = {}
+        titles = {role: header.cells[at] for role, at in columns.items()}
+        stops, day = dict[str, Stop](), Day(layout.horizon, layout.day_start)
         for number, (row, record) in enumerate(zip(rows, records), 1):
             with naming(row.place):
                 stop = _stop({"id": str(number)} | record, layout, commas)
+                with naming(f"stop {stop.id!r}"):
+                    stop = _with_times(stop, record, titles, day)
                 if stop.id in stops:
                     raise InputError(f"duplicate id {stop.id!r}")
                 stops[stop.id] = stop
@@ -96,6 +104,19 @@ def _stop(record: dict[str, str], layout: Layout, commas: bool) -> Stop:
         return Stop(
             name, place(_decimal(record["latitude"]), _decimal(record["longitude"])), amount
         )
+
+
+def _with_times(stop: Stop, record: dict[str, str], titles: dict[str, str], day: Day) -> Stop:
+    if cell := record.get("service_time"):
+        with naming(titles["service_time"]):
+            stop = stop._replace(service_time=time_span(cell, words(titles["service_time"])))
+    roles = ("window", "window") if "window" in titles else ("earliest", "latest")
+    with naming(" and ".join(dict.fromkeys(titles[role] for role in roles if role in titles))):
+        cells = record.get("earliest", ""), record.get("latest", "")
+        if "window" in titles:
+            cells = split_window(record["window"])
+        opens, closes = ((cell, words(titles.get(role, ""))) for cell, role in zip(cells, roles))
+        return stop._replace(window=day.window(opens, closes))
 
 
 def _amount(cell: str, commas: bool) -> float:

@@ -1,29 +1,28 @@
+import itertools
 from dataclasses import replace
 
 import pytest
 from pytest import approx
 
 from tests.helpers import (
+    FAULTS,
     OPTIMA,
     ROOT,
     VRP,
     case,
     cost,
     document,
-    new_run,
+    optima,
     random_instance,
     solved,
     stage,
 )
 from vrpsa_cli import read_instance
-from vrpsa_cli.methods.search.chain import Chain, make_problem, prepare_search
-from vrpsa_cli.problem.instance import AV
-from vrpsa_cli.problem.plan import Tour
 
 
 @pytest.mark.parametrize("name", OPTIMA)
 def test_finds_each_optimum(name):
-    result = solved(case(name), iterations=5000)
+    result = solved(case(name), iterations=30_000)
     assert result.total_cost == approx(OPTIMA[name])
     assert result.status == ("feasible" if OPTIMA[name] else "no_solution")
 
@@ -48,7 +47,7 @@ def in_unit(instance, factor):
 @pytest.mark.parametrize("factor", [47.3, 0.013])
 @pytest.mark.parametrize("name", OPTIMA)
 def test_each_optimum_is_found_in_any_time_unit(name, factor):
-    assert solved(in_unit(case(name), factor), iterations=5000).total_cost == approx(OPTIMA[name])
+    assert solved(in_unit(case(name), factor), iterations=30_000).total_cost == approx(OPTIMA[name])
 
 
 def test_a_unit_that_adds_no_rounding_error_changes_no_step_of_the_search():
@@ -119,9 +118,23 @@ def test_a_timeout_proves_nothing(method):
     assert result.status == "no_solution" and "time limit" in result.reason
 
 
-def test_a_chain_keeps_the_vehicles_of_a_good_start():
-    prepare_search()
-    run = new_run(case(budget=2))
-    chain = Chain(make_problem(run.planner), run.planner, [0])
-    assert chain.start_from([Tour(AV, [1]), Tour(AV, [2])], run.clock)
-    assert chain.best_cost == approx(14.8)
+MISSES = optima(FAULTS / "search-misses")
+
+
+@pytest.mark.parametrize("name", MISSES)
+def test_finds_the_optimum_where_prices_alone_would_trap_it(name):
+    instance = read_instance(FAULTS / "search-misses" / f"{name}.json")
+    assert solved(instance, iterations=60_000).total_cost == approx(MISSES[name])
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_finds_a_plan_whenever_one_exists_under_a_binding_budget(seed):
+    """Instances are drawn until the search does better with more controllers."""
+    for draw in itertools.count(1000 * seed):
+        instance = replace(random_instance(draw, customers=4), budget=1)
+        found = solved(instance, iterations=2000)
+        if cost(solved(instance, iterations=2000, budget=4)) < cost(found) - 1e-9:
+            break
+    truth = solved(instance, method="exact")
+    assert truth.status in ("optimal", "infeasible")
+    assert cost(solved(instance, iterations=60_000)) == approx(cost(truth))

@@ -73,6 +73,7 @@ def density(groups: Groups) -> Table:
 
 
 def controllers(groups: Groups, instance: str) -> Table:
+    """Each cell has the best plan that needs at most its row's controllers, from any row's runs."""
     measures: list[tuple[Measure, str, int]] = [
         (total, "", 1),
         (saving, "saving % ", 2),
@@ -80,15 +81,18 @@ def controllers(groups: Groups, instance: str) -> Table:
     ]
     series = [(m, prefix + v, digits, v) for m, prefix, digits in measures for v in groups.variants]
     columns = [Column("controllers"), *(Column(title, digits) for _, title, digits, _ in series)]
-    rows: list[list[Cell]] = [
-        [*groups.labels(scenario), *(groups.value(m, name, scenario, v) for m, _, _, v in series)]
-        for name, scenario in groups.problems
-        if name == instance
-    ]
+    scenarios = [scenario for name, scenario in groups.problems if name == instance]
+    runs = [row for scenario in scenarios for row in groups.rows(instance, scenario)]
+    budgets = {budget for (budget,) in scenarios if budget is not None}
+    rows: list[list[Cell]] = []
+    for budget in sorted(budgets | {row.result.parameters.get("budget", 0) for row in runs}):
+        fitting = [row for row in runs if (row.result.peak_controllers or 0) <= budget]
+        dearest_first = sorted(fitting, key=lambda row: -(total(row) or 0.0))
+        best = {row.variant: row for row in dearest_first}
+        rows.append([str(budget), *(m(best[v]) if v in best else None for m, _, _, v in series)])
     stem, title = (
         file_stem(f"controllers-{instance}"),
         f"Total cost by number of controllers: {instance}",
     )
-    return Table(
-        stem, title, columns, rows, "The saving is in routing cost, over f2.", "lines", "total cost"
-    )
+    note = "The best plan with at most that many. The saving is in routing cost, over f2."
+    return Table(stem, title, columns, rows, note, "lines", "total cost")

@@ -43,7 +43,7 @@ def collect(folders: Iterable[Path]) -> Study:
     for folder in {folder.resolve(): folder for folder in folders}.values():
         if not folder.is_dir():
             raise InputError(f"{folder}: no such folder")
-        found += _read_folder(folder, study)
+        found += read_folder(folder, study).values()
     if not found and not study.problems:
         raise InputError(f"{', '.join(map(str, folders))}: there are no result files")
     results = [result for result, _ in found]
@@ -62,8 +62,11 @@ def collect(folders: Iterable[Path]) -> Study:
     return study
 
 
-def _read_folder(folder: Path, study: Study) -> list[tuple[Result, int]]:
-    """An older result for a run of the latest sweep is left out, even if that run has none."""
+def read_folder(folder: Path, study: Study) -> dict[str, tuple[Result, int]]:
+    """Each file's result, without its routes, and its number of AVs. `study` gets the problems.
+
+    An older result for a run of the latest sweep is left out, even if that run has none.
+    """
     store = Store(folder)
     planned, read = set(store.planned()), {}
     files = sorted(path.name for path in folder.glob("*.json"))
@@ -81,7 +84,7 @@ def _read_folder(folder: Path, study: Study) -> list[tuple[Result, int]]:
     kept = {k: v for k, v in read.items() if k in planned or _identity(v[0]) not in current}
     study.superseded += len(read) - len(kept)
     study.problems += [(k, "failed", r.reason or "") for k, (r, _) in kept.items() if r.failed]
-    return list(kept.values())
+    return kept
 
 
 def _identity(result: Result) -> str:

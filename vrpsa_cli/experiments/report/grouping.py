@@ -8,7 +8,7 @@ from typing import Any
 
 from vrpsa_cli.experiments.report.collect import Row, Study
 from vrpsa_cli.experiments.report.table import Partial
-from vrpsa_cli.formats.cvrplib import natural
+from vrpsa_cli.formats.benchmark_file import natural
 
 Measure = Callable[[Row], float | None]
 Scenario = tuple[Any, ...]
@@ -47,6 +47,8 @@ def saving(row: Row) -> float | None:
 def label(axis: str, value: Any) -> str:
     if value is None:
         return "default"
+    if isinstance(value, bool):
+        return "on" if value else "off"
     if axis == "budget_factor" and isinstance(value, float):
         fraction = Fraction(value).limit_denominator(12)
         return str(fraction) if abs(fraction - value) < 1e-9 else f"{value:g}"

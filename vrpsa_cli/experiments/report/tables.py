@@ -6,6 +6,7 @@ from vrpsa_cli.experiments.report import by_axis, by_instance
 from vrpsa_cli.experiments.report.collect import Study
 from vrpsa_cli.experiments.report.grouping import Groups
 from vrpsa_cli.experiments.report.table import Cell, Column, Table
+from vrpsa_cli.experiments.store import NO_REFERENCE
 
 MOST_PROBLEMS = 50
 
@@ -41,6 +42,8 @@ def _runs(study: Study) -> Table:
     notes = []
     if stopped := sum(row.result.interrupted for row in study.rows):
         notes.append(f"{stopped} were interrupted.")
+    if large := sum(NO_REFERENCE in row.result.notes for row in study.rows):
+        notes.append(f"{large} lack a reference, which would take too long at their size.")
     if study.superseded:
         notes.append(f"{study.superseded} older results were replaced by the latest sweep.")
     if warning := study.mixed_versions():

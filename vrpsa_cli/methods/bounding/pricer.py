@@ -8,15 +8,15 @@ import numpy as np
 
 from vrpsa_cli.methods.bounding.enumeration import enumerate_routes
 from vrpsa_cli.methods.bounding.pricing import Arcs, Labelling, Path, Rival, label_routes
-from vrpsa_cli.problem.instance import AV, Instance
+from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.routing.heap import Entry
-from vrpsa_cli.routing.warm_up import prepare_paths, tiny_planner
+from vrpsa_cli.routing.warm_up import prepare_paths, tiny_instance
 from vrpsa_cli.runtime.arrays import Flags, Floats, Indices, Records
 from vrpsa_cli.runtime.jit import compile_once
 
 NEIGHBOURS = 8
 QUICK_SUCCESSORS = 12
-LOAD_BUCKETS = 1_000
+BUCKETS = 1_000
 FRONT_LENGTH = 500
 MAX_LABELS = 4_000_000
 QUICK_COLUMNS, EXACT_COLUMNS = 20, 100  # per call
@@ -63,35 +63,32 @@ class Pricer:
 
     def quick(self, reduced: Floats, time: Floats, tiny: float) -> Priced:
         """A heuristic on the best few arcs."""
-        best = np.argsort(reduced[:, 1:], axis=1)[:, :QUICK_SUCCESSORS].astype(np.int32) + 1
-        arcs = self._arcs(reduced, time, self._unbounded)._replace(successors=best)
-        return Priced(
-            self._columns(arcs, label_routes(arcs, self.work, 0.0, False), tiny, QUICK_COLUMNS)[0],
-            -np.inf,
-        )
+        arcs = self._arcs(reduced, time)
+        in_time = arcs.earliest[:, None] + arcs.time <= arcs.latest
+        ranked = np.argsort(np.where(in_time, reduced, np.inf)[:, 1:], axis=1)
+        arcs = arcs._replace(successors=ranked[:, :QUICK_SUCCESSORS].astype(np.int32) + 1)
+        made = label_routes(arcs, self.work, 0.0, False)
+        return Priced(self._columns(arcs, made, tiny, QUICK_COLUMNS).routes, -np.inf)
 
     def exact(self, reduced: Floats, time: Floats, tiny: float) -> Priced:
-        """Backwards without the horizon, and then forwards with it, pruned by the first pass."""
-        if (completion := self._completion(reduced)) is None:
+        """Backwards, and then forwards, pruned by the first pass."""
+        if (arcs := self._completed(self._arcs(reduced, time))) is None:
             return Priced([], -np.inf)
-        arcs = self._arcs(reduced, time, completion)
         made = label_routes(arcs, self.work, 0.0, True)
         routes, least = self._columns(arcs, made, tiny, EXACT_COLUMNS)
         if made == MAX_LABELS:
-            least = min(0.0, (reduced[0, 1:] + completion[1:, -1]).min())
+            least = min(0.0, (reduced[0, 1:] + arcs.by_load[1:, -1]).min())
         return Priced(routes, least)
 
     def within(
         self, reduced: Floats, time: Floats, cost: Floats, gap: float, most: int
     ) -> Listed | None:
         """All routes of reduced cost up to `gap`, or None if they are more than `most`."""
-        if (completion := self._completion(reduced)) is None:
+        if (arcs := self._completed(self._arcs(reduced, time))) is None:
             return None
         labels, size = self.work.labels, len(cost)
         sets, table = np.zeros((len(labels), size // 64 + 1), np.int64), np.zeros(2**22, np.int32)
-        made = enumerate_routes(
-            self._arcs(reduced, time, completion), cost, labels, sets, table, gap
-        )
+        made = enumerate_routes(arcs, cost, labels, sets, table, gap)
         paths = labels[:made]
         fitting = (paths["reduced"] + reduced[paths["stop"], 0] <= gap) & ~paths["dead"]
         ends = np.flatnonzero(fitting[1:]) + 1
@@ -107,21 +104,43 @@ class Pricer:
         members = np.unpackbits(sets[ends].view(np.uint8), axis=1, count=size, bitorder="little")
         return Listed(members.T.astype(bool, order="C"), costs, ends, deepcopy(paths))
 
-    def _arcs(self, reduced: Floats, time: Floats, completion: Floats) -> Arcs:
+    def _arcs(self, reduced: Floats, time: Floats) -> Arcs:
         """The limits are rounded outwards, beyond the checker's tolerances."""
         instance = self.instance
-        limits = instance.capacity * (1 + 1e-12), instance.longest_route
-        return Arcs(reduced, time, self._everyone, completion, instance.demands, *limits)
+        return Arcs(
+            reduced=reduced,
+            time=time + instance.service[:, None],
+            successors=self._everyone,
+            by_load=self._unbounded,
+            by_time=self._unbounded,
+            demand=instance.demands,
+            earliest=instance.earliest,
+            latest=np.minimum(instance.latest, instance.horizon) + instance.grace,
+            windows=instance.has_windows,
+            max_load=instance.capacity * (1 + 1e-12),
+            horizon=instance.longest_route,
+        )
 
-    def _completion(self, reduced: Floats) -> Floats | None:
-        """The least reduced cost from each stop to the depot, by the load that may be added."""
-        arcs = self._arcs(reduced.T.copy(), np.zeros_like(reduced), self._unbounded)
-        if (made := label_routes(arcs, self.work, 0.0, True)) == MAX_LABELS:
+    def _completed(self, arcs: Arcs) -> Arcs | None:
+        """Adds the least reduced cost from each stop to the depot, by labelling backwards.
+
+        Time then counts back from the horizon. Without windows it is left out, which is faster.
+        """
+        backward = arcs._replace(reduced=arcs.reduced.T.copy(), time=np.zeros_like(arcs.time))
+        if arcs.windows:
+            earliest, latest = arcs.horizon - arcs.latest, arcs.horizon - arcs.earliest
+            backward = backward._replace(time=arcs.time.T.copy(), earliest=earliest, latest=latest)
+        if (made := label_routes(backward, self.work, 0.0, True)) == MAX_LABELS:
             return None
-        paths, table = self.work.labels[1:made], np.full((len(reduced), LOAD_BUCKETS + 1), np.inf)
-        buckets = (paths["load"] / arcs.max_load * LOAD_BUCKETS).astype(np.int64)
-        np.minimum.at(table, (paths["stop"], buckets), paths["reduced"])
-        return np.minimum.accumulate(table, axis=1)
+        paths, tables = self.work.labels[1:made], np.full((2, len(arcs.time), BUCKETS + 1), np.inf)
+        for table, used in zip(
+            tables, (paths["load"] / arcs.max_load, paths["time"] / arcs.horizon)
+        ):
+            np.minimum.at(
+                table, (paths["stop"], (used * BUCKETS).astype(np.int64)), paths["reduced"]
+            )
+        by_load, by_time = np.minimum.accumulate(tables, axis=2)
+        return arcs._replace(by_load=by_load, by_time=by_time)
 
     def _columns(self, arcs: Arcs, made: int, tiny: float, most: int) -> Priced:
         """The best route of each last stop first, for variety."""
@@ -137,9 +156,8 @@ class Pricer:
 @cache
 def prepare_pricing() -> None:
     def exercise() -> None:
-        planner = tiny_planner()
-        cost = planner.tables.cost[AV]
-        Pricer(planner.instance, cost).within(cost, cost, cost, 0.0, 10)
+        cost = np.ones((3, 3))
+        Pricer(tiny_instance(), cost).within(cost, cost, cost, 0.0, 10)
 
     prepare_paths()
     compile_once("pricing", [label_routes, enumerate_routes], exercise)

@@ -12,7 +12,7 @@ class Path(Record):
 
     reduced: float  # its reduced cost
     load: float
-    time: float  # on fastest legs
+    time: float  # the start of its last service, on fastest legs
     cost: float  # only enumeration keeps this
     memory: int  # a bit for each neighbour of `stop` that the path may not visit next
     stop: Int32
@@ -34,10 +34,15 @@ class Arcs(NamedTuple):
     """One vehicle kind's view of the stops, in one direction."""
 
     reduced: Floats  # [from stop, to stop]
-    time: Floats  # [from stop, to stop]
+    time: Floats  # [from stop, to stop]: from the start of one service to the next
     successors: Indices  # [stop, rank]: the customers that may follow
-    completion: Floats  # [stop, load bucket]: at most the reduced cost from that stop to the depot
+    # At most the reduced cost from a stop to the depot, by the room that is left:
+    by_load: Floats  # [stop, bucket]
+    by_time: Floats  # [stop, bucket]
     demand: Floats  # [stop]
+    earliest: Floats  # [stop]
+    latest: Floats  # [stop]
+    windows: bool
     max_load: float
     horizon: float
 
@@ -63,12 +68,16 @@ def extend(arcs: Arcs, label: Path, stop: int, limit: float, new: Path) -> bool:
     new.load = label.load + arcs.demand[stop]
     if new.load > arcs.max_load or stop == label.stop:
         return False
-    room = (1 + 1e-12 - label.load / arcs.max_load) * (arcs.completion.shape[1] - 1)
+    room = (1 + 1e-12 - label.load / arcs.max_load) * (arcs.by_load.shape[1] - 1)
     new.reduced = label.reduced + arcs.reduced[label.stop, stop]
-    if not new.reduced + arcs.completion[stop, int(room)] <= limit:
+    if not new.reduced + arcs.by_load[stop, int(room)] <= limit:
         return False
-    new.time, new.stop, new.dead = label.time + arcs.time[label.stop, stop], stop, False
-    return bool(new.time + arcs.time[stop, 0] <= arcs.horizon)
+    new.time = max(label.time + arcs.time[label.stop, stop], arcs.earliest[stop])
+    if not (new.time <= arcs.latest[stop] and new.time + arcs.time[stop, 0] <= arcs.horizon):
+        return False
+    new.stop, new.dead = stop, False
+    room = (1 + 1e-12 - new.time / arcs.horizon) * (arcs.by_time.shape[1] - 1)
+    return bool(new.reduced + arcs.by_time[stop, int(room)] <= limit)
 
 
 @inline
@@ -95,7 +104,7 @@ def _is_subset(bits: int, others: int) -> bool:
 
 
 @inline
-def _enter_front(work: Labelling, index: int, exact: bool) -> bool:
+def _enter_front(work: Labelling, index: int, exact: bool, timed: bool) -> bool:
     """Files a label, unless it is dominated.
 
     Labels are extended in order of load, so those at one stop are made in order of load too, and
@@ -103,7 +112,7 @@ def _enter_front(work: Labelling, index: int, exact: bool) -> bool:
     """
     new = work.labels[index]
     front, size, at = work.fronts[new.stop], work.sizes[new.stop], 0
-    time, memory = (new.time, new.memory) if exact else (0.0, 0)
+    time, memory = new.time if timed else 0.0, new.memory if exact else 0
     while at < size and front[at].reduced <= new.reduced:
         if front[at].time <= time and _is_subset(front[at].memory, memory):
             return False
@@ -149,7 +158,7 @@ def label_routes(arcs: Arcs, work: Labelling, limit: float, exact: bool) -> int:
             if _remembers(work, label, stop) or not extend(arcs, label, stop, limit, new):
                 continue
             new.memory, new.parent = _memory_at(work, label, stop), index
-            if _enter_front(work, made, exact):
+            if _enter_front(work, made, exact, exact or arcs.windows):
                 size = push(work.heap, size, new.load, made)
                 made += 1
                 if made == len(labels):

@@ -5,19 +5,22 @@ import numpy as np
 from vrpsa_cli.methods.search.evaluate import Search, evaluate
 from vrpsa_cli.methods.search.moves import perturb, retime_others
 from vrpsa_cli.methods.search.prices import adapt_prices, is_valid, objective
+from vrpsa_cli.methods.search.rings import add_up, update_lateness
 from vrpsa_cli.methods.search.state import (
     Draft,
     Problem,
     Solution,
+    Totals,
     below,
     copy_route,
     copy_totals,
-    refresh,
+    depot_node,
     uniform,
 )
 from vrpsa_cli.runtime.jit import inline, inner, int64, kernel
 
-RETIME_RATE = 0.05  # of the iterations, which change no route and only time two of them again
+ITERATION_WORK = 100  # elementary steps, besides timing
+RETIME_RATE = 0.04  # of the iterations, which change no route and only time two of them again
 
 
 @inline
@@ -25,10 +28,12 @@ def _unchanged(draft: Draft, current: Solution, index: int) -> bool:
     new, old = draft.routes[index], current.routes[index]
     if new.length != old.length or new.kind != old.kind:
         return False
-    at = 0
-    while at < new.length and draft.stops[index, at] == current.stops[index, at]:
-        at += 1
-    return at == new.length
+    node = depot_node(draft.routes, draft.nodes, index)
+    for _ in range(new.length):
+        if draft.nodes[node].after != current.nodes[node].after:
+            return False
+        node = draft.nodes[node].after
+    return True
 
 
 @inner
@@ -40,12 +45,20 @@ def _settle_touched(problem: Problem, draft: Draft, current: Solution) -> None:
         if _unchanged(draft, current, index):
             draft.routes[index] = current.routes[index]
         else:
-            refresh(problem, draft.routes[index], draft.stops[index])
+            add_up(problem, draft, index)
             swap = below(draft.state, kept + 1)
             draft.touched[kept] = draft.touched[swap]
             draft.touched[swap] = index
             kept += 1
     draft.state.touched = kept
+
+
+@inline
+def _better(one: Totals, other: Totals) -> bool:
+    """Among equally cheap solutions, the one with less idle time is better."""
+    if one.cost < other.cost * (1 - 1e-12):
+        return True
+    return one.cost <= other.cost * (1 + 1e-13) and one.idle < other.idle * (1 - 1e-9)
 
 
 @inner
@@ -54,13 +67,15 @@ def _accept(search: Search) -> None:
     draft, current, best = search.draft, search.current, search.best
     for at in range(draft.state.touched):
         copy_route(search.candidate, current, int64(draft.touched[at]))
+        draft.unsaved[draft.touched[at]] = True
     draft.state.touched = 0
     copy_totals(search.candidate, current)
-    cheaper = current.totals.cost < best.totals.cost * (1 - 1e-12)
-    if cheaper and is_valid(search.problem.rules, current.totals):
+    if _better(current.totals, best.totals) and is_valid(search.problem.rules, current.totals):
         copy_totals(current, best)
-        for index in range(len(draft.routes)):
-            copy_route(current, best, index)
+        for index in range(draft.state.slots):
+            if draft.unsaved[index]:
+                draft.unsaved[index] = False
+                copy_route(current, best, index)
 
 
 @inner
@@ -75,8 +90,6 @@ def _reject(search: Search) -> None:
         copy_route(search.current, search.candidate, index)
         if route.length:
             draft.used[route.kind] += 1
-        for position in range(route.length):
-            draft.route_of[draft.stops[index, position]] = index
     draft.state.touched = 0
 
 
@@ -92,6 +105,22 @@ def decide(search: Search, threshold: float) -> bool:
 
 
 @kernel
+def rewind(search: Search) -> None:
+    """Makes the best solution the current one. It keeps no segments, so they are remade."""
+    problem, draft, best, candidate = search.problem, search.draft, search.best, search.candidate
+    copy_totals(best, candidate)
+    draft.used[0] = draft.used[1] = 0
+    for index in range(draft.state.slots):
+        route = draft.routes[index]
+        copy_route(best, candidate, index)
+        update_lateness(problem, draft, index, depot_node(draft.routes, draft.nodes, index))
+        copy_route(candidate, search.current, index)
+        if route.length:
+            draft.used[route.kind] += 1
+    copy_totals(candidate, search.current)
+
+
+@kernel
 def anneal(search: Search, iterations: int, work: int) -> None:
     """Runs until the chain has made `iterations`, or for about `work` elementary steps.
 
@@ -103,14 +132,15 @@ def anneal(search: Search, iterations: int, work: int) -> None:
     work += store.work
     while state.iteration < iterations and store.work < work:
         threshold = objective(state, current.totals) - state.temperature * np.log(uniform(state))
-        only_retime = uniform(state) < RETIME_RATE
-        if only_retime or perturb(problem, draft):
+        only_retime = problem.rules.timed and uniform(state) < RETIME_RATE
+        if only_retime or perturb(problem, draft, threshold):
             _settle_touched(problem, draft, current)
-            retime_others(draft, int64(2 if only_retime else 0))
+            if problem.rules.timed:
+                retime_others(draft, int64(2 if only_retime else 0))
             decide(search, threshold)
         else:
             _reject(search)
         state.iteration += 1
         state.temperature *= state.cooling
-        store.work += len(problem.demand)
+        store.work += ITERATION_WORK
         adapt_prices(problem.rules, state, current.totals)

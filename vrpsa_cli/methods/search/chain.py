@@ -1,98 +1,110 @@
 """One annealing chain: owns the kernels' arrays, and moves plans in and out of them."""
 
-from functools import cache
-
 import numpy as np
 
-from vrpsa_cli.methods.search.anneal import anneal, decide
+from vrpsa_cli.methods.search.anneal import anneal, decide, rewind
+from vrpsa_cli.methods.search.distances import Distances
 from vrpsa_cli.methods.search.evaluate import Search
 from vrpsa_cli.methods.search.recreate import recreate
+from vrpsa_cli.methods.search.rings import set_routes
+from vrpsa_cli.methods.search.segments import SEGMENTS, Segment
 from vrpsa_cli.methods.search.state import (
     Draft,
+    Node,
     Problem,
     Route,
     Rules,
     Solution,
     State,
+    Stop,
     Totals,
-    refresh_all,
 )
-from vrpsa_cli.problem.instance import AV, HDV, KINDS
+from vrpsa_cli.problem.instance import HDV, KINDS
 from vrpsa_cli.problem.plan import Plan, Tour
-from vrpsa_cli.routing.dijkstra import NONE
+from vrpsa_cli.routing.dijkstra import CHEAPEST, NONE
 from vrpsa_cli.routing.legs import TINY
 from vrpsa_cli.routing.planner import Planner
+from vrpsa_cli.routing.router import Router
 from vrpsa_cli.routing.usage import Event, Moment, Piece, blocked_pieces
-from vrpsa_cli.routing.warm_up import prepare_timing, tiny_planner
-from vrpsa_cli.runtime.arrays import Floats
-from vrpsa_cli.runtime.clock import Clock, OutOfTime
-from vrpsa_cli.runtime.jit import compile_once
+from vrpsa_cli.runtime.arrays import Indices
+from vrpsa_cli.runtime.clock import Clock
 
-NEIGHBOURS = 200
-BEAM = 6  # of route timing; tiny instances get 32 times as much
-WORK_PER_CALL = 300_000  # about 10 ms
+BEAM = 8  # of route timing; tiny instances get 24 times as much
+EVERYWHERE = 90  # stops, up to which insertion tries every place
+NEIGHBOURS = 12  # beside which it looks otherwise
+FIRMNESS = 100.0  # a factor on prices at which rules are all but hard
+WORK_PER_CALL = 200_000  # about 10 ms
 MOMENTS = 2_000_000  # room for the schedules of one solution
+BATCH = 200  # stops to insert between looks at the clock
 
 
-def make_problem(planner: Planner) -> Problem:
-    instance, tables = planner.instance, planner.tables
-    near = np.zeros((len(instance.stops), min(NEIGHBOURS, len(instance.customers))), np.int32)
-    for stop in range(1, len(instance.stops)):
-        if planner.clock.overdue:
-            raise OutOfTime
-        between = tables.cost[HDV, stop, 1:] + tables.cost[HDV, 1:, stop]
-        between[stop - 1] = -1.0
-        near[stop] = np.argsort(between, kind="stable")[:NEIGHBOURS] + 1
-    rules = Rules.one()
-    rules.max_load, rules.horizon, rules.budget = (
-        instance.max_load,
-        instance.horizon,
-        instance.budget,
-    )
-    rules.rate = planner.rate
-    rules.load_rate = float((tables.cost[HDV, 0].mean() or 1.0) / (instance.demands.mean() or 1.0))
-    return Problem(
-        rules,
-        **{name: _finite(matrix) for name, matrix in tables._asdict().items()},
-        demand=instance.demands,
-        near=near,
-        fleet=np.array(instance.fleet, dtype=np.int64),
-        fixed=np.array(instance.fixed_cost, dtype=np.float64),
-    )
+def make_problem(router: Router, distances: Distances, near: Indices, timed: bool) -> Problem:
+    instance, rules = router.instance, Rules.one()
+    stops = Stop.array(len(instance.stops))
+    stops["demand"], stops["service"] = instance.demands, instance.service
+    stops["earliest"] = instance.earliest
+    stops["latest"] = np.minimum(instance.latest, instance.horizon)
+    stops["remoteness"] = router.measure(HDV, CHEAPEST, instance.depot, instance.stops).cost
+    rules.max_load, rules.horizon = instance.max_load, instance.horizon
+    rules.budget, rules.handover = instance.budget, instance.handover
+    rules.waiting, rules.windows = instance.waiting, instance.has_windows
+    rules.timed, rules.most_hold = timed, np.inf
+    rules.rate = rules.haste_price = instance.rate
+    rules.load_rate = float((stops["remoteness"].mean() or 1.0) / (instance.demands.mean() or 1.0))
+    rules.neighbours = NEIGHBOURS if len(stops) > EVERYWHERE else 0
+    rules.wild_rate = min(0.3, 10 / len(stops) ** 2)
+    if all(instance.fleet):  # a flip takes the longer, the more stops a route has
+        rules.flip_rate = min(0.15, 1.5 * instance.fewest_vehicles() / len(stops))
+    fleet, fixed = np.array(instance.fleet, np.int64), np.array(instance.fixed_cost, np.float64)
+    return Problem(rules, stops, distances, near, fleet, fixed)
 
 
-def _finite(matrix: Floats) -> Floats:
-    """With no controllers some AV legs do not exist. A huge value keeps sums from becoming NaN."""
-    missing = np.isinf(matrix)
-    if not missing.any():
-        return matrix
-    return np.where(missing, 1e6 * (1 + matrix[~missing].max()), matrix)
+def _clear(problem: Problem, solution: Solution) -> None:
+    """Makes each route a ring of just its depot node."""
+    depots = np.arange(len(problem.stops), len(solution.nodes))
+    solution.routes[:], solution.nodes[:], solution.totals.events = 0, 0, 0
+    solution.nodes["route"][: depots[0]] = NONE
+    solution.nodes["route"][depots] = depots - depots[0]
+    solution.nodes["before"][depots] = solution.nodes["after"][depots] = depots
+    solution.segments["latest"] = problem.rules.horizon
 
 
 def _allocate(problem: Problem, planner: Planner) -> Search:
     instance = planner.instance
-    size = len(instance.customers)
-    slots, longest = min(size, sum(instance.fleet)), min(size, 2 * instance.most_stops() + 2)
-    moments = min(max(MOMENTS // slots, 1000), 200 * (longest + 1) + 2 * len(instance.network.ids))
-    candidate, current, best = (
-        Solution(
+    size = len(instance.stops)
+    slots, moments = min(size, sum(instance.fleet)), 1
+    if problem.rules.timed:
+        longest = min(size, 2 * instance.most_stops() + 2)
+        moments = min(
+            max(MOMENTS // slots, 1000), 200 * (longest + 1) + 2 * len(instance.network.ids)
+        )
+
+    def solution(windows: bool) -> Solution:
+        empty = Solution(
             totals=Totals.one(),
             routes=Route.array(slots),
-            stops=np.zeros((slots, longest), np.int32),
+            nodes=Node.array(size + slots),
+            segments=Segment.table(size + slots if windows else 0, len(SEGMENTS)),
             schedules=Moment.table(slots, moments),
             events=Event.array(slots * moments + 1),
         )
-        for _ in range(3)
-    )
-    best.totals.cost = np.inf
+        _clear(problem, empty)
+        return empty
+
+    candidate, current = (solution(instance.has_windows) for _ in range(2))
+    best = solution(False)
     draft = Draft(
         state=State.one(),
         routes=candidate.routes,
-        stops=candidate.stops,
-        route_of=np.zeros(size + 1, np.int32),
-        touched=np.zeros(size + 1, np.int32),
-        removed=np.zeros(size + 1, np.int32),
-        keys=np.zeros(size + 1),
+        nodes=candidate.nodes,
+        segments=candidate.segments,
+        members=np.zeros(size, np.int32),
+        touched=np.zeros(size, np.int32),
+        removed=np.zeros(size, np.int32),
+        unsaved=np.ones(slots, bool),
+        tried=np.zeros(size + slots, np.int64),
+        keys=np.zeros(size),
+        order=np.zeros(size, np.int32),
         used=np.zeros(len(KINDS), np.int64),
     )
     pieces, trial = Piece.array(slots * moments + 3), Moment.array(moments)
@@ -107,9 +119,9 @@ class Chain:
         self.planner, self.search = planner, _allocate(problem, planner)
         self.state = self.search.draft.state
         self.state.random = int(np.random.default_rng(seeds).integers(2**62))
-        self.state.load_price = problem.rules.load_rate
-        self.state.late_price = self.state.overload_price = 2 * planner.rate
-        self._beam = BEAM if len(planner.instance.stops) > TINY else 32 * BEAM
+        self.set_prices(1.0)
+        self._beam = BEAM if len(planner.instance.stops) > TINY else 24 * BEAM
+        self.forget_best()
 
     @property
     def best_cost(self) -> float:
@@ -119,19 +131,45 @@ class Chain:
     def iteration(self) -> int:
         return int(self.state.iteration)
 
-    def start_greedily(self, clock: Clock) -> bool:
-        """Starts from greedy insertion in a random order. Returns whether that gave a solution."""
-        draft, size = self.search.draft, len(self.planner.instance.customers)
-        self._set_routes([])
-        draft.removed[:size] = np.arange(1, size + 1)
-        self.state.removed = size
-        placed = recreate(self.search.problem, draft, False)
-        return placed and self.start_from(_tours(self.search.candidate), clock)
+    @property
+    def typical_leg(self) -> float:
+        """The median over routes of their mean cost per leg, which a missing leg cannot distort."""
+        routes = self.search.current.routes
+        used = routes[routes["length"] > 0]
+        return float(np.median(used["cost"] / (used["length"] + 1))) or 1.0
+
+    def set_prices(self, factor: float) -> None:
+        """Sets the prices of broken rules to a multiple of their usual start."""
+        rules, state = self.search.problem.rules, self.state
+        state.load_price = factor * rules.load_rate
+        state.late_price = state.overload_price = factor * 2 * rules.rate
+
+    def limit_hold(self, most: float) -> None:
+        """Sets the controller time that an untimed chain may use, and forgets its best solution."""
+        self.search.problem.rules.most_hold = most
+        self.search.current.totals.overload = max(0.0, hold_of(self.search.current) - most)
+        self.forget_best()
+
+    def forget_best(self) -> None:
+        self.search.best.totals.cost = np.inf
+
+    def complete(self, tours: list[Tour], clock: Clock) -> bool:
+        """Starts from the tours, with all other customers inserted. Returns whether that worked."""
+        problem, draft = self.search.problem, self.search.draft
+        self._set_routes(tours)
+        stops = np.flatnonzero(draft.nodes["route"] == NONE)[1:]
+        self.state.noise = 0.0
+        for first in range(0, len(stops), BATCH):
+            batch = stops[first : first + BATCH]
+            draft.removed[: len(batch)], self.state.removed = batch, len(batch)
+            if clock.expired or not recreate(problem, draft, False, True):
+                return False
+        return self.start_from(tours_of(self.search.candidate), clock)
 
     def start_from(self, tours: list[Tour], clock: Clock) -> bool:
         """Makes the tours the current solution, valid or not. Returns whether they were timed."""
-        for tour in tours:  # makes the legs route by route, so that the clock is heard
-            if clock.expired:
+        for tour in tours if self.search.problem.rules.timed else []:
+            if clock.expired:  # making the legs route by route lets the clock be heard
                 return False
             self.planner.time(tour, blocked_pieces([]), 1.0)
         self._set_routes(tours)
@@ -139,69 +177,56 @@ class Chain:
         return decide(self.search, np.inf)
 
     def _set_routes(self, tours: list[Tour]) -> None:
-        """Fills the draft with the tours, as routes that are still to be timed."""
-        problem, draft = self.search.problem, self.search.draft
-        draft.routes[:], draft.route_of[:], draft.used[:] = 0, NONE, 0
-        for index, (kind, stops) in enumerate(tours):
-            route = draft.routes[index]
-            route.kind, route.length, route.touched = kind, len(stops), True
-            draft.stops[index, : len(stops)] = stops
-            draft.route_of[stops], draft.touched[index] = index, index
-            draft.used[kind] += 1
-        self.state.touched = len(tours)
-        refresh_all(problem, draft)
+        """Empties the current solution, and fills the draft with routes that are not yet timed."""
+        problem, draft, state = self.search.problem, self.search.draft, self.state
+        _clear(problem, self.search.current)
+        _clear(problem, self.search.candidate)
+        draft.used[:], draft.unsaved[:], state.touched = 0, True, 0
+        members = [stop for tour in tours for stop in tour.stops]
+        draft.members[: len(members)], state.members = members, len(members)
+        state.focus = draft.members[0]
+        ends = np.cumsum([0, *(len(tour.stops) for tour in tours)])
+        set_routes(problem, draft, np.array([tour.kind for tour in tours], np.int64), ends)
 
-    def advance(self, iterations: int) -> None:
-        """Runs for a few milliseconds, and at most until the chain has made `iterations`."""
-        self.search.timer.query.beam = self._beam
-        anneal(self.search, iterations, WORK_PER_CALL)
+    def cool(self, hot: float, cold: float, iterations: int, clock: Clock, by_time: bool) -> None:
+        """Cools geometrically over the iterations; with `by_time`, faster if the clock needs it."""
+        state, span = self.state, clock.share(1.0)
+        first, last = self.iteration, self.iteration + iterations
+        state.temperature, state.cooling = hot, (cold / hot) ** (1 / max(1, iterations))
+        while self.iteration < last and not span.expired:
+            if by_time:
+                done = max((self.iteration - first) / iterations, span.elapsed / span.seconds)
+                state.temperature = hot * (cold / hot) ** done
+            self.search.timer.query.beam = self._beam
+            anneal(self.search, last, WORK_PER_CALL)
 
     def rewind(self) -> None:
         """Goes back to the best valid solution, if there is one."""
-        best, draft = self.search.best, self.search.draft
-        if self.best_cost == np.inf:
-            return
-        for solution in (self.search.current, self.search.candidate):
-            _copy(best, solution)
-        draft.used[:] = 0
-        for index in np.flatnonzero(best.routes["length"]).tolist():
-            route = best.routes[index]
-            draft.route_of[best.stops[index, : route.length]] = index
-            draft.used[route.kind] += 1
+        if self.best_cost < np.inf:
+            rewind(self.search)
 
     def best_plan(self) -> Plan | None:
-        """The best valid plan, with its first AV leaving at 0."""
         best = self.search.best
         used = np.flatnonzero(best.routes["length"]).tolist()
         plan = [
             self.planner.decode(tour, best.schedules[index][: best.routes[index].moments])
-            for index, tour in zip(used, _tours(best))
+            for index, tour in zip(used, tours_of(best))
         ]
-        first = min((trip.times[0] for trip in plan if trip.kind == AV), default=0.0)
-        return [t._replace(times=t.times - first) if t.kind == AV else t for t in plan] or None
+        return plan or None
 
 
-def _copy(source: Solution, target: Solution) -> None:
-    for field in Totals.__annotations__:
-        setattr(target.totals, field, getattr(source.totals, field))
-    target.routes[:], target.stops[:] = source.routes, source.stops
-    target.events[: source.totals.events] = source.events[: source.totals.events]
-    for index, moments in enumerate(source.routes["moments"].tolist()):
-        target.schedules[index][:moments] = source.schedules[index][:moments]
+def hold_of(solution: Solution) -> float:
+    """The controller time on the cheapest legs."""
+    return float(solution.routes["hold"][solution.routes["length"] > 0].sum())
 
 
-def _tours(solution: Solution) -> list[Tour]:
-    routes = zip(solution.routes["kind"].tolist(), solution.routes["length"], solution.stops)
-    return [Tour(kind, stops[:length].tolist()) for kind, length, stops in routes if length]
-
-
-@cache
-def prepare_search() -> None:
-    def exercise() -> None:
-        planner = tiny_planner()
-        chain = Chain(make_problem(planner), planner, [0])
-        chain.start_greedily(planner.clock)
-        chain.advance(1)
-
-    prepare_timing()
-    compile_once("search", [anneal, recreate, refresh_all], exercise)
+def tours_of(solution: Solution) -> list[Tour]:
+    after, tours = solution.nodes["after"].tolist(), []
+    for index in np.flatnonzero(solution.routes["length"]).tolist():
+        depot, stops = len(after) - len(solution.routes) + index, []
+        node = after[depot]
+        while node != depot:
+            stops.append(node)
+            node = after[node]
+        tours.append(Tour(int(solution.routes[index].kind), stops))
+    return tours

@@ -1,29 +1,22 @@
-"""Prices a candidate: first on the tables, and then by timing the routes that changed."""
+"""Prices a candidate: first on its links, and then by timing the routes that changed."""
 
 from typing import NamedTuple
 
+from vrpsa_cli.methods.search.distances import link_of
 from vrpsa_cli.methods.search.moves import flip
 from vrpsa_cli.methods.search.prices import objective
-from vrpsa_cli.methods.search.state import (
-    Draft,
-    Problem,
-    Route,
-    Solution,
-    State,
-    below,
-    excess,
-    tour_sum,
-)
+from vrpsa_cli.methods.search.rings import list_stops
+from vrpsa_cli.methods.search.state import Draft, Problem, Route, Solution, State, below, excess
 from vrpsa_cli.problem.instance import AV
 from vrpsa_cli.routing.legs import Legs
-from vrpsa_cli.routing.timing import Timer, time_route
+from vrpsa_cli.routing.timing import LATE_TOLERANCE, Timer, time_route
 from vrpsa_cli.routing.usage import Moment, Piece, add_holds, find_blocked
 from vrpsa_cli.runtime.arrays import Indices, Records
 from vrpsa_cli.runtime.jit import inline, inner, int64
 
 
 class Search(NamedTuple):
-    """All arrays of one chain. `draft` shares its routes and stops with `candidate`."""
+    """All arrays of one chain. `draft` shares its routes with `candidate`."""
 
     problem: Problem
     draft: Draft
@@ -37,76 +30,107 @@ class Search(NamedTuple):
 
 
 @inline
-def _floor(problem: Problem, state: State, route: Route, stops: Indices, kind: int) -> float:
-    """The least that a route can cost with one kind of vehicle, lateness included."""
-    if route.length == 0:
-        return 0.0
-    cost, fastest = route.cost, route.fastest
-    if kind != route.kind:
-        cost = tour_sum(problem.cost[kind], stops, route.length)
-        fastest = tour_sum(problem.fastest[kind], stops, route.length)
-    late = max(0.0, fastest - problem.rules.horizon * (1 + 1e-10))
-    return float(cost + problem.fixed[kind] + state.late_price * late)
+def _lateness(problem: Problem, time: float) -> float:
+    return time if time > LATE_TOLERANCE * problem.rules.horizon else 0.0
+
+
+@inline
+def _floor(problem: Problem, state: State, route: Route) -> float:
+    """The least that a route can cost, lateness included."""
+    late = _lateness(problem, route.warp)
+    return float(route.cost + problem.fixed[route.kind] + state.late_price * late)
+
+
+@inline
+def _estimate(problem: Problem, route: Route) -> None:
+    """Prices a route without timing it. Faster legs are taken to cost by the time they save."""
+    route.paid = route.cost + problem.fixed[route.kind]
+    route.paid += problem.rules.haste_price * max(0.0, route.strain - route.warp)
+    punctual = problem.rules.windows and not problem.rules.waiting
+    route.late = _lateness(problem, route.strain if punctual else route.warp)
+
+
+@inline
+def _cost_as(problem: Problem, kind: int, stops: Indices) -> float:
+    cost, last = 0.0, int64(0)
+    for at in range(len(stops) + 1):
+        stop = int64(stops[at] if at < len(stops) else 0)
+        cost += link_of(problem.distances, kind, last, stop).cost
+        last = stop
+    return cost
 
 
 @inline
 def _find_blocked(search: Search) -> None:
     """Brings the blocked periods and the overload up to date with the candidate's events."""
-    totals, events = search.candidate.totals, search.candidate.events
-    count, overload = find_blocked(
-        events, totals.events, search.problem.rules.budget, search.pieces
+    totals, events, budget = (
+        search.candidate.totals,
+        search.candidate.events,
+        search.problem.rules.budget,
     )
-    search.timer.query.pieces, totals.overload = count, overload
+    search.draft.state.pieces, totals.overload = find_blocked(
+        events, totals.events, budget, search.pieces
+    )
 
 
 @inner
 def _time(search: Search, index: int, limit: float) -> bool:
     """Gives a route its best vehicle and timing, if that adds at most `limit` to the objective."""
     problem, draft, candidate = search.problem, search.draft, search.candidate
-    state, query, totals = draft.state, search.timer.query, candidate.totals
+    rules, state, query, totals = problem.rules, draft.state, search.timer.query, candidate.totals
     route, schedule = draft.routes[index], candidate.schedules[index]
-    stops = draft.stops[index, : route.length]
+    stops = draft.order[: list_stops(draft, index, draft.order)]
+    pieces = search.pieces[: state.pieces]
     own, found = int64(route.kind), False
+    query.price, query.idle_price = state.overload_price, 0.0 if rules.waiting else state.late_price
     for kind in (own, 1 - own):
-        if kind != own and draft.used[kind] >= problem.fleet[kind]:
+        if kind == own:
+            cost, query.limit = route.cost, limit - _floor(problem, state, route) + route.cost
+        elif draft.used[kind] < problem.fleet[kind]:
+            cost, query.limit = _cost_as(problem, kind, stops), limit - problem.fixed[kind]
+        else:
             continue
-        floor = _floor(problem, state, route, stops, kind)
-        if floor > limit:
+        if cost > query.limit:
             continue
-        surcharge = floor - tour_sum(problem.cost[kind], stops, route.length)  # fixed and lateness
-        query.price, query.limit = state.overload_price, limit - surcharge
-        query.leave_late = below(state, 2) == 1
-        timing = time_route(search.legs, search.timer, search.pieces, kind, stops, search.trial)
+        query.leave_late = not rules.waiting and below(state, 2) == 1
+        timing = time_route(search.legs, search.timer, pieces, kind, stops, search.trial)
         state.timings += 1
-        if timing.moments and totals.events + timing.moments < len(candidate.events):
-            found, limit = True, (surcharge + timing.value) * (1 - 1e-9)
-            route.paid, route.late = timing.cost + problem.fixed[kind], timing.late
+        value = timing.value + problem.fixed[kind] + state.late_price * timing.late
+        fits = 0 < timing.moments < len(candidate.events) - totals.events
+        if fits and (kind == own or value <= limit):
+            found, limit = True, value * (1 - 1e-9)
+            route.paid, route.idle = timing.cost + problem.fixed[kind], timing.idle
+            route.late = timing.late + (0.0 if rules.waiting else timing.idle)
             route.moments = timing.moments
             for at in range(timing.moments):
                 schedule[at] = search.trial[at]
             if kind != own:
                 flip(problem, draft, index)
     if found and route.kind == AV:
-        moments = int64(route.moments)
-        totals.events = add_holds(candidate.events, totals.events, schedule, moments, index)
+        timed = schedule[: route.moments]
+        totals.events = add_holds(candidate.events, totals.events, timed, index, rules.handover)
         _find_blocked(search)
     return found
 
 
 @inline
-def _total_untouched(search: Search) -> float:
-    """Sets the candidate's totals without its touched routes. Returns the floor under those."""
+def _total_untimed(search: Search) -> float:
+    """Sets the candidate's totals without the routes that need timing. Returns their floor."""
     problem, draft, totals = search.problem, search.draft, search.candidate.totals
-    totals.cost = totals.excess = totals.late = totals.overload = pending = 0.0
-    for index in range(len(draft.routes)):
+    cost = load = late = idle = hold = pending = 0.0
+    for index in range(draft.state.slots):
         route = draft.routes[index]
         if route.touched:
-            route.paid, route.late, route.moments = 0.0, 0.0, 0
-            pending += _floor(problem, draft.state, route, draft.stops[index], route.kind)
-        if route.length:
-            totals.cost += route.paid
-            totals.late += route.late
-            totals.excess += excess(problem, route)
+            route.paid, route.late, route.idle, route.moments = 0.0, 0.0, 0.0, 0
+            if route.length and problem.rules.timed:
+                pending += _floor(problem, draft.state, route)
+            elif route.length:
+                _estimate(problem, route)
+        cost, late, idle = cost + route.paid, late + route.late, idle + route.idle
+        load += excess(problem, route)
+        hold += route.hold if route.length else 0.0
+    totals.cost, totals.excess, totals.late, totals.idle = cost, load, late, idle
+    totals.overload = 0.0 if problem.rules.timed else max(0.0, hold - problem.rules.most_hold)
     return pending
 
 
@@ -125,17 +149,20 @@ def _keep_untouched_holds(search: Search) -> None:
 def evaluate(search: Search, threshold: float) -> bool:
     """Times the touched routes, and gives up as soon as the objective must pass `threshold`."""
     problem, draft, totals = search.problem, search.draft, search.candidate.totals
-    pending = _total_untouched(search)
+    pending = _total_untimed(search)
     if objective(draft.state, totals) + pending > threshold:
         return False
+    if not problem.rules.timed:
+        return True
     _keep_untouched_holds(search)
     for at in range(draft.state.touched):
         index = int64(draft.touched[at])
         route = draft.routes[index]
         if route.length:
-            pending -= _floor(problem, draft.state, route, draft.stops[index], route.kind)
+            pending -= _floor(problem, draft.state, route)
             if not _time(search, index, threshold - objective(draft.state, totals) - pending):
                 return False
             totals.cost += route.paid
             totals.late += route.late
+            totals.idle += route.idle
     return True

@@ -1,23 +1,16 @@
-"""The search's moves. They work on the distance tables alone; timing comes later, if at all."""
+"""The search's moves. They work on links alone; timing comes later, if at all."""
 
 from vrpsa_cli.methods.search.recreate import recreate
+from vrpsa_cli.methods.search.rings import list_stops, set_route
 from vrpsa_cli.methods.search.ruin import ruin
-from vrpsa_cli.methods.search.state import (
-    Draft,
-    Problem,
-    below,
-    position_of,
-    refresh,
-    touch,
-    uniform,
-)
+from vrpsa_cli.methods.search.state import Draft, Problem, below, touch, uniform
 from vrpsa_cli.problem.instance import AV
 from vrpsa_cli.routing.dijkstra import NONE
+from vrpsa_cli.runtime.arrays import Indices
 from vrpsa_cli.runtime.jit import inline, inner, int64
 
 # The shares of the first three moves. The rest only ruin and recreate.
 REVERSE_RATE = 0.02
-FLIP_RATE = 0.2
 TAIL_RATE = 0.05
 TAIL_PARTNERS = 12  # the nearest customers, among which a tail swap picks
 REPAIR_RATE = 0.7  # how often ruin and recreate follows a flip or a tail swap
@@ -25,28 +18,32 @@ OPEN_RATE = 0.04  # how often recreation must open a route
 ALSO_RETIME_RATE = 0.1  # how often one more AV route is timed again
 # Insertion guesses the cost of controller time, and of time past the horizon, with random weights
 # up to these multiples of the typical cost per unit of time.
-HOLD_WEIGHT = 4.0
-TIME_WEIGHT = 0.5
+HOLD_WEIGHT = 2.3
+TIME_WEIGHT = 1.0
+# With many stops, an iteration mostly works near the last one, whose links are still cached.
+STAY_RATE = 0.99
+STAY_AMONG = 20  # nearest customers
 
 
-@inner
-def reverse(draft: Draft, index: int, first: int, last: int) -> None:
-    stops = draft.stops[index]
-    while first < last:
-        stops[first], stops[last] = stops[last], stops[first]
-        first, last = first + 1, last - 1
-    touch(draft, index)
+@inline
+def _reverse(stops: Indices) -> None:
+    for at in range(len(stops) // 2):
+        stops[at], stops[-1 - at] = stops[-1 - at], stops[at]
+
+
+@inline
+def _position(stops: Indices, stop: int) -> int:
+    at = 0
+    while stops[at] != stop:
+        at += 1
+    return at
 
 
 @inner
 def flip(problem: Problem, draft: Draft, index: int) -> None:
-    """Gives a route the other kind of vehicle, even if the fleet has none to spare."""
-    route = draft.routes[index]
-    draft.used[route.kind] -= 1
-    route.kind = 1 - route.kind
-    draft.used[route.kind] += 1
-    touch(draft, index)
-    refresh(problem, route, draft.stops[index])
+    """Gives a route the other kind of vehicle."""
+    stops = draft.order[: list_stops(draft, index, draft.order)]
+    set_route(problem, draft, index, 1 - int64(draft.routes[index].kind), stops)
 
 
 @inner
@@ -55,44 +52,35 @@ def swap_tails(problem: Problem, draft: Draft, stop: int, other: int) -> None:
 
     Within one route it reverses the stops between them (2-opt).
     """
-    one, two = int64(draft.route_of[stop]), int64(draft.route_of[other])
-    a, b, a_stops, b_stops = (
-        draft.routes[one],
-        draft.routes[two],
-        draft.stops[one],
-        draft.stops[two],
-    )
-    if one != two and uniform(draft.state) < 0.5:
-        reverse(draft, two, int64(0), b.length - 1)
-    a_cut, b_cut = position_of(a_stops, stop) + 1, position_of(b_stops, other)
+    one, two = int64(draft.nodes[stop].route), int64(draft.nodes[other].route)
+    kind, other_kind = int64(draft.routes[one].kind), int64(draft.routes[two].kind)
+    a = draft.order[: list_stops(draft, one, draft.order)]
+    a_cut = _position(a, stop) + 1
     if one == two:
-        reverse(draft, one, min(a_cut, b_cut + 1), max(a_cut - 1, b_cut))
+        b_cut = _position(a, other)
+        _reverse(a[min(a_cut, b_cut + 1) : max(a_cut, b_cut + 1)])
+        set_route(problem, draft, one, kind, a)
         return
-    a_tail, b_tail = a.length - a_cut, b.length - b_cut
-    if max(a_cut + b_tail, b_cut + a_tail) > len(a_stops):
-        return
-    for at in range(max(a_tail, b_tail)):
-        moving = a_stops[a_cut + at] if at < a_tail else NONE
-        if at < b_tail:
-            a_stops[a_cut + at] = b_stops[b_cut + at]
-            draft.route_of[a_stops[a_cut + at]] = one
-        if moving != NONE:
-            b_stops[b_cut + at] = moving
-            draft.route_of[moving] = two
-    a.length, b.length = a_cut + b_tail, b_cut + a_tail
-    if b.length == 0:
-        draft.used[b.kind] -= 1
-    touch(draft, one)
-    touch(draft, two)
-    refresh(problem, a, a_stops)
-    refresh(problem, b, b_stops)
+    rest = draft.order[len(a) :]
+    b = rest[: list_stops(draft, two, rest)]
+    if not problem.rules.windows and uniform(draft.state) < 0.5:
+        _reverse(b)
+    b_cut, both = _position(b, other), draft.order[: len(a) + len(b)]
+    # Reversing all that follows the first head, and then each of its parts, reorders those parts.
+    _reverse(both[a_cut:])
+    first_end = a_cut + len(b) - b_cut
+    _reverse(both[a_cut:first_end])
+    _reverse(both[first_end : first_end + b_cut])
+    _reverse(both[first_end + b_cut :])
+    set_route(problem, draft, one, kind, both[:first_end])
+    set_route(problem, draft, two, other_kind, both[first_end:])
 
 
 @inline
 def _random_route(draft: Draft, kind: int) -> int:
     """A route of one kind, or NONE if none is in use."""
     skip = below(draft.state, draft.used[kind])
-    for index in range(len(draft.routes)):
+    for index in range(draft.state.slots):
         if draft.routes[index].length and draft.routes[index].kind == kind:
             if skip == 0:
                 return index
@@ -101,17 +89,16 @@ def _random_route(draft: Draft, kind: int) -> int:
 
 
 @inline
-def _change_vehicle(problem: Problem, draft: Draft, index: int) -> bool:
-    """Flips a route, and often one of the other kind in exchange. Returns whether it could."""
+def _change_vehicle(problem: Problem, draft: Draft, index: int) -> None:
+    """Flips a route if it can, and often one of the other kind in exchange."""
     other_kind = 1 - int64(draft.routes[index].kind)
     partner = _random_route(draft, other_kind)
     none_free = draft.used[other_kind] >= problem.fleet[other_kind]
     if partner != NONE and (none_free or uniform(draft.state) < 0.5):
         flip(problem, draft, partner)
     elif none_free:
-        return False
+        return
     flip(problem, draft, index)
-    return True
 
 
 @inner
@@ -122,24 +109,42 @@ def retime_others(draft: Draft, least: int) -> None:
         least -= 1
 
 
+@inline
+def _near(problem: Problem, draft: Draft, stop: int, among: int) -> int:
+    """A random one of the nearest customers; the stop itself if this chain does not plan that."""
+    other = problem.near[stop, below(draft.state, min(problem.near.shape[1], among))]
+    return int64(other if draft.nodes[other].route != NONE else stop)
+
+
 @inner
-def perturb(problem: Problem, draft: Draft) -> bool:
-    """Makes one random change. Returns whether it left a plan with a place for every customer."""
-    state, rate = draft.state, problem.rules.rate
-    stop, roll = 1 + below(state, len(problem.demand) - 1), uniform(state)
-    index = int64(draft.route_of[stop])
+def perturb(problem: Problem, draft: Draft, scale: float) -> bool:
+    """Makes one random change. Returns whether it left a plan with a place for every customer.
+
+    Noise in insertion goes up to `scale`.
+    """
+    state, rules = draft.state, problem.rules
+    if rules.firm and uniform(state) < STAY_RATE:
+        state.focus = _near(problem, draft, state.focus, STAY_AMONG)
+    else:
+        state.focus = draft.members[below(state, state.members)]
+    stop, roll = state.focus, uniform(state)
+    index = int64(draft.nodes[stop].route)
     if roll < REVERSE_RATE:
-        reverse(draft, index, int64(0), draft.routes[index].length - 1)
+        stops = draft.order[: list_stops(draft, index, draft.order)]
+        _reverse(stops)
+        set_route(problem, draft, index, int64(draft.routes[index].kind), stops)
         return True
-    if roll < REVERSE_RATE + FLIP_RATE:
-        if not _change_vehicle(problem, draft, index):
+    if roll < REVERSE_RATE + TAIL_RATE:
+        swap_tails(problem, draft, stop, _near(problem, draft, stop, TAIL_PARTNERS))
+    elif roll < REVERSE_RATE + TAIL_RATE + rules.flip_rate:
+        _change_vehicle(problem, draft, index)
+        if not state.touched:
             return False
-    elif roll < REVERSE_RATE + FLIP_RATE + TAIL_RATE:
-        rank = below(state, min(problem.near.shape[1], TAIL_PARTNERS))
-        swap_tails(problem, draft, stop, int64(problem.near[stop, rank]))
     if state.touched and uniform(state) > REPAIR_RATE:
         return True
-    state.hold_weight = HOLD_WEIGHT * rate * max(0.0, 1.3 * uniform(state) - 0.3)  # often none
-    state.time_weight = TIME_WEIGHT * rate * uniform(state)
+    if not rules.firm:
+        state.hold_weight = HOLD_WEIGHT * rules.rate * max(0.0, 1.3 * uniform(state) - 0.3)
+        state.time_weight = TIME_WEIGHT * rules.rate * uniform(state)
+    state.noise = scale * uniform(state) ** 3 if uniform(state) < rules.wild_rate else 0.0
     ruin(problem, draft, stop)
-    return recreate(problem, draft, uniform(state) < OPEN_RATE)
+    return recreate(problem, draft, uniform(state) < OPEN_RATE, False)

@@ -5,8 +5,10 @@ from vrpsa_cli.runtime.jit import inline
 
 OVERLOAD_TOLERANCE = 1e-9  # as a share of the horizon
 PERIOD = 100  # iterations between changes of the prices
-STEP = 1.05
-VALID_SHARE = 0.5  # of the iterations, in which the current solution should keep a rule
+STEP = 1.06
+VALID_SHARE = 0.38  # of the iterations, in which the current solution should keep a rule
+BUDGET_SHARE = 0.25  # the same for the budget
+PATIENCE = 600  # iterations
 
 
 @inline
@@ -26,10 +28,11 @@ def is_valid(rules: Rules, totals: Totals) -> bool:
 
 
 @inline
-def _adapt(price: float, kept: float, target: float, scale: float) -> float:
+def _adapt(price: float, kept: float, target: float, scale: float, may_fall: bool) -> float:
     """Raises the price of a rule that was kept in less than its target share, or lowers it."""
-    step = STEP if kept < target * PERIOD else 1 / STEP
-    return min(max(price * step, scale * 0.02), scale * 1e4)
+    if kept < target * PERIOD:
+        return min(price * STEP, scale * 1e4)
+    return max(price / STEP, scale * 0.02) if may_fall else price
 
 
 @inline
@@ -44,10 +47,15 @@ def adapt_prices(rules: Rules, state: State, totals: Totals) -> None:
         state.late_ok += 1
     if _within_budget(rules, totals):
         state.overload_ok += 1
-    if state.iteration % PERIOD == 0:
-        per_time, per_load = rules.rate, rules.load_rate
-        state.load_price = _adapt(state.load_price, state.load_ok, VALID_SHARE, per_load / 10)
-        state.late_price = _adapt(state.late_price, state.late_ok, VALID_SHARE, per_time * 50)
+    if is_valid(rules, totals):
+        state.last_valid = state.iteration
+    if state.iteration % PERIOD == 0 and not rules.firm:
+        # Rules can take turns at being broken. So no price falls while nothing keeps them all.
+        may_fall, rate = state.iteration - state.last_valid <= PATIENCE, rules.rate
+        price, kept = state.load_price, state.load_ok
+        state.load_price = _adapt(price, kept, VALID_SHARE, rules.load_rate / 10, may_fall)
+        price, kept = state.late_price, state.late_ok
+        state.late_price = _adapt(price, kept, VALID_SHARE, rate * 50, may_fall)
         price, kept = state.overload_price, state.overload_ok
-        state.overload_price = _adapt(price, kept, VALID_SHARE / 2, per_time)
+        state.overload_price = _adapt(price, kept, BUDGET_SHARE, rate, may_fall)
         state.load_ok = state.late_ok = state.overload_ok = 0

@@ -1,65 +1,69 @@
 """Ruin by string removal (SISR; Christiaens and Vanden Berghe, 2020)."""
 
-from vrpsa_cli.methods.search.state import (
-    Draft,
-    Problem,
-    below,
-    position_of,
-    refresh,
-    touch,
-    uniform,
-)
+from vrpsa_cli.methods.search.rings import connect, remove, update_lateness
+from vrpsa_cli.methods.search.state import Draft, Node, Problem, below, depot_node, touch, uniform
 from vrpsa_cli.problem.instance import AV, HDV
 from vrpsa_cli.routing.dijkstra import NONE
+from vrpsa_cli.runtime.arrays import Records
 from vrpsa_cli.runtime.jit import inline, inner, int64
 
-MEAN_REMOVED = 10.0
+MEAN_REMOVED = 7.0
 LONGEST_STRING = 10.0
 SPLIT_RATE = 0.5  # how often a string spares a run of stops in its middle
-SPARE_MORE = 0.7  # the chance that this run grows by one more stop
+SPARE_MORE = 0.9  # the chance that this run grows by one more stop
+
+
+@inline
+def _room(nodes: Records[Node], stop: int, depot: int, most: int) -> tuple[int, int]:
+    """How many stops, up to `most`, its route has before a stop and after it."""
+    back, node = 0, nodes[stop].before
+    while back < most and node != depot:
+        back, node = back + 1, nodes[node].before
+    ahead, node = 0, nodes[stop].after
+    while ahead < most and node != depot:
+        ahead, node = ahead + 1, nodes[node].after
+    return back, ahead
 
 
 @inline
 def _remove_string(problem: Problem, draft: Draft, stop: int, longest: float) -> None:
     """Removes a random string that spans `stop` from its route."""
-    state, index = draft.state, int64(draft.route_of[stop])
-    route, stops = draft.routes[index], draft.stops[index]
+    state, nodes, index = draft.state, draft.nodes, int64(draft.nodes[stop].route)
+    route, depot = draft.routes[index], depot_node(draft.routes, nodes, index)
     length = min(route.length, int(1 + uniform(state) * min(route.length, longest)))
     spared = 0
     if 1 < length < route.length and uniform(state) < SPLIT_RATE:
         spared = 1
         while length + spared < route.length and uniform(state) < SPARE_MORE:
             spared += 1
-    span, position = length + spared, position_of(stops, stop)
-    earliest, latest = max(0, position - span + 1), min(position, route.length - span)
-    first = earliest + below(state, latest - earliest + 1)
-    first_spared = first + 1 + below(state, length - 1)
-    write = first
-    for at in range(first, route.length):
-        if at >= first + span or first_spared <= at < first_spared + spared:
-            stops[write] = stops[at]
-            write += 1
+    span = length + spared
+    back, ahead = _room(nodes, stop, depot, span - 1)
+    node = stop
+    for _ in range(span - 1 - ahead + below(state, back + ahead - span + 2)):
+        node = int64(nodes[node].before)
+    first_spared, kept = 1 + below(state, length - 1), int64(nodes[node].before)
+    for at in range(span + 1):
+        if at == span or first_spared <= at < first_spared + spared:
+            connect(problem, draft, index, kept, node)
+            kept = node
         else:
-            draft.route_of[stops[at]] = NONE
-            draft.removed[state.removed] = stops[at]
-            state.removed += 1
-    route.length, route.ruined = write, True
-    if route.length == 0:
-        draft.used[route.kind] -= 1
+            remove(problem, draft, node)
+        node = int64(nodes[node].after)
+    route.ruined = True
     touch(draft, index)
-    refresh(problem, route, stops)
+    update_lateness(problem, draft, index, depot)
 
 
 @inner
 def ruin(problem: Problem, draft: Draft, seed: int) -> None:
     """Removes a string of stops from each of a few routes near the stop `seed`."""
-    mean_length = (len(problem.demand) - 1) / (draft.used[AV] + draft.used[HDV])
+    mean_length = draft.state.members / (draft.used[AV] + draft.used[HDV])
     longest = min(LONGEST_STRING, mean_length)
     strings = int(1 + uniform(draft.state) * (4 * MEAN_REMOVED / (1 + longest) - 1))
     for stop in problem.near[seed]:
-        index = int64(draft.route_of[stop])
+        index = int64(draft.nodes[stop].route)
         if index != NONE and not draft.routes[index].ruined:
-            _remove_string(problem, draft, stop, longest)
+            _remove_string(problem, draft, int64(stop), longest)
             strings -= 1
             if strings == 0:
                 break

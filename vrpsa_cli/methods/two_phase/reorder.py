@@ -4,8 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from vrpsa_cli.problem.instance import AV
-from vrpsa_cli.problem.plan import Interval, Tour, Trip, routing_cost
+from vrpsa_cli.problem.instance import AV, Interval
+from vrpsa_cli.problem.plan import Tour, Trip, routing_cost
 from vrpsa_cli.routing.legs import Legs
 from vrpsa_cli.routing.planner import FORBIDDING, Planner
 from vrpsa_cli.routing.timing import Timer, time_route
@@ -23,17 +23,25 @@ MOVE_COUNT = len(MOVES)
 
 
 def best_trip(
-    planner: Planner, stops: list[int], blocked: list[Interval], ceiling: float, clock: Clock
+    planner: Planner,
+    cost: Floats,
+    stops: list[int],
+    blocked: list[Interval],
+    ceiling: float,
+    clock: Clock,
 ) -> Trip | None:
-    """The cheapest AV trip up to `ceiling`: in either direction, and given time in any order."""
+    """The cheapest AV trip up to `ceiling`: in either direction, and given time in any order.
+
+    `cost` holds the AV's cheapest legs, as `[from stop, to stop]`.
+    """
     found = [planner.trip(Tour(AV, order), blocked) for order in (stops, stops[::-1])]
     for price in PRICES:
         if not clock.expired:
-            stops = _descend(planner, stops, blocked_pieces(blocked), price, ceiling, clock)
+            stops = _descend(planner, cost, stops, blocked_pieces(blocked), price, ceiling, clock)
             found.append(planner.trip(Tour(AV, stops), blocked))
     priced = [(routing_cost(planner.instance, [trip]), trip) for trip in found if trip]
-    cost, trip = min(priced, key=lambda pair: pair[0], default=(np.inf, None))
-    return trip if cost <= ceiling else None
+    least, trip = min(priced, key=lambda pair: pair[0], default=(np.inf, None))
+    return trip if least <= ceiling else None
 
 
 @cache
@@ -42,12 +50,13 @@ def prepare_reordering() -> None:
     compile_once(
         "re-routing",
         [_improve_from],
-        lambda: best_trip(tiny_planner(), [1, 2], [], np.inf, Clock(3600)),
+        lambda: best_trip(tiny_planner(), np.zeros((3, 3)), [1, 2], [], np.inf, Clock(3600)),
     )
 
 
 def _descend(
     planner: Planner,
+    cost: Floats,
     stops: list[int],
     pieces: Records[Piece],
     price: float,
@@ -56,9 +65,9 @@ def _descend(
 ) -> list[int]:
     """Goes round the positions until no move from any of them improves the order."""
     timing = planner.time(Tour(AV, stops), pieces, price)
-    value = min(timing.value + price * planner.rate * timing.late, 1.2 * ceiling)
+    value = min(timing.value + price * planner.instance.rate * timing.late, 1.2 * ceiling)
     order, trial = np.array([stops, stops], dtype=np.int32)
-    data = planner.legs, planner.timer, pieces, planner.schedule, planner.tables.cost[AV]
+    data = planner.legs, planner.timer, pieces, planner.schedule, cost
     planner.timer.query.beam = BEAM
     first = unchanged = 0
     while unchanged < len(order) and not clock.expired:

@@ -8,15 +8,15 @@ import numpy as np
 from vrpsa_cli.errors import MAX_NONZEROS, InputError
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.two_phase.reorder import best_trip
-from vrpsa_cli.problem.instance import AV, HDV
+from vrpsa_cli.problem.instance import AV, HDV, Interval
 from vrpsa_cli.problem.options import Options
-from vrpsa_cli.problem.plan import Interval, Plan, Tour, Trip, busy, fits, holds, routing_cost
+from vrpsa_cli.problem.plan import Plan, Tour, Trip, busy, fits, holds, routing_cost
 from vrpsa_cli.routing.router import along
 from vrpsa_cli.runtime.clock import Clock, OutOfTime
 
 
 def reroute(
-    run: Run, tours: list[Tour], spare: int, options: Options, clock: Clock, polish: bool
+    run: Run, tours: list[Tour], spare: int, options: Options, clock: Clock
 ) -> tuple[Plan, list[Tour]]:
     """The AV trips that fit together, and HDV tours for the rest. `spare` HDVs are unused."""
     instance, kept, left = run.instance, Plan(), list[Tour]()
@@ -30,12 +30,9 @@ def reroute(
                 counts["kept"] += 1
                 continue
             share = clock.share(min(1.0, 2 / (len(queue) - number)))
-            by_hdv = (
-                _hdv_tour(run, tour.stops, share.share(0.2)) if polish else Tour(HDV, tour.stops)
-            )
+            by_hdv = _hdv_tour(run, tour.stops, share.share(0.2))
             ceiling = _ceiling(run, by_hdv) if len(left) < spare else np.inf
-            reordering = share if polish else share.share(0)
-            trip = _recreate(run, tour.stops, held, ceiling, options, reordering) if room else None
+            trip = _recreate(run, tour.stops, held, ceiling, options, share) if room else None
             if trip and fits(instance, [trip], held):
                 kept.append(trip)
                 held += holds(instance, trip)
@@ -60,7 +57,9 @@ def _queue(run: Run, tours: list[Tour], options: Options) -> list[tuple[Tour, Tr
 def _hdv_tour(run: Run, stops: list[int], clock: Clock) -> Tour:
     from vrpsa_cli.engines.ortools_tsp import shortest_tour  # nothing else needs OR-Tools
 
-    return Tour(HDV, shortest_tour(run.tables.cost[HDV], stops, clock))
+    tour = Tour(HDV, shortest_tour(run.tables.cost[HDV], stops, clock))
+    breaks_a_window = run.instance.has_windows and run.planner.trip(tour) is None
+    return Tour(HDV, stops) if breaks_a_window else tour
 
 
 def _ceiling(run: Run, tour: Tour) -> float:
@@ -77,7 +76,7 @@ def _recreate(
     budget = run.instance.budget
     blocked = busy(held, budget, run.instance.horizon) if budget else []
     if options.rerouter == "labels":
-        return best_trip(run.planner, stops, blocked, ceiling, clock)
+        return best_trip(run.planner, run.tables.cost[AV], stops, blocked, ceiling, clock)
     try:
         trip = _by_milp(run, stops, blocked, options, clock)
     except OutOfTime:

@@ -19,7 +19,7 @@ MOST_TICKS = 5_000
 def reschedule(
     instance: Instance, trips: Plan, options: Options, clock: Clock, facts: dict[str, Any]
 ) -> Plan | None:
-    """New times for AV trips that leave at 0. What each model found is added to `facts`."""
+    """Later times for AV trips that are as early as can be. `facts` gets what each model found."""
     models = _models(instance, trips, options.rescheduler)
     for number, (name, model) in enumerate(models.items()):
         if model.nonzeros() > MAX_NONZEROS:
@@ -37,13 +37,16 @@ def reschedule(
 def _models(instance: Instance, trips: Plan, choice: str) -> dict[str, Pairwise | TimeIndexed]:
     """The time-indexed model decides the question if there is a tick and speeds are fixed."""
     moments = np.array([time for trip in trips for hold in holds(instance, trip) for time in hold])
-    tick = common_tick(moments[moments > 0], instance.horizon, MOST_TICKS)
+    tick = common_tick(
+        abs(moments[abs(moments) > 1e-9 * instance.horizon]), instance.horizon, MOST_TICKS
+    )
     if choice == "time-indexed" and tick is None:
         raise InputError("the routes' times have no common tick; use rescheduler pairwise or auto")
     models: dict[str, Pairwise | TimeIndexed] = {}
     if choice != "pairwise" and tick is not None:
         models["time-indexed"] = TimeIndexed(instance, trips, tick)
     flexible = not np.array_equal(*instance.road_time[AV])
-    if choice == "pairwise" or (choice == "auto" and (tick is None or flexible)):
+    useful = (tick is None or flexible) and not instance.day_rules()
+    if choice == "pairwise" or (choice == "auto" and useful):
         models["pairwise"] = Pairwise(instance, trips)
     return models

@@ -3,6 +3,7 @@
 import numpy as np
 
 from vrpsa_cli.engines import hgs
+from vrpsa_cli.engines.pyvrp_fleet import solve_fleet
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.two_phase.rerouting import reroute
 from vrpsa_cli.problem.instance import AV, HDV
@@ -15,11 +16,8 @@ from vrpsa_cli.runtime.clock import Clock
 PATIENCE = 2_000
 
 
-def two_phase(run: Run, options: Options, clock: Clock, polish: bool = True) -> None:
-    """Routes without the budget, then recovers feasibility: by delay, by detour, then by HDV.
-
-    Without `polish` it spends no time on improving routes that it has to change.
-    """
+def two_phase(run: Run, options: Options, clock: Clock) -> None:
+    """Routes without the budget, then recovers feasibility: by delay, by detour, then by HDV."""
     if (tours := _phase_one(run, options, clock.share(0.5))) is not None:
         avs = [tour for tour in tours if tour.kind == AV]
         hdvs = _trips(run, [tour for tour in tours if tour.kind == HDV])
@@ -27,16 +25,14 @@ def two_phase(run: Run, options: Options, clock: Clock, polish: bool = True) -> 
             spare = run.instance.fleet[HDV] - len(hdvs)
             kept, left = _reschedule(run, avs, options, clock.share(0.5, at_most=30)), list[Tour]()
             if kept is None:
-                kept, left = reroute(run, avs, spare, options, clock.share(0.8), polish)
-            if (
-                rest := _hand_over(run, left, spare, options, clock.share(0.6), polish)
-            ) is not None:
+                kept, left = reroute(run, avs, spare, options, clock.share(0.8))
+            if (rest := _hand_over(run, left, spare, options, clock.share(0.6))) is not None:
                 run.offer(hdvs + kept + rest)
     if run.plan is None:
         with run.stage("plain HDV plan") as facts:
             run.offer(_hdv_plan(run, run.customers, run.instance.fleet[HDV], options, clock))
             facts["found"] = run.plan is not None
-        if run.plan is not None and polish:
+        if run.plan is not None:
             run.notes.append("The two-phase recipe found no plan, so this is a plain HDV plan.")
 
 
@@ -44,7 +40,7 @@ def _phase_one(run: Run, options: Options, clock: Clock) -> list[Tour] | None:
     tables, instance = run.tables, run.instance
     with run.stage("phase 1") as facts:
         if options.phase1 == "mixed":
-            tours = _fleet_tours(run, tables.time, run.customers, instance.fleet, options, clock)
+            tours = _fleet_tours(run, tables.cost, run.customers, instance.fleet, options, clock)
         else:
             tours = _av_only(run, options, clock)
         facts |= {"problem": options.phase1, "routes": len(tours or [])}
@@ -54,10 +50,18 @@ def _phase_one(run: Run, options: Options, clock: Clock) -> list[Tour] | None:
 
 
 def _av_only(run: Run, options: Options, clock: Clock) -> list[Tour] | None:
-    """HGS on AV costs. If the AVs are too few it may use more, and HDVs take the surplus later."""
+    """Routes on AV costs. If the AVs are too few it may use more, and HDVs take the surplus later.
+
+    HGS knows no time, so PyVRP takes its place where there are windows or service times.
+    """
     instance, (av_cost, hdv_cost) = run.instance, run.tables.cost
     cost = av_cost if instance.budget else np.where(np.isinf(av_cost), hdv_cost, av_cost)
     for vehicles in dict.fromkeys([instance.fleet[AV], sum(instance.fleet)]):
+        if instance.has_timed_stops:
+            costs, share = np.stack([cost, hdv_cost]), clock.share(0.7)
+            if tours := _fleet_tours(run, costs, run.customers, (vehicles, 0), options, share):
+                return tours
+            continue
         answer = hgs.solve_cvrp(
             cost,
             instance.demands,
@@ -89,54 +93,57 @@ def _reschedule(run: Run, tours: list[Tour], options: Options, clock: Clock) -> 
 
 
 def _hand_over(
-    run: Run, tours: list[Tour], spare: int, options: Options, clock: Clock, polish: bool
+    run: Run, tours: list[Tour], spare: int, options: Options, clock: Clock
 ) -> Plan | None:
     """HDV routes for the customers that no AV kept: their own tours, or a new CVRP if cheaper."""
     if not tours:
         return []
     with run.stage("HDV routes") as facts:
         stops = [stop for tour in tours for stop in tour.stops]
-        plan = _trips(run, tours) if len(tours) <= spare else None
-        if plan is None or polish:
-            plan = cheapest(run.instance, plan, _hdv_plan(run, stops, spare, options, clock))
+        own = _trips(run, tours) if len(tours) <= spare else None
+        plan = cheapest(run.instance, own, _hdv_plan(run, stops, spare, options, clock))
         facts |= {"customers": len(stops), "routes": None if plan is None else len(plan)}
         return plan
 
 
 def _hdv_plan(run: Run, stops: list[int], hdvs: int, options: Options, clock: Clock) -> Plan | None:
-    """Routes on the cheapest legs; or if those miss the horizon, on faster ones."""
-    time, fastest = run.tables.time, run.tables.fastest
-    attempts = [time] if np.array_equal(time[HDV], fastest[HDV]) else [time, fastest]
-    for number, times in enumerate(attempts):
-        share = clock.share(0.95 / (len(attempts) - number))
-        if tours := _fleet_tours(run, times, stops, (0, hdvs), options, share):
-            return _trips(run, tours)
-    return None
+    tours = _fleet_tours(run, run.tables.cost, stops, (0, hdvs), options, clock)
+    return _trips(run, tours) if tours else None
 
 
 def _fleet_tours(
-    run: Run,
-    times: Floats,
-    stops: list[int],
-    fleet: tuple[int, int],
-    options: Options,
-    clock: Clock,
+    run: Run, cost: Floats, stops: list[int], fleet: tuple[int, int], options: Options, clock: Clock
 ) -> list[Tour] | None:
-    if clock.expired:
-        return None
-    from vrpsa_cli.engines.pyvrp_fleet import solve_fleet  # a quick start seldom needs PyVRP
+    """PyVRP's tours on the cheapest legs; or if those are too slow, on the fastest."""
+    time, fastest, used = run.tables.time, run.tables.fastest, np.flatnonzero(fleet)
+    attempts = [time] if np.array_equal(time[used], fastest[used]) else [time, fastest]
+    effort = {"patience": options.iterations or PATIENCE, "seed": options.seed}
+    for number, times in enumerate(attempts):
+        share = clock.share(0.95 / (len(attempts) - number))
+        if tours := solve_fleet(run.instance, cost, times, stops, fleet, share, **effort):
+            if run.instance.has_windows and not run.instance.waiting:
+                tours = [part for tour in tours for part in _without_waiting(run, tour)]
+            if sum(tour.kind == HDV for tour in tours) <= fleet[HDV]:
+                return tours
+    return None
 
-    patience, cost = options.iterations or PATIENCE, run.tables.cost
-    return solve_fleet(
-        run.instance, cost, times, stops, fleet, clock, patience=patience, seed=options.seed
-    )
+
+def _without_waiting(run: Run, tour: Tour) -> list[Tour]:
+    """PyVRP always lets vehicles wait. A tour is cut wherever it cannot go on without that."""
+    parts = [Tour(tour.kind, tour.stops[:1])]
+    for stop in tour.stops[1:]:
+        if run.planner.trip(Tour(tour.kind, [*parts[-1].stops, stop])):
+            parts[-1].stops.append(stop)
+        else:
+            parts.append(Tour(tour.kind, [stop]))
+    return parts
 
 
 def _trips(run: Run, tours: list[Tour]) -> Plan | None:
-    """Each tour on its cheapest legs within the horizon, leaving at 0; None if one cannot be."""
+    """Each tour on the cheapest legs that keep its times, and early; None if one has none."""
     trips = []
     for tour in tours:
         if (trip := run.planner.trip(tour)) is None:
             return None
-        trips.append(trip._replace(times=trip.times - trip.times[0]))
+        trips.append(trip if run.instance.has_windows else trip.shifted(-trip.times[0]))
     return trips

@@ -1,0 +1,124 @@
+"""Cities: the street configs that are given, or else a generated town with 1,000 stops."""
+
+import math
+import time
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from benchmarks.common import Bench, command, ours, pyvrp, values
+from benchmarks.town import write_town
+from vrpsa_cli import read_instance, read_result, simulate, solve, write_instance
+from vrpsa_cli.problem.instance import AV, Instance
+
+
+@cache
+def _build(config: Path | None) -> Instance:
+    with TemporaryDirectory() as name:
+        config = config or write_town(Path(name), 20_000, 1000)
+        command("build-instances", config, "--output", Path(name) / "built")
+        return read_instance(next((Path(name) / "built").glob("*.json")))
+
+
+def cities(bench: Bench) -> list[Instance]:
+    return [_build(config) for config in bench.cities or [None]]
+
+
+def _against_peer(
+    bench: Bench, rows: list[tuple[Instance, float]], peer: dict[str, float | bool]
+) -> None:
+    """Each row is an instance and a time limit. PyVRP gets it too, unless `peer` has one."""
+    seeds = range(1, bench.seeds + 1)
+    rows = sorted(rows, key=lambda row: -row[1])
+    peers = {(i.name, peer.get("time_limit", limit)): i for i, limit in rows}
+    tasks = [(pyvrp, i, peer | {"time_limit": limit}) for (_, limit), i in peers.items()]
+    tasks += [(ours, i, {"time_limit": limit, "seed": s}) for i, limit in rows for s in seeds]
+    found = iter(bench.run(tasks))
+    theirs = {key: next(found) for key in peers}
+    for instance, limit in rows:
+        results = [next(found) for _ in seeds]
+        cost, other = values(results).mean(), theirs[instance.name, peer.get("time_limit", limit)]
+        print(
+            f"{instance.name}, budget {instance.budget}, {limit} s: {cost:.1f} "
+            f"{values(results).round(1)}, {cost / other:.4f} of PyVRP's {other:.1f}",
+            flush=True,
+        )
+
+
+def city(bench: Bench) -> None:
+    """10 s and 60 s, and 60 s with 60% of the budget; over PyVRP's 60 s with no budget"""
+    rows = [(instance, limit) for instance in cities(bench) for limit in (10, 60)]
+    rows += [(replace(i, budget=round(0.6 * i.budget)), 60) for i in cities(bench) if i.budget > 3]
+    _against_peer(bench, rows, {"time_limit": 60})
+
+
+def no_budget(bench: Bench) -> None:
+    """a controller for each AV, beside PyVRP in the same total time"""
+    free = [replace(instance, budget=instance.fleet[AV]) for instance in cities(bench)]
+    _against_peer(bench, [(i, limit) for i in free for limit in (10, 60)], {"with_paths": True})
+
+
+def threads(bench: Bench) -> None:
+    """two threads for 30 s, and one for 45 s"""
+    for instance in cities(bench):
+        one = bench.repeat([instance], time_limit=45)
+        two = replace(bench, jobs=1).repeat([instance], time_limit=30, threads=2)
+        means = (np.mean([values(results) for results in runs]) for runs in (two, one))
+        print("{}: {:.1f} and {:.1f}".format(instance.name, *means), flush=True)
+
+
+def _with_stops(instance: Instance, count: int) -> Instance:
+    """The same roads, with customers drawn again and put on random nodes; other sizes follow."""
+    rng, factor = np.random.default_rng(count), count / len(instance.customers)
+    drawn = rng.integers(len(instance.customers), size=count).tolist()
+    nodes = rng.integers(len(instance.network.ids), size=count).tolist()
+    customers = [instance.customers[at]._replace(id=n, node=nodes[n]) for n, at in enumerate(drawn)]
+    fleet = tuple(math.ceil(factor * size) for size in instance.fleet)
+    budget = math.ceil(factor * instance.budget)
+    return replace(instance, customers=tuple(customers), fleet=fleet, budget=budget, source={})
+
+
+def _scipy_seconds(instance: Instance) -> float:
+    net, start = instance.network, time.monotonic()
+    for cost in instance.road_cost:
+        graph = csr_array((cost, (net.tail, net.head)), (len(net.ids),) * 2)
+        dijkstra(graph, indices=instance.stops)[:, instance.stops]
+    return time.monotonic() - start
+
+
+def growth(bench: Bench) -> None:
+    """the default 10 s on the first city, and on its roads with 1,000 and 10,000 random stops"""
+    given = cities(bench)[0]
+    with TemporaryDirectory() as folder:
+        path, output = Path(folder) / "city.json", Path(folder) / "result.json"
+        for instance in (given, _with_stops(given, 1000), _with_stops(given, 10_000)):
+            write_instance(path, instance)
+            usage = command("solve", path, "--output", output)
+            result, checking = read_result(output), command("check", path, output)
+            first = result.history[0][0]
+            rate = result.stages[-1]["iterations"] / (result.seconds - first)
+            print(
+                f"{len(instance.customers):,} stops: first plan after {first:.1f} s, "
+                f"{result.total_cost:.1f} after {result.seconds:.1f} s, {rate:,.0f} iterations a "
+                f"second, {usage.megabytes:.0f} MB; check takes {checking.seconds:.1f} s",
+                flush=True,
+            )
+    print(f"scipy needs {_scipy_seconds(given):.1f} s for the two cost tables of {given.name}")
+
+
+def simulation(bench: Bench) -> None:
+    """one row of a simulation on the last city, and on its roads with 3,000 random stops"""
+    given = cities(bench)[-1]
+    for instance in (given, _with_stops(given, 3000)):
+        result = solve(instance)
+        simulate(instance, result, days=1)
+        for days in (1000, 10_000):
+            start = time.monotonic()
+            simulate(instance, result, days=days, controllers=instance.budget)
+            size = f"{len(instance.customers):,} stops, {days:,} days"
+            print(f"{size}: {time.monotonic() - start:.2f} s", flush=True)

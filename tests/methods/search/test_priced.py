@@ -1,0 +1,91 @@
+"""The search for many stops, and its parts."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from tests.helpers import new_run, random_instance, random_town, solved, stage
+from vrpsa_cli import InputError, check, solve
+from vrpsa_cli.methods.search.distances import HubLabels, links
+from vrpsa_cli.methods.search.timetable import Timetable
+from vrpsa_cli.methods.search.warm_up import prepare_search
+from vrpsa_cli.problem.conversion import plan_result
+from vrpsa_cli.problem.instance import AV, KINDS
+from vrpsa_cli.problem.plan import Tour, fits
+from vrpsa_cli.routing.dijkstra import FASTEST
+from vrpsa_cli.routing.nearest import nearest_customers
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_hub_labels_agree_with_dijkstra_at_any_price(seed):
+    prepare_search()
+    run = new_run(random_instance(seed, nodes=40, customers=15, real=True))
+    labels = HubLabels(run.instance, run.clock)
+    cache = labels.new_cache(np.arange(16) % 3)  # so small that links push each other out
+    tails, heads = np.divmod(np.arange(16**2), 16)
+    for price in (0.0, 1.7):
+        labels.set_price(price)
+        for kind in KINDS:
+            found = links(cache, kind, tails, heads)
+            paths = run.router.matrices(kind, (1.0, 0.0, price), run.clock)
+            exists = np.isfinite(paths.cost).ravel()
+            cost = paths.cost.ravel()[exists] + price * paths.hold.ravel()[exists]
+            fastest = run.router.matrices(kind, FASTEST, run.clock).time.ravel()
+            assert found["cost"][exists] == approx(cost)
+            assert found["fastest"][exists] == approx(fastest[exists])
+            assert (found["cost"][~exists] == cache.terms.no_cost).all()
+
+
+def test_nearest_customers_are_the_nearest():
+    prepare_search()
+    run = new_run(random_town(1, 60))
+    near, cost = nearest_customers(run.router, 9, run.clock), run.tables.cost[1]
+    for stop in run.customers:
+        assert near[stop, 0] == stop
+        assert cost[stop, near[stop]] == approx(np.sort(cost[stop, 1:])[:9])
+
+
+@pytest.mark.parametrize("day", [False, True])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_timetable_that_fits_its_slots_passes_the_checker(seed, day):
+    prepare_search()
+    run = new_run(replace(random_town(seed, 30, day, budget=2), fleet=(30, 0)))
+    trips = [run.planner.trip(Tour(AV, [stop])) for stop in run.customers]
+    table = Timetable(run.instance, trips, np.random.default_rng(seed))
+    assert not fits(run.instance, trips) and table.improve(2000)
+    assert check(run.instance, plan_result(run.instance, table.plan())) == []
+
+
+@pytest.mark.parametrize(
+    ("customers", "day"), [(150, False), (150, True), (450, False), (450, True)]
+)
+@pytest.mark.parametrize("threads", [1, 2])
+def test_plans_are_valid_and_repeat(customers, day, threads):
+    instance = random_town(customers, customers, day)
+    first, again = (solved(instance, iterations=8000, threads=threads) for _ in range(2))
+    assert first.has_plan and first.routes == again.routes
+    assert first.total_cost < 0.995 * first.history[0][1]
+    assert stage(first, "search")["iterations"] == 8000 * threads
+
+
+def test_each_controller_saves_money():
+    instance = random_town(2, 450)
+    costs = [solved(instance, iterations=20_000, budget=b).total_cost for b in (0, 2, 6, 50)]
+    assert costs == sorted(costs, reverse=True) and costs[-1] < 0.8 * costs[0]
+
+
+@pytest.mark.parametrize(
+    "fleet", [{"av": 0, "hdv": 38}, {"av": 38, "hdv": 0}, {"av": 3, "hdv": 35}]
+)
+def test_a_fleet_with_no_vehicle_to_spare(fleet):
+    assert solved(random_town(3, 450, fleet=fleet, budget=12), iterations=8000).has_plan
+
+
+def test_methods_that_need_all_legs_refuse_a_large_city():
+    instance = random_town(1, 5001)
+    for options in ({"method": "two-phase"}, {"method": "exact"}, {"bound": True}):
+        with pytest.raises(InputError, match="at most 5,000 customers"):
+            solve(instance, **options)
+    assert solved(instance, iterations=100).has_plan

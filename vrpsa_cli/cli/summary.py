@@ -1,0 +1,47 @@
+"""What `vrpsa solve` prints."""
+
+from vrpsa_cli.formats.dispatch import clock
+from vrpsa_cli.problem.instance import Instance
+from vrpsa_cli.problem.result import Result
+from vrpsa_cli.problem.visits import leaves_of
+
+MOST_STOPS = 20  # listed for each route
+RATIOS = {"over_av_cost": "f1 (only AVs)", "over_hdv_cost": "f2 (only HDVs)"}
+
+
+def summary(instance: Instance, result: Result) -> list[str]:
+    given = result.parameters
+    state = f"{result.status}, interrupted" if result.interrupted else result.status
+    horizon = clock(instance, given["horizon"]) or f"{given['horizon']:.9g}"
+    settings = f"{given['method']}, budget {given['budget']}, horizon {horizon}"
+    if given.get("margin"):
+        settings += f", margin {given['margin']:.9g}"
+    lines = [f"{result.instance.name}: {state} ({settings}, {result.seconds:.1f} s)"]
+    if not result.has_plan:
+        return [*lines, f"No plan: {result.reason}", *result.notes]
+    lines += _costs(instance, result)
+    for model in (stage for stage in result.stages if stage["name"] == "model"):
+        layers = f", {model['layers']} layers" if "layers" in model else ""
+        gap = f", solver's gap {model['gap']:.2%}" if "gap" in model else ""
+        lines.append(f"Model ({model['formulation']}{layers}): {model['status']}{gap}")
+    for number, route in enumerate(result.routes, 1):
+        served = " ".join(map(str, route.customers[:MOST_STOPS]))
+        if len(route.customers) > MOST_STOPS:
+            served += " ..."
+        ends = route.times[0], leaves_of(route)[-1]
+        span = " to ".join(clock(instance, time) or f"{time:.6g}" for time in ends)
+        lines.append(f"  {number:>2} {route.vehicle.upper():<3} {span:<19} {served}")
+    lines.append(f"Peak controllers: {result.peak_controllers} of {given['budget']}")
+    return lines + result.notes
+
+
+def _costs(instance: Instance, result: Result) -> list[str]:
+    """Costs on a map are sums of distances, whose last digits mean nothing."""
+    form = ".2f" if instance.network.geographic and (result.total_cost or 0) >= 1 else ".9g"
+    parts = f"Routing cost {result.routing_cost:{form}} + fixed cost {result.fixed_cost:{form}}"
+    lines = [f"{parts} = total cost {result.total_cost:{form}}"]
+    if ratios := [f"{ratio:.3f} of {RATIOS[name]}" for name, ratio in result.ratios.items()]:
+        lines.append(f"Routing cost is {' and '.join(ratios)}")
+    if result.lower_bound is not None:
+        lines.append(f"Lower bound {result.lower_bound:{form}}, gap {result.gap:.2%}")
+    return lines

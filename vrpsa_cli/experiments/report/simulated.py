@@ -1,0 +1,49 @@
+"""Tables of simulations."""
+
+from vrpsa_cli.experiments.report.grouping import label, order
+from vrpsa_cli.experiments.report.table import Cell, Column, Table
+from vrpsa_cli.problem.result import Result
+from vrpsa_cli.simulation.outcome import Simulation
+
+
+def _conditions(simulation: Simulation) -> str:
+    return "{days:,} days at noise {noise:g}, seed {seed}".format(**simulation.parameters)
+
+
+def delays(simulation: Simulation, in_seconds: bool) -> Table:
+    """A row for each number of controllers."""
+    unit = " (s)" if in_seconds else ""
+    titles = f"mean wait{unit}", f"95% wait{unit}", "late stops %", "late days %"
+    columns = [Column("controllers", 0), *(Column(title, 2) for title in titles)]
+    columns += [Column(title, 2) for title in ("at least %", "at most %", "busy %")]
+    rows: list[list[Cell]] = []
+    for row in simulation.rows:
+        shares = row.late_stops, row.late_days, *row.intervals["late_days"], row.busy
+        rows.append([row.controllers, row.mean_wait, row.wait_95, *(100 * s for s in shares)])
+    title = f"{simulation.instance.name}: {_conditions(simulation)}"
+    return Table("delays", title, columns, rows, "The bounds on late days have 95% confidence.")
+
+
+def decision(plans: list[tuple[Result, Simulation]], numbers: list[int]) -> Table:
+    """A row for each plan: what it costs and saves, and how often it runs late."""
+    keys = [
+        key
+        for key in sorted({key for result, _ in plans for key in result.parameters})
+        if len({repr(result.parameters.get(key)) for result, _ in plans}) > 1
+    ]
+    columns = [*map(Column, keys), Column("total cost", 1), Column("saving %", 2)]
+    columns += [Column(f"{number} on duty", 2) for number in numbers]
+    rows: list[list[Cell]] = []
+    for result, simulation in sorted(
+        plans, key=lambda plan: order(tuple(map(plan[0].parameters.get, keys)))
+    ):
+        late = {row.controllers: 100 * row.late_days for row in simulation.rows}
+        ratio = result.ratios.get("over_hdv_cost")
+        settings = [label(key, result.parameters.get(key)) for key in keys]
+        saving = None if ratio is None else 100 * (1 - ratio)
+        rows.append([*settings, result.total_cost, saving, *map(late.get, numbers)])
+    title = f"Cost, saving and late days: {plans[0][1].instance.name}"
+    note = (
+        "The saving is in routing cost, over HDVs alone. The last columns give the late days in %"
+    )
+    return Table("decision", title, columns, rows, f"{note}, over {_conditions(plans[0][1])}.")

@@ -1,0 +1,69 @@
+"""Turns the tours of the priced search into a plan that keeps the budget."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from vrpsa_cli.methods.search.timetable import Timetable
+from vrpsa_cli.problem.instance import AV, HDV
+from vrpsa_cli.problem.plan import Plan, Tour, Trip, fits, holds
+from vrpsa_cli.routing.legs import COMPLETE, ONE_PATH, TWO_PATHS
+from vrpsa_cli.routing.planner import Planner
+
+RESCUE_MOVES = 100  # after each route that goes to an HDV
+
+
+class Fit(NamedTuple):
+    plan: Plan | None
+    taken: float  # the controller time that the AV tours need, with hand-overs
+    overload: float  # the least by which a schedule of them all passed the budget
+    seconds: float = 0.0  # spent on improving the schedule
+    ease: float = 1.0  # the share of the allowed effort that was not needed
+
+
+def usable_share(budget: int) -> float:
+    """A first guess at the share of the controllers' time that delays alone can put to use."""
+    return 1 - 0.62 / math.sqrt(max(1, budget))
+
+
+def fit(
+    planner: Planner,
+    tours: list[Tour],
+    moves: int,
+    seconds: float,
+    rng: np.random.Generator,
+    rescue: bool,
+) -> Fit:
+    """Schedules the tours, within `moves` and `seconds`. With `rescue`, HDVs take what clashes."""
+    instance = planner.instance
+    trips = [trip for tour in tours if (trip := _trip(planner, tour))]
+    avs, hdvs = ([trip for trip in trips if trip.kind == kind] for kind in (AV, HDV))
+    taken = sum(end - start for trip in avs for start, end in holds(instance, trip))
+    if len(trips) < len(tours):
+        return Fit(None, taken, 0.0)
+    if fits(instance, avs):
+        return Fit(trips, taken, 0.0)
+    table = Timetable(instance, avs, rng)
+    clock = planner.clock.share(1.0, at_most=seconds)
+    if table.improve(moves, clock):
+        effort = max(table.moves / max(moves, 1), clock.elapsed / seconds)
+        return Fit(table.plan() + hdvs, taken, 0.0, clock.elapsed, max(0.0, 1 - effort))
+    failure = Fit(None, taken, table.least_overload, clock.elapsed)
+    while rescue and len(hdvs) < instance.fleet[HDV]:
+        if (trip := _trip(planner, Tour(HDV, avs[table.drop_worst()].stops))) is None:
+            break
+        hdvs.append(trip)
+        nearly = table.overload < 0.5 * taken / len(avs)
+        if table.improve(RESCUE_MOVES if nearly else 0):
+            return failure._replace(plan=table.plan() + hdvs)
+    return failure
+
+
+def _trip(planner: Planner, tour: Tour) -> Trip | None:
+    """Legs get more than their cheapest path only if the tour cannot do without."""
+    for detail in (ONE_PATH, TWO_PATHS, COMPLETE):
+        planner.legs.store.detail = detail
+        if trip := planner.trip(tour):
+            return trip
+    return None

@@ -1,0 +1,167 @@
+"""Edits the candidate's routes, and keeps their sums and segments up to date."""
+
+from vrpsa_cli.methods.search.distances import link_of
+from vrpsa_cli.methods.search.segments import (
+    FAST_HEAD,
+    FAST_TAIL,
+    HEAD,
+    TAIL,
+    Span,
+    join,
+    read,
+    write,
+)
+from vrpsa_cli.methods.search.state import Draft, Problem, Rules, depot_node, stop_at, touch
+from vrpsa_cli.routing.dijkstra import NONE
+from vrpsa_cli.runtime.arrays import Indices
+from vrpsa_cli.runtime.jit import inline, inner, int64, kernel, unsigned
+
+
+@inline
+def span_of(problem: Problem, node: int) -> Span:
+    stop = problem.stops[unsigned(stop_at(problem, node))]
+    return stop.service, 0.0, stop.earliest, stop.latest
+
+
+@inline
+def strain_of(rules: Rules, span: Span, busy: float) -> float:
+    """The time warp of a route that drives and serves for `busy`, plus any forbidden waiting."""
+    return span[1] if rules.waiting else span[1] + max(0.0, span[0] - busy)
+
+
+@inline
+def connect(problem: Problem, draft: Draft, index: int, a: int, b: int) -> None:
+    """Lets node `b` follow node `a`, and corrects the route's times for the link it replaces."""
+    route, node = draft.routes[unsigned(index)], draft.nodes[unsigned(a)]
+    link = link_of(problem.distances, route.kind, stop_at(problem, a), stop_at(problem, b))
+    route.time += link.time - node.time
+    route.fastest += link.fastest - node.fastest
+    node.cost, node.time, node.hold, node.fastest = link.cost, link.time, link.hold, link.fastest
+    following = draft.nodes[unsigned(b)]
+    node.after, following.before, following.route = b, a, index
+
+
+@inline
+def update_lateness(problem: Problem, draft: Draft, index: int, changed: int) -> None:
+    rules, route = problem.rules, draft.routes[index]
+    if rules.windows:
+        _update_segments(problem, draft, index, changed)
+    else:
+        route.strain = max(0.0, route.time - rules.horizon)
+        route.warp = max(0.0, route.fastest - rules.horizon)
+
+
+@inner
+def _update_segments(problem: Problem, draft: Draft, index: int, changed: int) -> None:
+    """Heads from the node `changed` on are stale, and tails up to it; all, if it is the depot."""
+    rules, route = problem.rules, draft.routes[index]
+    nodes, segments = draft.nodes, draft.segments
+    depot = depot_node(draft.routes, nodes, index)
+    node = int64(nodes[depot].after if changed == depot else changed)
+    head, fast = (
+        read(segments[nodes[node].before, HEAD]),
+        read(segments[nodes[node].before, FAST_HEAD]),
+    )
+    while True:
+        arriving, own = nodes[nodes[node].before], span_of(problem, node)
+        head, fast = join(head, arriving.time, own), join(fast, arriving.fastest, own)
+        if node == depot:
+            break
+        write(segments[node, HEAD], head)
+        write(segments[node, FAST_HEAD], fast)
+        node = int64(nodes[node].after)
+    route.strain, route.warp = strain_of(rules, head, route.time), fast[1]
+    node = int64(nodes[depot].before if changed == depot else changed)
+    tail, fast = (
+        read(segments[nodes[node].after, TAIL]),
+        read(segments[nodes[node].after, FAST_TAIL]),
+    )
+    while node != depot:
+        own = span_of(problem, node)
+        tail, fast = join(own, nodes[node].time, tail), join(own, nodes[node].fastest, fast)
+        write(segments[node, TAIL], tail)
+        write(segments[node, FAST_TAIL], fast)
+        node = int64(nodes[node].before)
+
+
+@inner
+def add_up(problem: Problem, draft: Draft, index: int) -> None:
+    """Recomputes a route's sums, so that rounding errors cannot pile up."""
+    route, at = draft.routes[index], depot_node(draft.routes, draft.nodes, index)
+    load = service = cost = hold = time = fastest = 0.0
+    for _ in range(route.length + 1):
+        node, stop = draft.nodes[unsigned(at)], problem.stops[unsigned(stop_at(problem, at))]
+        load, service = load + stop.demand, service + stop.service
+        cost, hold = cost + node.cost, hold + node.hold
+        time, fastest = time + node.time, fastest + node.fastest
+        at = int64(node.after)
+    route.load, route.cost, route.hold = load, cost, hold
+    route.time, route.fastest = time + service, fastest + service
+
+
+@inner
+def list_stops(draft: Draft, index: int, out: Indices) -> int:
+    """Writes a route's stops to the front of `out`. Returns their number."""
+    node = depot_node(draft.routes, draft.nodes, index)
+    for at in range(draft.routes[index].length):
+        node = out[at] = draft.nodes[node].after
+    return int64(draft.routes[index].length)
+
+
+@inner
+def set_route(problem: Problem, draft: Draft, index: int, kind: int, stops: Indices) -> None:
+    """Gives a slot a kind of vehicle and its stops, even if the fleet has no such one to spare."""
+    route, depot = draft.routes[index], depot_node(draft.routes, draft.nodes, index)
+    if route.length:
+        draft.used[route.kind] -= 1
+    if len(stops):
+        draft.used[kind] += 1
+    route.kind, route.length, last = kind, len(stops), depot
+    for at in range(len(stops) + 1):
+        node = int64(stops[at] if at < len(stops) else depot)
+        connect(problem, draft, index, last, node)
+        last = node
+    add_up(problem, draft, index)
+    update_lateness(problem, draft, index, depot)
+    draft.state.slots = max(draft.state.slots, index + 1)
+    touch(draft, index)
+
+
+@kernel
+def set_routes(problem: Problem, draft: Draft, kinds: Indices, ends: Indices) -> None:
+    """Cuts the draft's members into routes: route `r` runs from `ends[r]` to `ends[r + 1]`."""
+    for index in range(len(kinds)):
+        set_route(problem, draft, index, kinds[index], draft.members[ends[index] : ends[index + 1]])
+
+
+@inline
+def remove(problem: Problem, draft: Draft, stop: int) -> None:
+    """Takes a stop out. The caller connects its neighbours, and updates the lateness."""
+    node, own = draft.nodes[stop], problem.stops[stop]
+    route = draft.routes[node.route]
+    route.load -= own.demand
+    route.time -= own.service + node.time
+    route.fastest -= own.service + node.fastest
+    route.length -= 1
+    if route.length == 0:
+        draft.used[route.kind] -= 1
+    node.route = NONE
+    draft.removed[draft.state.removed] = stop
+    draft.state.removed += 1
+
+
+@inline
+def insert(problem: Problem, draft: Draft, stop: int, before: int) -> None:
+    index, after = int64(draft.nodes[before].route), int64(draft.nodes[before].after)
+    route, node, own = draft.routes[index], draft.nodes[stop], problem.stops[stop]
+    if route.length == 0:
+        draft.used[route.kind] += 1
+    route.length += 1
+    route.load += own.demand
+    route.time += own.service
+    route.fastest += own.service
+    node.time = node.fastest = 0.0
+    connect(problem, draft, index, before, stop)
+    connect(problem, draft, index, stop, after)
+    update_lateness(problem, draft, index, stop)
+    touch(draft, index)

@@ -1,0 +1,51 @@
+"""Readies the search's kernels before any clock starts, by calling them on a tiny instance."""
+
+from functools import cache
+
+import numpy as np
+
+from vrpsa_cli.methods.search.anneal import anneal
+from vrpsa_cli.methods.search.chain import Chain, make_problem
+from vrpsa_cli.methods.search.distances import HubLabels, copy_links, from_tables
+from vrpsa_cli.methods.search.recreate import recreate
+from vrpsa_cli.methods.search.rings import set_routes
+from vrpsa_cli.methods.search.savings import savings_tours
+from vrpsa_cli.methods.search.slots import place
+from vrpsa_cli.methods.search.timetable import Timetable
+from vrpsa_cli.problem.instance import AV
+from vrpsa_cli.problem.plan import Tour
+from vrpsa_cli.routing.hierarchy import climb
+from vrpsa_cli.routing.nearest import find_nearest, nearest_customers
+from vrpsa_cli.routing.planner import Planner
+from vrpsa_cli.routing.router import Router
+from vrpsa_cli.routing.warm_up import prepare_timing, tiny_instance, tiny_planner
+from vrpsa_cli.runtime.clock import Clock
+from vrpsa_cli.runtime.jit import compile_once
+
+
+def _prepare_annealing() -> None:
+    def exercise() -> None:
+        router, clock = Router(tiny_instance()), Clock(3600)
+        distances = from_tables(router.instance, router.tables(clock))
+        problem = make_problem(router, distances, nearest_customers(router, 2, clock), True)
+        chain = Chain(problem, Planner(router, clock), [0])
+        chain.complete([], clock)
+        chain.cool(1.0, 1.0, 1, clock, by_time=False)
+        chain.rewind()
+
+    prepare_timing()
+    compile_once("search", [anneal, recreate, set_routes, find_nearest], exercise)
+
+
+@cache
+def prepare_search() -> None:
+    def exercise() -> None:
+        planner, router = tiny_planner(), Router(tiny_instance())
+        distances = HubLabels(router.instance, planner.clock).new_cache(np.arange(3))
+        near = nearest_customers(router, 2, planner.clock)
+        savings_tours(make_problem(router, distances, near, False), 1)
+        trips = list(filter(None, [planner.trip(Tour(AV, [1, 2]))]))
+        Timetable(planner.instance, trips, np.random.default_rng(0)).drop_worst()
+
+    _prepare_annealing()
+    compile_once("city", [climb, place, copy_links], exercise)

@@ -1,0 +1,41 @@
+"""Where things are on a flat map, and where each vehicle is over time."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from vrpsa_cli.problem.instance import Instance, Network
+from vrpsa_cli.problem.plan import Trip
+from vrpsa_cli.runtime.arrays import Floats, Indices
+
+
+class Track(NamedTuple):
+    """A vehicle moves in a straight line from each point to the next."""
+
+    times: Floats
+    xy: Floats
+
+
+def flat(net: Network, points: Floats) -> Floats:
+    """Points from the map's corner, in units that are equally long both ways."""
+    scale = np.cos(np.radians(net.xy[:, 1].mean())) if net.geographic else 1.0
+    return np.asarray((np.reshape(points, (-1, 2)) - net.xy.min(axis=0)) * (scale, 1.0))
+
+
+def road_lines(net: Network, edges: Indices) -> Floats:
+    """One line through all the roads, broken by NaN. Two-way roads are drawn once."""
+    once = {frozenset((net.tail[e], net.head[e], net.cost[e])): e for e in edges.tolist()}
+    gap = [(np.nan, np.nan)]
+    return flat(net, np.array([point for edge in once.values() for point in net.shape(edge) + gap]))
+
+
+def track(instance: Instance, trip: Trip) -> Track:
+    net = instance.network
+    depot = flat(net, net.xy[instance.depot])
+    times, points = [trip.times[:1]], [depot]
+    for edge, enter, leave in zip(trip.edges.tolist(), trip.leaves, trip.times[1:]):
+        shape = flat(net, np.array(net.shape(edge)))
+        along = np.append(0.0, np.cumsum(np.hypot(*np.diff(shape, axis=0).T)))
+        times.append(enter + (leave - enter) * along / (along[-1] or 1.0))
+        points.append(shape)
+    return Track(np.concatenate([*times, trip.leaves[-1:]]), np.vstack([*points, depot]))

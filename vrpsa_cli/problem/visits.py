@@ -1,0 +1,78 @@
+"""Reads from a stored route when, and at which visit, it serves each customer."""
+
+from itertools import groupby
+from typing import NamedTuple
+
+from vrpsa_cli.problem.instance import Customer, Instance
+from vrpsa_cli.problem.result import Route
+
+
+class Service(NamedTuple):
+    customer: Customer
+    visit: int  # a position in the route's nodes
+    start: float
+
+    @property
+    def end(self) -> float:
+        return self.start + (self.customer.service_time or 0.0)
+
+
+def leaves_of(route: Route) -> list[float]:
+    return route.times if route.leaves is None else route.leaves
+
+
+def services(instance: Instance, route: Route) -> list[Service | None]:
+    """One entry for each customer; None if it is unknown, or the walk has no visit left for it.
+
+    A customer gets the visit that fits its service best, and among equals the first.
+    """
+    found, leaves = list[Service | None](), leaves_of(route)
+    position, free = 0, route.times[0]
+    for number, name in enumerate(route.customers):
+        best, least = None, float("inf")
+        if name in instance.stop_index:
+            customer = instance.customers[instance.stop_index[name] - 1]
+            for visit in _visits(route, instance.network.ids[customer.node], position):
+                arrival = route.times[visit]
+                if route.starts is not None:
+                    start = route.starts[number]
+                else:
+                    start = _soonest(instance, customer, max(arrival, free))
+                service = Service(customer, visit, start)
+                misfit = max(arrival - start, service.end - leaves[visit], 0.0)
+                if route.starts is None and customer.window:
+                    misfit = max(misfit, customer.window[0] - start, start - customer.window[1])
+                if misfit < least - 1e-3 * instance.tolerance:
+                    best, least = service, misfit
+        if best is not None:
+            position, free = best.visit, best.end
+        found.append(best)
+    return found
+
+
+def waits(
+    instance: Instance, route: Route, served: list[Service]
+) -> list[tuple[Service, float, float]]:
+    """From when to when a valid route stands idle, each with a service of that visit."""
+    spans = []
+    for visit, group in groupby(served, key=lambda service: service.visit):
+        free = route.times[visit]
+        for service in group:
+            spans.append((service, free, service.start))
+            free = service.end
+        spans.append((service, free, leaves_of(route)[visit]))
+    return [span for span in spans if span[2] - span[1] > instance.tolerance]
+
+
+def _visits(route: Route, node: int | str, position: int) -> list[int]:
+    visits = []
+    try:
+        while True:
+            visits.append(route.nodes.index(node, position))
+            position = visits[-1] + 1
+    except ValueError:
+        return visits
+
+
+def _soonest(instance: Instance, customer: Customer, ready: float) -> float:
+    return max(ready, customer.window[0]) if customer.window and instance.waiting else ready

@@ -1,0 +1,164 @@
+"""Hub labels: shortest paths between any two stops, with no table of all pairs.
+
+This is a customisable contraction hierarchy (Dibbelt, Strasser and Wagner, 2016). Nodes are
+eliminated one by one, and shortcuts between a node's remaining neighbours keep all distances. A
+node's first remaining neighbour is its parent in a tree. Every shortest path passes a common
+ancestor of its ends, so a stop needs only its distances to and from its own ancestors, its hubs.
+The shortcuts do not depend on the weights, which makes a change of weights cheap.
+"""
+
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import coo_array, diags_array
+from scipy.sparse.linalg import spilu
+
+from vrpsa_cli.problem.instance import AV, Instance
+from vrpsa_cli.routing.dijkstra import BACKWARD, FORWARD, Blend
+from vrpsa_cli.runtime.arrays import Floats, Indices
+from vrpsa_cli.runtime.clock import Clock, OutOfTime
+from vrpsa_cli.runtime.jit import inline, kernel
+
+DISTANCE, TIME, HOLD = range(3)  # what is summed along a path; the distance is under the blend
+WORK_PER_CALL = 20_000_000  # elementary steps between looks at the clock
+
+
+class Shortcuts(NamedTuple):
+    """Nodes are numbered by elimination. Node `v` has the arcs `start[v]` to `start[v + 1]`."""
+
+    start: Indices
+    upper: Indices  # [arc]: its later node, in rising order for each node
+    depth: Indices  # [node]: in the tree; 0 at a root
+
+
+class Hierarchy:
+    """Stop `s` has the hubs `hubs[first[s] : first[s + 1]]`, from the root down to its own node."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance, net = instance, instance.network
+        rank = _order(len(net.ids), net.tail, net.head)
+        tail, head = rank[net.tail], rank[net.head]
+        low, high = np.minimum(tail, head), np.maximum(tail, head)
+        self.shortcuts = _eliminate(len(rank), low, high)
+        start, upper, depth = self.shortcuts
+        self.homes = rank[instance.stops]
+        self.first = np.append(0, np.cumsum(depth[self.homes] + 1))
+        self.hubs = np.zeros(self.first[-1], np.int32)
+        keys = np.repeat(np.arange(len(rank)), np.diff(start)) * len(rank) + upper
+        self._arcs = keys.searchsorted(low * len(rank) + high)
+        self._ways = np.where(tail < head, FORWARD, BACKWARD)
+
+    def label(self, kind: int, blend: Blend, out: Floats, clock: Clock) -> None:
+        """Fills `out[quantity, way, hub]` for paths to the hub (FORWARD) and from it (BACKWARD).
+
+        `out` may have room for only the first quantities.
+        """
+        instance, net, shortcuts = self.instance, self.instance.network, self.shortcuts
+        cost, time = instance.road_cost[kind], instance.road_time[kind, 0]
+        hold = instance.road_hold if kind == AV else np.zeros(len(time))
+        sums = np.stack([blend[0] * cost + blend[1] * time + blend[2] * hold, time, hold], axis=1)
+        roads = instance.usable(kind) & (net.tail != net.head)
+        weights = np.full((2, len(shortcuts.upper), 3), np.inf)
+        weights[self._ways[roads], self._arcs[roads]] = sums[roads]
+        node = stop = 0
+        scratch = np.zeros((int(shortcuts.depth.max()) + 1, 3))
+        while stop < len(self.homes):
+            if clock.overdue:
+                raise OutOfTime
+            if node < len(shortcuts.depth):
+                node = customise(shortcuts, weights, node)
+            else:
+                stop = climb(
+                    shortcuts, weights, self.homes, self.first, stop, scratch, self.hubs, out
+                )
+
+
+def _order(nodes: int, tail: Indices, head: Indices) -> Indices:
+    """Each node's rank. Shortcuts are the fill of a sparse factor, which SuperLU keeps small."""
+    ends = np.append(tail, head), np.append(head, tail)
+    adjacent = coo_array((np.ones(len(ends[0])), ends), (nodes, nodes)).tocsc()
+    matrix = (diags_array(adjacent.sum(axis=0) + 1.0) - adjacent).tocsc()
+    options = {"SymmetricMode": True}
+    factor = spilu(matrix, 1.0, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options)
+    return np.asarray(factor.perm_c, dtype=np.int64)
+
+
+def _eliminate(nodes: int, lower: Indices, upper: Indices) -> Shortcuts:
+    """An eliminated node hands its other neighbours on to its parent."""
+    neighbours = [set[int]() for _ in range(nodes)]
+    for low, high in zip(lower.tolist(), upper.tolist()):
+        neighbours[low].add(high)
+    rows, depth = [], [0] * nodes
+    for node in range(nodes):
+        rows.append(row := sorted(neighbours[node] - {node}))
+        neighbours[node].clear()
+        if row:
+            neighbours[row[0]].update(row)
+    for node in reversed(range(nodes)):
+        if rows[node]:
+            depth[node] = depth[rows[node][0]] + 1
+    start = np.cumsum([0, *map(len, rows)])
+    return Shortcuts(start, np.fromiter(chain(*rows), np.int32), np.array(depth))
+
+
+@inline
+def _relax(known: Floats, one: Floats, other: Floats) -> None:
+    """Replaces a path by the sum of two, if that is shorter."""
+    if one[DISTANCE] + other[DISTANCE] < known[DISTANCE]:
+        for quantity in range(3):
+            known[quantity] = one[quantity] + other[quantity]
+
+
+@kernel
+def customise(shortcuts: Shortcuts, weights: Floats, node: int) -> int:
+    """Eliminates nodes from `node` on, for a while. Returns the next one.
+
+    `weights[FORWARD, arc]` is the path up the arc, and `weights[BACKWARD, arc]` the one down.
+    """
+    start, upper, _ = shortcuts
+    up, down, work = weights[FORWARD], weights[BACKWARD], 0
+    while node < len(start) - 1 and work < WORK_PER_CALL:
+        for low in range(start[node], start[node + 1]):
+            across = start[upper[low]]
+            for high in range(low + 1, start[node + 1]):
+                while upper[across] != upper[high]:
+                    across += 1
+                _relax(up[across], down[low], up[high])
+                _relax(down[across], down[high], up[low])
+        work += (start[node + 1] - start[node]) ** 2
+        node += 1
+    return node
+
+
+@kernel
+def climb(
+    shortcuts: Shortcuts,
+    weights: Floats,
+    homes: Indices,
+    first: Indices,
+    stop: int,
+    paths: Floats,
+    hubs: Indices,
+    out: Floats,
+) -> int:
+    """Labels stops from `stop` on, for a while, and returns the next. `paths` is scratch space."""
+    start, upper, depth = shortcuts
+    work = 0
+    while stop < len(homes) and work < WORK_PER_CALL:
+        for way in range(2):
+            node = homes[stop]
+            for level in range(depth[node] + 1):
+                paths[level, DISTANCE] = np.inf if level < depth[node] else 0.0
+                paths[level, TIME] = paths[level, HOLD] = 0.0
+            for level in range(depth[node], -1, -1):
+                hubs[first[stop] + level] = node
+                for quantity in range(len(out)):
+                    out[quantity, way, first[stop] + level] = paths[level, quantity]
+                for arc in range(start[node], start[node + 1]):
+                    _relax(paths[depth[upper[arc]]], paths[level], weights[way, arc])
+                work += start[node + 1] - start[node]
+                if level:
+                    node = upper[start[node]]
+        stop += 1
+    return stop

@@ -1,0 +1,1 @@
+"""Replays a plan under random delays. See docs/simulation.md."""

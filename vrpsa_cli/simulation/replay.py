@@ -1,0 +1,103 @@
+"""One day of a plan under delays, with controllers that answer first come, first served.
+
+Once a call is answered, all that the AV does until its next call is known, and so is the time at
+which it lets the controller go. So calls are the only events.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from vrpsa_cli.routing.heap import Heap, pop, push
+from vrpsa_cli.runtime.arrays import Floats, Int32, Record, Records
+from vrpsa_cli.runtime.jit import inline, int64, kernel
+
+
+class Step(Record):
+    """A service, or roads of one leg that all need a controller or none."""
+
+    start: float  # it does not begin before this
+    length: float  # as planned
+    leave: float  # the vehicle does not go on before this
+    latest: float  # it is late if it begins after this
+    factor: Int32  # which of the day's factors stretches it
+    held: bool
+
+
+class Vehicle(Record):
+    first: int  # its steps
+    end: int
+    at: int  # the next one
+    time: float  # when it would begin that
+
+
+class Day(Record):
+    """What one day came to."""
+
+    calls: int
+    late_stops: int
+    late_returns: int
+    taken: float  # controller time
+
+
+class Fleet(NamedTuple):
+    steps: Records[Step]
+    vehicles: Records[Vehicle]
+    departures: Floats  # [vehicle]
+    calls: Heap  # of vehicles, by the time of their call
+    free: Heap  # of controllers, by the time from which they are free
+    handover: float
+    horizon: float
+    blur: float  # a wait or a lateness up to this is none: the checker allows it in a plan
+
+
+@inline
+def _drive_on(fleet: Fleet, vehicle: Vehicle, factors: Floats, day: Day, guided: bool) -> float:
+    """Goes on until the vehicle needs a new controller, or is home. Returns its latest release."""
+    release = vehicle.time if guided else -np.inf
+    while vehicle.at < vehicle.end:
+        step = fleet.steps[vehicle.at]
+        if step.held and vehicle.time - fleet.handover > release + 1e-10 * fleet.horizon:
+            return release
+        start = max(vehicle.time, step.start)
+        day.late_stops += start > step.latest + fleet.blur
+        vehicle.time = max(start + step.length * factors[step.factor], step.leave)
+        if step.held:
+            release = vehicle.time
+        vehicle.at += 1
+    day.late_returns += vehicle.time > fleet.horizon + fleet.blur
+    return release
+
+
+@inline
+def _replay_day(fleet: Fleet, controllers: int, factors: Floats, day: Day, waits: Floats) -> None:
+    calling = free = int64(0)
+    for controller in range(controllers):
+        free = push(fleet.free, free, -np.inf, controller)
+    for number in range(len(fleet.vehicles)):
+        vehicle = fleet.vehicles[number]
+        vehicle.at, vehicle.time = vehicle.first, fleet.departures[number]
+        _drive_on(fleet, vehicle, factors, day, False)
+        if vehicle.at < vehicle.end:
+            calling = push(fleet.calls, calling, vehicle.time - fleet.handover, number)
+    while calling:
+        call, number, calling = pop(fleet.calls, calling)
+        ready, controller, free = pop(fleet.free, free)
+        vehicle, wait = fleet.vehicles[number], ready - call if ready > call + fleet.blur else 0.0
+        waits[day.calls] = wait
+        day.calls += 1
+        vehicle.time += wait
+        release = _drive_on(fleet, vehicle, factors, day, True)
+        day.taken += release - call - wait
+        free = push(fleet.free, free, release, controller)
+        if vehicle.at < vehicle.end:
+            calling = push(fleet.calls, calling, vehicle.time - fleet.handover, number)
+
+
+@kernel
+def replay(
+    fleet: Fleet, controllers: int, factors: Floats, days: Records[Day], waits: Floats
+) -> None:
+    """Replays a day for each row of `factors`, and writes its calls' waits to `waits`."""
+    for number in range(len(days)):
+        _replay_day(fleet, controllers, factors[number], days[number], waits[number])

@@ -1,0 +1,48 @@
+"""Lays a stored plan out as the steps that a replay follows."""
+
+from collections.abc import Iterator
+from itertools import count, groupby
+
+import numpy as np
+
+from vrpsa_cli.problem.instance import Instance
+from vrpsa_cli.problem.result import Result, Route
+from vrpsa_cli.problem.visits import leaves_of, services
+from vrpsa_cli.routing.heap import Entry
+from vrpsa_cli.simulation.replay import Fleet, Step, Vehicle
+
+Row = tuple[float, float, float, float, int, bool]  # the fields of a step
+ANY_TIME = -np.inf
+
+
+def lay_out(instance: Instance, result: Result) -> Fleet:
+    factors = count()
+    rows = [list(_steps(instance, route, factors)) for route in result.routes]
+    steps, vehicles = Step.array(sum(map(len, rows))), Vehicle.array(len(rows))
+    steps[:] = [row for route in rows for row in route]
+    ends = np.cumsum([0, *map(len, rows)])
+    vehicles["first"], vehicles["end"] = ends[:-1], ends[1:]
+    departures = np.array([route.times[0] for route in result.routes], dtype=np.float64)
+    heaps = Entry.array(len(rows) + 2), Entry.array(len(rows) + 2)
+    rules = instance.handover, instance.horizon, instance.grace
+    return Fleet(steps, vehicles, departures, *heaps, *map(float, rules))
+
+
+def _steps(instance: Instance, route: Route, factors: Iterator[int]) -> Iterator[Row]:
+    edges, leaves = instance.network.edges_along(route.nodes), leaves_of(route)
+    held = (~instance.network.av_enabled[edges] & (route.vehicle == "av")).tolist()
+    served, visit = list(filter(None, services(instance, route))), 0
+
+    def leg(first: int, last: int) -> Iterator[Row]:
+        factor = next(factors)
+        for needs, roads in groupby(range(first, last), key=held.__getitem__):
+            length = sum(route.times[road + 1] - leaves[road] for road in roads)
+            yield ANY_TIME, length, ANY_TIME, np.inf, factor, needs
+
+    for service, following in zip(served, [*served[1:], None]):
+        yield from leg(visit, service.visit)
+        visit, customer = service.visit, service.customer
+        leave = ANY_TIME if following and following.visit == visit else leaves[visit]
+        latest = customer.window[1] if customer.window else np.inf
+        yield service.start, customer.service_time or 0.0, leave, latest, next(factors), False
+    yield from leg(visit, len(edges))
