@@ -40,7 +40,9 @@ class Worker:
 
     def run(self, job: Job) -> Reply:
         if job.action == "solve":  # so that compilation does not count as hanging
-            started = self._ask(Job("start", job.arguments[1:], START_SECONDS, job.version))
+            instance, options = job.arguments
+            needs = options, len(instance.customers)
+            started = self._ask(Job("start", needs, START_SECONDS, job.version))
             if started.failure:
                 return started
         return self._ask(job)

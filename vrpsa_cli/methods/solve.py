@@ -15,8 +15,8 @@ from vrpsa_cli.instances import overrides
 from vrpsa_cli.methods import screening
 from vrpsa_cli.methods.idling import with_little_idling
 from vrpsa_cli.methods.run import Run
-from vrpsa_cli.methods.search.search import search
-from vrpsa_cli.methods.search.warm_up import prepare_search
+from vrpsa_cli.methods.search.search import FEW, search
+from vrpsa_cli.methods.search.warm_up import prepare_priced_search, prepare_search
 from vrpsa_cli.methods.start import begin_from, require_usable
 from vrpsa_cli.problem.conversion import plan_result, tidy
 from vrpsa_cli.problem.instance import Instance
@@ -47,7 +47,7 @@ def solve_instance(
     if proof is None and instance.customers:
         prepare_paths()
         if (proof := screening.out_of_reach(Router(instance))) is None:
-            start_up(options)
+            start_up(options, len(instance.customers))
     run = Run(instance, options, Clock(options.seconds))
     with run.clock.catching_interrupts():
         if proof is not None:
@@ -82,8 +82,8 @@ def _require_fitting_model(instance: Instance, options: Options) -> None:
             raise InputError(f"{model} cannot express {rules}; use {name} {other}")
 
 
-def start_up(options: Options) -> None:
-    """Imports and compiles what the options need."""
+def start_up(options: Options, customers: int) -> None:
+    """Imports and compiles what the options need, for an instance of this size."""
     if options.method != "search":
         require_solver(options.solver)
         import_module("vrpsa_cli.methods.exact")
@@ -96,6 +96,8 @@ def start_up(options: Options) -> None:
         prepare_reordering()
     elif options.method == "search" or options.warm_start:
         prepare_search()
+        if customers > FEW:
+            prepare_priced_search()
     if options.bound:
         from vrpsa_cli.methods.bounding.pricer import prepare_pricing
 

@@ -23,7 +23,7 @@ HELD = style.ORANGE
 def save_plan(instance: Instance, result: Result | None, path: Path) -> None:
     style.require_positions(instance)
     if (format := path.suffix[1:].lower()) == "html":
-        from vrpsa_cli.plots.explorer import page  # Bokeh is an extra
+        from vrpsa_cli.plots.explorer.page import page  # Bokeh is an extra
 
         write_atomically(path, page(instance, result))
     else:

@@ -28,9 +28,8 @@ from vrpsa_cli.runtime.jit import inline, inner, int64
 
 NO_LEG = 0  # the first slot stays empty, so that a table of zeros knows no leg
 WAIT = 0  # the stretch
-ONE_PATH, TWO_PATHS, COMPLETE = range(
-    3
-)  # a leg's detail: the cheapest path, the fastest too, or all
+# A leg's detail: the cheapest path, the fastest too, or all options.
+ONE_PATH, TWO_PATHS, COMPLETE = range(3)
 TINY = 10  # stops, up to which an instance gets many more walks
 WALKS = 12  # per leg
 SLACK_SHARE = 1 / 1000  # of the horizon: walks this close in time count as the same option

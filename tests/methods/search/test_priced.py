@@ -8,9 +8,10 @@ from pytest import approx
 
 from tests.helpers import new_run, random_instance, random_town, solved, stage
 from vrpsa_cli import InputError, check, solve
-from vrpsa_cli.methods.search.distances import HubLabels, links
+from vrpsa_cli.methods.search.distances import links
+from vrpsa_cli.methods.search.hub_labels import HubLabels
 from vrpsa_cli.methods.search.timetable import Timetable
-from vrpsa_cli.methods.search.warm_up import prepare_search
+from vrpsa_cli.methods.search.warm_up import prepare_priced_search
 from vrpsa_cli.problem.conversion import plan_result
 from vrpsa_cli.problem.instance import AV, KINDS
 from vrpsa_cli.problem.plan import Tour, fits
@@ -20,7 +21,7 @@ from vrpsa_cli.routing.nearest import nearest_customers
 
 @pytest.mark.parametrize("seed", range(12))
 def test_hub_labels_agree_with_dijkstra_at_any_price(seed):
-    prepare_search()
+    prepare_priced_search()
     run = new_run(random_instance(seed, nodes=40, customers=15, real=True))
     labels = HubLabels(run.instance, run.clock)
     cache = labels.new_cache(np.arange(16) % 3)  # so small that links push each other out
@@ -39,7 +40,7 @@ def test_hub_labels_agree_with_dijkstra_at_any_price(seed):
 
 
 def test_nearest_customers_are_the_nearest():
-    prepare_search()
+    prepare_priced_search()
     run = new_run(random_town(1, 60))
     near, cost = nearest_customers(run.router, 9, run.clock), run.tables.cost[1]
     for stop in run.customers:
@@ -50,7 +51,7 @@ def test_nearest_customers_are_the_nearest():
 @pytest.mark.parametrize("day", [False, True])
 @pytest.mark.parametrize("seed", range(4))
 def test_a_timetable_that_fits_its_slots_passes_the_checker(seed, day):
-    prepare_search()
+    prepare_priced_search()
     run = new_run(replace(random_town(seed, 30, day, budget=2), fleet=(30, 0)))
     trips = [run.planner.trip(Tour(AV, [stop])) for stop in run.customers]
     table = Timetable(run.instance, trips, np.random.default_rng(seed))

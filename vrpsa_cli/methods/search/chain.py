@@ -158,11 +158,11 @@ class Chain:
         problem, draft = self.search.problem, self.search.draft
         self._set_routes(tours)
         stops = np.flatnonzero(draft.nodes["route"] == NONE)[1:]
-        self.state.noise = 0.0
+        self.state.noise, self.state.first_solution = 0.0, True
         for first in range(0, len(stops), BATCH):
             batch = stops[first : first + BATCH]
             draft.removed[: len(batch)], self.state.removed = batch, len(batch)
-            if clock.expired or not recreate(problem, draft, False, True):
+            if clock.expired or not recreate(problem, draft, False):
                 return False
         return self.start_from(tours_of(self.search.candidate), clock)
 
@@ -173,6 +173,7 @@ class Chain:
                 return False
             self.planner.time(tour, blocked_pieces([]), 1.0)
         self._set_routes(tours)
+        self.state.first_solution = False
         self.search.timer.query.beam = self._beam
         return decide(self.search, np.inf)
 

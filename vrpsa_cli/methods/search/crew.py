@@ -7,7 +7,7 @@ import numpy as np
 
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.search.chain import FIRMNESS, Chain, hold_of, make_problem, tours_of
-from vrpsa_cli.methods.search.distances import HubLabels, spread_columns
+from vrpsa_cli.methods.search.hub_labels import HubLabels, spread_columns
 from vrpsa_cli.methods.search.savings import savings_tours
 from vrpsa_cli.problem.instance import HDV, KINDS
 from vrpsa_cli.problem.plan import Tour, within_fleet
@@ -36,11 +36,8 @@ class Crew:
         for number in range(run.options.threads):
             problem = make_problem(run.router, labels.new_cache(columns), near, timed=False)
             rules = problem.rules
-            rules.firm, rules.wild_rate, rules.flip_rate = (
-                True,
-                0.0,
-                min(rules.flip_rate, FLIP_RATE),
-            )
+            rules.firm, rules.wild_rate = True, 0.0
+            rules.flip_rate = min(rules.flip_rate, FLIP_RATE)
             chain = Chain(problem, run.planner, [run.options.seed, number, len(run.stages)])
             chain.state.time_weight = rules.haste_price
             chain.set_prices(FIRMNESS)
@@ -97,7 +94,6 @@ def _outcome(chains: list[Chain]) -> Outcome:
     valid = [tour for solution in ends for tour in tours_of(solution)]
     broken = any(solution.totals.excess or solution.totals.late for solution in ends)
     hold = sum(map(hold_of, ends))
-    priced = hold * chains[0].search.problem.distances.terms.hold_price
-    return Outcome(
-        tours, None if broken else valid, sum(s.totals.cost for s in ends) - priced, hold
-    )
+    price = chains[0].search.problem.distances.terms.hold_price
+    cost = sum(solution.totals.cost for solution in ends) - price * hold
+    return Outcome(tours, None if broken else valid, cost, hold)

@@ -9,16 +9,12 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from vrpsa_cli.problem.instance import AV, HDV, KINDS, Instance
-from vrpsa_cli.routing.dijkstra import BACKWARD, FASTEST, FORWARD
-from vrpsa_cli.routing.hierarchy import Hierarchy
-from vrpsa_cli.routing.router import Tables, ratio
+from vrpsa_cli.problem.instance import AV, KINDS, Instance
+from vrpsa_cli.routing.dijkstra import BACKWARD, FORWARD
+from vrpsa_cli.routing.router import Tables
 from vrpsa_cli.runtime.arrays import Floats, Indices, Record, Records, RecordTable
-from vrpsa_cli.runtime.clock import Clock
 from vrpsa_cli.runtime.jit import inline, inner, int64, kernel, unsigned
 
-ROW_LENGTH = 256
-TIE = 1e-9  # the weight of controller time among equally cheap paths, in typical costs
 # Rows of `Distances.labels`. A kind's cost is at `CHEAPEST_ROW[kind]`, and its time follows.
 CHEAPEST_ROW, HOLD_ROW, FASTEST_ROW, ROWS = (0, 3), 2, (5, 6), 7
 
@@ -51,27 +47,19 @@ class Distances(NamedTuple):
     labels: Floats  # [row, way, hub]
 
 
-def _make(
+def make_distances(
     instance: Instance, column: Indices, first: Indices, hubs: Indices, labels: Floats
 ) -> Distances:
     links, terms = Link.table(len(KINDS) * len(column), int(column.max()) + 1), Terms.one()
     terms.no_cost = 1e3 * (instance.road_cost.sum() + sum(instance.fixed_cost))
     terms.no_time, terms.handover = 1e3 * instance.horizon, instance.handover
-    return Distances(
-        links,
-        column,
-        np.ones(len(KINDS), np.int64),
-        terms,
-        np.zeros((0, 0, 0, 0)),
-        first,
-        hubs,
-        labels,
-    )
+    stamp, no_table = np.ones(len(KINDS), np.int64), np.zeros((0, 0, 0, 0))
+    return Distances(links, column, stamp, terms, no_table, first, hubs, labels)
 
 
 def from_tables(instance: Instance, tables: Tables) -> Distances:
     stops = np.arange(len(instance.stops))
-    distances = _make(instance, stops, stops, np.zeros(0, np.int32), np.zeros((0, 0, 0)))
+    distances = make_distances(instance, stops, stops, np.zeros(0, np.int32), np.zeros((0, 0, 0)))
     links, terms = distances.links, distances.terms
     links["cost"] = np.minimum(np.vstack(list(tables.cost)), terms.no_cost)
     links["time"] = np.minimum(np.vstack(list(tables.time)), terms.no_time)
@@ -83,67 +71,12 @@ def from_tables(instance: Instance, tables: Tables) -> Distances:
     return distances._replace(costs=np.stack([costs, costs.transpose(0, 2, 1)], axis=1).copy())
 
 
-def tables_from(cache: Distances) -> Tables:
-    """The tables of all legs, which hub labels fill far faster than Dijkstra's algorithm."""
-    size = len(cache.column)
-    tails, heads = np.divmod(np.arange(size**2), size)
-    found = np.stack([links(cache, kind, tails, heads) for kind in KINDS]).reshape(-1, size, size)
-    hold = found["hold"][AV] - cache.terms.handover * (found["hold"][AV] > 0)
-    return Tables(found["cost"], found["time"], found["fastest"], hold)
-
-
 def links(distances: Distances, kind: int, tails: Indices, heads: Indices) -> NDArray[Any]:
     found = np.zeros(len(tails), Link.dtype)
     copy_links(
         distances, kind, tails.astype(np.int64), heads.astype(np.int64), cast(Records[Link], found)
     )
     return found
-
-
-def spread_columns(near: Indices) -> Indices:
-    """A column for each stop: the one that is rarest around it, so that near stops seldom clash."""
-    if len(near) <= ROW_LENGTH:
-        return np.arange(len(near))
-    column = np.full(len(near), ROW_LENGTH)  # not chosen yet
-    column[0], ranks = 0, np.linspace(0, near.shape[1] - 1, 8).astype(int)
-    for stop in range(1, len(near)):
-        around = column[near[near[stop, ranks]]].ravel()
-        column[stop] = 1 + np.bincount(around, minlength=ROW_LENGTH)[1:ROW_LENGTH].argmin()
-    return column
-
-
-class HubLabels:
-    """Owns the labels, which the caches of all threads share."""
-
-    def __init__(self, instance: Instance, clock: Clock) -> None:
-        self.instance, self.clock, self.hierarchy = instance, clock, Hierarchy(instance)
-        self.labels = np.empty((ROWS, 2, len(self.hierarchy.hubs)))
-        self.hold_price, self._caches = 0.0, list[Distances]()
-        for kind in KINDS:
-            self._label_cheapest(kind)
-        fastest = self.labels[FASTEST_ROW[AV] :][:1], self.labels[FASTEST_ROW[HDV] :][:1]
-        self.hierarchy.label(HDV, FASTEST, fastest[HDV], clock)
-        if instance.budget and (factor := ratio(*instance.road_time[:, 0])):
-            np.multiply(fastest[HDV], factor, out=fastest[AV])
-        else:
-            self.hierarchy.label(AV, FASTEST, fastest[AV], clock)
-
-    def new_cache(self, column: Indices) -> Distances:
-        hubs = self.hierarchy.first, self.hierarchy.hubs
-        self._caches.append(_make(self.instance, column, *hubs, self.labels))
-        return self._caches[-1]
-
-    def set_price(self, hold_price: float) -> None:
-        self.hold_price = hold_price
-        self._label_cheapest(AV)
-        for cache in self._caches:
-            cache.terms.hold_price = hold_price
-            cache.stamp[AV] += len(cache.column)
-
-    def _label_cheapest(self, kind: int) -> None:
-        tie = TIE * self.instance.rate
-        out = self.labels[CHEAPEST_ROW[kind] :][: 3 if kind == AV else 2]
-        self.hierarchy.label(kind, (1.0, tie / 100, self.hold_price + tie), out, self.clock)
 
 
 @inner

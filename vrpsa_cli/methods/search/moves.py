@@ -9,7 +9,7 @@ from vrpsa_cli.routing.dijkstra import NONE
 from vrpsa_cli.runtime.arrays import Indices
 from vrpsa_cli.runtime.jit import inline, inner, int64
 
-# The shares of the first three moves. The rest only ruin and recreate.
+# The shares of the first two moves; the rules give that of flips. The rest only ruin and recreate.
 REVERSE_RATE = 0.02
 TAIL_RATE = 0.05
 TAIL_PARTNERS = 12  # the nearest customers, among which a tail swap picks
@@ -124,7 +124,7 @@ def perturb(problem: Problem, draft: Draft, scale: float) -> bool:
     """
     state, rules = draft.state, problem.rules
     if rules.firm and uniform(state) < STAY_RATE:
-        state.focus = _near(problem, draft, state.focus, STAY_AMONG)
+        state.focus = _near(problem, draft, state.focus, int64(STAY_AMONG))
     else:
         state.focus = draft.members[below(state, state.members)]
     stop, roll = state.focus, uniform(state)
@@ -135,7 +135,7 @@ def perturb(problem: Problem, draft: Draft, scale: float) -> bool:
         set_route(problem, draft, index, int64(draft.routes[index].kind), stops)
         return True
     if roll < REVERSE_RATE + TAIL_RATE:
-        swap_tails(problem, draft, stop, _near(problem, draft, stop, TAIL_PARTNERS))
+        swap_tails(problem, draft, stop, _near(problem, draft, stop, int64(TAIL_PARTNERS)))
     elif roll < REVERSE_RATE + TAIL_RATE + rules.flip_rate:
         _change_vehicle(problem, draft, index)
         if not state.touched:
@@ -147,4 +147,4 @@ def perturb(problem: Problem, draft: Draft, scale: float) -> bool:
         state.time_weight = TIME_WEIGHT * rules.rate * uniform(state)
     state.noise = scale * uniform(state) ** 3 if uniform(state) < rules.wild_rate else 0.0
     ruin(problem, draft, stop)
-    return recreate(problem, draft, uniform(state) < OPEN_RATE, False)
+    return recreate(problem, draft, uniform(state) < OPEN_RATE)

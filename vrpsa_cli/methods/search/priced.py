@@ -10,8 +10,8 @@ from collections.abc import Callable
 
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.search.crew import Crew, Outcome
-from vrpsa_cli.methods.search.distances import HubLabels
 from vrpsa_cli.methods.search.fitting import fit
+from vrpsa_cli.methods.search.hub_labels import HubLabels
 from vrpsa_cli.methods.search.steering import Steering
 from vrpsa_cli.problem.instance import AV
 from vrpsa_cli.problem.plan import Tour
@@ -26,6 +26,9 @@ PACE = 70_000  # iterations that a second is taken to hold
 SCHEDULING = 0.6  # the most time for one schedule, in epochs
 ITERATIONS_PER_MOVE = 20  # that take as long as one move of the schedule
 FIT_SHARE = 0.16  # of the run; it becomes available bit by bit in the second half
+FIT_WORK = 0.3  # of a fit besides its schedule, in epochs
+EARLY_GAIN = 0.02  # by which tours must beat the plan to be fitted, times the share that is left
+RESCUE_COST = 0.03  # the share that it is taken to cost if HDVs take the routes that clash
 NEAR_MISS = 0.005  # the share of controller time that is above the budget
 SAVE_PERIOD = 20  # epochs between the fits that are always made, so that Ctrl-C loses little
 PRICE_STEP = 0.05  # the relative change for which paths are priced anew
@@ -57,7 +60,9 @@ class PricedSearch:
             outcome = self.crew.anneal(outcome.tours, high, low, *self._epoch(left))
             last = left == 0 or self.clock.expired
             if self._is_worth_fitting(outcome, 0 if last else left):
-                self._fit(outcome, True, rescue=last and self.run.cost > 1.03 * outcome.cost)
+                self._fit(
+                    outcome, True, rescue=last and self.run.cost > (1 + RESCUE_COST) * outcome.cost
+                )
             show(1 - left / self.epochs)
             if last:
                 break
@@ -91,7 +96,7 @@ class PricedSearch:
             return False
         near_limit = 0.9 < outcome.hold / (self.steering.limit(share) or math.inf) < 1.08
         wanted = near_limit or (self.steering.fine > 0 and left & (left - 1) == 0)
-        return wanted and share <= 0.5 and outcome.cost < self.run.cost * (1 - 0.02 * share)
+        return wanted and share <= 0.5 and outcome.cost < self.run.cost * (1 - EARLY_GAIN * share)
 
     def _fit(self, outcome: Outcome, in_earnest: bool, rescue: bool) -> None:
         if outcome.valid is None:
@@ -105,7 +110,7 @@ class PricedSearch:
         self.steering.learn(found, outcome.hold, in_earnest)
         self.schedules += 1
         if in_earnest:
-            self._spent += 0.3 + SCHEDULING * (1.0 if found.overload else 1 - found.ease)
+            self._spent += FIT_WORK + SCHEDULING * (1.0 if found.overload else 1 - found.ease)
         cheaper = self.near_miss is None or outcome.cost < self.near_miss.cost
         if 0 < found.overload < NEAR_MISS * found.taken and cheaper:
             self.near_miss = outcome

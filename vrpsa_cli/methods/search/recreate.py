@@ -209,11 +209,11 @@ def _open(problem: Problem, draft: Draft, kind: int) -> int:
 
 
 @kernel
-def recreate(problem: Problem, draft: Draft, open_route: bool, thorough: bool) -> bool:
+def recreate(problem: Problem, draft: Draft, open_route: bool) -> bool:
     """Inserts each removed stop where it is cheapest. Returns whether all found a place.
 
-    With `open_route` the first of them starts a new route, if a vehicle is free. With `thorough`
-    each is tried everywhere.
+    With `open_route` the first of them starts a new route, if a vehicle is free. In a first
+    solution, each stop is tried everywhere.
     """
     _sort_removed(problem, draft)
     count, draft.state.removed = draft.state.removed, 0
@@ -223,7 +223,7 @@ def recreate(problem: Problem, draft: Draft, open_route: bool, thorough: bool) -
         if kind == NONE:
             if problem.rules.neighbours:
                 price, before = _best_nearby(problem, draft, stop, (price, before))
-            if before == NONE or thorough:
+            if before == NONE or draft.state.first_solution:
                 price, before = _best_anywhere(problem, draft, stop, (price, before))
             kind = _best_new(problem, draft, stop, price)
         if kind != NONE:

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import Any
+from typing import Any, NamedTuple
 
 from vrpsa_cli.methods.run import Run
-from vrpsa_cli.methods.search.distances import from_tables, tables_from
+from vrpsa_cli.methods.search.distances import from_tables
+from vrpsa_cli.methods.search.hub_labels import tables_from
 from vrpsa_cli.methods.search.priced import PricedSearch
 from vrpsa_cli.methods.search.timed import TimedSearch
 from vrpsa_cli.problem.plan import Tour, within_fleet
@@ -20,8 +21,16 @@ MANY = 400  # above which none is
 PRICED_SHARE = 0.3  # of the run, between the two
 MENDING_COST = 0.004  # the share that it is taken to cost to mend a near miss
 WARM, FINISHING = 0.3, 0.35  # the heat for a stored start, and after the priced search
-Show = Callable[[float], None]  # takes the share of the work that is done
+BAR = "{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
 Facts = dict[str, Any]
+
+
+class Task(NamedTuple):
+    start: list[Tour]
+    heat: float  # below 1, the search stays close to the start
+    clock: Clock
+    iterations: int | None  # for each thread
+    show: Callable[[float], None]  # takes the share of the work that is done
 
 
 def search(run: Run, clock: Clock, iterations: int | None) -> None:
@@ -34,72 +43,54 @@ def improve(
     """Anneals from the given tours, if any. A `heat` below 1 stays close to them."""
     if clock.expired:
         return
-    layout, start = (
-        "{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}",
-        within_fleet(run.instance, start),
-    )
-    with run.stage("search") as facts, progress_bar(1, "search", bar_format=layout) as bar:
+    with run.stage("search") as facts, progress_bar(1, "search", bar_format=BAR) as bar:
 
         def show(done: float) -> None:
             if run.history:
                 bar.set_postfix_str(f"best {run.history[-1][1]:.8g}", refresh=False)
-            bar.update(min(1, done) - bar.n)
+            bar.update(max(0, min(1, done) - bar.n))
 
+        task = Task(within_fleet(run.instance, start), heat, clock, iterations, show)
         if len(run.customers) <= FEW:
-            facts |= _timed_search(run, run.tables, start, clock, iterations, heat, show)
+            facts |= _timed_search(run, run.tables, task)
         elif len(run.customers) > MANY:
-            facts |= _priced_search(run, start, clock, iterations, heat, show)[1]
+            facts |= _priced_search(run, task)[1]
         else:
-            facts |= _both(run, start, clock, iterations, heat, show)
+            facts |= _both(run, task)
 
 
-def _priced_search(
-    run: Run, start: list[Tour], clock: Clock, iterations: int | None, heat: float, show: Show
-) -> tuple[PricedSearch, Facts]:
-    priced = PricedSearch(run, clock, iterations)
-    priced.improve(start, heat, show)
+def _priced_search(run: Run, task: Task) -> tuple[PricedSearch, Facts]:
+    priced = PricedSearch(run, task.clock, task.iterations)
+    priced.improve(task.start, task.heat, task.show)
     price, made = priced.labels.hold_price, priced.crew.iterations
     return priced, {"iterations": made, "schedules": priced.schedules, "price": price}
 
 
-def _both(
-    run: Run, start: list[Tour], clock: Clock, iterations: int | None, heat: float, show: Show
-) -> Facts:
+def _both(run: Run, task: Task) -> Facts:
     """Exact timing goes on from the priced search, and can mend tours that only just failed."""
-    first = iterations and math.ceil(PRICED_SHARE * iterations)
-    priced, facts = _priced_search(
-        run, start, clock.share(PRICED_SHARE), first, heat, lambda done: show(PRICED_SHARE * done)
+    first = task._replace(
+        clock=task.clock.share(PRICED_SHARE), show=lambda done: task.show(PRICED_SHARE * done)
     )
-    if clock.expired or (iterations and first == iterations):
+    rest = task.iterations
+    if task.iterations:
+        rest = math.floor((1 - PRICED_SHARE) * task.iterations)
+        first = first._replace(iterations=task.iterations - rest)
+    priced, facts = _priced_search(run, first)
+    if task.clock.expired or rest == 0:
         return facts
     start, missed = [Tour(trip.kind, trip.stops) for trip in run.plan or []], priced.near_miss
     if missed and missed.valid and missed.cost < (1 - MENDING_COST) * run.cost:
         start = missed.valid
     priced.labels.set_price(0.0)
     tables = tables_from(priced.crew.chains[0].search.problem.distances)
-    rest = iterations - first if iterations and first else None
-    timed = _timed_search(
-        run,
-        tables,
-        start,
-        clock,
-        rest,
-        FINISHING if start else 1.0,
-        lambda done: show(max(PRICED_SHARE, done)),
-    )
+    second = task._replace(start=start, heat=FINISHING if start else 1.0, iterations=rest)
+    timed = _timed_search(run, tables, second)
     return facts | timed | {"iterations": facts["iterations"] + timed["iterations"]}
 
 
-def _timed_search(
-    run: Run,
-    tables: Tables,
-    start: list[Tour],
-    clock: Clock,
-    iterations: int | None,
-    heat: float,
-    show: Show,
-) -> Facts:
+def _timed_search(run: Run, tables: Tables, task: Task) -> Facts:
     """Each thread searches by itself, and the best plan counts."""
+    start, heat, clock, iterations, show = task
     distances = from_tables(run.instance, tables)
     near = nearest_customers(run.router, FEW, clock)
     searches = [TimedSearch(run, distances, near, number) for number in range(run.options.threads)]
@@ -109,11 +100,8 @@ def _timed_search(
         while wait(jobs, timeout=0.05).not_done:
             if (best := min(chain.best_cost for chain in chains)) < math.inf:
                 run.improved(best)
-            show(
-                max(
-                    clock.elapsed / clock.seconds, searches[0].iterations / (iterations or math.inf)
-                )
-            )
+            made = searches[0].iterations / iterations if iterations else 0.0
+            show(max(made, clock.elapsed / clock.seconds))
         for job in jobs:
             job.result()  # raises what the thread raised
     for chain in sorted(chains, key=lambda chain: chain.best_cost):

@@ -125,6 +125,7 @@ class State(Record):
     touched: int  # how many of `Draft.touched` are in use
     removed: int  # how many of `Draft.removed` are in use
     last_valid: int  # the latest iteration that ended with no broken rule
+    first_solution: bool  # the draft is being filled for the first time
     load_ok: int  # iterations since the last change of prices that ended with no excess load
     late_ok: int  # with no lateness
     overload_ok: int  # with no overload

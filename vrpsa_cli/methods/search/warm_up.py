@@ -6,7 +6,8 @@ import numpy as np
 
 from vrpsa_cli.methods.search.anneal import anneal
 from vrpsa_cli.methods.search.chain import Chain, make_problem
-from vrpsa_cli.methods.search.distances import HubLabels, copy_links, from_tables
+from vrpsa_cli.methods.search.distances import copy_links, from_tables
+from vrpsa_cli.methods.search.hub_labels import HubLabels
 from vrpsa_cli.methods.search.recreate import recreate
 from vrpsa_cli.methods.search.rings import set_routes
 from vrpsa_cli.methods.search.savings import savings_tours
@@ -23,7 +24,8 @@ from vrpsa_cli.runtime.clock import Clock
 from vrpsa_cli.runtime.jit import compile_once
 
 
-def _prepare_annealing() -> None:
+@cache
+def prepare_search() -> None:
     def exercise() -> None:
         router, clock = Router(tiny_instance()), Clock(3600)
         distances = from_tables(router.instance, router.tables(clock))
@@ -38,7 +40,7 @@ def _prepare_annealing() -> None:
 
 
 @cache
-def prepare_search() -> None:
+def prepare_priced_search() -> None:
     def exercise() -> None:
         planner, router = tiny_planner(), Router(tiny_instance())
         distances = HubLabels(router.instance, planner.clock).new_cache(np.arange(3))
@@ -47,5 +49,5 @@ def prepare_search() -> None:
         trips = list(filter(None, [planner.trip(Tour(AV, [1, 2]))]))
         Timetable(planner.instance, trips, np.random.default_rng(0)).drop_worst()
 
-    _prepare_annealing()
+    prepare_search()
     compile_once("city", [climb, place, copy_links], exercise)

@@ -1,4 +1,4 @@
-// What the page of explorer.py does when its slider moves, or something is clicked.
+// What the page of page.py does when its slider moves, or something is clicked.
 
 function timeText(time, dayStart) {
   if (dayStart === null) return String(Number(time.toPrecision(5)))
