@@ -1,4 +1,4 @@
-# What a hand-over time costs, and what waiting saves. Roads on these grids take 1 to about 12.
+# What a hand-over time costs, and what waiting saves. The horizons are 160 to 190.
 name: day
 instances: [P-n40-k5, P-n45-k5, P-n50-k10, P-n60-k10]
 defaults:

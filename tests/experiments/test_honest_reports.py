@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from msgspec.structs import replace
 
-from tests.helpers import document
+from tests.helpers import case, document, solved
 from vrpsa_cli import read_result, write_result
 from vrpsa_cli.problem.result import Result
 
@@ -62,3 +62,15 @@ def test_a_folder_that_cannot_be_locked_is_refused(write, refusal):
     write("a.json", json.dumps(document()))
     Path("out/sweep.lock").mkdir(parents=True)
     assert "out: cannot lock it" in refusal("sweep", write("s.yaml", CONFIG % 1), "--output", "out")
+
+
+def test_the_controllers_table_shows_the_best_plan_with_at_most_that_many(vrpsa):
+    """The run with two controllers repeats the plan for none, as if its search had gone badly."""
+    write_result("runs/1.json", solved(case(), budget=1, iterations=500))
+    poor = solved(case(), budget=0, iterations=500)
+    write_result("runs/0.json", poor)
+    two = {"overrides": {"budget": 2}, "parameters": poor.parameters | {"budget": 2}}
+    write_result("runs/2.json", replace(poor, **two))
+    table = vrpsa("report", "runs", "--table", "controllers-delay", "--format", "csv").stdout
+    costs = [float(line.split(",")[1]) for line in table.splitlines()[1:]]
+    assert costs == [poor.total_cost, 14.8, 14.8] and poor.total_cost > 14.8
