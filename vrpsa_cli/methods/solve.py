@@ -99,7 +99,7 @@ def start_up(options: Options, customers: int) -> None:
         if customers > FEW:
             prepare_priced_search()
     if options.bound:
-        from vrpsa_cli.methods.bounding.pricer import prepare_pricing
+        from vrpsa_cli.methods.bounding.warm_up import prepare_pricing
 
         import_module("vrpsa_cli.methods.bounding.bound")
         prepare_pricing()

@@ -17,6 +17,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from llvmlite.binding import get_host_cpu_name
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from vrpsa_cli.runtime.cache import cache_folder
 from vrpsa_cli.runtime.clock import Clock
@@ -28,6 +29,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 int64 = cast(Callable[[Any], int], np.int64)
 # As an index, an unsigned number spares the test for a negative one. Do no arithmetic on it.
 unsigned = cast(Callable[[Any], int], np.uint64)
+lowest_bit = cast(Callable[[int], int], trailing_zeros)  # its position; only in kernels
 _FLAGS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _ROOT = Path(__file__).resolve().parents[2]
 log = logging.getLogger("vrpsa")

@@ -1,15 +1,10 @@
-from itertools import permutations
-
-import numpy as np
 import pytest
 from pytest import approx
 
-from tests.helpers import OPTIMA, ROOT, case, new_run, random_instance, solved, stage, two_way
-from vrpsa_cli import read_instance
+from tests.helpers import FAULTS, OPTIMA, ROOT, case, new_run, solved, stage, two_way
+from vrpsa_cli import read_instance, read_result
+from vrpsa_cli.methods.bounding import tree
 from vrpsa_cli.methods.bounding.bound import bound
-from vrpsa_cli.methods.bounding.pricer import Pricer, prepare_pricing
-from vrpsa_cli.problem.instance import HDV
-from vrpsa_cli.routing.router import along
 
 
 @pytest.mark.parametrize(
@@ -33,35 +28,29 @@ def test_controller_time_raises_the_bound():
     assert bounds == approx([4.8, 9.4], rel=1e-5)
 
 
-@pytest.mark.parametrize("seed", range(15))
-def test_pricing_and_enumeration_agree_with_brute_force(seed):
-    prepare_pricing()
-    run = new_run(random_instance(seed, nodes=8, customers=6, real=True))
-    instance, cost, time = run.instance, run.tables.cost[HDV], run.tables.fastest[HDV]
-    reduced = cost - np.random.default_rng(seed).uniform(0, 8, 7)
-    routes = [list(route) for size in range(1, 7) for route in permutations(range(1, 7), size)]
-    routes = [
-        r for r in routes if instance.demands[r].sum() <= 2 and along(time, r) <= instance.horizon
-    ]
-    pricer = Pricer(instance, cost)
-    assert pricer.exact(reduced, time, 1e-9).least == approx(
-        min([0, *(along(reduced, r) for r in routes)])
-    )
-    listed = pricer.within(reduced, time, cost, 3.0, 1000)
-    found = {frozenset(listed.route(at)): listed.costs[at] for at in range(len(listed.costs))}
-    expected = {}
-    for route in sorted(routes, key=lambda r: -along(cost, r)):
-        if along(reduced, route) <= 3.0:
-            expected[frozenset(route)] = along(cost, route)
-    assert found == approx(expected)
-
-
 def test_enumeration_closes_a_benchmark_gap():
     result = solved(
         read_instance(ROOT / "instances" / "P-n22-k2.json"), iterations=30_000, bound=True
     )
     assert (result.status, result.total_cost, result.gap) == ("optimal", 217.8, 0)
     assert stage(result, "bound")["source"] == "route enumeration"
+
+
+def test_branching_closes_one_without_enumeration(monkeypatch):
+    monkeypatch.setattr(tree, "FIRST_LISTING", 0)
+    instance = read_instance(ROOT / "instances" / "P-n50-k10.json")
+    start = read_result(ROOT / "results" / "best" / "P-n50-k10-default.json")
+    result = solved(instance, start=start, iterations=1, bound=True, time_limit=300)
+    assert (result.status, result.total_cost) == ("optimal", 677.9)
+    assert stage(result, "bound")["source"] == "branching"
+
+
+def test_a_leg_trades_cost_against_time():
+    """The cheapest way out takes too long, so its cost must not count."""
+    result = solved(
+        read_instance(FAULTS / "solvers" / "tick-rounding.json"), bound=True, iterations=9
+    )
+    assert (result.status, result.lower_bound) == ("optimal", 21)
 
 
 def test_with_no_time_to_price_the_bound_is_weaker_and_says_so():

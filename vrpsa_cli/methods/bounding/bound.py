@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrpsa_cli.methods.bounding.closing import close_gap
 from vrpsa_cli.methods.bounding.relaxation import MARGIN, Relaxation
+from vrpsa_cli.methods.bounding.scheduling import Scheduler, schedule_tick
+from vrpsa_cli.methods.bounding.tree import Tree
 from vrpsa_cli.methods.run import OPTIMALITY_TOLERANCE, Run
 from vrpsa_cli.methods.screening import least_cost
 from vrpsa_cli.methods.search.search import improve
 from vrpsa_cli.problem.instance import KINDS
-from vrpsa_cli.problem.plan import Tour
-from vrpsa_cli.runtime.clock import Clock, OutOfTime
+from vrpsa_cli.problem.plan import Plan, Tour
+from vrpsa_cli.runtime.clock import OutOfTime
 from vrpsa_cli.runtime.isolate import isolated
 
 
@@ -22,13 +23,19 @@ class Proof(NamedTuple):
     source: str
     converged: bool = False  # column generation had nothing left to prove
     tours: list[Tour] | None = None  # the relaxation's optimum, if it is below the plan
+    plan: Plan | None = None  # a cheaper one, from scheduling
+
+    def raised(self, bound: float, source: str) -> "Proof":
+        bound *= 1 - MARGIN
+        return self._replace(bound=bound, source=source) if bound > self.bound else self
 
 
 def bound(run: Run) -> None:
     with run.stage("bound") as facts:
         first = Proof(least_cost(run.router) * (1 - MARGIN), "distances to the depot")
-        clock = run.clock.share(0.97)
-        proof = isolated(lambda: _proofs(run, first, clock), clock) or first
+        clock = run.clock.share(0.97 if run.plan else 0.5)
+        proof = isolated(lambda: _proofs(run, first), clock) or first
+        run.offer(proof.plan)
         if run.plan is None and proof.bound > _dearest_plan(run):
             run.prove_infeasible("the lower bound is above what any plan within the horizon costs")
         else:
@@ -61,26 +68,24 @@ def _dearest_plan(run: Run) -> float:
     return float(min(sum(instance.fleet), len(instance.customers)) * route * (1 + MARGIN))
 
 
-def _proofs(run: Run, proof: Proof, clock: Clock) -> Iterator[Proof]:
+def _proofs(run: Run, proof: Proof) -> Iterator[Proof]:
     """Yields ever better proofs, so that whichever came last stands when time runs out."""
-    target = run.cost * (1 - OPTIMALITY_TOLERANCE / 2)
+    target = min(run.cost * (1 - OPTIMALITY_TOLERANCE / 2), 2 * _dearest_plan(run))
     with suppress(OutOfTime):
         if (value := _nearest_bound(run)) > proof.bound:
             yield (proof := Proof(value, "distances between neighbours"))
-        relaxation = Relaxation(run, proof.bound)
-        for value in relaxation.bounds():
-            if value > proof.bound:
-                yield (proof := Proof(value, "column generation"))
-            if value >= target:
-                yield proof._replace(converged=True)
-                return
-        yield (proof := proof._replace(converged=relaxation.converged))
-        if relaxation.duals is None or run.plan is None:
-            return
-        for value, tours in close_gap(relaxation, relaxation.duals, target, clock):
-            if value > proof.bound:
-                proof = proof._replace(bound=value, source="route enumeration")
-            yield proof._replace(tours=tours)
+        floor = proof.bound
+        tree = Tree(Relaxation(run, floor, target))
+        unit = tree.relaxation.unit
+        for value in tree.bounds():
+            proof = proof.raised(value * unit, tree.source)
+            yield (proof := proof._replace(converged=tree.converged, tours=tree.tours))
+        if tree.converged and tree.bound < target / unit and (tick := schedule_tick(run.instance)):
+            scheduler = Scheduler(Relaxation(run, floor, target), tick)
+            for value in scheduler.bounds(tree.bound):
+                yield (
+                    proof := proof.raised(value * unit, "scheduling")._replace(plan=scheduler.plan)
+                )
 
 
 def _use_spare_time(run: Run, tours: list[Tour] | None) -> None:

@@ -2,22 +2,27 @@
 
 import numpy as np
 
-from vrpsa_cli.problem.instance import Instance
+from vrpsa_cli.methods.bounding.rows import Routes, Row
+from vrpsa_cli.problem.instance import KINDS, Instance
 from vrpsa_cli.runtime.arrays import Flags, Floats
 
 MOST_CUTS = 30  # per round
 
 
-def vehicles_needed(instance: Instance, sets: Flags) -> Floats:
-    """For each row of a `[set, stop]` mask, how many routes must enter the set."""
-    return _rounded(instance, sets @ instance.demands)
+def flows(routes: Routes, values: Floats, size: int) -> Floats:
+    """How much each leg is used, as `[kind, from stop, to stop]`."""
+    flow = np.zeros((len(KINDS), size, size))
+    legs = routes.kinds[:, None], routes.walks[:, :-1], routes.walks[:, 1:]
+    np.add.at(flow, legs, values[:, None])
+    flow[:, 0, 0] = 0.0
+    return flow
 
 
 def _rounded(instance: Instance, loads: Floats) -> Floats:
     return np.asarray(np.maximum(1, np.ceil(loads / instance.capacity - 1e-9)))
 
 
-def capacity_cuts(instance: Instance, flow: Floats) -> Flags:
+def capacity_cuts(instance: Instance, flow: Floats) -> list[Row]:
     """Sets of customers that the arc flow enters too seldom.
 
     A set grows from each customer, always by the one that is most strongly tied to it.
@@ -42,11 +47,34 @@ def capacity_cuts(instance: Instance, flow: Floats) -> Flags:
         for seed in np.flatnonzero(shortfall > 0.02):
             found[sets[seed].tobytes()] = shortfall[seed]
     worst = sorted(found, key=lambda key: -found[key])[:MOST_CUTS]
-    return np.frombuffer(b"".join(worst), dtype=bool).reshape(-1, size)
+    members = (np.flatnonzero(np.frombuffer(key, dtype=bool)) for key in worst)
+    return [
+        Row(tuple(stops.tolist()), float(_rounded(instance, instance.demands[stops].sum())), True)
+        for stops in members
+    ]
 
 
-def triple_cuts(members: Flags, values: Floats) -> list[tuple[int, int, int]]:
-    """Subset-row cuts: at most one route serves two or more of any three customers."""
+def subset_row_cuts(routes: Routes, values: Floats, size: int) -> list[Row]:
+    """No route visits a customer twice, and at most one serves two of any three customers.
+
+    Each cut remembers just the stops that the solution's routes pass between two of its visits.
+    """
+    visits = routes.visits(size)
+    twice = (visits // 2) @ values
+    singles = [(int(stop),) for stop in np.argsort(-twice)[:MOST_CUTS] if twice[stop] > 0.03]
+    cuts = []
+    for stops in [*singles, *_triples(visits > 0, values)]:
+        memory = set(stops)
+        for walk in routes.walks[visits[list(stops)].sum(axis=0) >= 2].tolist():
+            at = [position for position, stop in enumerate(walk) if stop in stops]
+            for first, second in zip(at[::2], at[1::2]):
+                memory.update(walk[first:second])
+        cuts.append(Row(stops, len(stops) // 2, False, memory=tuple(sorted(memory))))
+    return cuts
+
+
+def _triples(members: Flags, values: Floats) -> list[tuple[int, int, int]]:
+    """The sets of three of which the routes that serve two or more add up to over one."""
     weighted = members * values
     pairs, found = weighted @ members.T, []
     for a in range(1, len(members)):

@@ -1,6 +1,13 @@
 """Lists every route whose reduced cost is within a gap."""
 
-from vrpsa_cli.methods.bounding.pricing import Arcs, Path, extend, start_at_depot
+from vrpsa_cli.methods.bounding.pricing import (
+    Arcs,
+    Path,
+    close,
+    extend,
+    service_start,
+    start_at_depot,
+)
 from vrpsa_cli.runtime.arrays import Floats, Indices, Records
 from vrpsa_cli.runtime.jit import inline, int64, kernel
 
@@ -11,8 +18,15 @@ def _visits(sets: Indices, index: int, stop: int) -> bool:
 
 
 @inline
+def _no_worse(one: Path, other: Path) -> bool:
+    return (
+        one.cost <= other.cost and one.time <= other.time and one.reduced <= other.reduced + 1e-12
+    )
+
+
+@inline
 def _file(labels: Records[Path], sets: Indices, table: Indices, index: int) -> bool:
-    """Among paths over the same customers to the same stop, keeps the cheaper or the faster."""
+    """Among paths over the same customers to the same stop, drops any that is nowhere better."""
     new, key = labels[index], int64(labels[index].stop)
     for word in sets[index]:
         key = (key ^ word ^ (word >> 31)) * 6364136223846793005 + 1
@@ -23,9 +37,9 @@ def _file(labels: Records[Path], sets: Indices, table: Indices, index: int) -> b
         same = old.stop == new.stop
         for word in range(sets.shape[1]):
             same = same and sets[rival, word] == sets[index, word]
-        if same and old.cost <= new.cost and old.time <= new.time:
+        if same and _no_worse(old, new):
             return False
-        if same and new.cost <= old.cost and new.time <= old.time:
+        if same and _no_worse(new, old):
             old.dead = True
         rival = old.next
     new.next, table[slot] = table[slot], index
@@ -49,16 +63,31 @@ def enumerate_routes(
         label = labels[index]
         if label.dead:
             continue
-        for stop in range(1, len(cost)):
-            new = labels[made]
-            if _visits(sets, index, stop) or not extend(arcs, label, stop, gap, new):
+        for stop in arcs.successors[label.stop]:
+            if stop == 0:
+                break
+            if _visits(sets, index, int64(stop)):
                 continue
-            new.cost, new.parent = label.cost + cost[label.stop, stop], index
-            for word in range(sets.shape[1]):
-                sets[made, word] = sets[index, word]
-            sets[made, stop >> 6] |= 1 << (stop & 63)
-            if _file(labels, sets, table, made):
-                made += 1
-            if made == len(labels):
-                return made
+            if label.load + arcs.places[stop].demand > arcs.max_load:
+                continue
+            room = int((1 + 1e-12 - label.load / arcs.max_load) * (arcs.by_load.shape[1] - 1))
+            for option in range(arcs.time.shape[2]):
+                new = labels[made]
+                new.reduced = label.reduced + arcs.reduced[label.stop, stop, option]
+                if not new.reduced + arcs.by_load[stop, room] <= gap:
+                    break
+                time = service_start(arcs, label, int64(stop), option, gap - new.reduced)
+                if time < 0:
+                    continue
+                extend(arcs, label, int64(stop), time, new)
+                new.option = option
+                new.cost, new.parent = label.cost + cost[label.stop, stop, option], index
+                for word in range(sets.shape[1]):
+                    sets[made, word] = sets[index, word]
+                sets[made, stop >> 6] |= 1 << (stop & 63)
+                if _file(labels, sets, table, made):
+                    close(arcs, new)
+                    made += 1
+                if made == len(labels):
+                    return made
     return made
