@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vrpsa_cli.runtime.arrays import Int32, Record, Records
+from vrpsa_cli.runtime.arrays import Floats, Int32, Record, Records
 from vrpsa_cli.runtime.jit import inline, inner
 
 DAWN = -1e300  # the start of the first piece, since a hand-over may begin before time 0
@@ -29,8 +29,8 @@ class Piece(Record):
     """
 
     time: float  # its start
-    total: float  # the blocked time before it
-    rate: float  # 1 if all are taken, else 0
+    total: float  # the weighted blocked time before it
+    rate: float  # its weight if all are taken, else 0
 
 
 @inline
@@ -63,25 +63,34 @@ def add_holds(
 
 @inner
 def find_blocked(
-    events: Records[Event], count: int, budget: int, pieces: Records[Piece]
+    events: Records[Event], budget: int, weights: Floats, horizon: float, pieces: Records[Piece]
 ) -> tuple[int, float]:
     """Describes when no controller is free. Returns the pieces written, and the overload.
 
-    The overload is the integral over time of the controllers held above the budget.
+    The overload is the integral over time of the controllers held above the budget. Each equal
+    part of the horizon counts with its weight.
     """
     pieces[0].time, pieces[0].total, pieces[0].rate = DAWN, 0.0, 0.0
-    made, held, overload = 1, 0, 0.0
-    for at in range(count):
+    made, held, overload, part, width = 1, 0, 0.0, 0, horizon / len(weights)
+    for at in range(len(events)):
         held += events[at].change
-        time = events[at].time
-        span = events[at + 1].time - time if at + 1 < count else 0.0
-        if span > 0 or at + 1 == count:
-            overload += max(0, held - budget) * span
-            last, rate = pieces[made - 1], 1.0 if held >= budget else 0.0
+        time, end = events[at].time, events[at + 1].time if at + 1 < len(events) else np.inf
+        while time < end:
+            until, rate = end, 0.0
+            if held >= budget:
+                while part + 1 < len(weights) and (part + 1) * width <= time:
+                    part += 1
+                if part + 1 < len(weights):
+                    until = min(end, (part + 1) * width)
+                rate = weights[part]
+            if held > budget:
+                overload += (held - budget) * rate * (until - time)
+            last = pieces[made - 1]
             if rate != last.rate:
                 pieces[made].total = last.total + last.rate * (time - last.time)
                 pieces[made].time, pieces[made].rate = time, rate
                 made += 1
+            time = until
     pieces[made].time = np.inf
     return made + 1, overload
 

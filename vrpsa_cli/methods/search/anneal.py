@@ -2,9 +2,15 @@
 
 import numpy as np
 
-from vrpsa_cli.methods.search.evaluate import Search, evaluate
+from vrpsa_cli.methods.search.evaluate import Search, evaluate, update_overload
 from vrpsa_cli.methods.search.moves import perturb, retime_others
-from vrpsa_cli.methods.search.prices import adapt_prices, is_valid, objective
+from vrpsa_cli.methods.search.prices import (
+    WEIGHT_PERIOD,
+    adapt_prices,
+    adapt_weights,
+    is_valid,
+    objective,
+)
 from vrpsa_cli.methods.search.rings import add_up, update_lateness
 from vrpsa_cli.methods.search.state import (
     Draft,
@@ -20,7 +26,7 @@ from vrpsa_cli.methods.search.state import (
 from vrpsa_cli.runtime.jit import inline, inner, int64, kernel
 
 ITERATION_WORK = 100  # elementary steps, besides timing
-RETIME_RATE = 0.04  # of the iterations, which change no route and only time two of them again
+RETIME_RATE = 0.16  # of the iterations, which change no route and only time two of them again
 
 
 @inline
@@ -144,3 +150,6 @@ def anneal(search: Search, iterations: int, work: int) -> None:
         state.temperature *= state.cooling
         store.work += ITERATION_WORK
         adapt_prices(problem.rules, state, current.totals)
+        if problem.rules.timed and state.iteration % WEIGHT_PERIOD == 0:
+            adapt_weights(problem.rules, current, search.weights)
+            update_overload(search, current)

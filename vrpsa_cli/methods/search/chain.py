@@ -5,6 +5,7 @@ import numpy as np
 from vrpsa_cli.methods.search.anneal import anneal, decide, rewind
 from vrpsa_cli.methods.search.distances import Distances
 from vrpsa_cli.methods.search.evaluate import Search
+from vrpsa_cli.methods.search.prices import PARTS
 from vrpsa_cli.methods.search.recreate import recreate
 from vrpsa_cli.methods.search.rings import set_routes
 from vrpsa_cli.methods.search.segments import SEGMENTS, Segment
@@ -29,7 +30,7 @@ from vrpsa_cli.routing.usage import Event, Moment, Piece, blocked_pieces
 from vrpsa_cli.runtime.arrays import Indices
 from vrpsa_cli.runtime.clock import Clock
 
-BEAM = 8  # of route timing; tiny instances get 24 times as much
+BEAM, TINY_BEAM = 6, 192  # of route timing
 EVERYWHERE = 90  # stops, up to which insertion tries every place
 NEIGHBOURS = 12  # beside which it looks otherwise
 FIRMNESS = 100.0  # a factor on prices at which rules are all but hard
@@ -107,9 +108,17 @@ def _allocate(problem: Problem, planner: Planner) -> Search:
         order=np.zeros(size, np.int32),
         used=np.zeros(len(KINDS), np.int64),
     )
-    pieces, trial = Piece.array(slots * moments + 3), Moment.array(moments)
     return Search(
-        problem, draft, candidate, current, best, planner.legs, planner.timer, pieces, trial
+        problem,
+        draft,
+        candidate,
+        current,
+        best,
+        planner.legs,
+        planner.timer,
+        pieces=Piece.array(slots * moments + PARTS + 3),
+        weights=np.ones(PARTS),
+        trial=Moment.array(moments),
     )
 
 
@@ -120,7 +129,7 @@ class Chain:
         self.state = self.search.draft.state
         self.state.random = int(np.random.default_rng(seeds).integers(2**62))
         self.set_prices(1.0)
-        self._beam = BEAM if len(planner.instance.stops) > TINY else 24 * BEAM
+        self._beam = BEAM if len(planner.instance.stops) > TINY else TINY_BEAM
         self.forget_best()
 
     @property
@@ -173,7 +182,7 @@ class Chain:
                 return False
             self.planner.time(tour, blocked_pieces([]), 1.0)
         self._set_routes(tours)
-        self.state.first_solution = False
+        self.state.first_solution, self.search.weights[:] = False, 1.0
         self.search.timer.query.beam = self._beam
         return decide(self.search, np.inf)
 

@@ -11,7 +11,7 @@ from vrpsa_cli.problem.instance import AV
 from vrpsa_cli.routing.legs import Legs
 from vrpsa_cli.routing.timing import LATE_TOLERANCE, Timer, time_route
 from vrpsa_cli.routing.usage import Moment, Piece, add_holds, find_blocked
-from vrpsa_cli.runtime.arrays import Indices, Records
+from vrpsa_cli.runtime.arrays import Floats, Indices, Records
 from vrpsa_cli.runtime.jit import inline, inner, int64
 
 
@@ -26,6 +26,7 @@ class Search(NamedTuple):
     legs: Legs
     timer: Timer
     pieces: Records[Piece]  # when the routes that are timed so far leave no controller free
+    weights: Floats  # of overload, in each equal part of the horizon
     trial: Records[Moment]  # a schedule to try a timing in
 
 
@@ -61,15 +62,11 @@ def _cost_as(problem: Problem, kind: int, stops: Indices) -> float:
 
 
 @inline
-def _find_blocked(search: Search) -> None:
-    """Brings the blocked periods and the overload up to date with the candidate's events."""
-    totals, events, budget = (
-        search.candidate.totals,
-        search.candidate.events,
-        search.problem.rules.budget,
-    )
-    search.draft.state.pieces, totals.overload = find_blocked(
-        events, totals.events, budget, search.pieces
+def update_overload(search: Search, solution: Solution) -> None:
+    """Brings the blocked periods and the overload up to date with a solution's events."""
+    rules, events = search.problem.rules, solution.events[: solution.totals.events]
+    search.draft.state.pieces, solution.totals.overload = find_blocked(
+        events, rules.budget, search.weights, rules.horizon, search.pieces
     )
 
 
@@ -109,7 +106,7 @@ def _time(search: Search, index: int, limit: float) -> bool:
     if found and route.kind == AV:
         timed = schedule[: route.moments]
         totals.events = add_holds(candidate.events, totals.events, timed, index, rules.handover)
-        _find_blocked(search)
+        update_overload(search, candidate)
     return found
 
 
@@ -142,7 +139,7 @@ def _keep_untouched_holds(search: Search) -> None:
             candidate.events[count] = current.events[at]
             count += 1
     candidate.totals.events = count
-    _find_blocked(search)
+    update_overload(search, candidate)
 
 
 @inner

@@ -10,16 +10,16 @@ from vrpsa_cli.runtime.arrays import Indices
 from vrpsa_cli.runtime.jit import inline, inner, int64
 
 # The shares of the first two moves; the rules give that of flips. The rest only ruin and recreate.
-REVERSE_RATE = 0.02
-TAIL_RATE = 0.05
+REVERSE_RATE = 0.06
+TAIL_RATE = 0.045
 TAIL_PARTNERS = 12  # the nearest customers, among which a tail swap picks
 REPAIR_RATE = 0.7  # how often ruin and recreate follows a flip or a tail swap
-OPEN_RATE = 0.04  # how often recreation must open a route
+OPEN_RATE = 0.034  # how often recreation must open a route
 ALSO_RETIME_RATE = 0.1  # how often one more AV route is timed again
 # Insertion guesses the cost of controller time, and of time past the horizon, with random weights
 # up to these multiples of the typical cost per unit of time.
-HOLD_WEIGHT = 2.3
-TIME_WEIGHT = 1.0
+HOLD_WEIGHT, UNTIMED_HOLD_WEIGHT = 3.0, 1.8
+TIME_WEIGHT = 2.0
 # With many stops, an iteration mostly works near the last one, whose links are still cached.
 STAY_RATE = 0.99
 STAY_AMONG = 20  # nearest customers
@@ -143,7 +143,8 @@ def perturb(problem: Problem, draft: Draft, scale: float) -> bool:
     if state.touched and uniform(state) > REPAIR_RATE:
         return True
     if not rules.firm:
-        state.hold_weight = HOLD_WEIGHT * rules.rate * max(0.0, 1.3 * uniform(state) - 0.3)
+        most = HOLD_WEIGHT if rules.timed else UNTIMED_HOLD_WEIGHT
+        state.hold_weight = most * rules.rate * max(0.0, 1.3 * uniform(state) - 0.3)
         state.time_weight = TIME_WEIGHT * rules.rate * uniform(state)
     state.noise = scale * uniform(state) ** 3 if uniform(state) < rules.wild_rate else 0.0
     ruin(problem, draft, stop)

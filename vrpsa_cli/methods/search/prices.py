@@ -1,14 +1,19 @@
 """The objective: cost, plus a price on each broken rule. The prices adapt as the search runs."""
 
-from vrpsa_cli.methods.search.state import Rules, State, Totals
+from vrpsa_cli.methods.search.state import Rules, Solution, State, Totals
+from vrpsa_cli.runtime.arrays import Floats
 from vrpsa_cli.runtime.jit import inline
 
 OVERLOAD_TOLERANCE = 1e-9  # as a share of the horizon
 PERIOD = 100  # iterations between changes of the prices
-STEP = 1.06
-VALID_SHARE = 0.38  # of the iterations, in which the current solution should keep a rule
+STEP = 1.08
+VALID_SHARE = 0.42  # of the iterations, in which the current solution should keep a rule
 BUDGET_SHARE = 0.25  # the same for the budget
 PATIENCE = 600  # iterations
+PARTS = 12  # of the horizon, each with its own weight on overload
+WEIGHT_PERIOD = 10  # iterations between changes of the weights
+WEIGHT_STEP = 0.23
+WEIGHT_FADE = 0.02  # the share of its rise that a weight loses in each period
 
 
 @inline
@@ -59,3 +64,24 @@ def adapt_prices(rules: Rules, state: State, totals: Totals) -> None:
         price, kept = state.overload_price, state.overload_ok
         state.overload_price = _adapt(price, kept, BUDGET_SHARE, rate, may_fall)
         state.load_ok = state.late_ok = state.overload_ok = 0
+
+
+@inline
+def adapt_weights(rules: Rules, solution: Solution, weights: Floats) -> None:
+    """Raises the weight of each part of the horizon in which the budget is passed.
+
+    A clash that lasts then moves to other times, where other routes may be able to give way.
+    """
+    for part in range(len(weights)):
+        weights[part] -= WEIGHT_FADE * (weights[part] - 1)
+    events, width = solution.events, rules.horizon / len(weights)
+    held, next_part, blur = 0, 0, OVERLOAD_TOLERANCE * rules.horizon
+    for at in range(solution.totals.events - 1):
+        held += events[at].change
+        start, end = events[at].time + blur, events[at + 1].time - blur
+        if held > rules.budget and start < end:
+            first = min(int(start / width), len(weights) - 1)
+            last = min(max(0, int(end / width)), len(weights) - 1)
+            for part in range(max(next_part, first), last + 1):
+                weights[part] += WEIGHT_STEP
+            next_part = last + 1

@@ -21,14 +21,19 @@ from vrpsa_cli.runtime.clock import Clock
 
 # Temperatures at the start and the end of a cooling, as shares of the mean cost of a leg:
 FULL = 0.65, 0.025
-AFTER_SCOUT = 0.1, 0.015
-FROM_BEST = 0.2, 0.01
-CYCLE = 500  # iterations per customer in one cooling
-FINISH = 0.4  # that of the timed chain after a scout, as a share
+SCOUTING = 0.6, 0.065
+AFTER_SCOUT = 0.05, 0.013
+FROM_BEST = 0.17, 0.013
+CYCLE = 370  # iterations per customer in one cooling
+SCOUT, FINISH = 0.55, 0.45  # those of a scout, and of the timed chain after it, as shares
 SMALL = 70  # customers; above this, coolings are colder
-EXPLORATION = 0.6  # the share of the run before cycles start from the best plan
-SCOUT_RATE = 0.7
+EXPLORATION = 0.67  # the share of the run before cycles start from the best plan
+SCOUT_RATE = 0.95
+SECOND_SCOUT_RATE = 0.3
 ANCHOR_RATE = 0.6  # how often a scout aims at the controller time of the best plan
+LEAST_SHARE = 0.555  # of the controllers' time, at which it aims otherwise
+OVERLOAD_PRICE = 0.6  # after a scout, in typical costs per unit of time
+LOAD_FACTOR = 1.6  # the least price of excess load then, as a multiple of the scout's
 GREEDY_TRIES = 20
 FIRST_PLAN = 2_000  # the most iterations for it; they come on top of the limit
 
@@ -65,7 +70,7 @@ class TimedSearch:
                 self.chain.rewind()
                 self._cool(self.chain, FROM_BEST, length)
             elif customers > TINY and (not self.cycles or self.rng.random() < SCOUT_RATE):
-                self._send_scout(length)
+                self._take_over(self._scout(int(SCOUT * length)))
                 self._cool(self.chain, AFTER_SCOUT, int(FINISH * length))
             else:
                 self._cool(self.chain, FULL, length)
@@ -90,19 +95,26 @@ class TimedSearch:
         chain.state.iteration = chain.state.last_valid = 0
         return True
 
-    def _send_scout(self, length: int) -> None:
+    def _scout(self, length: int) -> list[Tour]:
         """Its guesses vary: how much controller time fits, and what faster legs cost."""
         instance, chain, scout, rng = self.instance, self.chain, self.scout, self.rng
-        hold = instance.budget * instance.horizon * max(0.6, usable_share(instance.budget))
+        hold = instance.budget * instance.horizon * max(LEAST_SHARE, usable_share(instance.budget))
         if self.cycles and chain.best_cost < np.inf and rng.random() < ANCHOR_RATE:
             hold = hold_of(chain.search.best)
         scout.search.problem.rules.haste_price = instance.rate * rng.lognormal(0, 0.5)
-        scout.start_from(tours_of(chain.search.current), self._clock)
-        scout.limit_hold(hold * rng.lognormal(0.03, 0.08))
-        self._cool(scout, FULL, length, share=0.6)
-        found = scout.search.best if scout.best_cost < np.inf else scout.search.current
-        own = tours_of(chain.search.current)
-        if not chain.start_from(tours_of(found), self._clock):
+        scout.limit_hold(hold * rng.lognormal(0.03, 0.09))
+        for _ in range(2 if rng.random() < SECOND_SCOUT_RATE else 1):
+            scout.start_from(tours_of(chain.search.current), self._clock)
+            self._cool(scout, SCOUTING, length, share=0.6)
+        return tours_of(scout.search.best if scout.best_cost < np.inf else scout.search.current)
+
+    def _take_over(self, tours: list[Tour]) -> None:
+        """At these prices the timed chain tries to schedule the tours before it changes them."""
+        chain, own = self.chain, tours_of(self.chain.search.current)
+        chain.state.overload_price = OVERLOAD_PRICE * self.instance.rate
+        least = LOAD_FACTOR * self.scout.state.load_price
+        chain.state.load_price = max(chain.state.load_price, least)
+        if not chain.start_from(tours, self._clock):
             chain.start_from(own, Clock(math.inf))
 
     def _cool(
