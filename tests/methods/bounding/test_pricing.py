@@ -8,10 +8,10 @@ from pytest import approx
 
 from tests.helpers import new_run, random_instance
 from vrpsa_cli.methods.bounding import legs
+from vrpsa_cli.methods.bounding.partition import Column, Partitioner
 from vrpsa_cli.methods.bounding.pricer import Pricer, Prices
 from vrpsa_cli.methods.bounding.rows import Routes, Row, Rows
 from vrpsa_cli.methods.bounding.warm_up import prepare_pricing
-from vrpsa_cli.methods.partition import Column, Partitioner
 from vrpsa_cli.problem.instance import AV, HDV
 
 
@@ -104,20 +104,16 @@ def test_partitions_agree_with_brute_force(seed):
     rng, columns = np.random.default_rng(seed), Column.array(30)
     blocks = rng.random((30, 5)) < 0.3
     blocks[range(30), rng.integers(5, size=30)] = True
-    columns["reduced"], columns["hold"] = rng.uniform(0, 1, (2, 30))
-    columns["cost"], columns["kind"] = (
-        columns["reduced"] + blocks.sum(axis=1),
-        rng.integers(2, size=30),
-    )
+    columns["reduced"], columns["kind"] = rng.uniform(0, 1, 30), rng.integers(2, size=30)
+    columns["cost"] = columns["reduced"] + blocks.sum(axis=1)
     valid = {
         chosen: columns["cost"][list(chosen)].sum()
         for size in (1, 2, 3)
         for chosen in combinations(range(30), size)
         if (blocks[list(chosen)].sum(axis=0) == 1).all()
-        and columns["hold"][list(chosen)].sum() <= 1.5
         and size - 2 <= columns["kind"][list(chosen)].sum() <= 1
     }
-    partitioner = Partitioner(columns, np.repeat(blocks, 20, axis=1), 5.0, (2, 1), 1.5)
+    partitioner = Partitioner(columns, np.repeat(blocks, 20, axis=1), 5.0, (2, 1))
     listed = [tuple(sorted(chosen)) for chosen in partitioner.every(6.5, 10**6)]
     assert sorted(listed) == sorted(chosen for chosen in valid if valid[chosen] < 6.5)
     assert partitioner.cheapest(9.0, 10**6).bound == approx(min([9, *valid.values()]))

@@ -3,8 +3,8 @@
 import numpy as np
 
 from vrpsa_cli.methods.bounding.node import Node, routes_of
+from vrpsa_cli.methods.bounding.partition import MOST_CUSTOMERS, Column, Partitioner
 from vrpsa_cli.methods.bounding.rows import Routes, joined
-from vrpsa_cli.methods.partition import MOST_CUSTOMERS, Column, Partitioner
 
 MOST_LABELS = 2_000_000
 MOST_WORK = 500_000_000  # about two seconds

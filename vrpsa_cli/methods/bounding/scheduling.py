@@ -8,11 +8,11 @@ import numpy as np
 from vrpsa_cli.methods.bounding.closing import MOST_WORK, can_list, list_routes
 from vrpsa_cli.methods.bounding.node import Node
 from vrpsa_cli.methods.bounding.packing import cheapest_packing
+from vrpsa_cli.methods.bounding.partition import MOST_CUSTOMERS
 from vrpsa_cli.methods.bounding.patterns import list_patterns
 from vrpsa_cli.methods.bounding.relaxation import Relaxation
 from vrpsa_cli.methods.bounding.rows import Routes
 from vrpsa_cli.methods.bounding.timed_walks import Move, TimedWalks, TooMany, Walker
-from vrpsa_cli.methods.partition import MOST_CUSTOMERS
 from vrpsa_cli.problem.instance import AV, HDV, Instance
 from vrpsa_cli.problem.plan import Plan, total_cost
 from vrpsa_cli.problem.ticks import common_tick, whole_ticks

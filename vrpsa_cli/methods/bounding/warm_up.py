@@ -7,11 +7,11 @@ import numpy as np
 from vrpsa_cli.methods.bounding.enumeration import enumerate_routes
 from vrpsa_cli.methods.bounding.legs import grow_fronts, walks_between
 from vrpsa_cli.methods.bounding.packing import cheapest_packing, pack
+from vrpsa_cli.methods.bounding.partition import Column, Partitioner, cover
 from vrpsa_cli.methods.bounding.patterns import label_walks, list_patterns
 from vrpsa_cli.methods.bounding.pricer import Pricer, Prices
 from vrpsa_cli.methods.bounding.pricing import label_routes
 from vrpsa_cli.methods.bounding.timed_walks import Walker
-from vrpsa_cli.methods.partition import Column, Partitioner, cover
 from vrpsa_cli.problem.instance import AV
 from vrpsa_cli.routing.router import Router
 from vrpsa_cli.routing.warm_up import prepare_paths, tiny_instance

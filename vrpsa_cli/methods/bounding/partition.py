@@ -21,7 +21,6 @@ GAP_SHARES = 0.25, 0.5, 0.7, 0.85, 1.0  # cheap partitions are looked for first
 class Column(Record):
     cost: float
     reduced: float
-    hold: float
     kind: int
     low: int  # a bit for each of its customers, in two words
     high: int
@@ -37,7 +36,6 @@ class Level(Record):
 
     cost: float  # below which the remaining routes must stay
     reduced: float
-    hold: float
     avs: int
     hdvs: int
     low: int  # the customers to cover
@@ -57,12 +55,7 @@ class Partitioner:
     """Columns have no negative reduced cost, and `bound` is the linear programme's."""
 
     def __init__(
-        self,
-        columns: Records[Column],
-        members: Flags,
-        bound: float,
-        fleet: tuple[int, int],
-        most_hold: float = np.inf,
+        self, columns: Records[Column], members: Flags, bound: float, fleet: tuple[int, int]
     ) -> None:
         """`members[column, customer]` gives the columns their bits."""
         self._order, self._bound = np.argsort(columns["reduced"], kind="stable"), bound
@@ -72,7 +65,7 @@ class Partitioner:
         for word, part in (("low", slice(WORD)), ("high", slice(WORD, None))):
             columns[word], levels[word] = members[:, rarest[part]] @ bits[part], bits[part].sum()
         root = levels[0]
-        root.hold, (root.avs, root.hdvs), root.options = most_hold, fleet, len(columns)
+        (root.avs, root.hdvs), root.options = fleet, len(columns)
         options = np.zeros((len(levels), len(columns)), np.int32)
         options[0] = np.arange(len(columns))
         found = np.zeros((MOST_FOUND, len(levels)), np.int32)
@@ -114,8 +107,7 @@ def _has_first(column: Column, level: Level) -> bool:
 def _descend(tree: Tree, depth: int, chosen: Column, saved: float) -> int:
     """Fills the next level, with no options if it is hopeless. Returns the steps that it took."""
     here, below = tree.levels[depth], tree.levels[depth + 1]
-    below.cost, below.hold = here.cost - chosen.cost, here.hold - chosen.hold
-    below.reduced = here.reduced - chosen.reduced
+    below.cost, below.reduced = here.cost - chosen.cost, here.reduced - chosen.reduced
     below.avs, below.hdvs = here.avs - (1 - chosen.kind), here.hdvs - chosen.kind
     below.low, below.high = here.low & ~chosen.low, here.high & ~chosen.high
     count = low = high = at = 0
@@ -124,7 +116,7 @@ def _descend(tree: Tree, depth: int, chosen: Column, saved: float) -> int:
         column = tree.columns[index]
         if column.reduced > below.reduced - saved:
             break
-        if column.low & chosen.low | column.high & chosen.high or column.hold > below.hold:
+        if column.low & chosen.low | column.high & chosen.high:
             continue
         if below.hdvs if column.kind else below.avs:
             tree.options[depth + 1, count] = index
@@ -147,7 +139,7 @@ def cover(tree: Tree, work: int, every: bool) -> tuple[int, float, int]:
             continue
         column = tree.columns[tree.options[depth, here.tried]]
         here.tried, work = here.tried + 1, work - 1
-        if not _has_first(column, here) or column.hold > here.hold:
+        if not _has_first(column, here):
             continue
         work -= _descend(tree, depth, column, saved)
         below = tree.levels[depth + 1]
