@@ -1,6 +1,7 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from tests.helpers import BENCHMARK, CASES, ROOT, case, document, solved
@@ -65,6 +66,13 @@ def test_every_optional_field_survives_a_round_trip(write):
 def test_a_result_survives_a_round_trip():
     write_result("r.json", result := solved(case(), iterations=200, bound=True))
     assert read_result("r.json") == result
+
+
+def test_numpy_scalars_in_a_stage_are_written_as_plain_values():
+    result = solved(case(), iterations=200)
+    result.stages[0] |= {"done": np.True_, "count": np.int32(3), "share": np.float32(0.5)}
+    write_result("r.json", result)
+    assert '"done": true, "count": 3, "share": 0.5' in Path("r.json").read_text()
 
 
 def test_stored_baseline_results_stay_readable_and_valid():

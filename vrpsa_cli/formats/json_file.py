@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import msgspec
+import numpy as np
 
 from vrpsa_cli.errors import MAX_INSTANCE_BYTES, InputError, suggest
 from vrpsa_cli.formats.files import read_text
@@ -78,10 +79,13 @@ def convert(document: Any, format: str, schema: type[T], keys: Iterable[str] = (
 
 
 def dump(document: dict[str, Any]) -> bytes:
-    """JSON with a line for each top-level key and for each record in a list."""
+    """JSON with a line for each top-level key and for each record in a list.
+
+    NumPy's scalars are written as Python's.
+    """
 
     def inline(value: Any) -> bytes:
-        return msgspec.json.format(msgspec.json.encode(value), indent=0)
+        return msgspec.json.format(msgspec.json.encode(value, enc_hook=np.generic.item), indent=0)
 
     def block(value: Any) -> bytes:
         if isinstance(value, list) and value and isinstance(value[0], dict | msgspec.Struct):

@@ -51,7 +51,7 @@ class Tree:
         while True:
             before = node.bound
             for _ in node.generate(tolerance):
-                self.converged |= node.bound >= relaxation.target
+                self.converged |= bool(node.bound >= relaxation.target)
                 yield
             self.converged |= bool(node.arcs)
             if node.bound >= relaxation.target or not node.arcs:
