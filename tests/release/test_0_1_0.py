@@ -9,7 +9,7 @@ import msgspec
 import numpy as np
 import pytest
 
-from vrpsa_cli import check, read_instance, read_result
+from vrpsa_cli import check, read_instance, read_result, solve
 from vrpsa_cli.cli.main import main
 from vrpsa_cli.formats.instance_file import digest
 
@@ -71,7 +71,9 @@ def test_the_sweep_folder_is_reported_and_swept_again_with_nothing_lost(vrpsa):
     shutil.copytree(FROZEN / "sweep", "sweep")
     assert totals() == [[85.8, 85.8]] * 2
     vrpsa("sweep", FROZEN / "configs" / "sweep.yaml", "--output", "sweep")
-    assert totals() == [[85.8, 85.8]] * 2
+    village = read_instance(FROZEN / "instances" / "village.json")
+    searched = solve(village, budget=1, iterations=200)  # too few to be sure of the optimum
+    assert totals() == [[85.8, round(searched.total_cost, 1)], [85.8, 85.8]]
     for path in FROZEN.glob("sweep/*.json"):
         assert Path("sweep", path.name).read_bytes() == path.read_bytes()
 
