@@ -28,7 +28,7 @@ def _against_best(label: str, runs: list[list[Result]], setting: str) -> None:
 
 def two_phase(bench: Bench) -> None:
     """the paper's method, 30 s"""
-    results = bench.solve(instances(), method="two-phase", time_limit=20)
+    results = bench.solve(instances(), method="two-phase", time_limit=30)
     compare("routing cost over f1", values(results, "routing_cost"), column("av_only_cost"))
     delayed = [r.instance.name for r in results if all(s["name"] != "re-routing" for s in r.stages)]
     missed = [

@@ -3,7 +3,7 @@ name: day
 instances: [P-n40-k5, P-n45-k5, P-n50-k10, P-n60-k10]
 defaults:
   budget: 2
-  time_limit: 5
+  time_limit: 10
 grid:
   handover: [0, 2, 4, 8]
   waiting: [false, true]
