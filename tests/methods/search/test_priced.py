@@ -1,19 +1,21 @@
 """The search for many stops, and its parts."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from pytest import approx
 
-from tests.helpers import new_run, random_instance, random_town, solved, stage
+from tests.helpers import new_run, random_instance, random_town, solved, stage, two_way
 from vrpsa_cli import InputError, check, solve
 from vrpsa_cli.methods.search.distances import links
+from vrpsa_cli.methods.search.fitting import fit
 from vrpsa_cli.methods.search.hub_labels import HubLabels
 from vrpsa_cli.methods.search.timetable import Timetable
 from vrpsa_cli.methods.search.warm_up import prepare_priced_search
 from vrpsa_cli.problem.conversion import plan_result
-from vrpsa_cli.problem.instance import AV, KINDS
+from vrpsa_cli.problem.instance import AV, HDV, KINDS
 from vrpsa_cli.problem.plan import Tour, fits
 from vrpsa_cli.routing.dijkstra import FASTEST
 from vrpsa_cli.routing.nearest import nearest_customers
@@ -57,6 +59,18 @@ def test_a_timetable_that_fits_its_slots_passes_the_checker(seed, day):
     table = Timetable(run.instance, trips, np.random.default_rng(seed))
     assert not fits(run.instance, trips) and table.improve(2000)
     assert check(run.instance, plan_result(run.instance, table.plan())) == []
+
+
+def test_an_hdv_takes_the_clashing_route_on_which_it_costs_least_extra():
+    """Both routes clash equally, but the first AV saves much on its long AV-enabled road."""
+    prepare_priced_search()
+    roads = [(0, 1, 4, False), (1, 2, 6, True), (0, 3, 9, False), (3, 4, 1, True)]
+    instance = two_way(roads, [2, 4], fleet={"av": 2, "hdv": 1}, budget=1, horizon=21)
+    run, tours = new_run(instance), [Tour(AV, [1]), Tour(AV, [2])]
+    for rescue, kinds in ((False, {}), (True, {1: AV, 2: HDV})):
+        found = fit(run.planner, tours, 50, math.inf, np.random.default_rng(0), rescue)
+        assert found.overload > 0
+        assert {trip.stops[0]: trip.kind for trip in found.plan or []} == kinds
 
 
 @pytest.mark.parametrize(

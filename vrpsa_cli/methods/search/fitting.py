@@ -1,17 +1,20 @@
 """Turns the tours of the priced search into a plan that keeps the budget."""
 
 import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from vrpsa_cli.methods.search.timetable import Timetable
-from vrpsa_cli.problem.instance import AV, HDV
-from vrpsa_cli.problem.plan import Plan, Tour, Trip, fits, holds
+from vrpsa_cli.problem.instance import AV, HDV, Instance
+from vrpsa_cli.problem.plan import Plan, Tour, Trip, fits, holds, total_cost
 from vrpsa_cli.routing.legs import COMPLETE, ONE_PATH, TWO_PATHS
 from vrpsa_cli.routing.planner import Planner
+from vrpsa_cli.runtime.clock import Clock
 
 RESCUE_MOVES = 100  # after each route that goes to an HDV
+RESCUE_CHOICES = 12  # the routes that clash most, among which that route is picked
 
 
 class Fit(NamedTuple):
@@ -39,7 +42,7 @@ def fit(
     instance = planner.instance
     trips = [trip for tour in tours if (trip := _trip(planner, tour))]
     avs, hdvs = ([trip for trip in trips if trip.kind == kind] for kind in (AV, HDV))
-    taken = sum(end - start for trip in avs for start, end in holds(instance, trip))
+    taken = _controller_time(instance, avs)
     if len(trips) < len(tours):
         return Fit(None, taken, 0.0)
     if fits(instance, avs):
@@ -50,14 +53,48 @@ def fit(
         effort = max(table.moves / max(moves, 1), clock.elapsed / seconds)
         return Fit(table.plan() + hdvs, taken, 0.0, clock.elapsed, max(0.0, 1 - effort))
     failure = Fit(None, taken, table.least_overload, clock.elapsed)
-    while rescue and len(hdvs) < instance.fleet[HDV]:
-        if (trip := _trip(planner, Tour(HDV, avs[table.drop_worst()].stops))) is None:
+    if not rescue:
+        return failure
+    clock = planner.clock.share(1.0, at_most=seconds)
+    rest = _rescue(planner, table, avs, instance.fleet[HDV] - len(hdvs), moves, clock)
+    return failure._replace(plan=rest and rest + hdvs)
+
+
+def _rescue(
+    planner: Planner, table: Timetable, avs: Plan, spare: int, moves: int, clock: Clock
+) -> Plan | None:
+    """Gives routes to the spare HDVs until the others fit: first those that clash most for their
+    extra cost. `moves` and `clock` are the effort for the schedule, on top of a least one.
+    """
+    instance, last = planner.instance, table.moves + moves
+    typical_hold = _controller_time(instance, avs) / len(avs)
+
+    @cache
+    def by_hdv(number: int) -> Trip | None:
+        return _trip(planner, Tour(HDV, avs[number].stops))
+
+    hdvs: Plan = []
+    while len(hdvs) < spare:
+        offers = []
+        for number, slots in table.clashes().most_common(RESCUE_CHOICES if moves else 1):
+            if trip := by_hdv(number):
+                extra = total_cost(instance, [trip]) - total_cost(instance, [avs[number]])
+                offers.append((extra / slots, number, trip))
+        if not offers:
             break
+        _, number, trip = min(offers)
+        table.drop(number)
         hdvs.append(trip)
-        nearly = table.overload < 0.5 * taken / len(avs)
-        if table.improve(RESCUE_MOVES if nearly else 0):
-            return failure._replace(plan=table.plan() + hdvs)
-    return failure
+        nearly = table.overload < 0.5 * typical_hold
+        if table.improve(RESCUE_MOVES if nearly else 0) or (
+            nearly and table.improve((last - table.moves) // 2, clock.share(0.5))
+        ):
+            return table.plan() + hdvs
+    return None
+
+
+def _controller_time(instance: Instance, trips: Plan) -> float:
+    return sum(end - start for trip in trips for start, end in holds(instance, trip))
 
 
 def _trip(planner: Planner, tour: Tour) -> Trip | None:

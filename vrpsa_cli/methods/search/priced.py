@@ -28,7 +28,7 @@ ITERATIONS_PER_MOVE = 20  # that take as long as one move of the schedule
 FIT_SHARE = 0.16  # of the run; it becomes available bit by bit in the second half
 FIT_WORK = 0.3  # of a fit besides its schedule, in epochs
 EARLY_GAIN = 0.02  # by which tours must beat the plan to be fitted, times the share that is left
-RESCUE_COST = 0.03  # the share that it is taken to cost if HDVs take the routes that clash
+RESCUE_COST = 0.02  # the share that it is taken to cost if HDVs take the routes that clash
 NEAR_MISS = 0.005  # the share of controller time that is above the budget
 SAVE_PERIOD = 20  # epochs between the fits that are always made, so that Ctrl-C loses little
 PRICE_STEP = 0.05  # the relative change for which paths are priced anew
@@ -60,9 +60,7 @@ class PricedSearch:
             outcome = self.crew.anneal(outcome.tours, high, low, *self._epoch(left))
             last = left == 0 or self.clock.expired
             if self._is_worth_fitting(outcome, 0 if last else left):
-                self._fit(
-                    outcome, True, rescue=last and self.run.cost > (1 + RESCUE_COST) * outcome.cost
-                )
+                self._fit(outcome, True, rescue=self.run.cost > (1 + RESCUE_COST) * outcome.cost)
             show(1 - left / self.epochs)
             if last:
                 break

@@ -1,5 +1,7 @@
 """Fits AV trips with fixed walks into the budget, by delays alone. `slots.py` has the method."""
 
+from collections import Counter
+
 import numpy as np
 
 from vrpsa_cli.methods.search.slots import Board, Part, Span, book, place
@@ -70,12 +72,13 @@ class Timetable:
                     self.moves += 1
         return True
 
-    def drop_worst(self) -> int:
-        """Takes out the trip that has the most overloaded slots, and returns its number."""
-        worst = max(self.booked, key=lambda trip: book(self.board, trip, 0))
-        book(self.board, worst, -1)
-        self.booked.remove(worst)
-        return worst
+    def clashes(self) -> Counter[int]:
+        """The number of overloaded slots in each trip that has any."""
+        return +Counter({trip: book(self.board, trip, 0) for trip in self.booked})
+
+    def drop(self, trip: int) -> None:
+        book(self.board, trip, -1)
+        self.booked.remove(trip)
 
     def plan(self) -> Plan:
         delays = np.split(self.board.parts["delay"] * self.slot, self.board.trips[1:-1])
