@@ -63,8 +63,10 @@ def fit(
 def _rescue(
     planner: Planner, table: Timetable, avs: Plan, spare: int, moves: int, clock: Clock
 ) -> Plan | None:
-    """Gives routes to the spare HDVs until the others fit: first those that clash most for their
-    extra cost. `moves` and `clock` are the effort for the schedule, on top of a least one.
+    """Gives routes to spare HDVs until the others fit, first those that clash most for their cost.
+
+    Each attempt to fit the others gets `RESCUE_MOVES`, and half of what is left of `moves` and
+    `clock`. With no `moves` speed comes first, and costs are not compared.
     """
     instance, last = planner.instance, table.moves + moves
     typical_hold = _controller_time(instance, avs) / len(avs)
@@ -85,10 +87,10 @@ def _rescue(
         _, number, trip = min(offers)
         table.drop(number)
         hdvs.append(trip)
-        nearly = table.overload < 0.5 * typical_hold
-        if table.improve(RESCUE_MOVES if nearly else 0) or (
-            nearly and table.improve((last - table.moves) // 2, clock.share(0.5))
-        ):
+        if table.overload < 0.5 * typical_hold:  # with more, shifting is unlikely to be enough
+            table.improve(RESCUE_MOVES)
+            table.improve((last - table.moves) // 2, clock.share(0.5))
+        if not table.overload:
             return table.plan() + hdvs
     return None
 
