@@ -1,0 +1,4 @@
+instances: [../inputs/hamlet.txt]
+divisions: 2
+spacing: auto
+speed: 1
