@@ -10,7 +10,7 @@ from tests.helpers import ROOT
 from vrpsa_cli.runtime.jit import sources
 
 PACKAGE = ROOT / "vrpsa_cli"
-ORDER = "errors runtime problem formats routing engines streets models instances methods"
+ORDER = "version errors runtime problem formats routing engines streets models instances methods"
 ORDER = [*ORDER.split(), "simulation", "plots", "experiments", "api", "cli"]
 HEAVY = {"numba", "pyomo", "highspy", "hygese", "pyvrp", "ortools", "matplotlib"}
 
@@ -21,7 +21,7 @@ def imported_parts(path):
             assert not getattr(node, "level", 0), f"{path} has a relative import"
             for alias in node.names:
                 words = f"{getattr(node, 'module', '')}.{alias.name}".strip(".").split(".")
-                if words[0] == "vrpsa_cli" and words[1] != "__version__":
+                if words[0] == "vrpsa_cli":
                     yield words[1]
 
 

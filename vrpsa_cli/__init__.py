@@ -6,6 +6,8 @@ The names in `__all__` are the public Python interface. Every submodule is inter
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from vrpsa_cli.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from vrpsa_cli.api import (
         check,
@@ -19,7 +21,6 @@ if TYPE_CHECKING:
     )
     from vrpsa_cli.errors import InputError
 
-__version__ = "0.3.0"
 __all__ = [
     "InputError",
     "check",

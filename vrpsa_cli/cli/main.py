@@ -9,7 +9,6 @@ from typing import Any
 
 import click
 
-from vrpsa_cli import __version__
 from vrpsa_cli.cli.build_instances import build_instances
 from vrpsa_cli.cli.check import check
 from vrpsa_cli.cli.export import export
@@ -19,6 +18,7 @@ from vrpsa_cli.cli.simulate import simulate
 from vrpsa_cli.cli.solve import solve
 from vrpsa_cli.cli.sweep import sweep
 from vrpsa_cli.errors import InputError
+from vrpsa_cli.version import __version__
 
 
 class _Notices(logging.Handler):

@@ -13,8 +13,8 @@ from multiprocessing.connection import Pipe
 from queue import SimpleQueue
 from typing import Any, NamedTuple
 
-from vrpsa_cli import __version__
 from vrpsa_cli.errors import InputError
+from vrpsa_cli.version import __version__
 
 START_SECONDS = 900  # for imports and the first compilation
 

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from vrpsa_cli import __version__
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.formats.files import file_stem, naming, require_writable, write_atomically
 from vrpsa_cli.formats.result_file import read_result
 from vrpsa_cli.problem.options import INSTANCE_OPTIONS, Options, Settings
 from vrpsa_cli.runtime.locks import CannotLock, locked
+from vrpsa_cli.version import __version__
 
 MANIFEST = "sweep.manifest"
 IDENTITIES = "sweep.identities"

@@ -6,7 +6,6 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from vrpsa_cli import __version__
 from vrpsa_cli.experiments.executors import DaskExecutor, Executor, Job, LocalExecutor, Reply
 from vrpsa_cli.experiments.store import Store
 from vrpsa_cli.experiments.sweep_config import Source, SweepRun
@@ -15,6 +14,7 @@ from vrpsa_cli.formats.result_file import write_result
 from vrpsa_cli.problem.options import Options
 from vrpsa_cli.problem.result import InstanceTag, Result
 from vrpsa_cli.runtime.progress import progress_bar
+from vrpsa_cli.version import __version__
 
 PREPARE_SECONDS = 600  # above the caps on three references
 Setting = tuple[Source, Options]  # a network with its cost factors

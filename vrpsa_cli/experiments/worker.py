@@ -6,7 +6,6 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from vrpsa_cli import __version__
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.experiments.store import NO_REFERENCE
 from vrpsa_cli.formats.cvrp import Cvrp
@@ -18,6 +17,7 @@ from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.options import Options
 from vrpsa_cli.problem.result import Result
 from vrpsa_cli.runtime.isolate import exit_with_parent
+from vrpsa_cli.version import __version__
 
 
 def _build(data: Instance | Cvrp) -> Instance:

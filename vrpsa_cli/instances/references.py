@@ -7,12 +7,12 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from vrpsa_cli import __version__
 from vrpsa_cli.errors import MAX_TABLE_CUSTOMERS, InputError
 from vrpsa_cli.formats.files import write_atomically
 from vrpsa_cli.formats.instance_file import STAMP
 from vrpsa_cli.problem.instance import AV, HDV, KINDS, VEHICLES, Instance, Reference
 from vrpsa_cli.runtime.cache import cache_folder
+from vrpsa_cli.version import __version__
 
 SEED = 6  # equal-cost solutions differ in their longest route; this one gives the benchmark's
 QUICK_CUSTOMERS = 1_500

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from vrpsa_cli import __version__
 from vrpsa_cli.errors import MAX_TABLE_CUSTOMERS, InputError
 from vrpsa_cli.formats.instance_file import digest
 from vrpsa_cli.instances import overrides
@@ -25,6 +24,7 @@ from vrpsa_cli.problem.result import InstanceTag, Result, Status
 from vrpsa_cli.routing.router import Router
 from vrpsa_cli.routing.warm_up import prepare_paths, prepare_timing
 from vrpsa_cli.runtime.clock import Clock
+from vrpsa_cli.version import __version__
 
 # The method's share of the time when a bound follows. The search needs little on a small instance,
 # and on a large one pricing would not finish anyway.

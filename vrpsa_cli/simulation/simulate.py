@@ -10,7 +10,6 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from vrpsa_cli import __version__
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.formats.files import naming
 from vrpsa_cli.formats.instance_file import digest
@@ -25,6 +24,7 @@ from vrpsa_cli.runtime.progress import progress_bar
 from vrpsa_cli.simulation.outcome import Row, Simulation, summarise
 from vrpsa_cli.simulation.replay import Day, Fleet, replay
 from vrpsa_cli.simulation.steps import lay_out
+from vrpsa_cli.version import __version__
 
 MOST_DAYS, MOST_NOISE = 100_000, 10
 BATCH = 500_000  # steps to replay between two reports of progress
