@@ -144,7 +144,7 @@ def test_a_used_road_takes_a_controller():
 def pairwise(instance):
     planner = new_run(instance).planner
     return Pairwise(
-        instance, [planner.trip(Tour(AV, [stop])) for stop in range(1, len(instance.stops))]
+        instance, [planner.route(Tour(AV, [stop])) for stop in range(1, len(instance.stops))]
     )
 
 

@@ -50,21 +50,21 @@ def test_timing_is_exact_for_real_valued_times(seed):
 
 def test_a_window_that_fits_exactly_is_found():
     start = 4 + 2**-0.5
-    trip = new_run(case()).planner.trip(Tour(AV, [1]), [(0, start), (start + 2, 12)])
-    assert holds(case(), trip) == [pytest.approx((start, start + 2))]
-    assert new_run(case()).planner.trip(Tour(AV, [1]), [(0, start), (start + 1.9999, 12)]) is None
+    route = new_run(case()).planner.route(Tour(AV, [1]), [(0, start), (start + 2, 12)])
+    assert holds(case(), route) == [pytest.approx((start, start + 2))]
+    assert new_run(case()).planner.route(Tour(AV, [1]), [(0, start), (start + 1.9999, 12)]) is None
 
 
 def test_a_u_turn_passes_time():
-    trip = new_run(case("circling")).planner.trip(Tour(AV, [2]), [(1, 7)])
-    assert len(trip.edges) == 8 and trip.times[-1] == pytest.approx(8)
+    route = new_run(case("circling")).planner.route(Tour(AV, [2]), [(1, 7)])
+    assert len(route.edges) == 8 and route.times[-1] == pytest.approx(8)
 
 
 def test_a_free_speed_passes_time_at_no_cost():
     instance = case("circling", time_factor=[1, 3.2])
-    trip = new_run(instance).planner.trip(Tour(AV, [2]), [(1, 7)])
-    assert len(trip.edges) == 4
-    assert holds(instance, trip) == [pytest.approx(hold, abs=1e-9) for hold in [(0, 1), (7, 8)]]
+    route = new_run(instance).planner.route(Tour(AV, [2]), [(1, 7)])
+    assert len(route.edges) == 4
+    assert holds(instance, route) == [pytest.approx(hold, abs=1e-9) for hold in [(0, 1), (7, 8)]]
 
 
 def test_a_dear_fast_road_is_taken_only_when_the_horizon_needs_it():
@@ -73,4 +73,4 @@ def test_a_dear_fast_road_is_taken_only_when_the_horizon_needs_it():
             [(0, 1, 1, True), (0, 2, 5, True), (2, 1, 5, True)], [1], horizon=horizon
         )
         instance.network.cost[:2] = 50
-        assert len(new_run(instance).planner.trip(Tour(HDV, [1])).edges) == edges
+        assert len(new_run(instance).planner.route(Tour(HDV, [1])).edges) == edges

@@ -66,12 +66,12 @@ def write_geojson(path: Path, instance: Instance, result: Result) -> None:
         return shown
 
     features = [_feature("Point", depot, kind="depot")]
-    for name, trip in zip(names, plan):
-        span = when(start=trip.times[0], end=trip.leaves[-1])
+    for name, route in zip(names, plan):
+        span = when(start=route.times[0], end=route.leaves[-1])
         features.append(
-            _feature("LineString", line(trip.edges), kind="route", vehicle=name, **span)
+            _feature("LineString", line(route.edges), kind="route", vehicle=name, **span)
         )
-        for order, (stop, time) in enumerate(zip(trip.stops, trip.starts), 1):
+        for order, (stop, time) in enumerate(zip(route.stops, route.starts), 1):
             customer = instance.customers[stop - 1]
             facts = {"id": customer.id, "demand": customer.demand, "vehicle": name, "order": order}
             if customer.service_time:

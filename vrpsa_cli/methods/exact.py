@@ -90,7 +90,7 @@ def formulate(run: Run, clock: Clock) -> Model:
     if options.prune:
         kept = prune(run.router, run.customers, sorted(set(kinds)), clock)
     reach = np.array(
-        [[way.time for way in run.router.depot_trips(k, FASTEST, nodes)] for k in KINDS]
+        [[way.time for way in run.router.depot_paths(k, FASTEST, nodes)] for k in KINDS]
     )
     tick = _tick(run, kinds, reach)
     if options.formulation == "time-expanded":
@@ -149,7 +149,7 @@ def _solve_within_capacity(run: Run, model: Model, clock: Clock) -> Outcome[Plan
     while True:
         outcome = solve_model(build, model.decode, run.options, clock, size=least_cost(run.router))
         limit = instance.capacity * (1 + LOAD_TOLERANCE)
-        served = [trip.stops for trip in outcome.solution or []]
+        served = [route.stops for route in outcome.solution or []]
         if not (heavy := [stops for stops in served if math.fsum(instance.demands[stops]) > limit]):
             return outcome
         overloads += heavy

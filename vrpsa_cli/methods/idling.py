@@ -3,7 +3,7 @@
 import numpy as np
 
 from vrpsa_cli.problem.instance import AV, Instance
-from vrpsa_cli.problem.plan import Plan, Trip, busy, holds, idle_time
+from vrpsa_cli.problem.plan import Plan, TimedRoute, busy, holds, idle_time
 from vrpsa_cli.problem.shifting import Movable
 from vrpsa_cli.runtime.arrays import Floats
 from vrpsa_cli.runtime.clock import Clock
@@ -12,33 +12,33 @@ from vrpsa_cli.runtime.clock import Clock
 def with_little_idling(instance: Instance, plan: Plan, clock: Clock) -> Plan:
     plan = list(plan)
     if instance.waiting:
-        held = [np.reshape(holds(instance, trip), (-1, 2)) for trip in plan]
-        for number, trip in enumerate(plan):
-            if idle_time(instance, trip) > instance.tolerance and not clock.overdue:
+        held = [np.reshape(holds(instance, route), (-1, 2)) for route in plan]
+        for number, route in enumerate(plan):
+            if idle_time(instance, route) > instance.tolerance and not clock.overdue:
                 others = np.concatenate([held[number][:0], *held[:number], *held[number + 1 :]])
                 blocked = busy(others, max(1, instance.budget), instance.horizon)
-                plan[number] = _compact(Movable(instance, trip), np.reshape(blocked, (-1, 2)))
+                plan[number] = _compact(Movable(instance, route), np.reshape(blocked, (-1, 2)))
                 held[number] = np.reshape(holds(instance, plan[number]), (-1, 2))
     if instance.has_windows:
         return plan
-    first = min((trip.times[0] for trip in plan if trip.kind == AV), default=0.0)
-    return [trip.shifted(-first if trip.kind == AV else -trip.times[0]) for trip in plan]
+    first = min((route.times[0] for route in plan if route.kind == AV), default=0.0)
+    return [route.shifted(-first if route.kind == AV else -route.times[0]) for route in plan]
 
 
-def _compact(trip: Movable, blocked: Floats) -> Trip:
+def _compact(route: Movable, blocked: Floats) -> TimedRoute:
     """Drives each leg as early as it can go, and then all but the last as late."""
-    delays, blur = trip.delays.copy(), 1e-10 * trip.instance.horizon
+    delays, blur = route.delays.copy(), 1e-10 * route.instance.horizon
     for part in range(len(delays)):
-        wish = max(trip.least[part], delays[part - 1] if part else 0.0)
+        wish = max(route.least[part], delays[part - 1] if part else 0.0)
         delays[part] = _nearest_free(
-            trip.holds[trip.owners == part], blocked, wish, delays[part], blur
+            route.holds[route.owners == part], blocked, wish, delays[part], blur
         )
     for part in reversed(range(len(delays) - 1)):
-        wish = min(trip.most[part], delays[part + 1])
+        wish = min(route.most[part], delays[part + 1])
         delays[part] = _nearest_free(
-            trip.holds[trip.owners == part], blocked, wish, delays[part], blur
+            route.holds[route.owners == part], blocked, wish, delays[part], blur
         )
-    return trip.moved(delays)
+    return route.moved(delays)
 
 
 def _nearest_free(held: Floats, blocked: Floats, wish: float, known: float, blur: float) -> float:

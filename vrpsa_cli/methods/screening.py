@@ -24,8 +24,8 @@ def load_shortfall(instance: Instance) -> str | None:
 def out_of_reach(router: Router) -> str | None:
     instance = router.instance
     kinds = [kind for kind in KINDS if instance.fleet[kind]]
-    trips = [router.depot_trips(kind, FASTEST, instance.stops) for kind in kinds]
-    there, back = np.array([(there.time, back.time) for there, back in trips]).transpose(1, 0, 2)
+    paths = [router.depot_paths(kind, FASTEST, instance.stops) for kind in kinds]
+    there, back = np.array([(there.time, back.time) for there, back in paths]).transpose(1, 0, 2)
     in_window = there <= instance.latest + instance.grace
     home = np.maximum(there, instance.earliest) + instance.service + back
     served = (in_window & (home <= instance.longest_route) & (home < np.inf)).any(axis=0)
@@ -46,12 +46,12 @@ def out_of_reach(router: Router) -> str | None:
 
 def least_cost(router: Router) -> float:
     """A route costs at least the round trip to any of its customers, so at least their average."""
-    instance, trips = router.instance, []
+    instance, round_trips = router.instance, []
     kinds = [kind for kind in KINDS if instance.fleet[kind]]
     for kind in kinds:
-        there, back = router.depot_trips(kind, CHEAPEST, instance.stops)
-        trips.append(there.cost + back.cost)
-    least = np.min(trips, axis=0)
+        there, back = router.depot_paths(kind, CHEAPEST, instance.stops)
+        round_trips.append(there.cost + back.cost)
+    least = np.min(round_trips, axis=0)
     routing = max(least.max(), least @ instance.demands / instance.capacity)
     fixed = instance.fewest_vehicles() * min(instance.fixed_cost[kind] for kind in kinds)
     return float(routing + fixed)

@@ -4,7 +4,7 @@ import pyomo.environ as pyo
 
 from vrpsa_cli.models.walk import Block, TimeAt, Walk, add_rows, add_walk, chosen, decode_walk
 from vrpsa_cli.problem.instance import KINDS, Instance
-from vrpsa_cli.problem.plan import Plan, Trip
+from vrpsa_cli.problem.plan import Plan, TimedRoute
 
 
 def vehicle_kinds(instance: Instance) -> list[int]:
@@ -78,8 +78,8 @@ def decode_fleet(model: Block, walks: list[Walk], time_at: TimeAt) -> Plan:
     return [decode_walk(block, walk, time_at) for block, walk in busy_vehicles(model, walks)]
 
 
-def seat(plan: Plan, walks: list[Walk]) -> list[Trip | None]:
-    """The trip of each vehicle, in the order that `order_vehicles` demands."""
-    ordered = sorted(plan, key=lambda trip: min(trip.stops))
-    queues = [iter([trip for trip in ordered if trip.kind == kind]) for kind in KINDS]
+def seat(plan: Plan, walks: list[Walk]) -> list[TimedRoute | None]:
+    """The route of each vehicle, in the order that `order_vehicles` demands."""
+    ordered = sorted(plan, key=lambda route: min(route.stops))
+    queues = [iter([route for route in ordered if route.kind == kind]) for kind in KINDS]
     return [next(queues[walk.kind], None) for walk in walks]

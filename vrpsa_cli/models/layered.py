@@ -12,7 +12,7 @@ from vrpsa_cli.models.fleet import decode_fleet, fleet_model, seat
 from vrpsa_cli.models.layers import NO_ROAD, SINK, SOURCE, Arc, Vertex, layered_graph
 from vrpsa_cli.models.walk import Block, Walk, add_rows, start_walk, total
 from vrpsa_cli.problem.instance import AV, Instance, Interval
-from vrpsa_cli.problem.plan import Plan, Trip
+from vrpsa_cli.problem.plan import Plan, TimedRoute
 from vrpsa_cli.problem.ticks import time_unit
 from vrpsa_cli.runtime.arrays import Flags
 
@@ -76,18 +76,18 @@ class Layered:
 
     def _start_from(self, model: Block, plan: Plan) -> None:
         """Sets the walks, if they fit in the layers. The solver completes the rest."""
-        trips = seat(plan, model.walks)
-        paths = [self._lift(trip) if trip else [] for trip in trips]
+        routes = seat(plan, model.walks)
+        paths = [self._lift(route) if route else [] for route in routes]
         if all(set(path) <= set(walk.arcs) for path, walk in zip(paths, model.walks)):
-            for block, walk, path, trip in zip(model.vehicle.values(), model.walks, paths, trips):
-                start_walk(block, walk, path, trip.stops if trip else [])
+            for block, walk, path, route in zip(model.vehicle.values(), model.walks, paths, routes):
+                start_walk(block, walk, path, route.stops if route else [])
 
-    def _lift(self, trip: Trip) -> list[Arc]:
-        """The trip's arcs if it climbs a layer at each customer, for as long as it can."""
-        instance, waiting = self.instance, list(trip.stops)
+    def _lift(self, route: TimedRoute) -> list[Arc]:
+        """The route's arcs if it climbs a layer at each customer, for as long as it can."""
+        instance, waiting = self.instance, list(route.stops)
         layer, node = 0, instance.depot
         arcs = [Arc(SOURCE, (0, node), NO_ROAD)]
-        for edge in [*trip.edges.tolist(), None]:
+        for edge in [*route.edges.tolist(), None]:
             while waiting and instance.stops[waiting[0]] == node and layer + 1 < self.layers:
                 arcs.append(Arc((layer, node), (layer + 1, node), NO_ROAD))
                 layer, waiting = layer + 1, waiting[1:]

@@ -1,4 +1,4 @@
-"""Re-scheduling (Section 6.1): new times for AV trips, on the same roads, within the budget."""
+"""Re-scheduling (Section 6.1): new times for AV routes, on the same roads, within the budget."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 from vrpsa_cli.models.budget import Hold, controllers
 from vrpsa_cli.models.walk import Block, add_rows, chosen
 from vrpsa_cli.problem.instance import AV, Instance
-from vrpsa_cli.problem.plan import Plan, Trip, holds, nonstop_trip, stretches
+from vrpsa_cli.problem.plan import Plan, TimedRoute, holds, nonstop_route, stretches
 from vrpsa_cli.problem.ticks import time_unit, whole_ticks
 
 
@@ -18,19 +18,19 @@ class Pairwise:
     """The paper's model, with the flexible travel times of Appendix B."""
 
     instance: Instance
-    trips: Plan
+    routes: Plan
 
     @property
     def unit(self) -> float:
         return time_unit(self.instance.horizon)
 
     def nonzeros(self) -> int:
-        count = sum(len(holds(self.instance, trip)) for trip in self.trips)
+        count = sum(len(holds(self.instance, route)) for route in self.routes)
         return count**2 // 2 * (6 + 4 * self.instance.budget)
 
     def build(self) -> Block:
         instance, model = self.instance, pyo.ConcreteModel()
-        runs = [stretches(instance, trip) for trip in self.trips]
+        runs = [stretches(instance, route) for route in self.routes]
         keys = [(m, at) for m, run in enumerate(runs) for at in range(len(run))]
         horizon = instance.horizon / self.unit
         model.enter = pyo.Var(keys, bounds=(0, horizon))
@@ -48,7 +48,7 @@ class Pairwise:
         """frp1:c10 and c11: a sub-route takes between its least and its most time."""
         rows = []
         for m, at in model.enter:
-            edges = self.trips[m].edges[slice(*runs[m][at][:2])]
+            edges = self.routes[m].edges[slice(*runs[m][at][:2])]
             low, high = (self.instance.road_time[AV][:, edges].sum(axis=1) / self.unit).tolist()
             rows.append((low, model.leave[m, at] - model.enter[m, at], high))
         add_rows(model, "durations", rows)
@@ -60,43 +60,45 @@ class Pairwise:
 
     def decode(self, model: Block) -> Plan:
         plan = []
-        for m, trip in enumerate(self.trips):
-            times = trip.times.copy()
-            for at, (first, last, _) in enumerate(stretches(self.instance, trip)):
+        for m, route in enumerate(self.routes):
+            times = route.times.copy()
+            for at, (first, last, _) in enumerate(stretches(self.instance, route)):
                 start, end = (
                     model.enter[m, at].value * self.unit,
                     model.leave[m, at].value * self.unit,
                 )
-                low, high = self.instance.road_time[AV][:, trip.edges[first:last]]
+                low, high = self.instance.road_time[AV][:, route.edges[first:last]]
                 share = np.clip((end - start - low.sum()) / ((high - low).sum() or 1), 0, 1)
                 times[first : last + 1] = start + np.cumsum([0, *(low + share * (high - low))])
-            plan.append(nonstop_trip(self.instance, AV, trip.stops, trip.edges, times))
+            plan.append(nonstop_route(self.instance, AV, route.stops, route.edges, times))
         return plan
 
 
 @dataclass(frozen=True)
 class TimeIndexed:
-    """A binary per trip and departure, and a row per tick. Each trip keeps its speeds."""
+    """A binary per route and departure, and a row per tick. Each route keeps its speeds."""
 
     instance: Instance
-    trips: Plan  # valid ones, which may only be delayed
+    routes: Plan  # valid ones, which may only be delayed
     tick: float
 
-    def _departures(self, trip: Trip) -> range:
-        rooms = self.instance.latest[trip.stops] - trip.starts
-        room = min(self.instance.horizon - trip.leaves[-1], rooms.min())
+    def _departures(self, route: TimedRoute) -> range:
+        rooms = self.instance.latest[route.stops] - route.starts
+        room = min(self.instance.horizon - route.leaves[-1], rooms.min())
         return range(max(0, whole_ticks(room, self.tick)) + 1)
 
-    def _held_ticks(self, trip: Trip) -> list[int]:
-        ends = np.rint(np.array(holds(self.instance, trip)) / self.tick).astype(int).tolist()
+    def _held_ticks(self, route: TimedRoute) -> list[int]:
+        ends = np.rint(np.array(holds(self.instance, route)) / self.tick).astype(int).tolist()
         return [tick for start, end in ends for tick in range(start, end)]
 
     def nonzeros(self) -> int:
-        return sum(len(self._departures(t)) * (1 + len(self._held_ticks(t))) for t in self.trips)
+        return sum(len(self._departures(t)) * (1 + len(self._held_ticks(t))) for t in self.routes)
 
     def build(self) -> Block:
         model = pyo.ConcreteModel()
-        keys = [(m, time) for m, trip in enumerate(self.trips) for time in self._departures(trip)]
+        keys = [
+            (m, time) for m, route in enumerate(self.routes) for time in self._departures(route)
+        ]
         model.leaves = pyo.Var(keys, domain=pyo.Binary)
         self.leave_once(model)
         self.tick_budget(model)
@@ -105,13 +107,13 @@ class TimeIndexed:
 
     def leave_once(self, model: Block) -> None:
         rows = (
-            sum(model.leaves[m, time] for time in self._departures(trip)) == 1
-            for m, trip in enumerate(self.trips)
+            sum(model.leaves[m, time] for time in self._departures(route)) == 1
+            for m, route in enumerate(self.routes)
         )
         add_rows(model, "leave_once", rows)
 
     def tick_budget(self, model: Block) -> None:
-        held, holding = [self._held_ticks(trip) for trip in self.trips], defaultdict(list)
+        held, holding = [self._held_ticks(route) for route in self.routes], defaultdict(list)
         for (m, time), variable in model.leaves.items():
             for tick in held[m]:
                 holding[time + tick].append(variable)
@@ -120,4 +122,4 @@ class TimeIndexed:
 
     def decode(self, model: Block) -> Plan:
         leaves = {m: time for (m, time), variable in model.leaves.items() if chosen(variable)}
-        return [trip.shifted(leaves[m] * self.tick) for m, trip in enumerate(self.trips)]
+        return [route.shifted(leaves[m] * self.tick) for m, route in enumerate(self.routes)]

@@ -12,7 +12,7 @@ import pyomo.environ as pyo
 
 from vrpsa_cli.models.layers import NO_ROAD, SINK, SOURCE, Vertex
 from vrpsa_cli.models.walk import Block, Walk, add_rows, chosen, follow, total
-from vrpsa_cli.problem.plan import Trip
+from vrpsa_cli.problem.plan import TimedRoute
 
 
 class StopTicks(NamedTuple):
@@ -99,7 +99,7 @@ def wait_where_serving(
     add_rows(block, "wait_where_serving", rows)
 
 
-def decode_standing(block: Block, walk: Walk, tick: float) -> Trip:
+def decode_standing(block: Block, walk: Walk, tick: float) -> TimedRoute:
     source, *arcs, _ = follow(block, walk)
     edges, times, leaves = [], [source.head[0]], [source.head[0]]
     for arc in arcs:
@@ -116,4 +116,4 @@ def decode_standing(block: Block, walk: Walk, tick: float) -> Trip:
     )
     starts, stops = [time for time, _, _ in served], [stop for _, _, stop in served]
     timed = (tick * np.array(ticks) for ticks in (times, leaves, starts))
-    return Trip(walk.kind, stops, np.array(edges, dtype=np.int64), *timed)
+    return TimedRoute(walk.kind, stops, np.array(edges, dtype=np.int64), *timed)

@@ -17,7 +17,7 @@ from vrpsa_cli.models.layers import NO_ROAD, SINK, SOURCE, Arc
 from vrpsa_cli.models.standing import StopTicks, add_standing, decode_standing
 from vrpsa_cli.models.walk import Block, Walk, add_rows, start_walk
 from vrpsa_cli.problem.instance import AV, Instance
-from vrpsa_cli.problem.plan import Plan, Trip, nodes_of
+from vrpsa_cli.problem.plan import Plan, TimedRoute, nodes_of
 from vrpsa_cli.problem.ticks import whole_ticks
 from vrpsa_cli.runtime.arrays import Flags, Floats, Indices
 
@@ -134,8 +134,8 @@ class TimeExpanded:
                 add_standing(block, walk, self.stop_ticks)
         tick_budget(model, walks, round(self.instance.handover / self.tick))
         if start is not None:
-            for block, walk, trip in zip(model.vehicle.values(), walks, seat(start, walks)):
-                self._start(block, walk, trip)
+            for block, walk, route in zip(model.vehicle.values(), walks, seat(start, walks)):
+                self._start(block, walk, route)
         return model
 
     def decode(self, model: Block) -> Plan:
@@ -143,23 +143,23 @@ class TimeExpanded:
             return [decode_standing(*pair, self.tick) for pair in busy_vehicles(model, model.walks)]
         return decode_fleet(model, model.walks, lambda _, vertex: vertex[0] * self.tick)
 
-    def _start(self, block: Block, walk: Walk, trip: Trip | None) -> None:
+    def _start(self, block: Block, walk: Walk, route: TimedRoute | None) -> None:
         starts = set()
-        if trip is None:
+        if route is None:
             start_walk(block, walk, [], [])
         else:
-            trip = trip if self._may_leave_late(trip.kind) else trip.shifted(-trip.times[0])
-            start_walk(block, walk, self._lift(trip), trip.stops)
-            starts = {(s, whole_ticks(t, self.tick)) for s, t in zip(trip.stops, trip.starts)}
+            route = route if self._may_leave_late(route.kind) else route.shifted(-route.times[0])
+            start_walk(block, walk, self._lift(route), route.stops)
+            starts = {(s, whole_ticks(t, self.tick)) for s, t in zip(route.stops, route.starts)}
         if self.instance.has_standing:
             for key, variable in block.starts.items():
                 variable.value = int(key in starts)
 
-    def _lift(self, trip: Trip) -> list[Arc]:
+    def _lift(self, route: TimedRoute) -> list[Arc]:
         arcs, last = [], SOURCE
-        nodes = nodes_of(self.instance, trip.edges)
+        nodes = nodes_of(self.instance, route.edges)
         for edge, node, *span in zip(
-            [NO_ROAD, *trip.edges.tolist()], nodes, trip.times, trip.leaves
+            [NO_ROAD, *route.edges.tolist()], nodes, route.times, route.leaves
         ):
             arrival, leave = (whole_ticks(time, self.tick) for time in span)
             for time in range(arrival, leave + 1):
@@ -171,8 +171,8 @@ class TimeExpanded:
 def fitting_roads(instance: Instance, kind: int, reach: Floats) -> Flags:
     """The roads that some route of this kind of vehicle has time for."""
     net = instance.network
-    trip = reach[kind, 0, net.tail] + instance.road_time[kind, 0] + reach[kind, 1, net.head]
-    return np.asarray(instance.usable(kind) & (trip <= instance.longest_route))
+    fastest = reach[kind, 0, net.tail] + instance.road_time[kind, 0] + reach[kind, 1, net.head]
+    return np.asarray(instance.usable(kind) & (fastest <= instance.longest_route))
 
 
 def tick_budget(model: Block, walks: list[Walk], handover: int) -> None:

@@ -14,7 +14,7 @@ import pyomo.environ as pyo
 
 from vrpsa_cli.models.layers import NO_ROAD, SINK, SOURCE, Arc, Vertex
 from vrpsa_cli.problem.instance import Instance
-from vrpsa_cli.problem.plan import Trip, nonstop_trip
+from vrpsa_cli.problem.plan import TimedRoute, nonstop_route
 
 Block = Any
 TimeAt = Callable[[Block, Vertex], float]
@@ -135,8 +135,8 @@ def follow(block: Block, walk: Walk) -> list[Arc]:
     return path
 
 
-def decode_walk(block: Block, walk: Walk, time_at: TimeAt) -> Trip:
-    """The trip of a vehicle that never stands."""
+def decode_walk(block: Block, walk: Walk, time_at: TimeAt) -> TimedRoute:
+    """The route of a vehicle that never stands."""
     path = follow(block, walk)
     roads = [arc for arc in path if arc.edge != NO_ROAD]
     ends = [arc.tail for arc in roads[:1]] + [arc.head for arc in roads]
@@ -145,7 +145,7 @@ def decode_walk(block: Block, walk: Walk, time_at: TimeAt) -> Trip:
     served = [stop for stop in walk.stops if chosen(block.serves[stop])]
     served.sort(key=lambda stop: nodes.index(int(walk.instance.stops[stop])))
     edges = np.array([arc.edge for arc in roads], dtype=np.int64)
-    return nonstop_trip(walk.instance, walk.kind, served, edges, np.array(times, dtype=np.float64))
+    return nonstop_route(walk.instance, walk.kind, served, edges, np.array(times, dtype=np.float64))
 
 
 def start_walk(block: Block, walk: Walk, arcs: list[Arc], stops: list[int]) -> None:

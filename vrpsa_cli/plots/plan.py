@@ -61,7 +61,7 @@ def _draw_map(axes: Axes, instance: Instance, plan: Plan) -> None:
     roads(ordinary, "ordinary road", color="0.78" if few else "0.9", linewidth=0.6 * pen)
     roads(enabled, "AV-enabled road", color="#BFE0F5", linewidth=5 * pen**1.5, **solid)
     driven = [
-        [edge for trip in plan if trip.kind == kind for edge in trip.edges] for kind in COLOURS
+        [edge for route in plan if route.kind == kind for edge in route.edges] for kind in COLOURS
     ]
     free = [edge for edge in driven[AV] if net.av_enabled[edge]]
     roads(free, "AV", color=COLOURS[AV], linewidth=2 * pen, **solid)
@@ -77,8 +77,8 @@ def _draw_map(axes: Axes, instance: Instance, plan: Plan) -> None:
     axes.scatter(
         x[1:], y[1:], label="customer, by route" if numbered else "customer", zorder=3, **dots
     )
-    for number, trip in enumerate(plan if numbered else [], 1):
-        for stop in trip.stops:
+    for number, route in enumerate(plan if numbered else [], 1):
+        for stop in route.stops:
             axes.text(
                 x[stop], y[stop], str(number), ha="center", va="center_baseline", fontsize=6.5
             )

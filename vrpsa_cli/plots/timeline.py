@@ -36,12 +36,12 @@ class Bar(NamedTuple):
 def activities(instance: Instance, result: Result, plan: Plan) -> dict[str, list[Bar]]:
     """The bars of each activity that occurs."""
     bars: dict[str, list[Bar]] = {name: [] for name in ACTIVITIES}
-    for row, (trip, route) in enumerate(zip(plan, result.routes)):
-        bars["AV" if trip.kind == AV else "HDV"].append(Bar(row, trip.times[0], trip.leaves[-1]))
-        served = list(filter(None, services(instance, route)))
+    for row, (route, stored) in enumerate(zip(plan, result.routes)):
+        bars["AV" if route.kind == AV else "HDV"].append(Bar(row, route.times[0], route.leaves[-1]))
+        served = list(filter(None, services(instance, stored)))
         bars["service"] += [Bar(row, s.start, s.end) for s in served if s.end > s.start]
-        bars["waiting"] += [Bar(row, a, b) for _, a, b in waits(instance, route, served)]
-        for start, end in holds(instance, trip):
+        bars["waiting"] += [Bar(row, a, b) for _, a, b in waits(instance, stored, served)]
+        for start, end in holds(instance, route):
             bars["AV with a controller"].append(Bar(row, start + instance.handover, end))
             if instance.handover:
                 bars["hand-over"].append(Bar(row, start, start + instance.handover))
@@ -65,10 +65,12 @@ def draw_vehicles(axes: Axes, instance: Instance, result: Result, plan: Plan) ->
 def _mark_stops(axes: Axes, instance: Instance, plan: Plan) -> None:
     """A dot for each start of service; below the bar, a line for its window, tied to the dot."""
     lines: list[Any] = []
-    for row, trip in enumerate(plan):
+    for row, route in enumerate(plan):
         dots: dict[str, Any] = {"s": 10, "c": "white", "edgecolors": "0.2", "linewidths": 0.5}
-        axes.scatter(trip.starts, [row] * len(trip.stops), zorder=3, **dots)
-        timed = [(s, t) for s, t in zip(trip.stops, trip.starts) if np.isfinite(instance.latest[s])]
+        axes.scatter(route.starts, [row] * len(route.stops), zorder=3, **dots)
+        timed = [
+            (s, t) for s, t in zip(route.stops, route.starts) if np.isfinite(instance.latest[s])
+        ]
         for number, (stop, start) in enumerate(timed):
             y = row + 0.37 + 0.07 * (number % 4)
             lines.append([(instance.earliest[stop], y), (instance.latest[stop], y)])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from vrpsa_cli.problem.instance import VEHICLES, Instance
-from vrpsa_cli.problem.plan import Plan, Trip, held_runs, nodes_of, routing_cost
+from vrpsa_cli.problem.plan import Plan, TimedRoute, held_runs, nodes_of, routing_cost
 from vrpsa_cli.problem.result import Assignment, Result, Route
 from vrpsa_cli.problem.visits import leaves_of, services
 from vrpsa_cli.runtime.arrays import Floats
@@ -15,9 +15,9 @@ def tidy(value: float) -> float:
 
 
 def plan_result(instance: Instance, plan: Plan) -> Result:
-    plan = sorted(plan, key=lambda trip: (trip.kind, trip.times[0]))
+    plan = sorted(plan, key=lambda route: (route.kind, route.times[0]))
     routing = routing_cost(instance, plan)
-    fixed = sum(instance.fixed_cost[trip.kind] for trip in plan)
+    fixed = sum(instance.fixed_cost[route.kind] for route in plan)
     controllers = assign_controllers(instance, plan)
     return Result(
         status="feasible",
@@ -25,19 +25,19 @@ def plan_result(instance: Instance, plan: Plan) -> Result:
         fixed_cost=tidy(fixed),
         total_cost=tidy(routing + fixed),
         peak_controllers=max((assignment.controller for assignment in controllers), default=0),
-        routes=[_route(instance, trip) for trip in plan],
+        routes=[_route(instance, route) for route in plan],
         controllers=controllers,
     )
 
 
-def _route(instance: Instance, trip: Trip) -> Route:
+def _route(instance: Instance, route: TimedRoute) -> Route:
     return Route(
-        vehicle=VEHICLES[trip.kind],
-        customers=[instance.customers[stop - 1].id for stop in trip.stops],
-        nodes=[instance.network.ids[node] for node in nodes_of(instance, trip.edges)],
-        times=_tidied(trip.times),
-        leaves=_tidied(trip.leaves) if instance.has_standing else None,
-        starts=_tidied(trip.starts) if instance.has_standing else None,
+        vehicle=VEHICLES[route.kind],
+        customers=[instance.customers[stop - 1].id for stop in route.stops],
+        nodes=[instance.network.ids[node] for node in nodes_of(instance, route.edges)],
+        times=_tidied(route.times),
+        leaves=_tidied(route.leaves) if instance.has_standing else None,
+        starts=_tidied(route.starts) if instance.has_standing else None,
     )
 
 
@@ -46,9 +46,9 @@ def _tidied(times: Floats) -> list[float]:
 
 
 def result_plan(instance: Instance, result: Result) -> Plan:
-    """The trips of a result that has passed the checker."""
+    """The routes of a result that has passed the checker."""
     return [
-        Trip(
+        TimedRoute(
             VEHICLES.index(route.vehicle),
             [instance.stop_index[customer] for customer in route.customers],
             instance.network.edges_along(route.nodes),
@@ -63,14 +63,20 @@ def result_plan(instance: Instance, result: Result) -> Plan:
 def assign_controllers(instance: Instance, plan: Plan) -> list[Assignment]:
     """Gives each hold the lowest free controller, which uses no more of them than the peak."""
     holds = sorted(
-        (tidy(trip.leaves[first] - instance.handover), tidy(trip.times[last]), number, first, last)
-        for number, trip in enumerate(plan, 1)
-        for first, last in np.transpose(held_runs(instance, trip)).tolist()
+        (
+            tidy(route.leaves[first] - instance.handover),
+            tidy(route.times[last]),
+            number,
+            first,
+            last,
+        )
+        for number, route in enumerate(plan, 1)
+        for first, last in np.transpose(held_runs(instance, route)).tolist()
     )
     free: list[float] = []
     assignments = []
-    for start, end, route, first, last in holds:
+    for start, end, number, first, last in holds:
         at = next((at for at, time in enumerate(free) if time <= start), len(free))
         free[at : at + 1] = [end - instance.tolerance]
-        assignments.append(Assignment(at + 1, route, start, end, first, last))
+        assignments.append(Assignment(at + 1, number, start, end, first, last))
     return assignments

@@ -17,50 +17,50 @@ class Tour(NamedTuple):
     stops: list[int]
 
 
-class Trip(NamedTuple):
+class TimedRoute(NamedTuple):
     """One vehicle's walk, with one more time than it has edges."""
 
     kind: int
     stops: list[int]
     edges: Indices
-    times: Floats  # of arrival at each node; the first is the start of the trip
-    leaves: Floats  # of leaving each node; the last is the end of the trip
+    times: Floats  # of arrival at each node; the first is the start of the route
+    leaves: Floats  # of leaving each node; the last is the end of the route
     starts: Floats  # of service at each stop
 
-    def shifted(self, delay: float) -> "Trip":
+    def shifted(self, delay: float) -> "TimedRoute":
         return self._replace(
             times=self.times + delay, leaves=self.leaves + delay, starts=self.starts + delay
         )
 
 
-Plan: TypeAlias = list[Trip]
+Plan: TypeAlias = list[TimedRoute]
 
 
-def nonstop_trip(
+def nonstop_route(
     instance: Instance, kind: int, stops: list[int], edges: Indices, times: Floats
-) -> Trip:
-    """A trip that never stands. It serves each stop at the first visit that keeps their order."""
+) -> TimedRoute:
+    """A route that never stands. It serves each stop at the first visit that keeps their order."""
     nodes, visit, visits = nodes_of(instance, edges), 0, []
     for home in instance.stops[stops].tolist():
         visits.append(visit := nodes.index(home, visit))
-    return Trip(kind, stops, edges, times, times, times[visits])
+    return TimedRoute(kind, stops, edges, times, times, times[visits])
 
 
 def nodes_of(instance: Instance, edges: Indices) -> list[int]:
     return [instance.depot, *instance.network.head[edges].tolist()]
 
 
-def idle_time(instance: Instance, trip: Trip) -> float:
+def idle_time(instance: Instance, route: TimedRoute) -> float:
     """How long the vehicle stands without serving."""
-    return float((trip.leaves - trip.times).sum() - instance.service[trip.stops].sum())
+    return float((route.leaves - route.times).sum() - instance.service[route.stops].sum())
 
 
-def routing_cost(instance: Instance, plan: Iterable[Trip]) -> float:
-    return float(sum(instance.road_cost[trip.kind, trip.edges].sum() for trip in plan))
+def routing_cost(instance: Instance, plan: Iterable[TimedRoute]) -> float:
+    return float(sum(instance.road_cost[route.kind, route.edges].sum() for route in plan))
 
 
 def total_cost(instance: Instance, plan: Plan) -> float:
-    return routing_cost(instance, plan) + sum(instance.fixed_cost[trip.kind] for trip in plan)
+    return routing_cost(instance, plan) + sum(instance.fixed_cost[route.kind] for route in plan)
 
 
 def cheapest(instance: Instance, *plans: Plan | None) -> Plan | None:
@@ -69,26 +69,26 @@ def cheapest(instance: Instance, *plans: Plan | None) -> Plan | None:
     return min(found, key=lambda plan: total_cost(instance, plan), default=None)
 
 
-def stretches(instance: Instance, trip: Trip) -> list[tuple[int, int, bool]]:
+def stretches(instance: Instance, route: TimedRoute) -> list[tuple[int, int, bool]]:
     """The longest runs `edges[first:last]` that do, or do not, hold a controller."""
-    held = ~instance.network.av_enabled[trip.edges] & (trip.kind == AV)
+    held = ~instance.network.av_enabled[route.edges] & (route.kind == AV)
     cuts = [0, *(np.flatnonzero(np.diff(held)) + 1).tolist(), len(held)]
     return [(a, b, bool(held[a])) for a, b in itertools.pairwise(cuts) if a < b]
 
 
-def held_runs(instance: Instance, trip: Trip) -> tuple[Indices, Indices]:
+def held_runs(instance: Instance, route: TimedRoute) -> tuple[Indices, Indices]:
     """The first and the last node of each part of the walk for which one controller stays."""
-    held = np.flatnonzero(~instance.network.av_enabled[trip.edges] & (trip.kind == AV))
-    gaps = trip.leaves[held[1:]] - instance.handover - trip.times[held[:-1] + 1]
+    held = np.flatnonzero(~instance.network.av_enabled[route.edges] & (route.kind == AV))
+    gaps = route.leaves[held[1:]] - instance.handover - route.times[held[:-1] + 1]
     breaks = np.flatnonzero(gaps > 1e-10 * instance.horizon)
     return np.append(held[:1], held[breaks + 1]), np.append(held[breaks], held[-1:]) + 1
 
 
-def holds(instance: Instance, trip: Trip) -> list[Interval]:
-    """When the trip takes a controller, hand-over included."""
-    first, last = held_runs(instance, trip)
-    starts = trip.leaves[first] - instance.handover
-    return list(zip(starts.tolist(), trip.times[last].tolist()))
+def holds(instance: Instance, route: TimedRoute) -> list[Interval]:
+    """When the route takes a controller, hand-over included."""
+    first, last = held_runs(instance, route)
+    starts = route.leaves[first] - instance.handover
+    return list(zip(starts.tolist(), route.times[last].tolist()))
 
 
 def usage(intervals: list[Interval] | Floats) -> tuple[Floats, Indices]:
@@ -108,8 +108,8 @@ def busy(held: list[Interval] | Floats, level: int, horizon: float) -> list[Inte
 
 
 def fits(instance: Instance, plan: Plan, beside: Iterable[Interval] = ()) -> bool:
-    """Whether the trips keep to the budget, together and with the holds `beside` them."""
-    held = [*beside, *(hold for trip in plan for hold in holds(instance, trip))]
+    """Whether the routes keep to the budget, together and with the holds `beside` them."""
+    held = [*beside, *(hold for route in plan for hold in holds(instance, route))]
     return not busy(held, instance.budget + 1, instance.horizon)
 
 

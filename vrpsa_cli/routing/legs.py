@@ -127,7 +127,7 @@ def make_legs(router: Router) -> Legs:
         stretches[field][:size] = instance.service
     windows = np.stack([instance.earliest, instance.latest], axis=1)
     windows[0] = 0.0, instance.horizon
-    trips = [router.depot_trips(kind, FASTEST, instance.stops) for kind in KINDS]
+    paths = [router.depot_paths(kind, FASTEST, instance.stops) for kind in KINDS]
     walks = WALKS if size > TINY else 8 * WALKS
     return Legs(
         store=store,
@@ -138,7 +138,7 @@ def make_legs(router: Router) -> Legs:
         edges=np.zeros(20 * options + 40 * len(net.ids) + 100_000, np.int32),
         stops=instance.stops,
         windows=windows,
-        reach=np.array([[there.time, back.time] for there, back in trips]),
+        reach=np.array([[there.time, back.time] for there, back in paths]),
         roads=roads,
         graph=router.graph,
         tree=make_tree(instance),

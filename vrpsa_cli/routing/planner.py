@@ -1,9 +1,9 @@
-"""Turns stop orders into timed trips, through the timing kernel."""
+"""Turns stop orders into timed routes, through the timing kernel."""
 
 import numpy as np
 
 from vrpsa_cli.problem.instance import Interval
-from vrpsa_cli.problem.plan import Tour, Trip, nonstop_trip
+from vrpsa_cli.problem.plan import TimedRoute, Tour, nonstop_route
 from vrpsa_cli.routing.legs import TINY, TWO_PATHS, WAIT, make_legs
 from vrpsa_cli.routing.router import Router
 from vrpsa_cli.routing.timing import Timing, make_timer, time_route
@@ -28,8 +28,8 @@ class Planner:
         if len(self.instance.stops) > TINY:
             self.legs.store.detail = TWO_PATHS
 
-    def trip(self, tour: Tour, blocked: list[Interval] | None = None) -> Trip | None:
-        """The cheapest trip for a tour that keeps all its times and avoids the blocked periods."""
+    def route(self, tour: Tour, blocked: list[Interval] | None = None) -> TimedRoute | None:
+        """The cheapest route for a tour that keeps all its times and avoids the blocked periods."""
         if self.clock.overdue:
             raise OutOfTime
         instance = self.instance
@@ -48,7 +48,7 @@ class Planner:
         stops = np.array(tour.stops, dtype=np.int32)
         return time_route(self.legs, self.timer, pieces, tour.kind, stops, self.schedule)
 
-    def decode(self, tour: Tour, schedule: Records[Moment]) -> Trip:
+    def decode(self, tour: Tour, schedule: Records[Moment]) -> TimedRoute:
         """Spreads each stretch's time over its roads, in proportion to their freedom."""
         numbers, lasts = schedule["stretch"][:-1], np.diff(schedule["time"])
         stretches = self.legs.stretches[numbers]
@@ -67,6 +67,6 @@ class Planner:
         start = schedule[0].time if schedule[0].time > 1e-12 * self.instance.horizon else 0.0
         times = start + np.append(0.0, np.cumsum(stood[:-1] + taken))
         if not self.instance.has_standing:
-            return nonstop_trip(self.instance, tour.kind, tour.stops, edges, times)
+            return nonstop_route(self.instance, tour.kind, tour.stops, edges, times)
         starts = np.maximum(schedule["time"][:-1][standing & (numbers != WAIT)], start)
-        return Trip(tour.kind, tour.stops, edges, times, times + stood, starts)
+        return TimedRoute(tour.kind, tour.stops, edges, times, times + stood, starts)

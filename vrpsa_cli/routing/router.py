@@ -65,7 +65,7 @@ class Router:
             origin = branch.parent
         return edges
 
-    def depot_trips(self, kind: int, blend: Blend, nodes: Indices) -> tuple[Paths, Paths]:
+    def depot_paths(self, kind: int, blend: Blend, nodes: Indices) -> tuple[Paths, Paths]:
         """The best paths from the depot to each node, and from each node back."""
         depot = self.instance.depot
         there = self.measure(kind, blend, depot, nodes, FORWARD)

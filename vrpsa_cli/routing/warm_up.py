@@ -43,4 +43,4 @@ def prepare_paths() -> None:
 @cache
 def prepare_timing() -> None:
     prepare_paths()
-    compile_once("timing", [time_route], lambda: tiny_planner().trip(Tour(AV, [1, 2])))
+    compile_once("timing", [time_route], lambda: tiny_planner().route(Tour(AV, [1, 2])))

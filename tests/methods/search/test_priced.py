@@ -55,9 +55,9 @@ def test_nearest_customers_are_the_nearest():
 def test_a_timetable_that_fits_its_slots_passes_the_checker(seed, day):
     prepare_priced_search()
     run = new_run(replace(random_town(seed, 30, day, budget=2), fleet=(30, 0)))
-    trips = [run.planner.trip(Tour(AV, [stop])) for stop in run.customers]
-    table = Timetable(run.instance, trips, np.random.default_rng(seed))
-    assert not fits(run.instance, trips) and table.improve(2000)
+    routes = [run.planner.route(Tour(AV, [stop])) for stop in run.customers]
+    table = Timetable(run.instance, routes, np.random.default_rng(seed))
+    assert not fits(run.instance, routes) and table.improve(2000)
     assert check(run.instance, plan_result(run.instance, table.plan())) == []
 
 
@@ -70,7 +70,7 @@ def test_an_hdv_takes_the_clashing_route_on_which_it_costs_least_extra():
     for rescue, kinds in ((False, {}), (True, {1: AV, 2: HDV})):
         found = fit(run.planner, tours, 50, math.inf, np.random.default_rng(0), rescue)
         assert found.overload > 0
-        assert {trip.stops[0]: trip.kind for trip in found.plan or []} == kinds
+        assert {route.stops[0]: route.kind for route in found.plan or []} == kinds
 
 
 @pytest.mark.parametrize(

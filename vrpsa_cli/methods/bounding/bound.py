@@ -96,5 +96,5 @@ def _use_spare_time(run: Run, tours: list[Tour] | None) -> None:
             run, tours, run.clock.share(0.3), iterations or 2_000 * len(run.customers), heat=0.15
         )
     if iterations is None and not run.optimal and run.clock.left > 0.1 * run.clock.seconds:
-        start = [Tour(trip.kind, trip.stops) for trip in run.plan or []]
+        start = [Tour(route.kind, route.stops) for route in run.plan or []]
         improve(run, start, run.clock.share(1.0), None)

@@ -33,7 +33,7 @@ class Relaxation:
         The checker lets each hold be short by a tolerance, and overlap the next by another.
         """
         net, router = self.instance.network, self.run.router
-        there, back = router.depot_trips(AV, FASTEST, np.arange(len(net.ids)))
+        there, back = router.depot_paths(AV, FASTEST, np.arange(len(net.ids)))
         first = there.time[net.tail[~net.av_enabled]].min(initial=np.inf)
         last = back.time[net.head[~net.av_enabled]].min(initial=np.inf)
         window = max(0.0, self.instance.longest_route + self.instance.tolerance - first - last)
@@ -60,10 +60,10 @@ class Relaxation:
     def planned_routes(self) -> Routes:
         """The plan's routes, which give the master a start."""
         instance, plan = self.instance, self.run.plan or []
-        kinds = np.array([trip.kind for trip in plan], int)
-        walks = np.zeros((len(plan), 2 + max((len(trip.stops) for trip in plan), default=0)), int)
-        for walk, trip in zip(walks, plan):
-            walk[1 : 1 + len(trip.stops)] = trip.stops
-        costs = np.array([total_cost(instance, [trip]) for trip in plan]) / self.unit
-        holds = np.array([instance.road_hold[trip.edges].sum() for trip in plan]) * (kinds == AV)
+        kinds = np.array([route.kind for route in plan], int)
+        walks = np.zeros((len(plan), 2 + max((len(route.stops) for route in plan), default=0)), int)
+        for walk, route in zip(walks, plan):
+            walk[1 : 1 + len(route.stops)] = route.stops
+        costs = np.array([total_cost(instance, [route]) for route in plan]) / self.unit
+        holds = np.array([instance.road_hold[route.edges].sum() for route in plan]) * (kinds == AV)
         return Routes(kinds, walks, costs, holds / instance.horizon, np.zeros(len(plan)))

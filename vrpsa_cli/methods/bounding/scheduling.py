@@ -82,19 +82,19 @@ class Scheduler:
         sets = [frozenset(tour.stops) for tour in tours if tour.kind == AV]
         least = routes.costs[avs] * self.unit - instance.fixed_cost[AV]
         slack = (ceiling - routes.costs.sum()) * self.unit
-        if (trips := self._trips(sets, least, slack) if sets else []) is None:
+        if (timed := self._routes(sets, least, slack) if sets else []) is None:
             return ceiling
-        hdvs = [self.run.planner.trip(tour) for tour in tours if tour.kind == HDV]
-        in_time = all(trip.times[-1] <= instance.horizon + instance.tolerance for trip in trips)
+        hdvs = [self.run.planner.route(tour) for tour in tours if tour.kind == HDV]
+        in_time = all(route.times[-1] <= instance.horizon + instance.tolerance for route in timed)
         if all(hdvs) and in_time:
-            self.plan = [*trips, *filter(None, hdvs)]
-        cost = routes.costs[~avs].sum() + total_cost(instance, trips) / self.unit
+            self.plan = [*timed, *filter(None, hdvs)]
+        cost = routes.costs[~avs].sum() + total_cost(instance, timed) / self.unit
         return min(ceiling, float(cost))
 
-    def _trips(self, sets: list[frozenset[int]], least: Floats, slack: float) -> Plan | None:
-        """The cheapest AV trips that keep the budget, if they exceed `least` by under the slack.
+    def _routes(self, sets: list[frozenset[int]], least: Floats, slack: float) -> Plan | None:
+        """The cheapest AV routes that keep the budget, if they exceed `least` by under the slack.
 
-        The budget counts only in watched ticks. Those in which the trips pass it are watched next.
+        The budget counts only in watched ticks. Those in which the routes pass it are watched next.
         """
         instance, walker = self.instance, self.walker
         graphs = [self._graph(stops, cost + slack) for stops, cost in zip(sets, least)]
@@ -107,7 +107,7 @@ class Scheduler:
                 return None
             walks = [av.moves(pick) for av, pick in zip(avs, picks)]
             if not (clashes := self._clashes(walks)):
-                return list(map(walker.trip, sets, walks))
+                return list(map(walker.route, sets, walks))
             watched[clashes] = True
 
     def _graph(self, customers: frozenset[int], most_cost: float) -> TimedWalks:

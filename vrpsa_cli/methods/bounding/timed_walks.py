@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpsa_cli.problem.instance import AV
-from vrpsa_cli.problem.plan import Trip, nodes_of, nonstop_trip
+from vrpsa_cli.problem.plan import TimedRoute, nodes_of, nonstop_route
 from vrpsa_cli.routing.dijkstra import BACKWARD, CHEAPEST, FASTEST, FORWARD, NONE
 from vrpsa_cli.routing.router import Router
 from vrpsa_cli.runtime.arrays import Floats, Indices, Record, Records
@@ -82,12 +82,12 @@ class Walker:
             np.minimum.at(to_go, layer["tail"], layer["cost"] + to_go[layer["head"]])
         return TimedWalks(_joined([*layers, last]), to_go)
 
-    def trip(self, customers: frozenset[int], moves: Records[Move]) -> Trip:
-        """The trip along a path from the first state to the last."""
+    def route(self, customers: frozenset[int], moves: Records[Move]) -> TimedRoute:
+        """The route along a path from the first state to the last."""
         instance, edges = self.instance, moves["edge"][1:-1].copy()
         nodes = nodes_of(instance, edges)
         stops = sorted(customers, key=lambda stop: nodes.index(int(instance.stops[stop])))
-        return nonstop_trip(instance, AV, stops, edges, moves["end"][:-1] * self.tick)
+        return nonstop_route(instance, AV, stops, edges, moves["end"][:-1] * self.tick)
 
     def _moves_from(self, places: Indices, serves: Indices, tick: int) -> Records[Move]:
         """Each road out of each place. Tails are positions in `places`."""

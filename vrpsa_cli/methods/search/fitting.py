@@ -8,7 +8,7 @@ import numpy as np
 
 from vrpsa_cli.methods.search.timetable import Timetable
 from vrpsa_cli.problem.instance import AV, HDV, Instance
-from vrpsa_cli.problem.plan import Plan, Tour, Trip, fits, holds, total_cost
+from vrpsa_cli.problem.plan import Plan, TimedRoute, Tour, fits, holds, total_cost
 from vrpsa_cli.routing.legs import COMPLETE, ONE_PATH, TWO_PATHS
 from vrpsa_cli.routing.planner import Planner
 from vrpsa_cli.runtime.clock import Clock
@@ -40,13 +40,13 @@ def fit(
 ) -> Fit:
     """Schedules the tours, within `moves` and `seconds`. With `rescue`, HDVs take what clashes."""
     instance = planner.instance
-    trips = [trip for tour in tours if (trip := _trip(planner, tour))]
-    avs, hdvs = ([trip for trip in trips if trip.kind == kind] for kind in (AV, HDV))
+    routes = [route for tour in tours if (route := _route(planner, tour))]
+    avs, hdvs = ([route for route in routes if route.kind == kind] for kind in (AV, HDV))
     taken = _controller_time(instance, avs)
-    if len(trips) < len(tours):
+    if len(routes) < len(tours):
         return Fit(None, taken, 0.0)
     if fits(instance, avs):
-        return Fit(trips, taken, 0.0)
+        return Fit(routes, taken, 0.0)
     table = Timetable(instance, avs, rng)
     clock = planner.clock.share(1.0, at_most=seconds)
     if table.improve(moves, clock):
@@ -72,21 +72,21 @@ def _rescue(
     typical_hold = _controller_time(instance, avs) / len(avs)
 
     @cache
-    def by_hdv(number: int) -> Trip | None:
-        return _trip(planner, Tour(HDV, avs[number].stops))
+    def by_hdv(number: int) -> TimedRoute | None:
+        return _route(planner, Tour(HDV, avs[number].stops))
 
     hdvs: Plan = []
     while len(hdvs) < spare:
         offers = []
         for number, slots in table.clashes().most_common(RESCUE_CHOICES if moves else 1):
-            if trip := by_hdv(number):
-                extra = total_cost(instance, [trip]) - total_cost(instance, [avs[number]])
-                offers.append((extra / slots, number, trip))
+            if route := by_hdv(number):
+                extra = total_cost(instance, [route]) - total_cost(instance, [avs[number]])
+                offers.append((extra / slots, number, route))
         if not offers:
             break
-        _, number, trip = min(offers)
+        _, number, route = min(offers)
         table.drop(number)
-        hdvs.append(trip)
+        hdvs.append(route)
         if table.overload < 0.5 * typical_hold:  # with more, shifting is unlikely to be enough
             table.improve(RESCUE_MOVES)
             table.improve((last - table.moves) // 2, clock.share(0.5))
@@ -95,14 +95,14 @@ def _rescue(
     return None
 
 
-def _controller_time(instance: Instance, trips: Plan) -> float:
-    return sum(end - start for trip in trips for start, end in holds(instance, trip))
+def _controller_time(instance: Instance, routes: Plan) -> float:
+    return sum(end - start for route in routes for start, end in holds(instance, route))
 
 
-def _trip(planner: Planner, tour: Tour) -> Trip | None:
+def _route(planner: Planner, tour: Tour) -> TimedRoute | None:
     """Legs get more than their cheapest path only if the tour cannot do without."""
     for detail in (ONE_PATH, TWO_PATHS, COMPLETE):
         planner.legs.store.detail = detail
-        if trip := planner.trip(tour):
-            return trip
+        if route := planner.route(tour):
+            return route
     return None

@@ -78,7 +78,7 @@ def _both(run: Run, task: Task) -> Facts:
     priced, facts = _priced_search(run, first)
     if task.clock.expired or rest == 0:
         return facts
-    start, missed = [Tour(trip.kind, trip.stops) for trip in run.plan or []], priced.near_miss
+    start, missed = [Tour(route.kind, route.stops) for route in run.plan or []], priced.near_miss
     if missed and missed.valid and missed.cost < (1 - MENDING_COST) * run.cost:
         start = missed.valid
     priced.labels.set_price(0.0)

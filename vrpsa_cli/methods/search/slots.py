@@ -1,6 +1,6 @@
-"""Whole-fleet scheduling on a fine grid of slots: shifts trips until they keep the budget.
+"""Whole-fleet scheduling on a fine grid of slots: shifts routes until they keep the budget.
 
-A move gives one trip the delays of least weighted overload, over all of them at once. Slots that
+A move gives one route the delays of least weighted overload, over all of them at once. Slots that
 stay overloaded gain weight. Holds are rounded outwards, so a schedule that fits the slots is valid.
 """
 
@@ -13,7 +13,7 @@ from vrpsa_cli.runtime.jit import inline, inner, int64, kernel
 
 
 class Part(Record):
-    """A part of a trip that moves in one piece. Its delay counts from its earliest time."""
+    """A part of a route that moves in one piece. Its delay counts from its earliest time."""
 
     delay: Int32
     most: Int32
@@ -32,19 +32,19 @@ class Span(Record):
 class Board(NamedTuple):
     parts: Records[Part]
     spans: Records[Span]
-    trips: Indices  # trip `t` has the parts `trips[t]` to `trips[t + 1]`
+    routes: Indices  # route `t` has the parts `routes[t]` to `routes[t + 1]`
     usage: Indices  # [slot]: controllers in use
     weights: Indices  # [slot]
     totals: Indices  # [slot]: the weight of the slots before it in which no controller is free
-    least: Indices  # [part of one trip, delay]: the least cost up to that part and that delay
+    least: Indices  # [part of one route, delay]: the least cost up to that part and that delay
     budget: int
 
 
 @kernel
-def book(board: Board, trip: int, change: int) -> int:
-    """Adds `change` to the usage in the trip's slots. Returns how many of them were overloaded."""
+def book(board: Board, route: int, change: int) -> int:
+    """Adds `change` to the usage in the route's slots. Returns how many of them were overloaded."""
     reached = overloaded = 0
-    for at in range(board.trips[trip], board.trips[trip + 1]):
+    for at in range(board.routes[route], board.routes[route + 1]):
         part = board.parts[at]
         for hold in range(part.first, part.end):
             span = board.spans[hold]
@@ -69,9 +69,9 @@ def _cost(board: Board, part: Part, delay: int, cost: int, limit: int) -> int:
 
 
 @inner
-def _choose_delays(board: Board, trip: int) -> None:
-    """Gives a trip that is not booked its cheapest delays; among equals, the earliest."""
-    parts, least = board.parts[board.trips[trip] : board.trips[trip + 1]], board.least
+def _choose_delays(board: Board, route: int) -> None:
+    """Gives a route that is not booked its cheapest delays; among equals, the earliest."""
+    parts, least = board.parts[board.routes[route] : board.routes[route + 1]], board.least
     known = int64(0)
     for at in range(len(parts)):
         known = _cost(board, parts[at], int64(parts[at].delay), known, int64(2**62))
@@ -91,11 +91,11 @@ def _choose_delays(board: Board, trip: int) -> None:
 
 
 @kernel
-def place(board: Board, trip: int) -> None:
-    """Books a trip at its cheapest delays."""
+def place(board: Board, route: int) -> None:
+    """Books a route at its cheapest delays."""
     total = 0
     for slot in range(len(board.usage)):
         board.totals[slot] = total
         total += board.weights[slot] * (board.usage[slot] >= board.budget)
-    _choose_delays(board, trip)
-    book(board, trip, int64(1))
+    _choose_delays(board, route)
+    book(board, route, int64(1))

@@ -1,4 +1,4 @@
-"""Fits AV trips with fixed walks into the budget, by delays alone. `slots.py` has the method."""
+"""Fits AV routes with fixed walks into the budget, by delays alone. `slots.py` has the method."""
 
 from collections import Counter
 
@@ -14,34 +14,37 @@ SLOTS = 8_000, 64_000  # in the horizon: the fewest and the most
 SLOTS_PER_HOLD = 150  # of one controller; rounding costs each hold about one
 BASE_WEIGHT, GAIN = 10, 100  # of a slot, and for each sweep in which it stays overloaded
 DECAY_RATE = 0.03  # the share of sweeps after which gained weights are halved
-CALM_RATE = 0.1  # how often a trip moves although it has no overload
+CALM_RATE = 0.1  # how often a route moves although it has no overload
 
 
 class Timetable:
-    def __init__(self, instance: Instance, trips: Plan, rng: np.random.Generator) -> None:
-        self.trips, self.rng = [Movable(instance, trip) for trip in trips], rng
-        holds = sum(len(trip.holds) for trip in self.trips)
+    def __init__(self, instance: Instance, routes: Plan, rng: np.random.Generator) -> None:
+        self.routes, self.rng = [Movable(instance, route) for route in routes], rng
+        holds = sum(len(route.holds) for route in self.routes)
         slots = int(np.clip(SLOTS_PER_HOLD * holds / instance.budget, *SLOTS))
         self.slot = (instance.horizon + instance.handover) / slots
         self.board = self._lay_out(instance, slots)
-        self.booked = sorted(range(len(trips)), key=lambda t: -len(self.trips[t].holds))
+        self.booked = sorted(range(len(routes)), key=lambda t: -len(self.routes[t].holds))
         self.moves = 0
-        for trip in self.booked:
-            place(self.board, trip)
+        for route in self.booked:
+            place(self.board, route)
         self.least_overload = self.overload
 
     def _lay_out(self, instance: Instance, slots: int) -> Board:
-        sizes = [len(trip.least) for trip in self.trips]
+        sizes = [len(route.least) for route in self.routes]
         firsts = np.cumsum([0, *sizes])
-        parts, spans = Part.array(firsts[-1]), Span.array(sum(len(t.holds) for t in self.trips))
+        parts, spans = Part.array(firsts[-1]), Span.array(sum(len(t.holds) for t in self.routes))
         made = 0
-        for first, trip in zip(firsts, self.trips):
-            own, held = parts[first : first + len(trip.least)], spans[made : made + len(trip.holds)]
-            own["most"] = np.maximum(0, trip.most - trip.least) / self.slot
-            own["slack"] = np.diff(trip.least, prepend=0.0) / self.slot
-            ends = made + trip.owners.searchsorted(np.arange(len(own) + 1))
+        for first, route in zip(firsts, self.routes):
+            own, held = (
+                parts[first : first + len(route.least)],
+                spans[made : made + len(route.holds)],
+            )
+            own["most"] = np.maximum(0, route.most - route.least) / self.slot
+            own["slack"] = np.diff(route.least, prepend=0.0) / self.slot
+            ends = made + route.owners.searchsorted(np.arange(len(own) + 1))
             own["first"], own["end"] = ends[:-1], ends[1:]
-            times = (trip.holds + trip.least[trip.owners, None] + instance.handover) / self.slot
+            times = (route.holds + route.least[route.owners, None] + instance.handover) / self.slot
             held["start"], held["end"] = np.floor(times[:, 0].clip(0)), np.ceil(times[:, 1])
             made += len(held)
         usage, weights, totals = np.zeros((3, slots + 3), np.int64)
@@ -56,7 +59,7 @@ class Timetable:
         return float(np.maximum(0, self.board.usage - self.board.budget).sum() * self.slot)
 
     def improve(self, moves: int, clock: Clock | None = None) -> bool:
-        """Moves trips until they fit, or about `moves` have been made. Returns whether they fit."""
+        """Moves routes until they fit, or about `moves` have been made. Returns whether they fit."""
         board, last = self.board, self.moves + moves
         while (over := board.usage > board.budget).any():
             self.least_overload = min(self.least_overload, self.overload)
@@ -65,21 +68,21 @@ class Timetable:
             board.weights[over] += GAIN
             if self.rng.random() < DECAY_RATE:
                 board.weights[:] = (board.weights + BASE_WEIGHT) // 2
-            for trip in self.rng.permutation(self.booked).tolist():
-                if book(board, trip, 0) or self.rng.random() < CALM_RATE:
-                    book(board, trip, -1)
-                    place(board, trip)
+            for route in self.rng.permutation(self.booked).tolist():
+                if book(board, route, 0) or self.rng.random() < CALM_RATE:
+                    book(board, route, -1)
+                    place(board, route)
                     self.moves += 1
         return True
 
     def clashes(self) -> Counter[int]:
-        """The number of overloaded slots in each trip that has any."""
-        return +Counter({trip: book(self.board, trip, 0) for trip in self.booked})
+        """The number of overloaded slots in each route that has any."""
+        return +Counter({route: book(self.board, route, 0) for route in self.booked})
 
-    def drop(self, trip: int) -> None:
-        book(self.board, trip, -1)
-        self.booked.remove(trip)
+    def drop(self, route: int) -> None:
+        book(self.board, route, -1)
+        self.booked.remove(route)
 
     def plan(self) -> Plan:
-        delays = np.split(self.board.parts["delay"] * self.slot, self.board.trips[1:-1])
-        return [self.trips[t].moved(self.trips[t].least + delays[t]) for t in self.booked]
+        delays = np.split(self.board.parts["delay"] * self.slot, self.board.routes[1:-1])
+        return [self.routes[t].moved(self.routes[t].least + delays[t]) for t in self.booked]

@@ -46,8 +46,8 @@ def prepare_priced_search() -> None:
         distances = HubLabels(router.instance, planner.clock).new_cache(np.arange(3))
         near = nearest_customers(router, 2, planner.clock)
         savings_tours(make_problem(router, distances, near, False), 1)
-        trips = list(filter(None, [planner.trip(Tour(AV, [1, 2]))]))
-        Timetable(planner.instance, trips, np.random.default_rng(0)).clashes()
+        routes = list(filter(None, [planner.route(Tour(AV, [1, 2]))]))
+        Timetable(planner.instance, routes, np.random.default_rng(0)).clashes()
 
     prepare_search()
     compile_once("city", [climb, place, copy_links], exercise)

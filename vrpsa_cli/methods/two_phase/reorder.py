@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from vrpsa_cli.problem.instance import AV, Interval
-from vrpsa_cli.problem.plan import Tour, Trip, routing_cost
+from vrpsa_cli.problem.plan import TimedRoute, Tour, routing_cost
 from vrpsa_cli.routing.legs import Legs
 from vrpsa_cli.routing.planner import FORBIDDING, Planner
 from vrpsa_cli.routing.timing import Timer, time_route
@@ -22,26 +22,26 @@ REVERSE, FIRST_TO_END, LAST_TO_FRONT, FIRST_TWO_TO_END = MOVES = range(4)
 MOVE_COUNT = len(MOVES)
 
 
-def best_trip(
+def best_route(
     planner: Planner,
     cost: Floats,
     stops: list[int],
     blocked: list[Interval],
     ceiling: float,
     clock: Clock,
-) -> Trip | None:
-    """The cheapest AV trip up to `ceiling`: in either direction, and given time in any order.
+) -> TimedRoute | None:
+    """The cheapest AV route up to `ceiling`: in either direction, and given time in any order.
 
     `cost` holds the AV's cheapest legs, as `[from stop, to stop]`.
     """
-    found = [planner.trip(Tour(AV, order), blocked) for order in (stops, stops[::-1])]
+    found = [planner.route(Tour(AV, order), blocked) for order in (stops, stops[::-1])]
     for price in PRICES:
         if not clock.expired:
             stops = _descend(planner, cost, stops, blocked_pieces(blocked), price, ceiling, clock)
-            found.append(planner.trip(Tour(AV, stops), blocked))
-    priced = [(routing_cost(planner.instance, [trip]), trip) for trip in found if trip]
-    least, trip = min(priced, key=lambda pair: pair[0], default=(np.inf, None))
-    return trip if least <= ceiling else None
+            found.append(planner.route(Tour(AV, stops), blocked))
+    priced = [(routing_cost(planner.instance, [route]), route) for route in found if route]
+    least, route = min(priced, key=lambda pair: pair[0], default=(np.inf, None))
+    return route if least <= ceiling else None
 
 
 @cache
@@ -50,7 +50,7 @@ def prepare_reordering() -> None:
     compile_once(
         "re-routing",
         [_improve_from],
-        lambda: best_trip(tiny_planner(), np.zeros((3, 3)), [1, 2], [], np.inf, Clock(3600)),
+        lambda: best_route(tiny_planner(), np.zeros((3, 3)), [1, 2], [], np.inf, Clock(3600)),
     )
 
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from vrpsa_cli.errors import MAX_NONZEROS, InputError
 from vrpsa_cli.methods.run import Run
-from vrpsa_cli.methods.two_phase.reorder import best_trip
+from vrpsa_cli.methods.two_phase.reorder import best_route
 from vrpsa_cli.problem.instance import AV, HDV, Interval
 from vrpsa_cli.problem.options import Options
-from vrpsa_cli.problem.plan import Plan, Tour, Trip, busy, fits, holds, routing_cost
+from vrpsa_cli.problem.plan import Plan, TimedRoute, Tour, busy, fits, holds, routing_cost
 from vrpsa_cli.routing.router import along
 from vrpsa_cli.runtime.clock import Clock, OutOfTime
 
@@ -18,24 +18,24 @@ from vrpsa_cli.runtime.clock import Clock, OutOfTime
 def reroute(
     run: Run, tours: list[Tour], spare: int, options: Options, clock: Clock
 ) -> tuple[Plan, list[Tour]]:
-    """The AV trips that fit together, and HDV tours for the rest. `spare` HDVs are unused."""
+    """The AV routes that fit together, and HDV tours for the rest. `spare` HDVs are unused."""
     instance, kept, left = run.instance, Plan(), list[Tour]()
     with run.stage("re-routing") as facts:
         queue, counts, held = _queue(run, tours, options), Counter[str](), list[Interval]()
-        for number, (tour, trip) in enumerate(queue):
+        for number, (tour, route) in enumerate(queue):
             room = len(kept) < instance.fleet[AV]
-            if room and trip and fits(instance, [trip], held):
-                kept.append(trip)
-                held += holds(instance, trip)
+            if room and route and fits(instance, [route], held):
+                kept.append(route)
+                held += holds(instance, route)
                 counts["kept"] += 1
                 continue
             share = clock.share(min(1.0, 2 / (len(queue) - number)))
             by_hdv = _hdv_tour(run, tour.stops, share.share(0.2))
             ceiling = _ceiling(run, by_hdv) if len(left) < spare else np.inf
-            trip = _recreate(run, tour.stops, held, ceiling, options, share) if room else None
-            if trip and fits(instance, [trip], held):
-                kept.append(trip)
-                held += holds(instance, trip)
+            route = _recreate(run, tour.stops, held, ceiling, options, share) if room else None
+            if route and fits(instance, [route], held):
+                kept.append(route)
+                held += holds(instance, route)
                 counts["rerouted"] += 1
             else:
                 left.append(by_hdv)
@@ -44,9 +44,9 @@ def reroute(
     return kept, left
 
 
-def _queue(run: Run, tours: list[Tour], options: Options) -> list[tuple[Tour, Trip | None]]:
+def _queue(run: Run, tours: list[Tour], options: Options) -> list[tuple[Tour, TimedRoute | None]]:
     """By the paper's value v(m), which is what a route saves over an HDV on the same roads."""
-    queue = [(tour, run.planner.trip(tour)) for tour in tours]
+    queue = [(tour, run.planner.route(tour)) for tour in tours]
     if options.order == "random":
         random.Random(options.seed).shuffle(queue)
         return queue
@@ -58,35 +58,35 @@ def _hdv_tour(run: Run, stops: list[int], clock: Clock) -> Tour:
     from vrpsa_cli.engines.ortools_tsp import shortest_tour  # nothing else needs OR-Tools
 
     tour = Tour(HDV, shortest_tour(run.tables.cost[HDV], stops, clock))
-    breaks_a_window = run.instance.has_windows and run.planner.trip(tour) is None
+    breaks_a_window = run.instance.has_windows and run.planner.route(tour) is None
     return Tour(HDV, stops) if breaks_a_window else tour
 
 
 def _ceiling(run: Run, tour: Tour) -> float:
     """The routing cost above which an AV is dearer than an HDV on this tour."""
-    if (trip := run.planner.trip(tour)) is None:
+    if (route := run.planner.route(tour)) is None:
         return np.inf
     fixed = run.instance.fixed_cost
-    return (routing_cost(run.instance, [trip]) + fixed[HDV] - fixed[AV]) * (1 + 1e-12)
+    return (routing_cost(run.instance, [route]) + fixed[HDV] - fixed[AV]) * (1 + 1e-12)
 
 
 def _recreate(
     run: Run, stops: list[int], held: list[Interval], ceiling: float, options: Options, clock: Clock
-) -> Trip | None:
+) -> TimedRoute | None:
     budget = run.instance.budget
     blocked = busy(held, budget, run.instance.horizon) if budget else []
     if options.rerouter == "labels":
-        return best_trip(run.planner, run.tables.cost[AV], stops, blocked, ceiling, clock)
+        return best_route(run.planner, run.tables.cost[AV], stops, blocked, ceiling, clock)
     try:
-        trip = _by_milp(run, stops, blocked, options, clock)
+        route = _by_milp(run, stops, blocked, options, clock)
     except OutOfTime:
         return None
-    return trip if trip and routing_cost(run.instance, [trip]) <= ceiling else None
+    return route if route and routing_cost(run.instance, [route]) <= ceiling else None
 
 
 def _by_milp(
     run: Run, stops: list[int], blocked: list[Interval], options: Options, clock: Clock
-) -> Trip | None:
+) -> TimedRoute | None:
     from vrpsa_cli.engines.milp import solve_model  # Pyomo is slow to import
     from vrpsa_cli.models.layered import Layered
     from vrpsa_cli.models.pruning import prune

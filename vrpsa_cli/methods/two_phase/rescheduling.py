@@ -17,10 +17,10 @@ MOST_TICKS = 5_000
 
 
 def reschedule(
-    instance: Instance, trips: Plan, options: Options, clock: Clock, facts: dict[str, Any]
+    instance: Instance, routes: Plan, options: Options, clock: Clock, facts: dict[str, Any]
 ) -> Plan | None:
-    """Later times for AV trips that are as early as can be. `facts` gets what each model found."""
-    models = _models(instance, trips, options.rescheduler)
+    """Later times for AV routes that are as early as can be. `facts` gets what each model found."""
+    models = _models(instance, routes, options.rescheduler)
     for number, (name, model) in enumerate(models.items()):
         if model.nonzeros() > MAX_NONZEROS:
             facts[name] = "too large"
@@ -34,9 +34,11 @@ def reschedule(
     return None
 
 
-def _models(instance: Instance, trips: Plan, choice: str) -> dict[str, Pairwise | TimeIndexed]:
+def _models(instance: Instance, routes: Plan, choice: str) -> dict[str, Pairwise | TimeIndexed]:
     """The time-indexed model decides the question if there is a tick and speeds are fixed."""
-    moments = np.array([time for trip in trips for hold in holds(instance, trip) for time in hold])
+    moments = np.array(
+        [time for route in routes for hold in holds(instance, route) for time in hold]
+    )
     tick = common_tick(
         abs(moments[abs(moments) > 1e-9 * instance.horizon]), instance.horizon, MOST_TICKS
     )
@@ -44,9 +46,9 @@ def _models(instance: Instance, trips: Plan, choice: str) -> dict[str, Pairwise 
         raise InputError("the routes' times have no common tick; use rescheduler pairwise or auto")
     models: dict[str, Pairwise | TimeIndexed] = {}
     if choice != "pairwise" and tick is not None:
-        models["time-indexed"] = TimeIndexed(instance, trips, tick)
+        models["time-indexed"] = TimeIndexed(instance, routes, tick)
     flexible = not np.array_equal(*instance.road_time[AV])
     useful = (tick is None or flexible) and not instance.day_rules()
     if choice == "pairwise" or (choice == "auto" and useful):
-        models["pairwise"] = Pairwise(instance, trips)
+        models["pairwise"] = Pairwise(instance, routes)
     return models

@@ -20,7 +20,7 @@ def two_phase(run: Run, options: Options, clock: Clock) -> None:
     """Routes without the budget, then recovers feasibility: by delay, by detour, then by HDV."""
     if (tours := _phase_one(run, options, clock.share(0.5))) is not None:
         avs = [tour for tour in tours if tour.kind == AV]
-        hdvs = _trips(run, [tour for tour in tours if tour.kind == HDV])
+        hdvs = _routes(run, [tour for tour in tours if tour.kind == HDV])
         if hdvs is not None:
             spare = run.instance.fleet[HDV] - len(hdvs)
             kept, left = _reschedule(run, avs, options, clock.share(0.5, at_most=30)), list[Tour]()
@@ -83,13 +83,13 @@ def _reschedule(run: Run, tours: list[Tour], options: Options, clock: Clock) -> 
     from vrpsa_cli.methods.two_phase.rescheduling import reschedule  # Pyomo is slow to import
 
     with run.stage("re-scheduling") as facts:
-        trips = _trips(run, tours) if len(tours) <= run.instance.fleet[AV] else None
-        if trips is None:
+        routes = _routes(run, tours) if len(tours) <= run.instance.fleet[AV] else None
+        if routes is None:
             facts["skipped"] = "the routes do not fit the horizon or the AV fleet"
-        elif not fits(run.instance, trips):
-            trips = reschedule(run.instance, trips, options, clock, facts)
-        facts["solved"] = trips is not None
-        return trips
+        elif not fits(run.instance, routes):
+            routes = reschedule(run.instance, routes, options, clock, facts)
+        facts["solved"] = routes is not None
+        return routes
 
 
 def _hand_over(
@@ -100,7 +100,7 @@ def _hand_over(
         return []
     with run.stage("HDV routes") as facts:
         stops = [stop for tour in tours for stop in tour.stops]
-        own = _trips(run, tours) if len(tours) <= spare else None
+        own = _routes(run, tours) if len(tours) <= spare else None
         plan = cheapest(run.instance, own, _hdv_plan(run, stops, spare, options, clock))
         facts |= {"customers": len(stops), "routes": None if plan is None else len(plan)}
         return plan
@@ -108,7 +108,7 @@ def _hand_over(
 
 def _hdv_plan(run: Run, stops: list[int], hdvs: int, options: Options, clock: Clock) -> Plan | None:
     tours = _fleet_tours(run, run.tables.cost, stops, (0, hdvs), options, clock)
-    return _trips(run, tours) if tours else None
+    return _routes(run, tours) if tours else None
 
 
 def _fleet_tours(
@@ -132,18 +132,18 @@ def _without_waiting(run: Run, tour: Tour) -> list[Tour]:
     """PyVRP always lets vehicles wait. A tour is cut wherever it cannot go on without that."""
     parts = [Tour(tour.kind, tour.stops[:1])]
     for stop in tour.stops[1:]:
-        if run.planner.trip(Tour(tour.kind, [*parts[-1].stops, stop])):
+        if run.planner.route(Tour(tour.kind, [*parts[-1].stops, stop])):
             parts[-1].stops.append(stop)
         else:
             parts.append(Tour(tour.kind, [stop]))
     return parts
 
 
-def _trips(run: Run, tours: list[Tour]) -> Plan | None:
+def _routes(run: Run, tours: list[Tour]) -> Plan | None:
     """Each tour on the cheapest legs that keep its times, and early; None if one has none."""
-    trips = []
+    routes = []
     for tour in tours:
-        if (trip := run.planner.trip(tour)) is None:
+        if (route := run.planner.route(tour)) is None:
             return None
-        trips.append(trip if run.instance.has_windows else trip.shifted(-trip.times[0]))
-    return trips
+        routes.append(route if run.instance.has_windows else route.shifted(-route.times[0]))
+    return routes

@@ -36,8 +36,8 @@ def map_view(scene: Scene) -> Any:
 def _guided(scene: Scene) -> list[Line]:
     """The parts of the routes that are driven with a controller."""
     instance, lines = scene.instance, []
-    for number, (trip, track) in enumerate(zip(scene.plan, scene.tracks)):
-        for start, end in holds(instance, trip):
+    for number, (route, track) in enumerate(zip(scene.plan, scene.tracks)):
+        for start, end in holds(instance, route):
             begun = track.times >= start + instance.handover - instance.tolerance
             lines.append((number, track.xy[begun & (track.times <= end + instance.tolerance)]))
     return lines
@@ -60,14 +60,14 @@ def _draw_stops(view: Any, scene: Scene, size: float) -> None:
         details["window"] = [window or "any time" for window in windows]
         unit = " s" if has_clock(instance) else ""
         details["service"] = [f"{time:g}{unit}" for time in instance.service[1:]]
-    routes, starts = np.zeros(len(instance.stops), int), np.zeros(len(instance.stops))
-    for number, trip in enumerate(scene.plan):
-        routes[trip.stops], starts[trip.stops] = number, trip.starts
+    numbers, starts = np.zeros(len(instance.stops), int), np.zeros(len(instance.stops))
+    for number, route in enumerate(scene.plan):
+        numbers[route.stops], starts[route.stops] = number, route.starts
     if scene.plan:
-        details["vehicle"] = [scene.names[number] for number in routes[1:]]
+        details["vehicle"] = [scene.names[number] for number in numbers[1:]]
         details["starts"] = [scene.time_text(start) for start in starts[1:]]
     x, y = flat(instance.network, instance.network.xy[instance.stops[1:]]).T
-    source = scene.layer("stops", routes[1:].tolist(), x=x, y=y, **details)
+    source = scene.layer("stops", numbers[1:].tolist(), x=x, y=y, **details)
     look = {"size": size, "fill_color": "white", "line_color": "#333333", "alpha": "alpha"}
     dots = view.scatter("x", "y", source=source, **look)
     add_hover(view, [dots], [(name, f"@{name}") for name in details])

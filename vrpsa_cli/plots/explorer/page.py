@@ -39,8 +39,8 @@ def _slider(scene: Scene, chart: Any, timeline: Any) -> Any:
     slider.update(format=scene.time_formatter(), sizing_mode="stretch_width")
     timeline.add_layout(now := models.Span(location=0, dimension="height", line_color="black"))
     tracks = [
-        {"times": track.times.tolist(), "holds": holds(scene.instance, trip)}
-        for track, trip in zip(scene.tracks, scene.plan)
+        {"times": track.times.tolist(), "holds": holds(scene.instance, route)}
+        for track, route in zip(scene.tracks, scene.plan)
     ]
     layers = {name: chart.select_one({"name": name}) for name in ("routes", "vehicles")}
     move = f"move(cb_obj.value, tracks, routes, vehicles, now, '{style.ORANGE}')"

@@ -21,8 +21,8 @@ class Scene:
         self.instance = instance
         self.plan = result_plan(instance, result) if result else []
         self.names = vehicle_names(result) if result else []
-        self.colours = [ACTIVITIES["AV" if trip.kind == AV else "HDV"] for trip in self.plan]
-        self.tracks = [track(instance, trip) for trip in self.plan]
+        self.colours = [ACTIVITIES["AV" if route.kind == AV else "HDV"] for route in self.plan]
+        self.tracks = [track(instance, route) for route in self.plan]
         self.layers: list[Any] = []
 
     def layer(self, name: str, routes: list[int], **columns: Any) -> Any:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpsa_cli.problem.instance import Instance, Network
-from vrpsa_cli.problem.plan import Trip
+from vrpsa_cli.problem.plan import TimedRoute
 from vrpsa_cli.runtime.arrays import Floats, Indices
 
 
@@ -29,13 +29,13 @@ def road_lines(net: Network, edges: Indices) -> Floats:
     return flat(net, np.array([point for edge in once.values() for point in net.shape(edge) + gap]))
 
 
-def track(instance: Instance, trip: Trip) -> Track:
+def track(instance: Instance, route: TimedRoute) -> Track:
     net = instance.network
     depot = flat(net, net.xy[instance.depot])
-    times, points = [trip.times[:1]], [depot]
-    for edge, enter, leave in zip(trip.edges.tolist(), trip.leaves, trip.times[1:]):
+    times, points = [route.times[:1]], [depot]
+    for edge, enter, leave in zip(route.edges.tolist(), route.leaves, route.times[1:]):
         shape = flat(net, np.array(net.shape(edge)))
         along = np.append(0.0, np.cumsum(np.hypot(*np.diff(shape, axis=0).T)))
         times.append(enter + (leave - enter) * along / (along[-1] or 1.0))
         points.append(shape)
-    return Track(np.concatenate([*times, trip.leaves[-1:]]), np.vstack([*points, depot]))
+    return Track(np.concatenate([*times, route.leaves[-1:]]), np.vstack([*points, depot]))
