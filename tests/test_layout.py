@@ -10,8 +10,8 @@ from tests.helpers import ROOT
 from vrpsa_cli.runtime.jit import sources
 
 PACKAGE = ROOT / "vrpsa_cli"
-ORDER = "version errors runtime problem formats routing engines streets models instances methods"
-ORDER = [*ORDER.split(), "simulation", "plots", "experiments", "api", "cli"]
+ORDER = "version errors runtime problem formats routing scheduling engines streets models instances"
+ORDER = [*ORDER.split(), "methods", "simulation", "plots", "experiments", "api", "cli"]
 HEAVY = {"numba", "pyomo", "highspy", "hygese", "pyvrp", "ortools", "matplotlib"}
 
 

@@ -12,7 +12,6 @@ from vrpsa_cli.errors import MAX_TABLE_CUSTOMERS, InputError
 from vrpsa_cli.formats.instance_file import digest
 from vrpsa_cli.instances import overrides
 from vrpsa_cli.methods import screening
-from vrpsa_cli.methods.idling import with_little_idling
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.search.search import FEW, search
 from vrpsa_cli.methods.search.warm_up import prepare_priced_search, prepare_search
@@ -24,6 +23,7 @@ from vrpsa_cli.problem.result import InstanceTag, Result, Status
 from vrpsa_cli.routing.router import Router
 from vrpsa_cli.routing.warm_up import prepare_paths, prepare_timing
 from vrpsa_cli.runtime.clock import Clock
+from vrpsa_cli.scheduling.idling import with_little_idling
 from vrpsa_cli.version import __version__
 
 # The method's share of the time when a bound follows. The search needs little on a small instance,

@@ -9,16 +9,16 @@ from pytest import approx
 
 from tests.helpers import new_run, random_instance, random_town, solved, stage, two_way
 from vrpsa_cli import InputError, check, solve
-from vrpsa_cli.methods.search.distances import links
 from vrpsa_cli.methods.search.fitting import fit
-from vrpsa_cli.methods.search.hub_labels import HubLabels
-from vrpsa_cli.methods.search.timetable import Timetable
 from vrpsa_cli.methods.search.warm_up import prepare_priced_search
 from vrpsa_cli.problem.conversion import plan_result
 from vrpsa_cli.problem.instance import AV, HDV, KINDS
 from vrpsa_cli.problem.plan import Tour, fits
 from vrpsa_cli.routing.dijkstra import FASTEST
+from vrpsa_cli.routing.hub_labels import HubLabels
+from vrpsa_cli.routing.links import links
 from vrpsa_cli.routing.nearest import nearest_customers
+from vrpsa_cli.scheduling.timetable import Timetable
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -3,7 +3,6 @@
 import numpy as np
 
 from vrpsa_cli.methods.search.anneal import anneal, decide, rewind
-from vrpsa_cli.methods.search.distances import Distances
 from vrpsa_cli.methods.search.evaluate import Search
 from vrpsa_cli.methods.search.prices import PARTS
 from vrpsa_cli.methods.search.recreate import recreate
@@ -24,6 +23,7 @@ from vrpsa_cli.problem.instance import HDV, KINDS
 from vrpsa_cli.problem.plan import Plan, Tour
 from vrpsa_cli.routing.dijkstra import CHEAPEST, NONE
 from vrpsa_cli.routing.legs import TINY
+from vrpsa_cli.routing.links import Distances
 from vrpsa_cli.routing.planner import Planner
 from vrpsa_cli.routing.router import Router
 from vrpsa_cli.routing.usage import Event, Moment, Piece, blocked_pieces

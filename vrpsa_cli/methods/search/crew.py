@@ -7,11 +7,11 @@ import numpy as np
 
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.search.chain import FIRMNESS, Chain, hold_of, make_problem, tours_of
-from vrpsa_cli.methods.search.hub_labels import HubLabels, spread_columns
 from vrpsa_cli.methods.search.savings import savings_tours
 from vrpsa_cli.problem.instance import HDV, KINDS
 from vrpsa_cli.problem.plan import Tour, within_fleet
 from vrpsa_cli.routing.dijkstra import CHEAPEST
+from vrpsa_cli.routing.hub_labels import HubLabels, spread_columns
 from vrpsa_cli.routing.nearest import nearest_customers
 from vrpsa_cli.runtime.clock import Clock
 

@@ -2,13 +2,13 @@
 
 from typing import NamedTuple
 
-from vrpsa_cli.methods.search.distances import link_of
 from vrpsa_cli.methods.search.moves import flip
 from vrpsa_cli.methods.search.prices import objective
 from vrpsa_cli.methods.search.rings import list_stops
 from vrpsa_cli.methods.search.state import Draft, Problem, Route, Solution, State, below, excess
 from vrpsa_cli.problem.instance import AV
 from vrpsa_cli.routing.legs import Legs
+from vrpsa_cli.routing.links import link_of
 from vrpsa_cli.routing.timing import LATE_TOLERANCE, Timer, time_route
 from vrpsa_cli.routing.usage import Moment, Piece, add_holds, find_blocked
 from vrpsa_cli.runtime.arrays import Floats, Indices, Records

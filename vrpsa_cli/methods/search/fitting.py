@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrpsa_cli.methods.search.timetable import Timetable
 from vrpsa_cli.problem.instance import AV, HDV, Instance
 from vrpsa_cli.problem.plan import Plan, TimedRoute, Tour, fits, holds, total_cost
 from vrpsa_cli.routing.legs import COMPLETE, ONE_PATH, TWO_PATHS
 from vrpsa_cli.routing.planner import Planner
 from vrpsa_cli.runtime.clock import Clock
+from vrpsa_cli.scheduling.timetable import Timetable
 
 RESCUE_MOVES = 100  # after each route that goes to an HDV
 RESCUE_CHOICES = 12  # the routes that clash most, among which that route is picked

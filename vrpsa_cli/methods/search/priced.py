@@ -11,10 +11,10 @@ from collections.abc import Callable
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.search.crew import Crew, Outcome
 from vrpsa_cli.methods.search.fitting import fit
-from vrpsa_cli.methods.search.hub_labels import HubLabels
 from vrpsa_cli.methods.search.steering import Steering
 from vrpsa_cli.problem.instance import AV
 from vrpsa_cli.problem.plan import Tour
+from vrpsa_cli.routing.hub_labels import HubLabels
 from vrpsa_cli.routing.planner import Planner
 from vrpsa_cli.routing.router import Router
 from vrpsa_cli.runtime.clock import Clock

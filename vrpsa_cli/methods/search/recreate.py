@@ -4,7 +4,6 @@ from typing import TypeAlias
 
 import numpy as np
 
-from vrpsa_cli.methods.search.distances import Link, link_of
 from vrpsa_cli.methods.search.rings import insert, set_route, span_of, strain_of
 from vrpsa_cli.methods.search.segments import FAST_HEAD, FAST_TAIL, HEAD, TAIL, join, read
 from vrpsa_cli.methods.search.state import (
@@ -19,6 +18,7 @@ from vrpsa_cli.methods.search.state import (
 )
 from vrpsa_cli.problem.instance import KINDS
 from vrpsa_cli.routing.dijkstra import BACKWARD, FORWARD, NONE
+from vrpsa_cli.routing.links import Link, link_of
 from vrpsa_cli.runtime.jit import inline, int64, kernel, unsigned
 
 BLINK_RATE = 0.01  # how often a better position is overlooked

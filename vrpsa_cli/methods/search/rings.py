@@ -1,6 +1,5 @@
 """Edits the candidate's routes, and keeps their sums and segments up to date."""
 
-from vrpsa_cli.methods.search.distances import link_of
 from vrpsa_cli.methods.search.segments import (
     FAST_HEAD,
     FAST_TAIL,
@@ -13,6 +12,7 @@ from vrpsa_cli.methods.search.segments import (
 )
 from vrpsa_cli.methods.search.state import Draft, Problem, Rules, depot_node, stop_at, touch
 from vrpsa_cli.routing.dijkstra import NONE
+from vrpsa_cli.routing.links import link_of
 from vrpsa_cli.runtime.arrays import Indices
 from vrpsa_cli.runtime.jit import inline, inner, int64, kernel, unsigned
 

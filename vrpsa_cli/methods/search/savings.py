@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from vrpsa_cli.methods.search.distances import links
 from vrpsa_cli.methods.search.segments import Span, join_spans
 from vrpsa_cli.methods.search.state import Problem
 from vrpsa_cli.problem.instance import KINDS
 from vrpsa_cli.problem.plan import Tour
+from vrpsa_cli.routing.links import links
 
 PARTNERS = 30  # for each customer
 

@@ -6,11 +6,11 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, NamedTuple
 
 from vrpsa_cli.methods.run import Run
-from vrpsa_cli.methods.search.distances import from_tables
-from vrpsa_cli.methods.search.hub_labels import tables_from
 from vrpsa_cli.methods.search.priced import PricedSearch
 from vrpsa_cli.methods.search.timed import TimedSearch
 from vrpsa_cli.problem.plan import Tour, within_fleet
+from vrpsa_cli.routing.hub_labels import tables_from
+from vrpsa_cli.routing.links import from_tables
 from vrpsa_cli.routing.nearest import nearest_customers
 from vrpsa_cli.routing.router import Tables
 from vrpsa_cli.runtime.clock import Clock

@@ -11,10 +11,10 @@ import numpy as np
 
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.search.chain import FIRMNESS, Chain, hold_of, make_problem, tours_of
-from vrpsa_cli.methods.search.distances import Distances
 from vrpsa_cli.methods.search.fitting import usable_share
 from vrpsa_cli.problem.plan import Tour
 from vrpsa_cli.routing.legs import TINY
+from vrpsa_cli.routing.links import Distances
 from vrpsa_cli.routing.planner import Planner
 from vrpsa_cli.runtime.arrays import Indices
 from vrpsa_cli.runtime.clock import Clock

@@ -6,22 +6,22 @@ import numpy as np
 
 from vrpsa_cli.methods.search.anneal import anneal
 from vrpsa_cli.methods.search.chain import Chain, make_problem
-from vrpsa_cli.methods.search.distances import copy_links, from_tables
-from vrpsa_cli.methods.search.hub_labels import HubLabels
 from vrpsa_cli.methods.search.recreate import recreate
 from vrpsa_cli.methods.search.rings import set_routes
 from vrpsa_cli.methods.search.savings import savings_tours
-from vrpsa_cli.methods.search.slots import place
-from vrpsa_cli.methods.search.timetable import Timetable
 from vrpsa_cli.problem.instance import AV
 from vrpsa_cli.problem.plan import Tour
 from vrpsa_cli.routing.hierarchy import climb
+from vrpsa_cli.routing.hub_labels import HubLabels
+from vrpsa_cli.routing.links import copy_links, from_tables
 from vrpsa_cli.routing.nearest import find_nearest, nearest_customers
 from vrpsa_cli.routing.planner import Planner
 from vrpsa_cli.routing.router import Router
 from vrpsa_cli.routing.warm_up import prepare_timing, tiny_instance, tiny_planner
 from vrpsa_cli.runtime.clock import Clock
 from vrpsa_cli.runtime.jit import compile_once
+from vrpsa_cli.scheduling.slots import place
+from vrpsa_cli.scheduling.timetable import Timetable
 
 
 @cache

@@ -4,9 +4,9 @@ import numpy as np
 
 from vrpsa_cli.problem.instance import AV, Instance
 from vrpsa_cli.problem.plan import Plan, TimedRoute, busy, holds, idle_time
-from vrpsa_cli.problem.shifting import Movable
 from vrpsa_cli.runtime.arrays import Floats
 from vrpsa_cli.runtime.clock import Clock
+from vrpsa_cli.scheduling.shifting import Movable
 
 
 def with_little_idling(instance: Instance, plan: Plan, clock: Clock) -> Plan:

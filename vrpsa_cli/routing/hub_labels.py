@@ -2,7 +2,10 @@
 
 import numpy as np
 
-from vrpsa_cli.methods.search.distances import (
+from vrpsa_cli.problem.instance import AV, HDV, KINDS, Instance
+from vrpsa_cli.routing.dijkstra import FASTEST
+from vrpsa_cli.routing.hierarchy import Hierarchy
+from vrpsa_cli.routing.links import (
     CHEAPEST_ROW,
     FASTEST_ROW,
     ROWS,
@@ -10,9 +13,6 @@ from vrpsa_cli.methods.search.distances import (
     links,
     make_distances,
 )
-from vrpsa_cli.problem.instance import AV, HDV, KINDS, Instance
-from vrpsa_cli.routing.dijkstra import FASTEST
-from vrpsa_cli.routing.hierarchy import Hierarchy
 from vrpsa_cli.routing.router import Tables, ratio
 from vrpsa_cli.runtime.arrays import Indices
 from vrpsa_cli.runtime.clock import Clock

@@ -4,11 +4,11 @@ from collections import Counter
 
 import numpy as np
 
-from vrpsa_cli.methods.search.slots import Board, Part, Span, book, place
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.plan import Plan
-from vrpsa_cli.problem.shifting import Movable
 from vrpsa_cli.runtime.clock import Clock
+from vrpsa_cli.scheduling.shifting import Movable
+from vrpsa_cli.scheduling.slots import Board, Part, Span, book, place
 
 SLOTS = 8_000, 64_000  # in the horizon: the fewest and the most
 SLOTS_PER_HOLD = 150  # of one controller; rounding costs each hold about one

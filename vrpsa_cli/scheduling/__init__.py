@@ -1,0 +1,1 @@
+"""Routes whose walks are fixed, moved in time."""
