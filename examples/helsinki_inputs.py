@@ -10,11 +10,11 @@ from pathlib import Path
 
 from vrpsa_cli.formats.files import write_atomically
 from vrpsa_cli.formats.spreadsheet import csv_text
-from vrpsa_cli.streets.maps import read_map
-from vrpsa_cli.streets.segments import Enabled, make_segments
-from vrpsa_cli.streets.snapping import depot_part
-from vrpsa_cli.streets.stops import Stop
-from vrpsa_cli.streets.tags import SPEEDS
+from vrpsa_cli.instances.streets.maps import read_map
+from vrpsa_cli.instances.streets.segments import Enabled, make_segments
+from vrpsa_cli.instances.streets.snapping import depot_part
+from vrpsa_cli.instances.streets.stops import Stop
+from vrpsa_cli.instances.streets.tags import SPEEDS
 
 DEPOT = Stop("depot", (24.9450, 60.1701), 0)
 STOPS = 100

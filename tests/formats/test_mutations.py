@@ -14,7 +14,7 @@ import pytest
 
 from tests.formats.test_windows import SOLOMON, VRPTW
 from tests.helpers import CASES, DAY_CASES, FAULTS, ROOT, VRP, case
-from tests.streets.towns import CONFIG, RING, STOPS, osm
+from tests.instances.streets.towns import CONFIG, RING, STOPS, osm
 from vrpsa_cli import InputError, check, read_result
 from vrpsa_cli.experiments.sweep_config import read_sweep
 from vrpsa_cli.formats import sheets
@@ -23,10 +23,10 @@ from vrpsa_cli.formats.config import read_config
 from vrpsa_cli.formats.geojson import read_area
 from vrpsa_cli.formats.instance_file import read_instance_file
 from vrpsa_cli.instances import from_streets
-from vrpsa_cli.streets import maps
-from vrpsa_cli.streets.segments import Enabled, make_segments
-from vrpsa_cli.streets.stops import Layout, read_stops
-from vrpsa_cli.streets.tags import SPEEDS
+from vrpsa_cli.instances.streets import maps
+from vrpsa_cli.instances.streets.segments import Enabled, make_segments
+from vrpsa_cli.instances.streets.stops import Layout, read_stops
+from vrpsa_cli.instances.streets.tags import SPEEDS
 
 ROUNDS = 300
 WORDS = [

@@ -5,7 +5,7 @@ import pytest
 from tests.helpers import FAULTS, VRP, solved
 from vrpsa_cli import read_instance
 from vrpsa_cli.formats.benchmark_file import catalogue, read_vrp
-from vrpsa_cli.instances.grid import rounding_distorts
+from vrpsa_cli.instances.grid.roads import rounding_distorts
 
 
 @pytest.mark.parametrize(("name", "cost"), [("big", 496), ("unit", 4.96), ("lonlat", 0.496)])

@@ -6,7 +6,7 @@ import pytest
 
 from tests.helpers import FAULTS, ROOT, VRP, solved
 from vrpsa_cli import InputError, make_instance, read_instance, write_instance
-from vrpsa_cli.instances.references import solve_reference
+from vrpsa_cli.instances.references.compute import solve_reference
 from vrpsa_cli.problem.instance import AV, HDV
 
 P16 = ROOT / "instances" / "P-n16-k8.json"

@@ -5,7 +5,7 @@ import pytest
 from tests.helpers import BENCHMARK, ROOT
 from vrpsa_cli import InputError, read_instance
 from vrpsa_cli.formats.benchmark_file import catalogue, read_vrp
-from vrpsa_cli.instances.grid import stratified_grid
+from vrpsa_cli.instances.grid.roads import stratified_grid
 
 
 @pytest.mark.parametrize("name", BENCHMARK)

@@ -25,7 +25,7 @@ def build_instances(config: Path | None, output: Path) -> None:
     CONFIG defaults to configs/instances.yaml, or without that file to the paper's 23 instances.
     """
     from vrpsa_cli.formats.config import parse_config, read_config
-    from vrpsa_cli.instances.building import build_all
+    from vrpsa_cli.instances.build import build_all
 
     if config is None and not DEFAULT_CONFIG.exists():
         entry = parse_config("instances: P-*", "the default config")

@@ -15,7 +15,7 @@ from vrpsa_cli.cli import common
 def check(source: str, path: Path, strict: bool) -> None:
     """Replay RESULT against every rule, under the options that it was solved with."""
     from vrpsa_cli.api import read_instance
-    from vrpsa_cli.instances.overrides import UNSTATED, differences, settings_of
+    from vrpsa_cli.instances.apply_options import UNSTATED, differences, settings_of
     from vrpsa_cli.problem.checker import violations
 
     given = read_instance(source)

@@ -57,7 +57,7 @@ def read_solved(instance: Instance, path: Path, strict: bool = False) -> tuple[I
     """Reads a result, and unless `strict` applies its overrides to the instance."""
     from vrpsa_cli.formats.instance_file import digest
     from vrpsa_cli.formats.result_file import read_result
-    from vrpsa_cli.instances.overrides import as_solved
+    from vrpsa_cli.instances.apply_options import as_solved
 
     result = read_result(path)
     if result.instance.sha256 not in ("", digest(instance)):
@@ -68,7 +68,7 @@ def read_solved(instance: Instance, path: Path, strict: bool = False) -> tuple[I
 
 
 def with_recorded_margin(instance: Instance, result: Result, path: Path) -> Instance:
-    from vrpsa_cli.instances.overrides import with_margin
+    from vrpsa_cli.instances.apply_options import with_margin
     from vrpsa_cli.problem.options import make_options
 
     with naming(f"{path}: overrides"):

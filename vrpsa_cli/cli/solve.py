@@ -64,7 +64,7 @@ def solve(
     from vrpsa_cli.formats.geojson import require_geographic
     from vrpsa_cli.formats.instance_file import digest
     from vrpsa_cli.formats.result_file import read_result, write_result
-    from vrpsa_cli.instances.locate import load, locate_one
+    from vrpsa_cli.instances.load import load, locate_one
     from vrpsa_cli.plots.style import require_positions
 
     given = {name: value for name, value in flags.items() if value is not None}
@@ -86,7 +86,7 @@ def solve(
     if geojson:
         require_geographic(instance)
 
-    from vrpsa_cli.instances.overrides import as_solved
+    from vrpsa_cli.instances.apply_options import as_solved
     from vrpsa_cli.methods.solve import solve_instance
 
     result = solve_instance(instance, options, write_model, stored)

@@ -15,8 +15,8 @@ from vrpsa_cli.formats.config import Entry, parse_config, read_config
 from vrpsa_cli.formats.cvrp import Cvrp
 from vrpsa_cli.formats.files import naming
 from vrpsa_cli.formats.instance_file import digest, read_instance_file
-from vrpsa_cli.instances.edits import require_plain_grid
-from vrpsa_cli.instances.locate import is_vrp, locate_all
+from vrpsa_cli.instances.grid.regrid import require_plain_grid
+from vrpsa_cli.instances.load import is_vrp, locate_all
 from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.options import (

@@ -9,9 +9,9 @@ from msgspec.structs import replace
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.experiments.store import NO_REFERENCE
 from vrpsa_cli.formats.cvrp import Cvrp
-from vrpsa_cli.instances.from_cvrp import Recipe, build_instance
-from vrpsa_cli.instances.overrides import with_network_and_costs
-from vrpsa_cli.instances.references import is_slow, with_references
+from vrpsa_cli.instances.apply_options import with_network_and_costs
+from vrpsa_cli.instances.grid.from_cvrp import Recipe, build_instance
+from vrpsa_cli.instances.references.compute import is_slow, with_references
 from vrpsa_cli.methods.solve import solve_instance, start_up
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.options import Options

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from vrpsa_cli.errors import MAX_TABLE_CUSTOMERS, InputError
 from vrpsa_cli.formats.instance_file import digest
-from vrpsa_cli.instances import overrides
+from vrpsa_cli.instances import apply_options as overrides
 from vrpsa_cli.methods import screening
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.search.search import FEW, search

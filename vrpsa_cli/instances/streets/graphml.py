@@ -10,12 +10,12 @@ import numpy as np
 
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.formats.files import naming
+from vrpsa_cli.instances.streets import tags as rules
+from vrpsa_cli.instances.streets.segments import metres_between
+from vrpsa_cli.instances.streets.street_map import Street, StreetMap
+from vrpsa_cli.instances.streets.tags import Tags
 from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.instance import Point
-from vrpsa_cli.streets import tags as rules
-from vrpsa_cli.streets.segments import metres_between
-from vrpsa_cli.streets.street_map import Street, StreetMap
-from vrpsa_cli.streets.tags import Tags
 
 
 def read_graphml(text: str) -> StreetMap:

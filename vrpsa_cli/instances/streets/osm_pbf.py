@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from vrpsa_cli.errors import MAX_MAP_BYTES, InputError, too_large
-from vrpsa_cli.streets.osm import Extract, Member
-from vrpsa_cli.streets.street_map import StreetMap
+from vrpsa_cli.instances.streets.osm import Extract, Member
+from vrpsa_cli.instances.streets.street_map import StreetMap
 
 _BLOB_LENGTH, _EXPANDED_LENGTH = 3, 2  # field numbers in a block's header and in its blob
 

@@ -8,11 +8,11 @@ import networkx as nx
 import pytest
 
 from tests.helpers import solved
-from tests.streets.towns import BLOCK, RING, STOPS, osm
+from tests.instances.streets.towns import BLOCK, RING, STOPS, osm
 from vrpsa_cli import read_instance, read_result
-from vrpsa_cli.streets.maps import read_map
-from vrpsa_cli.streets.segments import Enabled, make_segments
-from vrpsa_cli.streets.tags import SPEEDS
+from vrpsa_cli.instances.streets.maps import read_map
+from vrpsa_cli.instances.streets.segments import Enabled, make_segments
+from vrpsa_cli.instances.streets.tags import SPEEDS
 
 
 @pytest.mark.parametrize(

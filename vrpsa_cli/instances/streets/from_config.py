@@ -7,18 +7,18 @@ from typing import Any
 from vrpsa_cli.formats.config import Entry
 from vrpsa_cli.formats.files import naming
 from vrpsa_cli.formats.geojson import read_area
-from vrpsa_cli.instances.from_cvrp import Recipe
+from vrpsa_cli.instances.grid.from_cvrp import Recipe
+from vrpsa_cli.instances.streets.columns import PATTERNS, Choices
+from vrpsa_cli.instances.streets.maps import read_map
+from vrpsa_cli.instances.streets.merging import merge
+from vrpsa_cli.instances.streets.segments import Enabled, make_segments
+from vrpsa_cli.instances.streets.snapping import Snap, depot_part, snap_stops
+from vrpsa_cli.instances.streets.stops import Layout, Stop, place, read_stops
+from vrpsa_cli.instances.streets.street_map import StreetMap
+from vrpsa_cli.instances.streets.tags import SPEEDS
 from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.instance import Customer, Instance, Network
 from vrpsa_cli.problem.options import SPECS
-from vrpsa_cli.streets.columns import PATTERNS, Choices
-from vrpsa_cli.streets.maps import read_map
-from vrpsa_cli.streets.merging import merge
-from vrpsa_cli.streets.segments import Enabled, make_segments
-from vrpsa_cli.streets.snapping import Snap, depot_part, snap_stops
-from vrpsa_cli.streets.stops import Layout, Stop, place, read_stops
-from vrpsa_cli.streets.street_map import StreetMap
-from vrpsa_cli.streets.tags import SPEEDS
 
 CREDIT = "Map data \N{COPYRIGHT SIGN} OpenStreetMap contributors, ODbL"
 _SIZES = ("fleet_av", "fleet_hdv", "horizon", "budget")

@@ -8,10 +8,10 @@ from typing import NamedTuple
 from vrpsa_cli.errors import MAX_CUSTOMERS, InputError, require_within, suggest
 from vrpsa_cli.formats.files import naming
 from vrpsa_cli.formats.sheets import Row, read_sheets
+from vrpsa_cli.instances.streets.columns import Choices, is_header, match_columns, words
+from vrpsa_cli.instances.streets.stop_times import Day, split_window, time_span
 from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.instance import Interval, Point
-from vrpsa_cli.streets.columns import Choices, is_header, match_columns, words
-from vrpsa_cli.streets.stop_times import Day, split_window, time_span
 
 TITLE_ROWS = 20  # that may stand above the header
 

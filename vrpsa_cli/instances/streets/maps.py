@@ -6,10 +6,10 @@ from pathlib import Path
 
 from vrpsa_cli.errors import MAX_MAP_BYTES, InputError
 from vrpsa_cli.formats.files import naming, read_text
-from vrpsa_cli.streets.graphml import read_graphml
-from vrpsa_cli.streets.osm_pbf import read_osm_pbf
-from vrpsa_cli.streets.osm_xml import read_osm_xml
-from vrpsa_cli.streets.street_map import StreetMap
+from vrpsa_cli.instances.streets.graphml import read_graphml
+from vrpsa_cli.instances.streets.osm_pbf import read_osm_pbf
+from vrpsa_cli.instances.streets.osm_xml import read_osm_xml
+from vrpsa_cli.instances.streets.street_map import StreetMap
 
 
 def read_map(path: Path) -> StreetMap:

@@ -5,8 +5,8 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
+from vrpsa_cli.instances.streets.tags import Tags
 from vrpsa_cli.problem.instance import Point
-from vrpsa_cli.streets.tags import Tags
 
 Turn: TypeAlias = tuple[Hashable, Hashable, Hashable]  # three nodes in a row: from, via and to
 

@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 from vrpsa_cli import InputError, read_result
-from vrpsa_cli.streets.stops import Layout, read_stops
+from vrpsa_cli.instances.streets.stops import Layout, read_stops
 
 MORNING = Layout(horizon=8 * 3600, day_start=8 * 3600)
 

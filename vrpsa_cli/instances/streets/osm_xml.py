@@ -7,8 +7,8 @@ from collections.abc import Hashable
 from xml.parsers import expat
 
 from vrpsa_cli.errors import InputError
-from vrpsa_cli.streets.osm import Extract, Member
-from vrpsa_cli.streets.street_map import StreetMap
+from vrpsa_cli.instances.streets.osm import Extract, Member
+from vrpsa_cli.instances.streets.street_map import StreetMap
 
 
 def read_osm_xml(text: str) -> StreetMap:

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.helpers import solved
-from tests.streets.towns import BLOCK
+from tests.instances.streets.towns import BLOCK
 
 ARMS = [[12, 22], [22, 21], [22, 32], [22, 23], [23, 33, 32]]
 WAYS = [(nodes, "highway=residential") for nodes in ARMS]

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from itertools import groupby, pairwise, product
 from typing import NamedTuple
 
+from vrpsa_cli.instances.streets import tags as rules
+from vrpsa_cli.instances.streets.street_map import Street, StreetMap
+from vrpsa_cli.instances.streets.tags import Tags
 from vrpsa_cli.problem.instance import Point
-from vrpsa_cli.streets import tags as rules
-from vrpsa_cli.streets.street_map import Street, StreetMap
-from vrpsa_cli.streets.tags import Tags
 
 
 class Way(NamedTuple):

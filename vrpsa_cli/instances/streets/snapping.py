@@ -9,11 +9,11 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from vrpsa_cli.errors import InputError
+from vrpsa_cli.instances.streets.segments import EARTH_RADIUS, SEGMENT, Segments, metres_between
+from vrpsa_cli.instances.streets.stops import Stop
+from vrpsa_cli.instances.streets.turns import split_junctions
 from vrpsa_cli.problem.instance import Point
 from vrpsa_cli.runtime.arrays import Floats, Indices
-from vrpsa_cli.streets.segments import EARTH_RADIUS, SEGMENT, Segments, metres_between
-from vrpsa_cli.streets.stops import Stop
-from vrpsa_cli.streets.turns import split_junctions
 
 SAME_PLACE = 0.5  # metres along a road within which a stop shares a node
 

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.streets.towns import CONFIG, RING, STOPS, osm
+from tests.instances.streets.towns import CONFIG, RING, STOPS, osm
 from vrpsa_cli import read_instance
 
 

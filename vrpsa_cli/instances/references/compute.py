@@ -81,7 +81,7 @@ def solve_reference(instance: Instance, kind: int, seed: int = SEED) -> Solved |
         cause = "which a built grid and a horizon factor need"
         raise InputError(f"{instance.name} is too large for the reference solutions, {cause}")
     log.info("Computing the %s reference of %s, once.", VEHICLES[kind].upper(), instance.name)
-    from vrpsa_cli.instances.reference_routes import route_alone  # it loads Numba and a solver
+    from vrpsa_cli.instances.references.routes import route_alone  # it loads Numba and a solver
 
     if (figures := route_alone(replace(instance, budget=1), kind, seed)) is None:
         return None

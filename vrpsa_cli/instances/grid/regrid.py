@@ -10,9 +10,9 @@ import numpy as np
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.formats.benchmark_file import catalogue, read_vrp
 from vrpsa_cli.formats.instance_file import STAMP
-from vrpsa_cli.instances import from_cvrp
-from vrpsa_cli.instances.from_cvrp import Recipe, lay_out, recipe_of
-from vrpsa_cli.instances.references import fingerprint, stamped
+from vrpsa_cli.instances.grid import from_cvrp
+from vrpsa_cli.instances.grid.from_cvrp import Recipe, lay_out, recipe_of
+from vrpsa_cli.instances.references.compute import fingerprint, stamped
 from vrpsa_cli.problem.instance import AV, HDV, KINDS, Instance, Reference
 
 

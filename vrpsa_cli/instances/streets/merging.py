@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpsa_cli.errors import MAX_EDGES, require_within
+from vrpsa_cli.instances.streets.segments import Segments
+from vrpsa_cli.instances.streets.turns import split_junctions
 from vrpsa_cli.problem.instance import Id, Network
-from vrpsa_cli.streets.segments import Segments
-from vrpsa_cli.streets.turns import split_junctions
 
 
 class _Road(NamedTuple):

@@ -14,10 +14,10 @@ import pytest
 
 from tests.helpers import ROOT, cost, solved
 from vrpsa_cli import read_instance
-from vrpsa_cli.streets.maps import read_map
-from vrpsa_cli.streets.merging import merge
-from vrpsa_cli.streets.segments import Enabled, make_segments
-from vrpsa_cli.streets.tags import SPEEDS, directions
+from vrpsa_cli.instances.streets.maps import read_map
+from vrpsa_cli.instances.streets.merging import merge
+from vrpsa_cli.instances.streets.segments import Enabled, make_segments
+from vrpsa_cli.instances.streets.tags import SPEEDS, directions
 
 
 @pytest.fixture

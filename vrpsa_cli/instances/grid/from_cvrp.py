@@ -6,8 +6,8 @@ from typing import Any
 
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.formats.cvrp import Cvrp
-from vrpsa_cli.instances import references
-from vrpsa_cli.instances.grid import rounding_distorts, stratified_grid
+from vrpsa_cli.instances.grid.roads import rounding_distorts, stratified_grid
+from vrpsa_cli.instances.references import compute as references
 from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.conversion import tidy
 from vrpsa_cli.problem.instance import HDV, Customer, Instance

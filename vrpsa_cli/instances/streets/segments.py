@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrpsa_cli.formats.geojson import Polygon
+from vrpsa_cli.instances.streets import tags as rules
+from vrpsa_cli.instances.streets.street_map import Street, StreetMap
+from vrpsa_cli.instances.streets.turns import Forbidden
 from vrpsa_cli.problem.instance import Point
 from vrpsa_cli.runtime.arrays import Flags, Floats, Indices
-from vrpsa_cli.streets import tags as rules
-from vrpsa_cli.streets.street_map import Street, StreetMap
-from vrpsa_cli.streets.turns import Forbidden
 
 EARTH_RADIUS = 6_371_008.8
 SEGMENT = np.dtype(

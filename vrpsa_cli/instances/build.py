@@ -8,9 +8,9 @@ from vrpsa_cli.formats.benchmark_file import read_vrp
 from vrpsa_cli.formats.config import Entry
 from vrpsa_cli.formats.files import file_stem, naming, require_writable
 from vrpsa_cli.formats.instance_file import write_instance_file
-from vrpsa_cli.instances import from_streets
-from vrpsa_cli.instances.from_cvrp import RECIPE_KEYS, Recipe, lay_out, size_up
-from vrpsa_cli.instances.locate import is_vrp, locate_all
+from vrpsa_cli.instances.grid.from_cvrp import RECIPE_KEYS, Recipe, lay_out, size_up
+from vrpsa_cli.instances.load import is_vrp, locate_all
+from vrpsa_cli.instances.streets import from_config
 from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.runtime.progress import progress_bar
@@ -18,14 +18,14 @@ from vrpsa_cli.runtime.progress import progress_bar
 
 def build_all(config: Entry, base: Path, output: Path) -> Iterator[tuple[Path, Instance]]:
     """Writes each instance. Every input is read, and every output checked, before the first."""
-    keys = config.mapping({"instances", *RECIPE_KEYS, *from_streets.KEYS})
+    keys = config.mapping({"instances", *RECIPE_KEYS, *from_config.KEYS})
     if "network" not in keys:
         yield from _build_grids(config, base, output)
         return
-    fields = config.mapping(from_streets.KEYS, from_streets.REQUIRED)
+    fields = config.mapping(from_config.KEYS, from_config.REQUIRED)
     path = output / f"{file_stem(fields['name'].parse(parsers.text))}.json"
     require_writable(path)
-    write_instance_file(path, instance := from_streets.build_streets(fields, base))
+    write_instance_file(path, instance := from_config.build_streets(fields, base))
     yield path, instance
 
 

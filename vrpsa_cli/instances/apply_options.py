@@ -4,8 +4,8 @@ from dataclasses import replace
 from typing import TypeVar
 
 from vrpsa_cli.errors import InputError
-from vrpsa_cli.instances import edits
-from vrpsa_cli.instances.from_cvrp import (
+from vrpsa_cli.instances.grid import regrid as edits
+from vrpsa_cli.instances.grid.from_cvrp import (
     Recipe,
     budget_for,
     horizon_for,
@@ -13,7 +13,7 @@ from vrpsa_cli.instances.from_cvrp import (
     regrid,
     size_up,
 )
-from vrpsa_cli.instances.references import stamped, with_references
+from vrpsa_cli.instances.references.compute import stamped, with_references
 from vrpsa_cli.problem.instance import AV, HDV, Instance
 from vrpsa_cli.problem.options import Options, Settings, make_options, override
 from vrpsa_cli.problem.result import Result

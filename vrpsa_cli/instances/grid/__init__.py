@@ -1,0 +1,1 @@
+"""Instances on the paper's stratified grid."""
