@@ -80,7 +80,8 @@ def _with_stops(instance: Instance, count: int) -> Instance:
     customers = [instance.customers[at]._replace(id=n, node=nodes[n]) for n, at in enumerate(drawn)]
     fleet = tuple(math.ceil(factor * size) for size in instance.fleet)
     budget = math.ceil(factor * instance.budget)
-    return replace(instance, customers=tuple(customers), fleet=fleet, budget=budget, source={})
+    instance = instance.with_vehicles(available=fleet)
+    return replace(instance, customers=tuple(customers), budget=budget, source={})
 
 
 def _scipy_seconds(instance: Instance) -> float:

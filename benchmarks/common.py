@@ -39,10 +39,9 @@ def instances(tight: bool = False) -> list[Instance]:
     return [
         replace(
             read_instance(ROOT / "instances" / f"{row['instance']}.json"),
-            fleet=(int(row["fleet"]), int(row["fleet"])),
             budget=1 if tight else int(row["budget"]),
             horizon=float(row["longest_hdv_route"]) * (1.0 if tight else 1.2),
-        )
+        ).with_vehicles(available=[int(row["fleet"])] * 2)
         for row in TABLE
     ]
 

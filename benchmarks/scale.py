@@ -26,7 +26,9 @@ def uniform_grid(customers: int) -> Instance:
     instance = lay_out(cvrp, Recipe((20, 20)))  # its references would take minutes
     fleet = math.ceil(1.05 * instance.fewest_vehicles())
     return replace(
-        instance, fleet=(fleet, fleet), horizon=2800.0, budget=budget_for(fleet, 1 / 3, 1)
+        instance.with_vehicles(available=(fleet, fleet)),
+        horizon=2800.0,
+        budget=budget_for(fleet, 1 / 3, 1),
     )
 
 

@@ -46,8 +46,8 @@ def test_search_bound_and_exact_agree_on_random_days(seed):
 @pytest.mark.parametrize("seed", range(30))
 def test_real_valued_days_get_plans_that_pass_the_checker(seed):
     instance = replace(
-        random_day(seed, real=True, nodes=8, customers=6), fleet=(5, 3), horizon=25.0
-    )
+        random_day(seed, real=True, nodes=8, customers=6), horizon=25.0
+    ).with_vehicles(available=(5, 3))
     result = solved(instance, iterations=3000, bound=seed % 3 == 0)
     assert (result.lower_bound or 0) <= cost(result)
     assert cost(solved(instance, iterations=3000, handover=0, waiting=True)) <= 1.05 * cost(result)

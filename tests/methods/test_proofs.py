@@ -46,8 +46,10 @@ def scaled(instance, money, load, time):
         instance,
         network=replace(net, cost=net.cost * money, time=net.time * time),
         customers=tuple(c._replace(demand=c.demand * load) for c in instance.customers),
-        capacity=instance.capacity * load,
-        fixed_cost=tuple(fixed * money for fixed in instance.fixed_cost),
+        vehicle_types=tuple(
+            own._replace(capacity=own.capacity * load, fixed_cost=own.fixed_cost * money)
+            for own in instance.vehicle_types
+        ),
         horizon=instance.horizon * time,
     )
 

@@ -18,7 +18,7 @@ def test_tables_agree_with_networkx(seed):
             (tables.fastest, instance.road_time[:, 0]),
         ):
             graph = nx.empty_graph(15, nx.DiGraph)
-            usable = instance.usable(kind)
+            usable = instance.can_drive[kind]
             graph.add_weighted_edges_from(
                 zip(net.tail[usable], net.head[usable], weights[kind, usable])
             )

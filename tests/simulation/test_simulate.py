@@ -73,7 +73,7 @@ def test_a_queue_worked_out_on_paper():
     One controller answers at -1, 2 and 5, so the last AV is back at 8. Two answer at -1, -0.5, 2.
     """
     instance = two_way([(0, 1, 1, False)], [1, 1, 1], horizon=6, handover=1, budget=3)
-    instance = replace(instance, fleet=(3, 0))
+    instance = instance.with_vehicles(available=(3, 0))
     routes = [Route("av", [n], [0, 1, 0], [t, t + 1, t + 2]) for n, t in ((1, 0), (2, 0.5), (3, 1))]
     rows = simulate(instance, plan(*routes, cost=7.2), noise=0, controllers=[1, 2, 3]).rows
     assert [(r.mean_wait, r.wait_95, r.late_days, r.busy) for r in rows] == [

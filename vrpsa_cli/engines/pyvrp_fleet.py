@@ -36,7 +36,8 @@ def solve_fleet(
     `[kind, from stop, to stop]`.
     """
     kinds = [kind for kind in KINDS if fleet[kind] > 0]
-    if not kinds or instance.demands[stops].sum() > sum(fleet) * instance.max_load:
+    room = sum(fleet[kind] * instance.vehicle_types[kind].max_load for kind in kinds)
+    if not kinds or instance.demands[stops].sum() > room:
         return None
 
     def work() -> Iterator[list[Tour]]:
@@ -68,12 +69,12 @@ def _problem(
     earliest = np.minimum(_round_up(instance.earliest * tick), latest)
     service = _round_up(instance.service * tick)
     unit = _scale(instance.capacity, demands)
-    capacity = int(instance.max_load * unit)
-    loads = np.minimum(_round_up(demands * unit), capacity).tolist()
+    capacities = [int(vehicle.max_load * unit) for vehicle in instance.vehicle_types]
+    loads = np.minimum(_round_up(demands * unit), max(capacities)).tolist()
     vehicles = [
         pyvrp.VehicleType(
             count,
-            [capacity],
+            [capacities[kind]],
             fixed_cost=round(instance.fixed_cost[kind] * money),
             shift_duration=horizon,
             tw_late=horizon if instance.has_windows else np.iinfo(np.int64).max,

@@ -12,7 +12,7 @@ from msgspec import Meta, Struct, field
 from vrpsa_cli.errors import MAX_CUSTOMERS, MAX_EDGES, InputError, require_within
 from vrpsa_cli.formats import json_file
 from vrpsa_cli.formats.files import naming, write_atomically
-from vrpsa_cli.problem.instance import Customer, Id, Instance, Network, Reference
+from vrpsa_cli.problem.instance import Customer, Id, Instance, Network, Reference, VehicleType
 from vrpsa_cli.problem.parsers import clock_text, clock_time, factor_range
 from vrpsa_cli.problem.result import Number
 
@@ -119,9 +119,10 @@ def decode_instance(document: Any) -> Instance:
         network=_network(file, index),
         depot=_look_up(index, [file.depot], "depot")[0],
         customers=_customers(file, index),
-        capacity=file.capacity,
-        fleet=(file.fleet.av, file.fleet.hdv),
-        fixed_cost=(file.fixed_cost.av, file.fixed_cost.hdv),
+        vehicle_types=(
+            VehicleType(file.fleet.av, file.capacity, file.fixed_cost.av),
+            VehicleType(file.fleet.hdv, file.capacity, file.fixed_cost.hdv),
+        ),
         av_cost_factor=(file.av_cost_factor.av_enabled, file.av_cost_factor.ordinary),
         horizon=file.horizon,
         budget=file.budget,

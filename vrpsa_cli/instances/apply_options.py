@@ -11,6 +11,7 @@ from vrpsa_cli.instances.grid.from_cvrp import (
     horizon_for,
     recipe_of,
     regrid,
+    resized,
     size_up,
 )
 from vrpsa_cli.instances.references.compute import stamped, with_references
@@ -43,7 +44,9 @@ def _with_limits(instance: Instance, options: Options) -> Instance:
     else:
         budget = max(_given(options.budget, instance.budget), options.min_budget or 0)
     factors = _given(options.time_factor, instance.time_factor)
-    instance = replace(instance, fleet=fleet, horizon=horizon, budget=budget, time_factor=factors)
+    instance = replace(instance, horizon=horizon, budget=budget, time_factor=factors).with_vehicles(
+        available=fleet
+    )
     return _with_day(instance, options)
 
 
@@ -83,7 +86,7 @@ def with_network_and_costs(instance: Instance, options: Options) -> Instance:
     if options.divisions and (options.divisions != _divisions(instance) or stale):
         edits.require_plain_grid(instance)
         rebuilt = size_up(*regrid(instance, (options.divisions, options.divisions)))
-        vetted = replace(rebuilt, **edits.edited_sizes(instance))
+        vetted = resized(rebuilt, **edits.edited_sizes(instance))
     return stamped(_with_costs(vetted, options))
 
 

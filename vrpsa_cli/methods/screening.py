@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from vrpsa_cli.problem.instance import KINDS, LOAD_TOLERANCE, Instance
+from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.routing.dijkstra import CHEAPEST, FASTEST
 from vrpsa_cli.routing.router import Router
 
 
 def load_shortfall(instance: Instance) -> str | None:
-    limit, vehicles = instance.capacity * (1 + LOAD_TOLERANCE), sum(instance.fleet)
-    for customer in instance.customers:
-        if customer.demand > limit:
+    vehicles = sum(instance.fleet)
+    for stop, customer in enumerate(instance.customers, 1):
+        if not instance.can_serve[:, stop].any():
             excess = f"{customer.demand:.15g}, above the capacity {instance.capacity:.15g}"
             return f"customer {customer.id!r} has demand {excess}"
     if instance.customers and vehicles == 0:
@@ -23,7 +23,7 @@ def load_shortfall(instance: Instance) -> str | None:
 
 def out_of_reach(router: Router) -> str | None:
     instance = router.instance
-    kinds = [kind for kind in KINDS if instance.fleet[kind]]
+    kinds = instance.kinds
     paths = [router.depot_paths(kind, FASTEST, instance.stops) for kind in kinds]
     there, back = np.array([(there.time, back.time) for there, back in paths]).transpose(1, 0, 2)
     in_window = there <= instance.latest + instance.grace
@@ -47,7 +47,7 @@ def out_of_reach(router: Router) -> str | None:
 def least_cost(router: Router) -> float:
     """A route costs at least the round trip to any of its customers, so at least their average."""
     instance, round_trips = router.instance, []
-    kinds = [kind for kind in KINDS if instance.fleet[kind]]
+    kinds = instance.kinds
     for kind in kinds:
         there, back = router.depot_paths(kind, CHEAPEST, instance.stops)
         round_trips.append(there.cost + back.cost)

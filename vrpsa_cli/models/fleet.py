@@ -34,8 +34,8 @@ def serve_once(model: Block, walks: list[Walk]) -> None:
 def capacity(model: Block, walks: list[Walk]) -> None:
     """c:capacity, as shares of the capacity; and only a dispatched vehicle serves."""
     instance, stops = walks[0].instance, walks[0].stops
-    shares = (instance.demands / instance.capacity).tolist()
-    for block in model.vehicle.values():
+    for block, walk in zip(model.vehicle.values(), walks):
+        shares = (instance.demands / instance.vehicle_types[walk.kind].capacity).tolist()
         load = sum(shares[stop] * block.serves[stop] for stop in stops)
         add_rows(block, "capacity", [load <= block.dispatched])
         add_rows(block, "on_duty", (block.serves[stop] <= block.dispatched for stop in stops))

@@ -33,21 +33,21 @@ class Layered:
     def nonzeros(self) -> int:
         """An estimate, made without building anything."""
         instance, avs = self.instance, self.kinds.count(AV)
-        ordinary = self.layers * int((self.kept & ~instance.network.av_enabled).sum())
+        ordinary = self.layers * int((self.kept & instance.needs_controller[AV]).sum())
         size = len(self.kinds) * self.layers * (12 * int(self.kept.sum()) + 10 * len(self.stops))
         size += len(self.kinds) * len(self.stops) * (4 * int(self.kept.sum()) + len(self.stops))
         if self.blocked is not None:
             return size + 7 * ordinary * len(self.blocked)
-        if not 0 < instance.budget < avs:
+        if not 0 < instance.controllers.peak < avs:
             return size
         if self.slot_length:
             return size + 8 * avs * ordinary * math.ceil(instance.horizon / self.slot_length)
-        return size + avs * (avs - 1) // 2 * ordinary**2 * (6 + 4 * instance.budget)
+        return size + avs * (avs - 1) // 2 * ordinary**2 * (6 + 4 * instance.controllers.peak)
 
     def build(self, start: Plan | None = None) -> Block:
         instance, unit = self.instance, time_unit(self.instance.horizon)
         horizon = instance.horizon / unit
-        kept = {kind: self.kept & instance.usable(kind) for kind in self.kinds}
+        kept = {kind: self.kept & instance.can_drive[kind] for kind in self.kinds}
         graphs = {k: layered_graph(instance, kept[k], self.stops, self.layers) for k in kept}
         walks = [Walk(instance, kind, graphs[kind], self.stops) for kind in self.kinds]
         model = fleet_model(walks)
@@ -57,15 +57,15 @@ class Layered:
             transitions(block, walk, self.hard)
             timestamps(block, walk)
             holds += _holds(block, walk, number)
-        binding = bool(holds) and instance.budget < self.kinds.count(AV)
+        binding = bool(holds) and instance.controllers.peak < self.kinds.count(AV)
         if self.blocked is not None:
             periods = [(start / unit, end / unit) for start, end in self.blocked]
             budget.avoid_periods(model, holds, periods, horizon)
         elif binding and self.slot_length:
             slots = _slots(horizon, self.slot_length / unit)
-            budget.time_slots(model, holds, slots, instance.budget, horizon)
+            budget.time_slots(model, holds, slots, instance.controllers.peak, horizon)
         elif binding:
-            budget.controllers(model, holds, instance.budget, horizon)
+            budget.controllers(model, holds, instance.controllers.peak, horizon)
         if start is not None:
             self._start_from(model, start)
         return model
@@ -145,7 +145,7 @@ def _holds(block: Block, walk: Walk, number: int) -> list[Hold]:
     return [
         Hold(number, block.t[arc.tail], block.t[arc.head], block.x[at])
         for at, arc in walk.roads
-        if walk.kind == AV and not walk.instance.network.av_enabled[arc.edge]
+        if walk.instance.needs_controller[walk.kind, arc.edge]
     ]
 
 

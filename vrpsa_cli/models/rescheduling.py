@@ -26,7 +26,7 @@ class Pairwise:
 
     def nonzeros(self) -> int:
         count = sum(len(holds(self.instance, route)) for route in self.routes)
-        return count**2 // 2 * (6 + 4 * self.instance.budget)
+        return count**2 // 2 * (6 + 4 * self.instance.controllers.peak)
 
     def build(self) -> Block:
         instance, model = self.instance, pyo.ConcreteModel()
@@ -40,7 +40,7 @@ class Pairwise:
         held = [
             Hold(m, model.enter[m, at], model.leave[m, at], 1) for m, at in keys if runs[m][at][2]
         ]
-        controllers(model, held, instance.budget, horizon)
+        controllers(model, held, instance.controllers.peak, horizon)
         model.objective, model.has_times = pyo.Objective(expr=0), True
         return model
 
@@ -117,7 +117,10 @@ class TimeIndexed:
         for (m, time), variable in model.leaves.items():
             for tick in held[m]:
                 holding[time + tick].append(variable)
-        rows = (pyo.quicksum(variables) <= self.instance.budget for variables in holding.values())
+        rows = (
+            pyo.quicksum(variables) <= self.instance.controllers.peak
+            for variables in holding.values()
+        )
         add_rows(model, "tick_budget", rows)
 
     def decode(self, model: Block) -> Plan:

@@ -50,13 +50,15 @@ class TimeExpanded:
         they reach a whole tick, they can only move the deadlines.
         """
         instance, avs = self.instance, self.kinds.count(AV)
-        ordinary = instance.road_time[AV, 0, self.kept & ~instance.network.av_enabled]
+        ordinary = instance.road_time[AV, 0, self.kept & instance.needs_controller[AV]]
         holds = 0.0
-        if 0 < instance.budget < avs and len(ordinary):
+        if 0 < instance.controllers.peak < avs and len(ordinary):
             shortest = ordinary.min()
             gap = 0.0 if instance.has_standing else instance.road_time[AV, 0, self.kept].min()
             each = instance.longest_route // (shortest + gap) + 1
-            holds = min(avs * each, instance.budget * (instance.longest_route // shortest + 1))
+            holds = min(
+                avs * each, instance.controllers.peak * (instance.longest_route // shortest + 1)
+            )
         slack = instance.tolerance * (2 * holds + 3)
         if slack >= self.tick:
             return None
@@ -80,7 +82,7 @@ class TimeExpanded:
         for kind in set(self.kinds):
             edge, first, last, low, high = self._windows(kind).T.astype(float)
             arcs = (high - low + 1) * (last - first + 1 - (low + high) / 2)
-            held = ~self.instance.network.av_enabled[edge.astype(int)] & (kind == AV)
+            held = self.instance.needs_controller[kind, edge.astype(int)]
             each = (arcs * (4 + held * (low + high) / 2)).sum() + customers * (
                 4 * len(edge) + customers
             )
@@ -172,7 +174,7 @@ def fitting_roads(instance: Instance, kind: int, reach: Floats) -> Flags:
     """The roads that some route of this kind of vehicle has time for."""
     net = instance.network
     fastest = reach[kind, 0, net.tail] + instance.road_time[kind, 0] + reach[kind, 1, net.head]
-    return np.asarray(instance.usable(kind) & (fastest <= instance.longest_route))
+    return np.asarray(instance.can_drive[kind] & (fastest <= instance.longest_route))
 
 
 def tick_budget(model: Block, walks: list[Walk], handover: int) -> None:
@@ -181,12 +183,16 @@ def tick_budget(model: Block, walks: list[Walk], handover: int) -> None:
     for block, walk in zip(model.vehicle.values(), walks):
         guided = defaultdict(list)
         for at, arc in walk.roads:
-            if walk.kind == AV and not instance.network.av_enabled[arc.edge]:
+            if instance.needs_controller[walk.kind, arc.edge]:
                 for tick in range(arc.tail[0], arc.head[0]):
                     guided[tick].append(block.x[at])
         for tick, variables in (hand_over(block, guided, handover) if handover else guided).items():
             holding[tick] += variables
-    add_rows(model, "tick_budget", (pyo.quicksum(x) <= instance.budget for x in holding.values()))
+    add_rows(
+        model,
+        "tick_budget",
+        (pyo.quicksum(x) <= instance.controllers.peak for x in holding.values()),
+    )
 
 
 def hand_over(block: Block, guided: dict[int, list[Any]], handover: int) -> dict[int, list[Any]]:

@@ -9,8 +9,9 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
 from vrpsa_cli.formats.dispatch import clock, has_clock
 from vrpsa_cli.plots import style
+from vrpsa_cli.problem.controllers import usage
 from vrpsa_cli.problem.instance import AV, VEHICLES, Instance
-from vrpsa_cli.problem.plan import Plan, holds, usage
+from vrpsa_cli.problem.plan import Plan, holds
 from vrpsa_cli.problem.result import Result
 from vrpsa_cli.problem.visits import services, waits
 

@@ -183,8 +183,9 @@ def _service(
             if not earliest - instance.tolerance <= service.start <= latest + instance.tolerance:
                 when = f"time {service.start:.9g}, outside {earliest:.9g} to {latest:.9g}"
                 yield Violation("window", f"{name} serves {stated!r} at {when}")
-    if (load := math.fsum(demands)) > instance.capacity * (1 + LOAD_TOLERANCE):
-        yield Violation("capacity", f"{name} carries {load:.15g} of {instance.capacity:.15g}")
+    capacity = instance.vehicle_types[VEHICLES.index(route.vehicle)].capacity
+    if (load := math.fsum(demands)) > capacity * (1 + LOAD_TOLERANCE):
+        yield Violation("capacity", f"{name} carries {load:.15g} of {capacity:.15g}")
 
 
 def _coverage(instance: Instance, routes: dict[str, Route]) -> Iterator[Violation]:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
+from vrpsa_cli.problem.controllers import Controllers
 from vrpsa_cli.runtime.arrays import Flags, Floats, Indices
 
 Id: TypeAlias = int | str
@@ -28,6 +30,19 @@ class Customer(NamedTuple):
     demand: float
     service_time: float | None = None
     window: Interval | None = None  # the earliest and the latest start of service
+
+
+class VehicleType(NamedTuple):
+    """What all vehicles of one kind share."""
+
+    available: int
+    capacity: float
+    fixed_cost: float  # for each one that is dispatched
+
+    @property
+    def max_load(self) -> float:
+        """The capacity as solvers use it: inside the checker's tolerance."""
+        return self.capacity * (1 + LOAD_TOLERANCE / 2)
 
 
 class Reference(NamedTuple):
@@ -82,18 +97,16 @@ class Network:
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """A VRP-SA instance. `fleet` and `fixed_cost` are indexed by `AV` and `HDV`."""
+    """A VRP-SA instance. A `kind` of vehicle is `AV` or `HDV`."""
 
     name: str
     network: Network = field(repr=False)
     depot: int
     customers: tuple[Customer, ...] = field(repr=False)
-    capacity: float
-    fleet: tuple[int, int]
-    fixed_cost: tuple[float, float]
+    vehicle_types: tuple[VehicleType, ...]  # [kind]
     av_cost_factor: tuple[float, float]  # on AV-enabled roads, on ordinary roads
     horizon: float
-    budget: int
+    budget: int  # solvers read `controllers`
     time_factor: tuple[float, float] = (1.0, 1.0)
     reference: Reference = field(default_factory=Reference)
     source: dict[str, Any] = field(default_factory=dict, repr=False)
@@ -115,10 +128,36 @@ class Instance:
     def longest_route(self) -> float:
         return self.horizon + self.grace
 
+    def with_vehicles(self, **by_kind: Sequence[Any]) -> Instance:
+        """A copy with other fields of `VehicleType`, such as `available=(3, 0)`."""
+        changed = tuple(
+            own._replace(**{name: values[kind] for name, values in by_kind.items()})
+            for kind, own in enumerate(self.vehicle_types)
+        )
+        return replace(self, vehicle_types=changed)
+
     @property
-    def max_load(self) -> float:
-        """The capacity as solvers use it: inside the checker's tolerance."""
-        return self.capacity * (1 + LOAD_TOLERANCE / 2)
+    def fleet(self) -> tuple[int, int]:
+        """How many vehicles there are of each kind."""
+        return self.vehicle_types[AV].available, self.vehicle_types[HDV].available
+
+    @property
+    def kinds(self) -> list[int]:
+        """The kinds of which the fleet has any."""
+        return [kind for kind in KINDS if self.fleet[kind]]
+
+    @property
+    def fixed_cost(self) -> tuple[float, ...]:
+        return tuple(vehicle.fixed_cost for vehicle in self.vehicle_types)
+
+    @property
+    def capacity(self) -> float:
+        """That of the larger kind."""
+        return max(vehicle.capacity for vehicle in self.vehicle_types)
+
+    @cached_property
+    def controllers(self) -> Controllers:
+        return Controllers(self.budget, self.horizon)
 
     @cached_property
     def stops(self) -> Indices:
@@ -199,7 +238,7 @@ class Instance:
     @cached_property
     def road_hold(self) -> Floats:
         """The least controller time of an AV on each edge."""
-        return np.where(self.network.av_enabled, 0.0, self.road_time[AV, 0])
+        return np.where(self.needs_controller[AV], self.road_time[AV, 0], 0.0)
 
     @cached_property
     def rate(self) -> float:
@@ -207,9 +246,26 @@ class Instance:
         net = self.network
         return float(net.cost.sum() / net.time.sum()) if len(net.tail) else 1.0
 
-    def usable(self, kind: int) -> Flags:
-        """Which edges a kind of vehicle may drive: with no controllers, AVs keep to their own."""
-        return np.asarray(self.network.av_enabled | (kind == HDV or self.budget > 0))
+    @cached_property
+    def needs_controller(self) -> Flags:
+        """`[kind, edge]`: AVs do, on ordinary roads."""
+        ordinary = ~self.network.av_enabled
+        return np.stack([ordinary, np.zeros_like(ordinary)])
+
+    @cached_property
+    def can_drive(self) -> Flags:
+        """`[kind, edge]`: with no controllers, AVs keep to their own roads."""
+        return np.asarray(~self.needs_controller | (self.controllers.peak > 0))
+
+    @cached_property
+    def can_serve(self) -> Flags:
+        """`[kind, stop]`: the demand fits in an empty vehicle, as the checker sees it."""
+        capacities = np.array([vehicle.capacity for vehicle in self.vehicle_types])
+        return np.less_equal(self.demands, capacities[:, None] * (1 + LOAD_TOLERANCE))
+
+    def can_take(self, kind: int, stops: list[int]) -> bool:
+        """Whether a kind may serve each of the stops. Ask before a route changes its kind."""
+        return bool(self.can_serve[kind, stops].all())
 
     def fewest_vehicles(self) -> int:
         """A lower bound on the number of routes."""

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from vrpsa_cli.problem.instance import AV, Instance, Interval
+from vrpsa_cli.problem.instance import Instance, Interval
 from vrpsa_cli.runtime.arrays import Floats, Indices
 
 
@@ -71,14 +71,14 @@ def cheapest(instance: Instance, *plans: Plan | None) -> Plan | None:
 
 def stretches(instance: Instance, route: TimedRoute) -> list[tuple[int, int, bool]]:
     """The longest runs `edges[first:last]` that do, or do not, hold a controller."""
-    held = ~instance.network.av_enabled[route.edges] & (route.kind == AV)
+    held = instance.needs_controller[route.kind, route.edges]
     cuts = [0, *(np.flatnonzero(np.diff(held)) + 1).tolist(), len(held)]
     return [(a, b, bool(held[a])) for a, b in itertools.pairwise(cuts) if a < b]
 
 
 def held_runs(instance: Instance, route: TimedRoute) -> tuple[Indices, Indices]:
     """The first and the last node of each part of the walk for which one controller stays."""
-    held = np.flatnonzero(~instance.network.av_enabled[route.edges] & (route.kind == AV))
+    held = np.flatnonzero(instance.needs_controller[route.kind, route.edges])
     gaps = route.leaves[held[1:]] - instance.handover - route.times[held[:-1] + 1]
     breaks = np.flatnonzero(gaps > 1e-10 * instance.horizon)
     return np.append(held[:1], held[breaks + 1]), np.append(held[breaks], held[-1:]) + 1
@@ -91,26 +91,10 @@ def holds(instance: Instance, route: TimedRoute) -> list[Interval]:
     return list(zip(starts.tolist(), route.times[last].tolist()))
 
 
-def usage(intervals: list[Interval] | Floats) -> tuple[Floats, Indices]:
-    """The step function of controllers in use: `counts[i]` from `times[i]` on."""
-    ends = np.array(intervals, dtype=np.float64).reshape(-1)
-    times, index = np.unique(ends, return_inverse=True)
-    steps = np.bincount(index, np.tile([1, -1], len(intervals)), minlength=len(times))
-    return times, np.cumsum(steps).astype(np.int64)
-
-
-def busy(held: list[Interval] | Floats, level: int, horizon: float) -> list[Interval]:
-    """The periods in which at least `level` of the holds overlap, for a level above 0."""
-    times, counts = usage(held)
-    changes = times[np.flatnonzero(np.diff(counts >= level, prepend=False))].tolist()
-    periods = zip(changes[::2], changes[1::2], strict=True)
-    return [(start, end) for start, end in periods if end - start > 1e-9 * horizon]
-
-
 def fits(instance: Instance, plan: Plan, beside: Iterable[Interval] = ()) -> bool:
     """Whether the routes keep to the budget, together and with the holds `beside` them."""
     held = [*beside, *(hold for route in plan for hold in holds(instance, route))]
-    return not busy(held, instance.budget + 1, instance.horizon)
+    return instance.controllers.suffice(held)
 
 
 def within_fleet(instance: Instance, tours: list[Tour]) -> list[Tour]:
@@ -123,7 +107,7 @@ def within_fleet(instance: Instance, tours: list[Tour]) -> list[Tour]:
         else:
             surplus.append(tour)
     for tour in surplus:
-        if free[other := 1 - tour.kind]:
+        if free[other := 1 - tour.kind] and instance.can_take(other, tour.stops):
             free[other] -= 1
             kept.append(Tour(other, tour.stops))
     return kept

@@ -69,7 +69,7 @@ def make_graph(instance: Instance, road_cost: Floats) -> Graph:
 def _adjacency(instance: Instance, road_cost: Floats, kind: int, way: int) -> Adjacency:
     net = instance.network
     near, far = (net.tail, net.head) if way == FORWARD else (net.head, net.tail)
-    usable = np.flatnonzero(instance.usable(kind))
+    usable = np.flatnonzero(instance.can_drive[kind])
     edges = usable[np.argsort(near[usable], kind="stable")]
     arcs = Arc.array(len(edges))
     arcs["node"], arcs["edge"] = far[edges], edges

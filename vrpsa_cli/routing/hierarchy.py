@@ -58,7 +58,7 @@ class Hierarchy:
         cost, time = instance.road_cost[kind], instance.road_time[kind, 0]
         hold = instance.road_hold if kind == AV else np.zeros(len(time))
         sums = np.stack([blend[0] * cost + blend[1] * time + blend[2] * hold, time, hold], axis=1)
-        roads = instance.usable(kind) & (net.tail != net.head)
+        roads = instance.can_drive[kind] & (net.tail != net.head)
         weights = np.full((2, len(shortcuts.upper), 3), np.inf)
         weights[self._ways[roads], self._arcs[roads]] = sums[roads]
         node = stop = 0

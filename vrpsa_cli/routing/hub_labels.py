@@ -32,7 +32,7 @@ class HubLabels:
             self._label_cheapest(kind)
         fastest = self.labels[FASTEST_ROW[AV] :][:1], self.labels[FASTEST_ROW[HDV] :][:1]
         self.hierarchy.label(HDV, FASTEST, fastest[HDV], clock)
-        if instance.budget and (factor := ratio(*instance.road_time[:, 0])):
+        if instance.controllers.peak and (factor := ratio(*instance.road_time[:, 0])):
             np.multiply(fastest[HDV], factor, out=fastest[AV])
         else:
             self.hierarchy.label(AV, FASTEST, fastest[AV], clock)

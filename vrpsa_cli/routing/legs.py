@@ -115,7 +115,7 @@ def make_legs(router: Router) -> Legs:
     roads["cost"] = router.road_cost
     roads["low"], roads["high"] = instance.road_time[:, 0], instance.road_time[:, 1]
     roads["time"] = np.clip(net.time, roads["low"], roads["high"])
-    roads["held"][AV] = ~net.av_enabled
+    roads["held"] = instance.needs_controller
     store = Store.one()
     store.horizon, store.rate, store.detail = instance.horizon, instance.rate, COMPLETE
     store.legs, store.stretches = NO_LEG + 1, size

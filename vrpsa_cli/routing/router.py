@@ -89,7 +89,7 @@ class Router:
             fastest[HDV] = time[HDV]
         else:
             self._fill(HDV, FASTEST, clock, time=fastest[HDV])
-        if instance.budget and (factor := ratio(least[AV], least[HDV])):
+        if instance.controllers.peak and (factor := ratio(least[AV], least[HDV])):
             np.multiply(fastest[HDV], factor, out=fastest[AV])
         else:
             self._fill(AV, FASTEST, clock, time=fastest[AV])

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from vrpsa_cli.problem.instance import AV, Customer, Instance, Network
+from vrpsa_cli.problem.instance import AV, Customer, Instance, Network, VehicleType
 from vrpsa_cli.problem.plan import Tour
 from vrpsa_cli.routing.dijkstra import measure
 from vrpsa_cli.routing.planner import Planner
@@ -22,9 +22,7 @@ def tiny_instance() -> Instance:
         network=Network([0, 1, 2], np.zeros((3, 2)), tail, head, ones, ones, tail > 0),
         depot=0,
         customers=(Customer(1, 1, 1.0), Customer(2, 2, 1.0)),
-        capacity=2.0,
-        fleet=(1, 1),
-        fixed_cost=(1.0, 1.0),
+        vehicle_types=(VehicleType(available=1, capacity=2.0, fixed_cost=1.0),) * 2,
         av_cost_factor=(0.5, 1.2),
         horizon=9.0,
         budget=1,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from vrpsa_cli.problem.instance import AV, Instance
-from vrpsa_cli.problem.plan import Plan, TimedRoute, busy, holds, idle_time
+from vrpsa_cli.problem.plan import Plan, TimedRoute, holds, idle_time
 from vrpsa_cli.runtime.arrays import Floats
 from vrpsa_cli.runtime.clock import Clock
 from vrpsa_cli.scheduling.shifting import Movable
@@ -16,7 +16,7 @@ def with_little_idling(instance: Instance, plan: Plan, clock: Clock) -> Plan:
         for number, route in enumerate(plan):
             if idle_time(instance, route) > instance.tolerance and not clock.overdue:
                 others = np.concatenate([held[number][:0], *held[:number], *held[number + 1 :]])
-                blocked = busy(others, max(1, instance.budget), instance.horizon)
+                blocked = instance.controllers.blocked(others)
                 plan[number] = _compact(Movable(instance, route), np.reshape(blocked, (-1, 2)))
                 held[number] = np.reshape(holds(instance, plan[number]), (-1, 2))
     if instance.has_windows:

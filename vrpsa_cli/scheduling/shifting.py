@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vrpsa_cli.problem.instance import AV, Instance
+from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.plan import TimedRoute
 from vrpsa_cli.runtime.arrays import Floats
 
@@ -36,7 +36,7 @@ class Movable:
     def _find_holds(self) -> None:
         """Sets `holds[hold, start or end]` at no delay, and the part that `owners[hold]` is in."""
         instance, route = self.instance, self.route
-        roads = np.flatnonzero(~instance.network.av_enabled[route.edges] & (route.kind == AV))
+        roads = np.flatnonzero(instance.needs_controller[route.kind, route.edges])
         starts, ends = self._leaves[roads] - instance.handover, self._times[roads + 1]
         parts = self._leg_from[roads] if instance.waiting else np.zeros_like(roads)
         apart = (starts[1:] > ends[:-1] + 1e-10 * instance.horizon) | (np.diff(parts) > 0)

@@ -21,7 +21,7 @@ class Timetable:
     def __init__(self, instance: Instance, routes: Plan, rng: np.random.Generator) -> None:
         self.routes, self.rng = [Movable(instance, route) for route in routes], rng
         holds = sum(len(route.holds) for route in self.routes)
-        slots = int(np.clip(SLOTS_PER_HOLD * holds / instance.budget, *SLOTS))
+        slots = int(np.clip(SLOTS_PER_HOLD * holds / instance.controllers.peak, *SLOTS))
         self.slot = (instance.horizon + instance.handover) / slots
         self.board = self._lay_out(instance, slots)
         self.booked = sorted(range(len(routes)), key=lambda t: -len(self.routes[t].holds))
@@ -50,7 +50,14 @@ class Timetable:
         usage, weights, totals = np.zeros((3, slots + 3), np.int64)
         least = np.zeros((max(sizes, default=0), slots + 1), np.int64)
         return Board(
-            parts, spans, firsts, usage, weights + BASE_WEIGHT, totals, least, instance.budget
+            parts,
+            spans,
+            firsts,
+            usage,
+            weights + BASE_WEIGHT,
+            totals,
+            least,
+            instance.controllers.peak,
         )
 
     @property
@@ -59,7 +66,7 @@ class Timetable:
         return float(np.maximum(0, self.board.usage - self.board.budget).sum() * self.slot)
 
     def improve(self, moves: int, clock: Clock | None = None) -> bool:
-        """Moves routes until they fit, or about `moves` have been made. Returns whether they fit."""
+        """Makes up to about `moves` moves, until the routes fit. Returns whether they do."""
         board, last = self.board, self.moves + moves
         while (over := board.usage > board.budget).any():
             self.least_overload = min(self.least_overload, self.overload)

@@ -5,7 +5,7 @@ from itertools import count, groupby
 
 import numpy as np
 
-from vrpsa_cli.problem.instance import Instance
+from vrpsa_cli.problem.instance import VEHICLES, Instance
 from vrpsa_cli.problem.result import Result, Route
 from vrpsa_cli.problem.visits import leaves_of, services
 from vrpsa_cli.routing.heap import Entry
@@ -30,7 +30,7 @@ def lay_out(instance: Instance, result: Result) -> Fleet:
 
 def _steps(instance: Instance, route: Route, factors: Iterator[int]) -> Iterator[Row]:
     edges, leaves = instance.network.edges_along(route.nodes), leaves_of(route)
-    held = (~instance.network.av_enabled[edges] & (route.vehicle == "av")).tolist()
+    held = instance.needs_controller[VEHICLES.index(route.vehicle), edges].tolist()
     served, visit = list(filter(None, services(instance, route))), 0
 
     def leg(first: int, last: int) -> Iterator[Row]:

@@ -18,10 +18,8 @@ def contested(seed):
         network=replace(instance.network, time_factor={}),
         time_factor=(1.0, 1.0),
         customers=tuple(c._replace(demand=rng.choice([1, 1.3])) for c in instance.customers),
-        fleet=(4, 2),
-        fixed_cost=(0.0, 9.0),
         budget=rng.choice([1, 1, 2]),
-    )
+    ).with_vehicles(available=(4, 2), fixed_cost=(0.0, 9.0))
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -1,7 +1,6 @@
 """The search for many stops, and its parts."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -54,7 +53,7 @@ def test_nearest_customers_are_the_nearest():
 @pytest.mark.parametrize("seed", range(4))
 def test_a_timetable_that_fits_its_slots_passes_the_checker(seed, day):
     prepare_priced_search()
-    run = new_run(replace(random_town(seed, 30, day, budget=2), fleet=(30, 0)))
+    run = new_run(random_town(seed, 30, day, budget=2, fleet={"av": 30, "hdv": 0}))
     routes = [run.planner.route(Tour(AV, [stop])) for stop in run.customers]
     table = Timetable(run.instance, routes, np.random.default_rng(seed))
     assert not fits(run.instance, routes) and table.improve(2000)

@@ -10,7 +10,7 @@ from vrpsa_cli.instances.grid.roads import rounding_distorts, stratified_grid
 from vrpsa_cli.instances.references import compute as references
 from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.conversion import tidy
-from vrpsa_cli.problem.instance import HDV, Customer, Instance
+from vrpsa_cli.problem.instance import HDV, Customer, Instance, VehicleType
 from vrpsa_cli.problem.options import SPECS
 
 TIMED_SPEED = 1.25  # grid paths are longer than the straight lines that windows were made for
@@ -80,9 +80,10 @@ def lay_out(cvrp: Cvrp, recipe: Recipe) -> Instance:
         network=network,
         depot=nodes[0],
         customers=tuple(map(Customer, cvrp.ids, nodes, cvrp.demands, service, windows))[1:],
-        capacity=cvrp.capacity,
-        fleet=(len(nodes) - 1, len(nodes) - 1),
-        fixed_cost=(recipe.fixed_cost_av, recipe.fixed_cost_hdv),
+        vehicle_types=tuple(
+            VehicleType(len(nodes) - 1, cvrp.capacity, fixed_cost)
+            for fixed_cost in (recipe.fixed_cost_av, recipe.fixed_cost_hdv)
+        ),
         av_cost_factor=(recipe.eta1, recipe.eta2),
         horizon=windows[0][1] if windows[0] else ample,
         budget=len(nodes) - 1,
@@ -104,8 +105,7 @@ def size_up(instance: Instance, recipe: Recipe) -> Instance:
     if (hdv := references.solve_reference(instance, HDV, recipe.seed)) is None:
         return instance  # it has no plan, which `solve` will report
     sized = replace(
-        instance,
-        **sizes(instance, recipe, hdv.routes, hdv.longest),
+        resized(instance, **sizes(instance, recipe, hdv.routes, hdv.longest)),
         reference=references.with_references(instance, recipe.seed).reference,
         source=instance.source | {"hdv_routes": hdv.routes, "repeatable": hdv.repeatable},
     )
@@ -121,6 +121,10 @@ def sizes(instance: Instance, recipe: Recipe, routes: int, longest: float) -> di
     if not instance.has_windows:
         derived["horizon"] = horizon_for(longest, recipe.horizon_factor)
     return derived
+
+
+def resized(instance: Instance, fleet: tuple[int, ...] = (), **others: Any) -> Instance:
+    return replace(instance.with_vehicles(available=fleet or instance.fleet), **others)
 
 
 def is_credited_to_catalogue(instance: Instance) -> bool:

@@ -47,7 +47,7 @@ def with_references(instance: Instance, seed: int = SEED) -> Instance:
 def fingerprint(instance: Instance, kind: int) -> str:
     """A hash of the problem behind one kind's reference."""
     net = instance.network
-    key = hashlib.sha256(f"{kind} {float(instance.capacity)}".encode())
+    key = hashlib.sha256(f"{kind} {float(instance.vehicle_types[kind].capacity)}".encode())
     arrays = net.tail, net.head, net.time, net.xy, instance.stops, instance.demands
     for array in (*arrays, instance.road_cost[kind]):
         key.update(array.astype("<f8").tobytes())
@@ -69,7 +69,7 @@ def solve_reference(instance: Instance, kind: int, seed: int = SEED) -> Solved |
 
     Answers are kept in the user's cache, under a hash of everything that they depend on.
     """
-    if instance.demands.max() > instance.max_load:
+    if instance.demands.max() > instance.vehicle_types[kind].max_load:
         return None
     key = hashlib.sha256(f"{__version__} {seed} {fingerprint(instance, kind)}".encode())
     key.update(instance.road_time[kind, 0].tobytes())

@@ -1,7 +1,6 @@
 """Solves the problem behind a reference: one kind of vehicle, and no budget."""
 
 import logging
-from dataclasses import replace
 
 import numpy as np
 
@@ -41,11 +40,11 @@ def route_alone(instance: Instance, kind: int, seed: int) -> tuple[float, int, f
 def _by_hgs(
     instance: Instance, kind: int, paths: Paths, patience: int, seed: int
 ) -> hgs.Answer | None:
-    loads, clock = (instance.demands, instance.max_load), Clock(SOLVER_SECONDS)
+    loads, clock = (instance.demands, instance.vehicle_types[kind].max_load), Clock(SOLVER_SECONDS)
     answer = hgs.solve_cvrp(
         paths.cost, *loads, clock, patience=patience, seed=seed, xy=instance.positions
     )
-    return answer or hgs.Answer(_nearest_neighbour(paths.cost, instance), False)
+    return answer or hgs.Answer(_nearest_neighbour(paths.cost, *loads), False)
 
 
 def _by_pyvrp(
@@ -54,7 +53,7 @@ def _by_pyvrp(
     """Within the windows and the horizon, which HGS does not know."""
     from vrpsa_cli.engines.pyvrp_fleet import solve_fleet
 
-    free, clock = replace(instance, fixed_cost=(0.0, 0.0)), Clock(SOLVER_SECONDS)
+    free, clock = instance.with_vehicles(fixed_cost=(0.0, 0.0)), Clock(SOLVER_SECONDS)
     stops = list(range(1, len(instance.stops)))
     cost, time = (
         np.broadcast_to(matrix, (2, *matrix.shape)) for matrix in (paths.cost, paths.time)
@@ -75,12 +74,12 @@ def _duration(instance: Instance, time: Floats, route: list[int]) -> float:
     return float(now)
 
 
-def _nearest_neighbour(cost: Floats, instance: Instance) -> list[list[int]]:
+def _nearest_neighbour(cost: Floats, demands: Floats, max_load: float) -> list[list[int]]:
     waiting, routes = np.arange(len(cost)) > 0, []
     while waiting.any():
-        route, room = [0], instance.max_load
-        while (fitting := waiting & (instance.demands <= room)).any():
+        route, room = [0], max_load
+        while (fitting := waiting & (demands <= room)).any():
             route.append(int(np.argmin(np.where(fitting, cost[route[-1]], np.inf))))
-            waiting[route[-1]], room = False, room - instance.demands[route[-1]]
+            waiting[route[-1]], room = False, room - demands[route[-1]]
         routes.append(route[1:])
     return routes

@@ -17,7 +17,7 @@ from vrpsa_cli.instances.streets.stops import Layout, Stop, place, read_stops
 from vrpsa_cli.instances.streets.street_map import StreetMap
 from vrpsa_cli.instances.streets.tags import SPEEDS
 from vrpsa_cli.problem import parsers
-from vrpsa_cli.problem.instance import Customer, Instance, Network
+from vrpsa_cli.problem.instance import VEHICLES, Customer, Instance, Network, VehicleType
 from vrpsa_cli.problem.options import SPECS
 
 CREDIT = "Map data \N{COPYRIGHT SIGN} OpenStreetMap contributors, ODbL"
@@ -55,9 +55,10 @@ def build_streets(fields: dict[str, Entry], base: Path) -> Instance:
         network=network,
         depot=nodes[0],
         customers=_customers(stops[1:], nodes[1:], given.get("service_time")),
-        capacity=given["capacity"],
-        fleet=(given["fleet_av"], given["fleet_hdv"]),
-        fixed_cost=(given["fixed_cost_av"], given["fixed_cost_hdv"]),
+        vehicle_types=tuple(
+            VehicleType(given[f"fleet_{kind}"], given["capacity"], given[f"fixed_cost_{kind}"])
+            for kind in VEHICLES
+        ),
         av_cost_factor=(given["eta1"], given["eta2"]),
         horizon=given["horizon"],
         budget=given["budget"],

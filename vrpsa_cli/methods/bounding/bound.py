@@ -12,7 +12,6 @@ from vrpsa_cli.methods.bounding.tree import Tree
 from vrpsa_cli.methods.run import OPTIMALITY_TOLERANCE, Run
 from vrpsa_cli.methods.screening import least_cost
 from vrpsa_cli.methods.search.search import improve
-from vrpsa_cli.problem.instance import KINDS
 from vrpsa_cli.problem.plan import Plan, Tour
 from vrpsa_cli.runtime.clock import OutOfTime
 from vrpsa_cli.runtime.isolate import isolated
@@ -52,7 +51,7 @@ def bound(run: Run) -> None:
 def _nearest_bound(run: Run) -> float:
     """Each visit to a stop costs at least half of its cheapest legs in and out."""
     instance = run.instance
-    kinds = [kind for kind in KINDS if instance.fleet[kind]]
+    kinds = instance.kinds
     cost = run.tables.cost[kinds].min(axis=0)
     np.fill_diagonal(cost, np.inf)
     halves = (cost.min(axis=0) + cost.min(axis=1)) / 2

@@ -6,7 +6,7 @@ from vrpsa_cli.methods.bounding.legs import Legs, cheapest_legs, leg_options
 from vrpsa_cli.methods.bounding.pricer import Pricer
 from vrpsa_cli.methods.bounding.rows import Routes
 from vrpsa_cli.methods.run import Run
-from vrpsa_cli.problem.instance import AV, HDV, KINDS
+from vrpsa_cli.problem.instance import AV, HDV
 from vrpsa_cli.problem.plan import total_cost
 from vrpsa_cli.routing.dijkstra import FASTEST
 
@@ -20,7 +20,7 @@ class Relaxation:
         self.run, self.instance, instance = run, run.instance, run.instance
         self.size, self.unit = len(instance.stops), floor / 100 or 1.0
         self.target = target / self.unit  # plans from this cost on are of no interest
-        self.kinds = [kind for kind in KINDS if instance.fleet[kind]]
+        self.kinds = instance.kinds
         self.most_routes = min(self.size - 1, sum(instance.fleet))
         self.pricer = Pricer(instance, run.tables.cost[HDV])
         self.supply = self._controller_time() / instance.horizon
@@ -33,14 +33,17 @@ class Relaxation:
         The checker lets each hold be short by a tolerance, and overlap the next by another.
         """
         net, router = self.instance.network, self.run.router
+        guided = self.instance.needs_controller[AV]
         there, back = router.depot_paths(AV, FASTEST, np.arange(len(net.ids)))
-        first = there.time[net.tail[~net.av_enabled]].min(initial=np.inf)
-        last = back.time[net.head[~net.av_enabled]].min(initial=np.inf)
+        first = there.time[net.tail[guided]].min(initial=np.inf)
+        last = back.time[net.head[guided]].min(initial=np.inf)
         window = max(0.0, self.instance.longest_route + self.instance.tolerance - first - last)
-        shortest = self.instance.road_time[AV, 0, ~net.av_enabled].min(initial=np.inf)
+        shortest = self.instance.road_time[AV, 0, guided].min(initial=np.inf)
         counted = 1 - 2 * self.instance.tolerance / shortest  # the least share of a hold
         avs = self.instance.fleet[AV]
-        return float(window * (min(avs, self.instance.budget / counted) if counted > 0 else avs))
+        return float(
+            window * (min(avs, self.instance.controllers.peak / counted) if counted > 0 else avs)
+        )
 
     def legs(self, kind: int, price: float, timed: bool, exact: bool) -> Legs:
         """The options under a price on controller time; unless `exact`, under the latest one."""

@@ -102,8 +102,12 @@ class Scheduler:
         graphs, sets = [graphs[at] for at in order], [sets[at] for at in order]
         watched = self._watched.setdefault(frozenset(sets), np.zeros(walker.ticks, bool))
         while True:
-            avs = list_patterns(graphs, least[order] + slack, ~instance.network.av_enabled, watched)
-            if (picks := cheapest_packing(avs, instance.budget, least.sum() + slack)) is None:
+            avs = list_patterns(
+                graphs, least[order] + slack, instance.needs_controller[AV], watched
+            )
+            if (
+                picks := cheapest_packing(avs, instance.controllers.peak, least.sum() + slack)
+            ) is None:
                 return None
             walks = [av.moves(pick) for av, pick in zip(avs, picks)]
             if not (clashes := self._clashes(walks)):
@@ -122,8 +126,10 @@ class Scheduler:
         """The middle tick of each period in which the walks pass the budget."""
         held = np.zeros(self.walker.ticks, int)
         for moves in (walk[1:-1] for walk in walks):
-            holds = moves[~self.instance.network.av_enabled[moves["edge"]]]
+            holds = moves[self.instance.needs_controller[AV, moves["edge"]]]
             for start, end in zip(holds["start"], holds["end"]):
                 held[start:end] += 1
-        changes = np.flatnonzero(np.diff(held > self.instance.budget, prepend=False, append=False))
+        changes = np.flatnonzero(
+            np.diff(held > self.instance.controllers.peak, prepend=False, append=False)
+        )
         return [int(start + end) // 2 for start, end in zip(changes[::2], changes[1::2])]

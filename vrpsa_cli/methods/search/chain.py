@@ -46,8 +46,8 @@ def make_problem(router: Router, distances: Distances, near: Indices, timed: boo
     stops["earliest"] = instance.earliest
     stops["latest"] = np.minimum(instance.latest, instance.horizon)
     stops["remoteness"] = router.measure(HDV, CHEAPEST, instance.depot, instance.stops).cost
-    rules.max_load, rules.horizon = instance.max_load, instance.horizon
-    rules.budget, rules.handover = instance.budget, instance.handover
+    rules.max_load, rules.horizon = instance.vehicle_types[0].max_load, instance.horizon
+    rules.budget, rules.handover = instance.controllers.peak, instance.handover
     rules.waiting, rules.windows = instance.waiting, instance.has_windows
     rules.timed, rules.most_hold = timed, np.inf
     rules.rate = rules.haste_price = instance.rate

@@ -67,7 +67,7 @@ class PricedSearch:
 
     def _steer(self, outcome: Outcome, left: float) -> None:
         instance, steering = self.run.instance, self.steering
-        if sum(tour.kind == AV for tour in outcome.tours) <= instance.budget:
+        if sum(tour.kind == AV for tour in outcome.tours) <= instance.controllers.peak:
             steering.aim = max(steering.aim, outcome.hold * steering.correction)  # one for each
         steering.update(outcome.hold, left)
         self.crew.most_hold = steering.limit(left) if steering.fine else math.inf

@@ -20,8 +20,8 @@ class Steering:
     """
 
     def __init__(self, instance: Instance) -> None:
-        supply = instance.budget * instance.horizon
-        self.aim = usable_share(instance.budget) * supply  # as scheduled
+        supply = instance.controllers.supply
+        self.aim = usable_share(instance.controllers.peak) * supply  # as scheduled
         self.correction = 1.0  # scheduled controller time over that of the links
         self.price = self.fine = 0.0
 

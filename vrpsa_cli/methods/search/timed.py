@@ -98,7 +98,9 @@ class TimedSearch:
     def _scout(self, length: int) -> list[Tour]:
         """Its guesses vary: how much controller time fits, and what faster legs cost."""
         instance, chain, scout, rng = self.instance, self.chain, self.scout, self.rng
-        hold = instance.budget * instance.horizon * max(LEAST_SHARE, usable_share(instance.budget))
+        hold = instance.controllers.supply * max(
+            LEAST_SHARE, usable_share(instance.controllers.peak)
+        )
         if self.cycles and chain.best_cost < np.inf and rng.random() < ANCHOR_RATE:
             hold = hold_of(chain.search.best)
         scout.search.problem.rules.haste_price = instance.rate * rng.lognormal(0, 0.5)

@@ -10,7 +10,7 @@ from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.two_phase.reorder import best_route
 from vrpsa_cli.problem.instance import AV, HDV, Interval
 from vrpsa_cli.problem.options import Options
-from vrpsa_cli.problem.plan import Plan, TimedRoute, Tour, busy, fits, holds, routing_cost
+from vrpsa_cli.problem.plan import Plan, TimedRoute, Tour, fits, holds, routing_cost
 from vrpsa_cli.routing.router import along
 from vrpsa_cli.runtime.clock import Clock, OutOfTime
 
@@ -73,8 +73,7 @@ def _ceiling(run: Run, tour: Tour) -> float:
 def _recreate(
     run: Run, stops: list[int], held: list[Interval], ceiling: float, options: Options, clock: Clock
 ) -> TimedRoute | None:
-    budget = run.instance.budget
-    blocked = busy(held, budget, run.instance.horizon) if budget else []
+    blocked = run.instance.controllers.blocked(held)
     if options.rerouter == "labels":
         return best_route(run.planner, run.tables.cost[AV], stops, blocked, ceiling, clock)
     try:
