@@ -3,7 +3,7 @@
 import numpy as np
 
 from vrpsa_cli.problem.instance import VEHICLES, Instance
-from vrpsa_cli.problem.plan import Plan, TimedRoute, held_runs, nodes_of, routing_cost
+from vrpsa_cli.problem.plan import Plan, TimedRoute, costs, held_runs, nodes_of
 from vrpsa_cli.problem.result import Assignment, Result, Route
 from vrpsa_cli.problem.visits import leaves_of, services
 from vrpsa_cli.runtime.arrays import Floats
@@ -16,14 +16,13 @@ def tidy(value: float) -> float:
 
 def plan_result(instance: Instance, plan: Plan) -> Result:
     plan = sorted(plan, key=lambda route: (route.kind, route.times[0]))
-    routing = routing_cost(instance, plan)
-    fixed = sum(instance.fixed_cost[route.kind] for route in plan)
+    parts = costs(instance, plan)
     controllers = assign_controllers(instance, plan)
     return Result(
         status="feasible",
-        routing_cost=tidy(routing),
-        fixed_cost=tidy(fixed),
-        total_cost=tidy(routing + fixed),
+        routing_cost=tidy(parts.routing),
+        fixed_cost=tidy(parts.fixed),
+        total_cost=tidy(sum(parts)),
         peak_controllers=max((assignment.controller for assignment in controllers), default=0),
         routes=[_route(instance, route) for route in plan],
         controllers=controllers,

@@ -36,6 +36,13 @@ class TimedRoute(NamedTuple):
 Plan: TypeAlias = list[TimedRoute]
 
 
+class Costs(NamedTuple):
+    """The parts of the total cost."""
+
+    routing: float
+    fixed: float
+
+
 def nonstop_route(
     instance: Instance, kind: int, stops: list[int], edges: Indices, times: Floats
 ) -> TimedRoute:
@@ -55,12 +62,16 @@ def idle_time(instance: Instance, route: TimedRoute) -> float:
     return float((route.leaves - route.times).sum() - instance.service[route.stops].sum())
 
 
-def routing_cost(instance: Instance, plan: Iterable[TimedRoute]) -> float:
-    return float(sum(instance.road_cost[route.kind, route.edges].sum() for route in plan))
+def costs(instance: Instance, plan: Plan) -> Costs:
+    """What the routes cost. Kernels have `route_cost`, and the checker its own sums."""
+    return Costs(
+        routing=float(sum(instance.road_cost[route.kind, route.edges].sum() for route in plan)),
+        fixed=sum(instance.vehicle_types[route.kind].fixed_cost for route in plan),
+    )
 
 
 def total_cost(instance: Instance, plan: Plan) -> float:
-    return routing_cost(instance, plan) + sum(instance.fixed_cost[route.kind] for route in plan)
+    return sum(costs(instance, plan))
 
 
 def cheapest(instance: Instance, *plans: Plan | None) -> Plan | None:

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from vrpsa_cli.problem.instance import AV, Interval
-from vrpsa_cli.problem.plan import TimedRoute, Tour, routing_cost
+from vrpsa_cli.problem.plan import TimedRoute, Tour, costs
 from vrpsa_cli.routing.legs import Legs
 from vrpsa_cli.routing.planner import FORBIDDING, Planner
 from vrpsa_cli.routing.timing import Timer, time_route
@@ -39,7 +39,7 @@ def best_route(
         if not clock.expired:
             stops = _descend(planner, cost, stops, blocked_pieces(blocked), price, ceiling, clock)
             found.append(planner.route(Tour(AV, stops), blocked))
-    priced = [(routing_cost(planner.instance, [route]), route) for route in found if route]
+    priced = [(costs(planner.instance, [route]).routing, route) for route in found if route]
     least, route = min(priced, key=lambda pair: pair[0], default=(np.inf, None))
     return route if least <= ceiling else None
 

@@ -10,7 +10,7 @@ from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.two_phase.reorder import best_route
 from vrpsa_cli.problem.instance import AV, HDV, Interval
 from vrpsa_cli.problem.options import Options
-from vrpsa_cli.problem.plan import Plan, TimedRoute, Tour, fits, holds, routing_cost
+from vrpsa_cli.problem.plan import Plan, TimedRoute, Tour, costs, fits, holds, total_cost
 from vrpsa_cli.routing.router import along
 from vrpsa_cli.runtime.clock import Clock, OutOfTime
 
@@ -66,8 +66,7 @@ def _ceiling(run: Run, tour: Tour) -> float:
     """The routing cost above which an AV is dearer than an HDV on this tour."""
     if (route := run.planner.route(tour)) is None:
         return np.inf
-    fixed = run.instance.fixed_cost
-    return (routing_cost(run.instance, [route]) + fixed[HDV] - fixed[AV]) * (1 + 1e-12)
+    return (total_cost(run.instance, [route]) - run.instance.fixed_cost[AV]) * (1 + 1e-12)
 
 
 def _recreate(
@@ -80,7 +79,7 @@ def _recreate(
         route = _by_milp(run, stops, blocked, options, clock)
     except OutOfTime:
         return None
-    return route if route and routing_cost(run.instance, [route]) <= ceiling else None
+    return route if route and costs(run.instance, [route]).routing <= ceiling else None
 
 
 def _by_milp(
