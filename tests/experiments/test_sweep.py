@@ -10,7 +10,7 @@ from tests.helpers import ROOT, VRP, alive, case, children, document, spawn, unt
 from vrpsa_cli import check, read_instance, read_result
 from vrpsa_cli.experiments.executors import Job, Worker
 from vrpsa_cli.experiments.sweep_config import read_sweep
-from vrpsa_cli.methods.search.warm_up import prepare_search
+from vrpsa_cli.methods.search.warm_up import prepare_annealing
 from vrpsa_cli.problem.options import Options
 
 RUNS = 5
@@ -18,7 +18,7 @@ RUNS = 5
 
 @pytest.fixture
 def config(write):
-    prepare_search()
+    prepare_annealing()
     write("a.json", json.dumps(document()))
     return write(
         "s.yaml",

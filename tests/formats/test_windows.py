@@ -6,8 +6,7 @@ from tests.helpers import VRP, solved
 from vrpsa_cli import InputError, read_instance
 from vrpsa_cli.formats.benchmark_file import read_vrp, window_catalogue
 from vrpsa_cli.instances.grid.from_cvrp import Recipe, lay_out
-from vrpsa_cli.methods.screening import out_of_reach
-from vrpsa_cli.routing.router import Router
+from vrpsa_cli.methods.screening import infeasibility
 from vrpsa_cli.routing.warm_up import prepare_paths
 
 SOLOMON = """tiny
@@ -57,7 +56,7 @@ def test_every_customer_of_the_shipped_files_can_be_reached_in_time():
     prepare_paths()
     assert len(window_catalogue()) == 116
     for path in window_catalogue().values():
-        assert out_of_reach(Router(lay_out(read_vrp(path), Recipe()))) is None
+        assert infeasibility(lay_out(read_vrp(path), Recipe())) is None
 
 
 def test_a_shipped_file_solves_by_name_with_all_outputs(vrpsa, tmp_path):

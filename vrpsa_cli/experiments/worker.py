@@ -12,7 +12,8 @@ from vrpsa_cli.formats.cvrp import Cvrp
 from vrpsa_cli.instances.apply_options import with_network_and_costs
 from vrpsa_cli.instances.grid.from_cvrp import Recipe, build_instance
 from vrpsa_cli.instances.references.compute import is_slow, with_references
-from vrpsa_cli.methods.solve import solve_instance, start_up
+from vrpsa_cli.methods.registry import prepare
+from vrpsa_cli.methods.solve import solve_instance
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.options import Options
 from vrpsa_cli.problem.result import Result
@@ -39,7 +40,7 @@ def _solve(instance: Instance, options: Options) -> Result:
 _ACTIONS: dict[str, Any] = {
     "build": _build,
     "prepare": _prepare,
-    "start": start_up,
+    "start": prepare,
     "solve": _solve,
 }
 

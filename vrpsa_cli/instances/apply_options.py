@@ -18,6 +18,7 @@ from vrpsa_cli.instances.references.compute import stamped, with_references
 from vrpsa_cli.problem.instance import AV, HDV, Instance
 from vrpsa_cli.problem.options import Options, Settings, make_options, override
 from vrpsa_cli.problem.result import Result
+from vrpsa_cli.problem.rules import rules_in_use
 
 T = TypeVar("T")
 UNSTATED = {"handover": 0.0, "waiting": False}  # results leave these values out
@@ -170,7 +171,7 @@ def has_paper_settings(instance: Instance) -> bool:
         and instance.av_cost_factor == (paper.eta1, paper.eta2)
         and instance.fixed_cost == instance.time_factor == (1, 1)
         and not instance.network.time_factor
-        and not instance.day_rules()
+        and not rules_in_use(instance)
         and avs == hdvs == instance.source.get("hdv_routes")
         and instance.horizon == horizon_for(longest, paper.horizon_factor)
         and instance.budget == budget_for(avs, paper.budget_factor, paper.min_budget)

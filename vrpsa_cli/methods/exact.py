@@ -21,6 +21,7 @@ from vrpsa_cli.models.time_expanded import TimeExpanded, fitting_roads
 from vrpsa_cli.models.walk import Block
 from vrpsa_cli.problem.instance import KINDS, LOAD_TOLERANCE
 from vrpsa_cli.problem.plan import Plan
+from vrpsa_cli.problem.rules import knows
 from vrpsa_cli.problem.ticks import common_tick
 from vrpsa_cli.routing.dijkstra import FASTEST
 from vrpsa_cli.runtime.arrays import Floats
@@ -33,9 +34,9 @@ WARM_START_ITERATIONS = 3_000  # per customer
 Model = Layered | TimeExpanded
 
 
-def exact(run: Run, clock: Clock, model_file: Path | None) -> None:
+def exact(run: Run, clock: Clock) -> None:
     """Only the unpruned time-expanded model speaks for the problem; the others just offer plans."""
-    options, model = run.options, formulate(run, clock)
+    options, model_file, model = run.options, run.model_file, formulate(run, clock)
     if (size := model.nonzeros()) > MAX_NONZEROS:
         limit = f"about {size:,} non-zeros, above the limit of {MAX_NONZEROS:,}"
         advice = "try --prune, fewer --layers or a shorter horizon, or use --method search --bound"
@@ -43,7 +44,8 @@ def exact(run: Run, clock: Clock, model_file: Path | None) -> None:
             f"the {options.formulation} model of {run.instance.name} has {limit};\n{advice}"
         )
     if options.warm_start:
-        search(run, clock.share(0.2, at_most=10), WARM_START_ITERATIONS * len(run.customers))
+        iterations = WARM_START_ITERATIONS * len(run.customers)
+        search(run, clock.share(0.2, at_most=10), iterations)
     if model_file:
         _write(run, model, model_file, clock)
     outcome = _solve(run, model, clock)
@@ -97,7 +99,7 @@ def formulate(run: Run, clock: Clock) -> Model:
         if tick is None:
             cause = f"the times have no common tick of at least 1/{MOST_TICKS:,} of the horizon"
             others = "use --formulation controllers or --formulation time-slots"
-            if instance.day_rules():
+            if not knows("formulation controllers", instance):
                 others = "round the times, or use --method search --bound"
             raise InputError(f"{instance.name}: for time-expanded, {cause};\n{others}")
         return TimeExpanded(instance, kept, kinds, tick, reach, 0.99 * instance.tolerance)

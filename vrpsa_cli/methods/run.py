@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from vrpsa_cli.problem.checker import violations
@@ -22,8 +23,11 @@ OPTIMALITY_TOLERANCE = 1e-7  # relative
 class Run:
     """Methods offer their plans and proofs here. Only a plan that the checker passes is kept."""
 
-    def __init__(self, instance: Instance, options: Options, clock: Clock) -> None:
+    def __init__(
+        self, instance: Instance, options: Options, clock: Clock, model_file: Path | None = None
+    ) -> None:
         self.instance, self.options, self.clock = instance, options, clock
+        self.model_file = model_file  # where the exact method saves its model
         self.plan: Plan | None = None
         self.cost = float("inf")
         self.start: list[Tour] = []  # of a stored plan, valid or not

@@ -3,11 +3,23 @@
 import numpy as np
 
 from vrpsa_cli.problem.instance import Instance
+from vrpsa_cli.problem.rules import knows
 from vrpsa_cli.routing.dijkstra import CHEAPEST, FASTEST
 from vrpsa_cli.routing.router import Router
+from vrpsa_cli.routing.warm_up import prepare_paths
 
 
-def load_shortfall(instance: Instance) -> str | None:
+def infeasibility(instance: Instance) -> str | None:
+    """Why no plan exists, if one of the screens that know the instance's rules can tell."""
+    if knows("screening by load", instance) and (reason := _load_shortfall(instance)):
+        return reason
+    if knows("screening by reach", instance) and instance.customers:
+        prepare_paths()
+        return _out_of_reach(Router(instance))
+    return None
+
+
+def _load_shortfall(instance: Instance) -> str | None:
     vehicles = sum(instance.fleet)
     for stop, customer in enumerate(instance.customers, 1):
         if not instance.can_serve[:, stop].any():
@@ -21,7 +33,7 @@ def load_shortfall(instance: Instance) -> str | None:
     return None
 
 
-def out_of_reach(router: Router) -> str | None:
+def _out_of_reach(router: Router) -> str | None:
     instance = router.instance
     kinds = instance.kinds
     paths = [router.depot_paths(kind, FASTEST, instance.stops) for kind in kinds]

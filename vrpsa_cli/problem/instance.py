@@ -203,16 +203,6 @@ class Instance:
         """Whether routes need more than one time for each node."""
         return self.waiting or self.has_timed_stops
 
-    def day_rules(self) -> list[str]:
-        """The names of the rules in use that the paper does not have."""
-        used = {
-            "service times": bool(self.service.any()),
-            "time windows": self.has_windows,
-            "waiting": self.waiting,
-            "hand-over": self.handover > 0,
-        }
-        return [name for name in used if used[name]]
-
     @property
     def positions(self) -> Floats | None:
         """Where the stops are, if that is known for all."""
@@ -261,7 +251,7 @@ class Instance:
     def can_serve(self) -> Flags:
         """`[kind, stop]`: the demand fits in an empty vehicle, as the checker sees it."""
         capacities = np.array([vehicle.capacity for vehicle in self.vehicle_types])
-        return np.less_equal(self.demands, capacities[:, None] * (1 + LOAD_TOLERANCE))
+        return np.asarray(self.demands <= capacities[:, None] * (1 + LOAD_TOLERANCE))
 
     def can_take(self, kind: int, stops: list[int]) -> bool:
         """Whether a kind may serve each of the stops. Ask before a route changes its kind."""

@@ -11,6 +11,7 @@ from vrpsa_cli.errors import MAX_TABLE_CUSTOMERS, InputError
 from vrpsa_cli.formats.files import write_atomically
 from vrpsa_cli.formats.instance_file import STAMP
 from vrpsa_cli.problem.instance import AV, HDV, KINDS, VEHICLES, Instance, Reference
+from vrpsa_cli.problem.rules import knows
 from vrpsa_cli.runtime.cache import cache_folder
 from vrpsa_cli.version import __version__
 
@@ -69,7 +70,8 @@ def solve_reference(instance: Instance, kind: int, seed: int = SEED) -> Solved |
 
     Answers are kept in the user's cache, under a hash of everything that they depend on.
     """
-    if instance.demands.max() > instance.vehicle_types[kind].max_load:
+    too_heavy = instance.demands.max() > instance.vehicle_types[kind].max_load
+    if too_heavy or not knows("the references", instance):
         return None
     key = hashlib.sha256(f"{__version__} {seed} {fingerprint(instance, kind)}".encode())
     key.update(instance.road_time[kind, 0].tobytes())

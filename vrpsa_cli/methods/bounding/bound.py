@@ -13,7 +13,7 @@ from vrpsa_cli.methods.run import OPTIMALITY_TOLERANCE, Run
 from vrpsa_cli.methods.screening import least_cost
 from vrpsa_cli.methods.search.search import improve
 from vrpsa_cli.problem.plan import Plan, Tour
-from vrpsa_cli.runtime.clock import OutOfTime
+from vrpsa_cli.runtime.clock import Clock, OutOfTime
 from vrpsa_cli.runtime.isolate import isolated
 
 
@@ -29,11 +29,11 @@ class Proof(NamedTuple):
         return self._replace(bound=bound, source=source) if bound > self.bound else self
 
 
-def bound(run: Run) -> None:
+def bound(run: Run, clock: Clock) -> None:
     with run.stage("bound") as facts:
         first = Proof(least_cost(run.router) * (1 - MARGIN), "distances to the depot")
-        clock = run.clock.share(0.97 if run.plan else 0.5)
-        proof = isolated(lambda: _proofs(run, first), clock) or first
+        share = clock.share(0.97 if run.plan else 0.5)
+        proof = isolated(lambda: _proofs(run, first), share) or first
         run.offer(proof.plan)
         if run.plan is None and proof.bound > _dearest_plan(run):
             run.prove_infeasible("the lower bound is above what any plan within the horizon costs")

@@ -15,6 +15,7 @@ from vrpsa_cli.methods.bounding.rows import Routes
 from vrpsa_cli.methods.bounding.timed_walks import Move, TimedWalks, TooMany, Walker
 from vrpsa_cli.problem.instance import AV, HDV, Instance
 from vrpsa_cli.problem.plan import Plan, total_cost
+from vrpsa_cli.problem.rules import knows
 from vrpsa_cli.problem.ticks import common_tick, whole_ticks
 from vrpsa_cli.runtime.arrays import Flags, Floats, Records
 
@@ -29,7 +30,7 @@ def schedule_tick(instance: Instance) -> float | None:
     least, most = instance.road_time[AV]
     if len(instance.customers) > MOST_CUSTOMERS:
         return None
-    if instance.has_standing or instance.handover or (least != most).any():
+    if not knows("the bound's scheduling", instance) or (least != most).any():
         return None
     return common_tick(least, instance.horizon, MOST_TICKS)
 

@@ -9,7 +9,9 @@ from vrpsa_cli.methods.search.chain import Chain, make_problem
 from vrpsa_cli.methods.search.recreate import recreate
 from vrpsa_cli.methods.search.rings import set_routes
 from vrpsa_cli.methods.search.savings import savings_tours
+from vrpsa_cli.methods.search.search import FEW
 from vrpsa_cli.problem.instance import AV
+from vrpsa_cli.problem.options import Options
 from vrpsa_cli.problem.plan import Tour
 from vrpsa_cli.routing.hierarchy import climb
 from vrpsa_cli.routing.hub_labels import HubLabels
@@ -24,8 +26,14 @@ from vrpsa_cli.scheduling.slots import place
 from vrpsa_cli.scheduling.timetable import Timetable
 
 
+def prepare_search(options: Options, customers: int) -> None:
+    prepare_annealing()
+    if customers > FEW:
+        prepare_priced_search()
+
+
 @cache
-def prepare_search() -> None:
+def prepare_annealing() -> None:
     def exercise() -> None:
         router, clock = Router(tiny_instance()), Clock(3600)
         distances = from_tables(router.instance, router.tables(clock))
@@ -49,5 +57,5 @@ def prepare_priced_search() -> None:
         routes = list(filter(None, [planner.route(Tour(AV, [1, 2]))]))
         Timetable(planner.instance, routes, np.random.default_rng(0)).clashes()
 
-    prepare_search()
+    prepare_annealing()
     compile_once("city", [climb, place, copy_links], exercise)

@@ -10,6 +10,7 @@ from vrpsa_cli.models.rescheduling import Pairwise, TimeIndexed
 from vrpsa_cli.problem.instance import AV, Instance
 from vrpsa_cli.problem.options import Options
 from vrpsa_cli.problem.plan import Plan, holds
+from vrpsa_cli.problem.rules import knows
 from vrpsa_cli.problem.ticks import common_tick
 from vrpsa_cli.runtime.clock import Clock
 
@@ -48,7 +49,7 @@ def _models(instance: Instance, routes: Plan, choice: str) -> dict[str, Pairwise
     if choice != "pairwise" and tick is not None:
         models["time-indexed"] = TimeIndexed(instance, routes, tick)
     flexible = not np.array_equal(*instance.road_time[AV])
-    useful = (tick is None or flexible) and not instance.day_rules()
+    useful = (tick is None or flexible) and knows("rescheduler pairwise", instance)
     if choice == "pairwise" or (choice == "auto" and useful):
         models["pairwise"] = Pairwise(instance, routes)
     return models

@@ -1,0 +1,58 @@
+"""The rules that an instance may add to the paper's, and which parts of vrpsa know them.
+
+A part speaks only for instances whose rules it declares here. Otherwise a method or a model is
+refused by name, and a step that nobody asked for is left out. So a new rule is safe by default.
+"""
+
+from collections.abc import Callable
+
+from vrpsa_cli.errors import InputError
+from vrpsa_cli.problem.instance import Instance
+
+IN_USE: dict[str, Callable[[Instance], bool]] = {
+    "service times": lambda instance: bool(instance.service.any()),
+    "time windows": lambda instance: instance.has_windows,
+    "waiting": lambda instance: instance.waiting,
+    "hand-over": lambda instance: instance.handover > 0,
+}
+
+_PAPER = set[str]()
+_DAY = {"service times", "time windows", "waiting", "hand-over"}
+KNOWN: dict[str, set[str]] = {
+    # What options choose, as "OPTION VALUE":
+    "method search": _DAY,
+    "method two-phase": _DAY,
+    "method exact": _DAY,
+    "formulation time-expanded": _DAY,
+    "formulation time-slots": _PAPER,
+    "formulation controllers": _PAPER,
+    "rescheduler auto": _DAY,
+    "rescheduler time-indexed": _DAY,
+    "rescheduler pairwise": _PAPER,
+    "rescheduler none": _DAY,
+    "rerouter labels": _DAY,
+    "rerouter milp": _PAPER,
+    "the bound": _DAY,
+    # What runs unasked:
+    "the bound's scheduling": _PAPER,
+    "screening by load": _DAY,
+    "screening by reach": _DAY,
+    "the references": _DAY,
+}
+
+
+def rules_in_use(instance: Instance) -> list[str]:
+    return [rule for rule, in_use in IN_USE.items() if in_use(instance)]
+
+
+def knows(part: str, instance: Instance) -> bool:
+    return KNOWN[part].issuperset(rules_in_use(instance))
+
+
+def require_known(part: str, instance: Instance) -> None:
+    """Names the rules that the part does not know, and another choice that knows them."""
+    if unknown := [rule for rule in rules_in_use(instance) if rule not in KNOWN[part]]:
+        option = part.split()[0]
+        others = [other for other in KNOWN if other.split()[0] == option and knows(other, instance)]
+        advice = f"; use {others[0]}" if others and option != "the" else ""
+        raise InputError(f"{part} cannot express {', '.join(unknown)}{advice}")
