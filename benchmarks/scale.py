@@ -11,7 +11,8 @@ from benchmarks.common import Bench, command, pyvrp
 from benchmarks.town import write_town
 from vrpsa_cli import check, read_instance, read_result, write_instance
 from vrpsa_cli.formats.cvrp import Cvrp
-from vrpsa_cli.instances.grid.from_cvrp import Recipe, budget_for, build_instance, lay_out
+from vrpsa_cli.instances.grid.from_cvrp import build_instance, lay_out
+from vrpsa_cli.instances.grid.recipe import Recipe, budget_for
 from vrpsa_cli.problem.instance import Instance
 
 

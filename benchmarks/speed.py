@@ -13,7 +13,8 @@ from msgspec import structs
 from benchmarks.common import ROOT, Bench, command, launch, ours, read_rows
 from vrpsa_cli import InputError, read_instance, read_result, write_result
 from vrpsa_cli.formats.benchmark_file import catalogue, read_vrp
-from vrpsa_cli.instances.grid.from_cvrp import Recipe, build_instance
+from vrpsa_cli.instances.grid.from_cvrp import build_instance
+from vrpsa_cli.instances.grid.recipe import Recipe
 from vrpsa_cli.problem.instance import Instance
 
 CASES = ("cases", "day-cases", "faults/search-misses")

@@ -12,7 +12,7 @@ from vrpsa_cli.formats import json_file
 from vrpsa_cli.formats.files import naming
 from vrpsa_cli.formats.instance_file import decode_instance, write_instance_file
 from vrpsa_cli.formats.result_file import read_result, write_result
-from vrpsa_cli.instances.apply_options import as_planned
+from vrpsa_cli.instances.from_result import as_planned
 from vrpsa_cli.instances.load import load, locate_one
 from vrpsa_cli.problem.checker import Violation, violations
 from vrpsa_cli.problem.instance import Instance

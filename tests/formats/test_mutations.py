@@ -22,8 +22,7 @@ from vrpsa_cli.formats.benchmark_file import read_vrp
 from vrpsa_cli.formats.config import read_config
 from vrpsa_cli.formats.geojson import read_area
 from vrpsa_cli.formats.instance_file import read_instance_file
-from vrpsa_cli.instances import from_streets
-from vrpsa_cli.instances.streets import maps
+from vrpsa_cli.instances.streets import from_config, maps
 from vrpsa_cli.instances.streets.segments import Enabled, make_segments
 from vrpsa_cli.instances.streets.stops import Layout, read_stops
 from vrpsa_cli.instances.streets.tags import SPEEDS
@@ -62,8 +61,8 @@ def read_roads(path):
 
 
 def read_town(path):
-    fields = read_config(path).mapping(from_streets.KEYS, from_streets.REQUIRED)
-    return from_streets.build_streets(fields, Path())
+    fields = read_config(path).mapping(from_config.KEYS, from_config.REQUIRED)
+    return from_config.build_streets(fields, Path())
 
 
 def pbf():

@@ -5,7 +5,8 @@ import pytest
 from tests.helpers import VRP, solved
 from vrpsa_cli import InputError, read_instance
 from vrpsa_cli.formats.benchmark_file import read_vrp, window_catalogue
-from vrpsa_cli.instances.grid.from_cvrp import Recipe, lay_out
+from vrpsa_cli.instances.grid.from_cvrp import lay_out
+from vrpsa_cli.instances.grid.recipe import Recipe
 from vrpsa_cli.methods.screening import infeasibility
 from vrpsa_cli.routing.warm_up import prepare_paths
 

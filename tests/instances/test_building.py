@@ -4,11 +4,11 @@ import pytest
 
 from tests.helpers import ROOT, VRP, solved
 from vrpsa_cli import read_instance
-from vrpsa_cli.instances import references
+from vrpsa_cli.instances.references import compute
 
 
 def test_building_repeats_the_committed_instance(write, vrpsa, monkeypatch, tmp_path):
-    monkeypatch.setattr(references, "cache_folder", lambda name: tmp_path / name)
+    monkeypatch.setattr(compute, "cache_folder", lambda name: tmp_path / name)
     vrpsa("build-instances", write("c.yaml", "instances: P-n16-*"), "--output", "out")
     assert Path("out/P-n16-k8.json").read_bytes() == (ROOT / "instances/P-n16-k8.json").read_bytes()
 

@@ -1,13 +1,16 @@
 """Instance files that were edited after their build."""
 
 import json
+from dataclasses import fields, replace
 
 import pytest
 
 from tests.helpers import FAULTS, ROOT, VRP, solved
 from vrpsa_cli import InputError, make_instance, read_instance, write_instance
+from vrpsa_cli.instances.apply_options import effective
 from vrpsa_cli.instances.references.compute import solve_reference
-from vrpsa_cli.problem.instance import AV, HDV
+from vrpsa_cli.problem.instance import AV, HDV, Customer, Instance, Reference, VehicleType
+from vrpsa_cli.problem.options import Options
 
 P16 = ROOT / "instances" / "P-n16-k8.json"
 
@@ -47,6 +50,48 @@ def test_a_report_shows_neither_the_papers_costs_nor_the_old_f1(write, vrpsa):
 def test_an_edited_budget_holds_for_all_divisions():
     results = [solved(edited(P16, budget=0), divisions=d, iterations=10) for d in (4, 5, 6)]
     assert [result.parameters["budget"] for result in results] == [0, 0, 0]
+
+
+def test_divisions_keeps_every_field():
+    """Each field gets a value of its own, so one that is added later needs one here too."""
+    built = read_instance(P16)
+    service = {"service_time": 0.0, "window": (1.0, 400.0)}
+    instance = replace(
+        built,
+        name="renamed",
+        customers=tuple(c._replace(id=f"c{c.id}", **service) for c in built.customers),
+        vehicle_types=(VehicleType(11, 40.0, 2.0), VehicleType(12, 40.0, 3.0)),
+        av_cost_factor=(0.4, 1.3),
+        horizon=500.0,
+        budget=5,
+        time_factor=(0.9, 1.1),
+        waiting=True,
+        handover=2.0,
+        day_start=3600,
+    )
+    for kind, example in (
+        (Customer, instance.customers[0]),
+        (VehicleType, instance.vehicle_types[0]),
+    ):
+        assert all(getattr(example, k) != usual for k, usual in kind._field_defaults.items())
+
+    moved = effective(instance, Options(divisions=3))
+
+    of_the_grid = {"network", "depot", "customers", "reference", "source"}
+    for field in fields(Instance):
+        if field.name not in of_the_grid:
+            assert getattr(moved, field.name) == getattr(instance, field.name) != field.default
+    assert len(moved.network.ids) != len(instance.network.ids)
+    assert (moved.positions == instance.positions).all()
+    assert [c._replace(node=0) for c in moved.customers] == [
+        c._replace(node=0) for c in instance.customers
+    ]
+
+
+def test_within_windows_f1_depends_on_the_speed_of_avs():
+    path = ROOT / "tests" / "release" / "0.3.0" / "instances" / "hamlet.json"
+    kept = effective(edited(path, time_factor=[2, 2]), Options()).reference
+    assert kept == read_instance(path).reference._replace(av_cost=None) != Reference()
 
 
 def test_divisions_never_drops_an_edited_road():

@@ -2,7 +2,7 @@ import pytest
 
 from tests.helpers import ROOT
 from vrpsa_cli import InputError
-from vrpsa_cli.instances.grid.from_cvrp import budget_for
+from vrpsa_cli.instances.grid.recipe import budget_for
 from vrpsa_cli.problem.options import SPECS, make_options, override
 
 

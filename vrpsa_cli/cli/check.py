@@ -15,12 +15,13 @@ from vrpsa_cli.cli import common
 def check(source: str, path: Path, strict: bool) -> None:
     """Replay RESULT against every rule, under the options that it was solved with."""
     from vrpsa_cli.api import read_instance
-    from vrpsa_cli.instances.apply_options import UNSTATED, differences, settings_of
+    from vrpsa_cli.instances.apply_options import settings_of
+    from vrpsa_cli.instances.from_result import differences
     from vrpsa_cli.problem.checker import violations
 
     given = read_instance(source)
     instance, result = common.read_solved(given, path, strict)
-    applied = differences(given, UNSTATED | settings_of(instance))
+    applied = differences(given, settings_of(instance))
     if changed := sum(
         a.service_time != b.service_time for a, b in zip(given.customers, instance.customers)
     ):

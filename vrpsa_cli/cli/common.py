@@ -57,7 +57,7 @@ def read_solved(instance: Instance, path: Path, strict: bool = False) -> tuple[I
     """Reads a result, and unless `strict` applies its overrides to the instance."""
     from vrpsa_cli.formats.instance_file import digest
     from vrpsa_cli.formats.result_file import read_result
-    from vrpsa_cli.instances.apply_options import as_solved
+    from vrpsa_cli.instances.from_result import as_solved
 
     result = read_result(path)
     if result.instance.sha256 not in ("", digest(instance)):

@@ -86,7 +86,7 @@ def solve(
     if geojson:
         require_geographic(instance)
 
-    from vrpsa_cli.instances.apply_options import as_solved
+    from vrpsa_cli.instances.from_result import as_solved
     from vrpsa_cli.methods.solve import solve_instance
 
     result = solve_instance(instance, options, write_model, stored)

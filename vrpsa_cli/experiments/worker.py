@@ -9,8 +9,9 @@ from msgspec.structs import replace
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.experiments.store import NO_REFERENCE
 from vrpsa_cli.formats.cvrp import Cvrp
-from vrpsa_cli.instances.apply_options import with_network_and_costs
-from vrpsa_cli.instances.grid.from_cvrp import Recipe, build_instance
+from vrpsa_cli.instances.apply_options import with_grid_and_costs
+from vrpsa_cli.instances.grid.from_cvrp import build_instance
+from vrpsa_cli.instances.grid.recipe import Recipe
 from vrpsa_cli.instances.references.compute import is_slow, with_references
 from vrpsa_cli.methods.registry import prepare
 from vrpsa_cli.methods.solve import solve_instance
@@ -26,7 +27,7 @@ def _build(data: Instance | Cvrp) -> Instance:
 
 
 def _prepare(instance: Instance, options: Options) -> Instance:
-    instance = with_network_and_costs(instance, options)
+    instance = with_grid_and_costs(instance, options)
     return instance if is_slow(instance) else with_references(instance)
 
 

@@ -8,7 +8,8 @@ from vrpsa_cli.formats.benchmark_file import read_vrp
 from vrpsa_cli.formats.config import Entry
 from vrpsa_cli.formats.files import file_stem, naming, require_writable
 from vrpsa_cli.formats.instance_file import write_instance_file
-from vrpsa_cli.instances.grid.from_cvrp import RECIPE_KEYS, Recipe, lay_out, size_up
+from vrpsa_cli.instances.grid.from_cvrp import lay_out, size_up
+from vrpsa_cli.instances.grid.recipe import RECIPE_KEYS, Recipe
 from vrpsa_cli.instances.load import is_vrp, locate_all
 from vrpsa_cli.instances.streets import from_config
 from vrpsa_cli.problem import parsers

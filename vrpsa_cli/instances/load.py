@@ -15,7 +15,8 @@ from vrpsa_cli.formats.benchmark_file import (
 from vrpsa_cli.formats.config import Entry
 from vrpsa_cli.formats.files import naming, read_text
 from vrpsa_cli.formats.instance_file import read_instance_file
-from vrpsa_cli.instances.grid.from_cvrp import Recipe, build_instance
+from vrpsa_cli.instances.grid.from_cvrp import build_instance
+from vrpsa_cli.instances.grid.recipe import Recipe
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.parsers import text
 

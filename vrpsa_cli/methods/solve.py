@@ -8,7 +8,8 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from vrpsa_cli.formats.instance_file import digest
-from vrpsa_cli.instances import apply_options as overrides
+from vrpsa_cli.instances.apply_options import effective, parameters, with_margin
+from vrpsa_cli.instances.grid.catalogue import has_paper_settings
 from vrpsa_cli.methods import registry, screening
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.start import begin_from, require_usable
@@ -34,8 +35,8 @@ def solve_instance(
     registry.require_size(given, options)
     if start is not None:
         require_usable(given, options, start)
-    stated = overrides.effective(given, options)
-    instance = overrides.with_margin(stated, options.margin)
+    stated = effective(given, options)
+    instance = with_margin(stated, options.margin)
     registry.require_rules(instance, options)
     proof = screening.infeasibility(instance)
     if proof is None and instance.customers:
@@ -50,7 +51,7 @@ def solve_instance(
             if start is not None:
                 begin_from(run, start)
             _run_method(run)
-        return _result(run, tag, overrides.parameters(stated, options))
+        return _result(run, tag, parameters(stated, options))
 
 
 def _run_method(run: Run) -> None:
@@ -69,7 +70,7 @@ def _run_method(run: Run) -> None:
         run.reason = f"{cause} before a valid plan was found; one may still exist"
 
 
-def _result(run: Run, tag: InstanceTag, parameters: Settings) -> Result:
+def _result(run: Run, tag: InstanceTag, settings: Settings) -> Result:
     instance, options = run.instance, run.options
     if run.plan is None:
         status: Status = "infeasible" if run.infeasible else "no_solution"
@@ -87,12 +88,12 @@ def _result(run: Run, tag: InstanceTag, parameters: Settings) -> Result:
     return replace(
         result,
         instance=tag,
-        parameters=parameters,
+        parameters=settings,
         overrides=options.overrides(),
         interrupted=run.clock.interrupted,
         reference=instance.reference._asdict(),
         ratios=ratios,
-        paper_settings=overrides.has_paper_settings(instance),
+        paper_settings=has_paper_settings(instance),
         seconds=round(run.clock.elapsed, 3),
         stages=run.stages,
         history=run.history,

@@ -13,7 +13,7 @@ import numpy as np
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.formats.files import naming
 from vrpsa_cli.formats.instance_file import digest
-from vrpsa_cli.instances.apply_options import as_planned, as_solved
+from vrpsa_cli.instances.from_result import as_planned, as_solved
 from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.checker import violations
 from vrpsa_cli.problem.instance import Instance

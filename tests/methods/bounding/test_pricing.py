@@ -20,7 +20,9 @@ def short_walks(instance, start, edges):
     net, walks = instance.network, [(start, 0.0, 0.0, 0.0)]
     roads = zip(net.tail, net.head, instance.road_cost[AV], instance.road_time[AV, 0])
     roads = [
-        (*road, instance.road_hold[at]) for at, road in enumerate(roads) if instance.usable(AV)[at]
+        (*road, instance.road_hold[at])
+        for at, road in enumerate(roads)
+        if instance.can_drive[AV, at]
     ]
     for _ in range(edges + 1):
         yield from walks

@@ -1,4 +1,4 @@
-"""The paper's reference solutions: with only HDVs (f2) and with only AVs (f1)."""
+"""Computes missing references, and keeps them in the cache."""
 
 import hashlib
 import json
@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from vrpsa_cli.errors import MAX_TABLE_CUSTOMERS, InputError
 from vrpsa_cli.formats.files import write_atomically
-from vrpsa_cli.formats.instance_file import STAMP
-from vrpsa_cli.problem.instance import AV, HDV, KINDS, VEHICLES, Instance, Reference
+from vrpsa_cli.instances.references.fingerprint import fingerprint
+from vrpsa_cli.problem.instance import AV, HDV, VEHICLES, Instance, Reference
 from vrpsa_cli.problem.rules import knows
 from vrpsa_cli.runtime.cache import cache_folder
 from vrpsa_cli.version import __version__
@@ -43,26 +43,6 @@ def with_references(instance: Instance, seed: int = SEED) -> Instance:
     if av_cost is None and (av := solve_reference(instance, AV, seed)):
         av_cost = av.cost
     return replace(instance, reference=Reference(hdv_cost, av_cost, longest))
-
-
-def fingerprint(instance: Instance, kind: int) -> str:
-    """A hash of the problem behind one kind's reference."""
-    net = instance.network
-    key = hashlib.sha256(f"{kind} {float(instance.vehicle_types[kind].capacity)}".encode())
-    arrays = net.tail, net.head, net.time, net.xy, instance.stops, instance.demands
-    for array in (*arrays, instance.road_cost[kind]):
-        key.update(array.astype("<f8").tobytes())
-    if instance.has_timed_stops:
-        for array in (instance.service, instance.earliest, instance.latest):
-            key.update(array.astype("<f8").tobytes())
-        key.update(f"{float(instance.horizon)}".encode())
-    return key.hexdigest()[:16]
-
-
-def stamped(instance: Instance) -> Instance:
-    """Records what the references are valid for, so that a later edit shows."""
-    stamp = [fingerprint(instance, kind) for kind in KINDS]
-    return replace(instance, source=instance.source | {STAMP: stamp})
 
 
 def solve_reference(instance: Instance, kind: int, seed: int = SEED) -> Solved | None:

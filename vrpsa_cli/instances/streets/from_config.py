@@ -7,7 +7,7 @@ from typing import Any
 from vrpsa_cli.formats.config import Entry
 from vrpsa_cli.formats.files import naming
 from vrpsa_cli.formats.geojson import read_area
-from vrpsa_cli.instances.grid.from_cvrp import Recipe
+from vrpsa_cli.instances.grid.recipe import Recipe
 from vrpsa_cli.instances.streets.columns import PATTERNS, Choices
 from vrpsa_cli.instances.streets.maps import read_map
 from vrpsa_cli.instances.streets.merging import merge

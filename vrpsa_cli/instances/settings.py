@@ -1,0 +1,65 @@
+"""The values of an instance that an option of the same name replaces."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from vrpsa_cli.problem.instance import AV, HDV, Instance
+from vrpsa_cli.problem.options import Settings
+
+
+class Setting(NamedTuple):
+    read: Callable[[Instance], Any]
+    write: Callable[[Instance, Any], Instance]
+
+
+def _field(name: str) -> Setting:
+    return Setting(
+        lambda instance: getattr(instance, name),
+        lambda instance, value: replace(instance, **{name: value}),
+    )
+
+
+def _vehicle_field(kind: int, name: str) -> Setting:
+    def write(instance: Instance, value: Any) -> Instance:
+        values = [getattr(vehicle, name) for vehicle in instance.vehicle_types]
+        values[kind] = value
+        return instance.with_vehicles(**{name: values})
+
+    return Setting(lambda instance: getattr(instance.vehicle_types[kind], name), write)
+
+
+def _cost_factor(at: int) -> Setting:
+    def write(instance: Instance, value: float) -> Instance:
+        factors = list(instance.av_cost_factor)
+        factors[at] = value
+        return replace(instance, av_cost_factor=(factors[0], factors[1]))
+
+    return Setting(lambda instance: instance.av_cost_factor[at], write)
+
+
+SETTINGS = {
+    "budget": _field("budget"),
+    "horizon": _field("horizon"),
+    "fleet_av": _vehicle_field(AV, "available"),
+    "fleet_hdv": _vehicle_field(HDV, "available"),
+    "eta1": _cost_factor(0),
+    "eta2": _cost_factor(1),
+    "time_factor": _field("time_factor"),
+    "handover": _field("handover"),
+    "waiting": _field("waiting"),
+}
+
+
+def own_settings(instance: Instance) -> Settings:
+    """The value of each setting, as JSON would hold it."""
+    own = {name: setting.read(instance) for name, setting in SETTINGS.items()}
+    return {name: list(value) if isinstance(value, tuple) else value for name, value in own.items()}
+
+
+def with_settings(instance: Instance, values: Settings) -> Instance:
+    """Takes those of the values that are settings, and not None."""
+    for name, setting in SETTINGS.items():
+        if values.get(name) is not None:
+            instance = setting.write(instance, values[name])
+    return instance
