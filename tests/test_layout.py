@@ -51,6 +51,6 @@ def test_check_loads_neither_numba_nor_a_solver(name):
 
 
 def test_kernels_are_compiled_again_for_changes_in_their_own_sources_only():
-    search = {path.relative_to(PACKAGE) for path in sources("vrpsa_cli.methods.search.anneal")}
+    search = {path.relative_to(PACKAGE) for path in sources("vrpsa_cli.methods.search.core.anneal")}
     assert {"recreate.py", "timing.py", "heap.py", "instance.py"} <= {path.name for path in search}
     assert not [path for path in search if {"bounding", "two_phase"} & set(path.parts)]

@@ -8,7 +8,7 @@ from pytest import approx
 
 from tests.helpers import new_run, random_instance, random_town, solved, stage, two_way
 from vrpsa_cli import InputError, check, solve
-from vrpsa_cli.methods.search.fitting import fit
+from vrpsa_cli.methods.search.priced.schedule import fit
 from vrpsa_cli.methods.search.warm_up import prepare_priced_search
 from vrpsa_cli.problem.conversion import plan_result
 from vrpsa_cli.problem.instance import AV, HDV, KINDS

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, NamedTuple
 
 from vrpsa_cli.methods.run import Run
-from vrpsa_cli.methods.search.priced import PricedSearch
+from vrpsa_cli.methods.search.priced.epochs import PricedSearch
 from vrpsa_cli.methods.search.timed import TimedSearch
 from vrpsa_cli.problem.plan import Tour, within_fleet
 from vrpsa_cli.routing.hub_labels import tables_from

@@ -10,8 +10,8 @@ import math
 import numpy as np
 
 from vrpsa_cli.methods.run import Run
-from vrpsa_cli.methods.search.chain import FIRMNESS, Chain, hold_of, make_problem, tours_of
-from vrpsa_cli.methods.search.fitting import usable_share
+from vrpsa_cli.methods.search.core.annealer import FIRMNESS, Chain, hold_of, make_problem, tours_of
+from vrpsa_cli.methods.search.priced.schedule import usable_share
 from vrpsa_cli.problem.plan import Tour
 from vrpsa_cli.routing.legs import TINY
 from vrpsa_cli.routing.links import Distances

@@ -4,11 +4,11 @@ from functools import cache
 
 import numpy as np
 
-from vrpsa_cli.methods.search.anneal import anneal
-from vrpsa_cli.methods.search.chain import Chain, make_problem
-from vrpsa_cli.methods.search.recreate import recreate
-from vrpsa_cli.methods.search.rings import set_routes
-from vrpsa_cli.methods.search.savings import savings_tours
+from vrpsa_cli.methods.search.core.anneal import anneal
+from vrpsa_cli.methods.search.core.annealer import Chain, make_problem
+from vrpsa_cli.methods.search.core.recreate import recreate
+from vrpsa_cli.methods.search.core.route_edits import set_routes
+from vrpsa_cli.methods.search.priced.savings import savings_tours
 from vrpsa_cli.methods.search.search import FEW
 from vrpsa_cli.problem.instance import AV
 from vrpsa_cli.problem.options import Options

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from vrpsa_cli.methods.search.anneal import anneal, decide, rewind
-from vrpsa_cli.methods.search.evaluate import Search
-from vrpsa_cli.methods.search.prices import PARTS
-from vrpsa_cli.methods.search.recreate import recreate
-from vrpsa_cli.methods.search.rings import set_routes
-from vrpsa_cli.methods.search.segments import SEGMENTS, Segment
-from vrpsa_cli.methods.search.state import (
+from vrpsa_cli.methods.search.core.anneal import anneal, decide, rewind
+from vrpsa_cli.methods.search.core.evaluate import Search
+from vrpsa_cli.methods.search.core.penalties import PARTS
+from vrpsa_cli.methods.search.core.recreate import recreate
+from vrpsa_cli.methods.search.core.route_edits import set_routes
+from vrpsa_cli.methods.search.core.segments import SEGMENTS, Segment
+from vrpsa_cli.methods.search.core.solution import (
     Draft,
     Node,
     Problem,

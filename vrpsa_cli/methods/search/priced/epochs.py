@@ -9,9 +9,9 @@ import math
 from collections.abc import Callable
 
 from vrpsa_cli.methods.run import Run
-from vrpsa_cli.methods.search.crew import Crew, Outcome
-from vrpsa_cli.methods.search.fitting import fit
-from vrpsa_cli.methods.search.steering import Steering
+from vrpsa_cli.methods.search.priced.controller_price import Steering
+from vrpsa_cli.methods.search.priced.regions import Crew, Outcome
+from vrpsa_cli.methods.search.priced.schedule import fit
 from vrpsa_cli.problem.instance import AV
 from vrpsa_cli.problem.plan import Tour
 from vrpsa_cli.routing.hub_labels import HubLabels

@@ -1,6 +1,6 @@
 """Edits the candidate's routes, and keeps their sums and segments up to date."""
 
-from vrpsa_cli.methods.search.segments import (
+from vrpsa_cli.methods.search.core.segments import (
     FAST_HEAD,
     FAST_TAIL,
     HEAD,
@@ -10,7 +10,7 @@ from vrpsa_cli.methods.search.segments import (
     read,
     write,
 )
-from vrpsa_cli.methods.search.state import Draft, Problem, Rules, depot_node, stop_at, touch
+from vrpsa_cli.methods.search.core.solution import Draft, Problem, Rules, depot_node, stop_at, touch
 from vrpsa_cli.routing.dijkstra import NONE
 from vrpsa_cli.routing.links import link_of
 from vrpsa_cli.runtime.arrays import Indices

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from vrpsa_cli.methods.search.segments import Span, join_spans
-from vrpsa_cli.methods.search.state import Problem
+from vrpsa_cli.methods.search.core.segments import Span, join_spans
+from vrpsa_cli.methods.search.core.solution import Problem
 from vrpsa_cli.problem.instance import KINDS
 from vrpsa_cli.problem.plan import Tour
 from vrpsa_cli.routing.links import links

@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from vrpsa_cli.methods.search.evaluate import Search, evaluate, update_overload
-from vrpsa_cli.methods.search.moves import perturb, retime_others
-from vrpsa_cli.methods.search.prices import (
+from vrpsa_cli.methods.search.core.evaluate import Search, evaluate, update_overload
+from vrpsa_cli.methods.search.core.moves import perturb, retime_others
+from vrpsa_cli.methods.search.core.penalties import (
     WEIGHT_PERIOD,
     adapt_prices,
     adapt_weights,
     is_valid,
     objective,
 )
-from vrpsa_cli.methods.search.rings import add_up, update_lateness
-from vrpsa_cli.methods.search.state import (
+from vrpsa_cli.methods.search.core.route_edits import add_up, update_lateness
+from vrpsa_cli.methods.search.core.solution import (
     Draft,
     Problem,
     Solution,

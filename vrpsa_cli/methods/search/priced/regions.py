@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpsa_cli.methods.run import Run
-from vrpsa_cli.methods.search.chain import FIRMNESS, Chain, hold_of, make_problem, tours_of
-from vrpsa_cli.methods.search.savings import savings_tours
+from vrpsa_cli.methods.search.core.annealer import FIRMNESS, Chain, hold_of, make_problem, tours_of
+from vrpsa_cli.methods.search.priced.savings import savings_tours
 from vrpsa_cli.problem.instance import HDV, KINDS
 from vrpsa_cli.problem.plan import Tour, within_fleet
 from vrpsa_cli.routing.dijkstra import CHEAPEST

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from vrpsa_cli.methods.search.segments import Segment
+from vrpsa_cli.methods.search.core.segments import Segment
 from vrpsa_cli.routing.links import Distances
 from vrpsa_cli.routing.usage import Event, Moment
 from vrpsa_cli.runtime.arrays import (

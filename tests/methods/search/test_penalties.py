@@ -3,8 +3,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from vrpsa_cli.methods.search.prices import WEIGHT_FADE, WEIGHT_STEP, adapt_weights
-from vrpsa_cli.methods.search.state import Rules
+from vrpsa_cli.methods.search.core.penalties import WEIGHT_FADE, WEIGHT_STEP, adapt_weights
+from vrpsa_cli.methods.search.core.solution import Rules
 from vrpsa_cli.routing.usage import Event
 
 

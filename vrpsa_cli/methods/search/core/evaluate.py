@@ -2,10 +2,18 @@
 
 from typing import NamedTuple
 
-from vrpsa_cli.methods.search.moves import flip
-from vrpsa_cli.methods.search.prices import objective
-from vrpsa_cli.methods.search.rings import list_stops
-from vrpsa_cli.methods.search.state import Draft, Problem, Route, Solution, State, below, excess
+from vrpsa_cli.methods.search.core.moves import flip
+from vrpsa_cli.methods.search.core.penalties import objective
+from vrpsa_cli.methods.search.core.route_edits import list_stops
+from vrpsa_cli.methods.search.core.solution import (
+    Draft,
+    Problem,
+    Route,
+    Solution,
+    State,
+    below,
+    excess,
+)
 from vrpsa_cli.problem.instance import AV
 from vrpsa_cli.routing.legs import Legs
 from vrpsa_cli.routing.links import link_of

@@ -1,6 +1,6 @@
 """The objective: cost, plus a price on each broken rule. The prices adapt as the search runs."""
 
-from vrpsa_cli.methods.search.state import Rules, Solution, State, Totals
+from vrpsa_cli.methods.search.core.solution import Rules, Solution, State, Totals
 from vrpsa_cli.runtime.arrays import Floats
 from vrpsa_cli.runtime.jit import inline
 

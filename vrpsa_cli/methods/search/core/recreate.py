@@ -4,9 +4,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from vrpsa_cli.methods.search.rings import insert, set_route, span_of, strain_of
-from vrpsa_cli.methods.search.segments import FAST_HEAD, FAST_TAIL, HEAD, TAIL, join, read
-from vrpsa_cli.methods.search.state import (
+from vrpsa_cli.methods.search.core.route_edits import insert, set_route, span_of, strain_of
+from vrpsa_cli.methods.search.core.segments import FAST_HEAD, FAST_TAIL, HEAD, TAIL, join, read
+from vrpsa_cli.methods.search.core.solution import (
     Draft,
     Problem,
     Route,

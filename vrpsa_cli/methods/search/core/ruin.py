@@ -1,7 +1,15 @@
 """Ruin by string removal (SISR; Christiaens and Vanden Berghe, 2020)."""
 
-from vrpsa_cli.methods.search.rings import connect, remove, update_lateness
-from vrpsa_cli.methods.search.state import Draft, Node, Problem, below, depot_node, touch, uniform
+from vrpsa_cli.methods.search.core.route_edits import connect, remove, update_lateness
+from vrpsa_cli.methods.search.core.solution import (
+    Draft,
+    Node,
+    Problem,
+    below,
+    depot_node,
+    touch,
+    uniform,
+)
 from vrpsa_cli.problem.instance import AV, HDV
 from vrpsa_cli.routing.dijkstra import NONE
 from vrpsa_cli.runtime.arrays import Records

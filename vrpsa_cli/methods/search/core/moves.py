@@ -1,9 +1,9 @@
 """The search's moves. They work on links alone; timing comes later, if at all."""
 
-from vrpsa_cli.methods.search.recreate import recreate
-from vrpsa_cli.methods.search.rings import list_stops, set_route
-from vrpsa_cli.methods.search.ruin import ruin
-from vrpsa_cli.methods.search.state import Draft, Problem, below, touch, uniform
+from vrpsa_cli.methods.search.core.recreate import recreate
+from vrpsa_cli.methods.search.core.route_edits import list_stops, set_route
+from vrpsa_cli.methods.search.core.ruin import ruin
+from vrpsa_cli.methods.search.core.solution import Draft, Problem, below, touch, uniform
 from vrpsa_cli.problem.instance import AV
 from vrpsa_cli.routing.dijkstra import NONE
 from vrpsa_cli.runtime.arrays import Indices

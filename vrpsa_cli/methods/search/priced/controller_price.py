@@ -2,7 +2,7 @@
 
 import math
 
-from vrpsa_cli.methods.search.fitting import Fit, usable_share
+from vrpsa_cli.methods.search.priced.schedule import Fit, usable_share
 from vrpsa_cli.problem.instance import Instance
 
 GAIN = 0.4  # the price moves by this times the logarithm of controller time over its limit
