@@ -33,7 +33,7 @@ class Label(Record):
 
 
 Labels: TypeAlias = Records[Label]
-Run: TypeAlias = tuple[int, int]  # first and end
+LabelRange: TypeAlias = tuple[int, int]  # first and end
 Line: TypeAlias = tuple[float, float, float, float]  # lo, hi, cost and slope
 
 
@@ -61,19 +61,19 @@ def emit(labels: Labels, write: int, line: Line, parent: int, stretch: int, gap:
 @inline
 def charge(
     labels: Labels,
-    run: Run,
+    span: LabelRange,
     write: int,
     pieces: Records[Piece],
-    price: float,
+    penalty: float,
     handover: float,
     widest_gap: float,
 ) -> int:
-    """Adds the priced blocked time since the start of the day, splitting labels where that bends.
+    """Adds the penalty on all blocked time so far, splitting labels where that bends.
 
     A label with no controller calls one `handover` earlier, and is charged up to then. A label
     whose gap is above `widest_gap` is left out.
     """
-    for index in range(run[0], run[1]):
+    for index in range(span[0], span[1]):
         label = labels[index]
         if label.gap > widest_gap:
             continue
@@ -82,7 +82,10 @@ def charge(
         while True:
             piece, until = pieces[at], max(time, min(label.hi, pieces[at + 1].time + lead))
             blocked = piece.total + piece.rate * (time - lead - piece.time)
-            cost, slope = cost_at(label, time) + price * blocked, label.slope + price * piece.rate
+            cost, slope = (
+                cost_at(label, time) + penalty * blocked,
+                label.slope + penalty * piece.rate,
+            )
             line = (time, until, cost, slope)
             write = emit(labels, write, line, label.parent, label.stretch, label.gap)
             if until >= label.hi:
@@ -92,13 +95,15 @@ def charge(
 
 
 @inline
-def drive(labels: Labels, run: Run, write: int, stretch: Stretch, at: int, keep: bool) -> int:
+def drive(
+    labels: Labels, span: LabelRange, write: int, stretch: Stretch, at: int, keep: bool
+) -> int:
     """Passes stretch number `at`. A free speed widens the cheap end of each label.
 
     With `keep`, labels have a controller all along.
     """
     low, high = stretch.low, stretch.high
-    for index in range(run[0], run[1]):
+    for index in range(span[0], span[1]):
         label, gap = labels[index], RELEASED
         if keep:
             gap = 0.0 if stretch.held else label.gap + low
@@ -116,16 +121,18 @@ def drive(labels: Labels, run: Run, write: int, stretch: Stretch, at: int, keep:
 
 
 @inline
-def wait(labels: Labels, run: Run, write: int, until: float, price: float, keep: bool) -> int:
-    """Lets labels stand idle up to a time, at a price for each unit of it."""
-    for index in range(run[0], run[1]):
+def wait(
+    labels: Labels, span: LabelRange, write: int, until: float, penalty: float, keep: bool
+) -> int:
+    """Lets labels stand idle up to a time, at a penalty for each unit of it."""
+    for index in range(span[0], span[1]):
         label = labels[index]
         gap = label.gap if keep else RELEASED
         # Whether it pays, or does no harm, to arrive first and then stand:
-        soon = label.slope > price or (label.slope == price and label.hi < until)
+        soon = label.slope > penalty or (label.slope == penalty and label.hi < until)
         since = label.lo if soon else label.hi
         if since < until:
-            line = (since, until, cost_at(label, since), price)
+            line = (since, until, cost_at(label, since), penalty)
             write = emit(labels, write, line, index, WAIT, gap)
         if not (soon and since < until and label.hi <= until):  # it may also not stand at all
             line = (label.lo, label.hi, label.cost, label.slope)
@@ -135,11 +142,11 @@ def wait(labels: Labels, run: Run, write: int, until: float, price: float, keep:
 
 @inline
 def crop(
-    labels: Labels, run: Run, earliest: float, latest: float, blur: float, limit: float
+    labels: Labels, span: LabelRange, earliest: float, latest: float, blur: float, limit: float
 ) -> int:
     """Cuts away, in place, what is too early, too late or too dear. `blur` forgives rounding."""
-    write = run[0]
-    for index in range(run[0], run[1]):
+    write = span[0]
+    for index in range(span[0], span[1]):
         label = labels[index]
         if label.hi < earliest - blur or label.lo > latest + blur:
             continue

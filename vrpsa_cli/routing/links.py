@@ -15,7 +15,8 @@ from vrpsa_cli.routing.router import Tables
 from vrpsa_cli.runtime.arrays import Floats, Indices, Record, Records, RecordTable
 from vrpsa_cli.runtime.jit import inline, inner, int64, kernel, unsigned
 
-# Rows of `Distances.labels`. A kind's cost is at `CHEAPEST_ROW[kind]`, and its time follows.
+# Rows of `Distances.labels`: cost, time and controller time on the AV's cheapest paths; cost and
+# time on the HDV's; and the time on each kind's fastest paths.
 CHEAPEST_ROW, HOLD_ROW, FASTEST_ROW, ROWS = (0, 3), 2, (5, 6), 7
 
 
@@ -34,6 +35,7 @@ class Terms(Record):
     no_time: float
     handover: float  # added to the controller time of a link that has any
     hold_price: float
+    complete: bool  # all links are known, and `Distances.costs` has their costs
 
 
 class Distances(NamedTuple):
@@ -41,7 +43,7 @@ class Distances(NamedTuple):
     column: Indices  # [stop]
     stamp: Indices  # [kind]; raising it by the number of stops forgets all links
     terms: Terms
-    costs: Floats  # [kind, FORWARD from a stop or BACKWARD to it, that stop, other]; or empty
+    costs: Floats  # [kind, FORWARD from a stop or BACKWARD to it, that stop, other stop]
     first: Indices  # as in `Hierarchy`
     hubs: Indices
     labels: Floats  # [row, way, hub]
@@ -66,7 +68,7 @@ def from_tables(instance: Instance, tables: Tables) -> Distances:
     links["fastest"] = np.minimum(np.vstack(list(tables.fastest)), terms.no_time)
     hold = np.nan_to_num(tables.hold, posinf=0.0)
     links["hold"][: len(stops)] = hold + instance.handover * (hold > 0)
-    links["tag"] = stops + 1
+    links["tag"], terms.complete = stops + 1, True
     costs = np.minimum(tables.cost, terms.no_cost)
     return distances._replace(costs=np.stack([costs, costs.transpose(0, 2, 1)], axis=1).copy())
 

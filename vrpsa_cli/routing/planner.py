@@ -4,69 +4,85 @@ import numpy as np
 
 from vrpsa_cli.problem.instance import Interval
 from vrpsa_cli.problem.plan import TimedRoute, Tour, nonstop_route
-from vrpsa_cli.routing.legs import TINY, TWO_PATHS, WAIT, make_legs
+from vrpsa_cli.routing.legs import COMPLETE, WAIT, Stretch, make_legs
 from vrpsa_cli.routing.router import Router
 from vrpsa_cli.routing.timing import Timing, make_timer, time_route
 from vrpsa_cli.routing.usage import Moment, Piece, blocked_pieces
-from vrpsa_cli.runtime.arrays import Records
+from vrpsa_cli.runtime.arrays import Floats, Indices, Records
 from vrpsa_cli.runtime.clock import Clock, OutOfTime
 
 BEAM = 256  # for a route of a few stops; longer ones get less
-FORBIDDING = 1e5  # a price, in typical costs per unit of time, that no route will pay
+FORBIDDING = 1e5  # a penalty, in typical costs per unit of time, that no route will pay
 
 
 class Planner:
-    """Owns the leg options of one thread."""
+    """Owns the leg options of one thread. A `detail` says how many of them each leg must have."""
 
     def __init__(self, router: Router, clock: Clock) -> None:
-        self.instance, self.clock = router.instance, clock
+        self.router, self.instance, self.clock = router, router.instance, clock
         self.legs, self.timer = make_legs(router), make_timer(self.instance)
         self.schedule = Moment.array(len(self.timer.labels))  # of the latest timing
 
-    def be_lazy(self) -> None:
-        """From now on a new leg gets its full set of options only once it often needs them."""
-        if len(self.instance.stops) > TINY:
-            self.legs.store.detail = TWO_PATHS
+    def set_effort(self, beam: int, detail: int) -> None:
+        """For the timings that follow. Call it before a kernel that times routes by itself."""
+        self.timer.query.beam, self.legs.store.detail = beam, detail
 
-    def route(self, tour: Tour, blocked: list[Interval] | None = None) -> TimedRoute | None:
+    def route(
+        self, tour: Tour, blocked: list[Interval] | None = None, detail: int = COMPLETE
+    ) -> TimedRoute | None:
         """The cheapest route for a tour that keeps all its times and avoids the blocked periods."""
         if self.clock.overdue:
             raise OutOfTime
         instance = self.instance
-        timing = self.time(tour, blocked_pieces(blocked or []), FORBIDDING)
+        timing = self.time(tour, blocked_pieces(blocked or []), FORBIDDING, detail)
         broken = timing.value - timing.cost > 1e-10 * instance.horizon * FORBIDDING * instance.rate
         if not timing.moments or timing.late or broken:
             return None
         return self.decode(tour, self.schedule[: timing.moments])
 
-    def time(self, tour: Tour, pieces: Records[Piece], price: float) -> Timing:
-        """The best timing if broken rules have a price, in typical costs per unit of time."""
-        query, rate = self.timer.query, self.instance.rate
-        query.price, query.limit, query.leave_late = price * rate, np.inf, False
-        query.idle_price = 0.0 if self.instance.waiting else query.price
-        query.beam = max(4, min(BEAM, 2000 // len(tour.stops)))
+    def time(
+        self, tour: Tour, pieces: Records[Piece], penalty: float, detail: int = COMPLETE
+    ) -> Timing:
+        """The best timing if broken rules have a penalty, in typical costs per unit of time."""
+        query = self.timer.query
+        query.overload_penalty = penalty * self.instance.rate
+        query.idle_penalty = 0.0 if self.instance.waiting else query.overload_penalty
+        query.limit, query.leave_late = np.inf, False
+        self.set_effort(max(4, min(BEAM, 2000 // len(tour.stops))), detail)
         stops = np.array(tour.stops, dtype=np.int32)
         return time_route(self.legs, self.timer, pieces, tour.kind, stops, self.schedule)
 
     def decode(self, tour: Tour, schedule: Records[Moment]) -> TimedRoute:
-        """Spreads each stretch's time over its roads, in proportion to their freedom."""
-        numbers, lasts = schedule["stretch"][:-1], np.diff(schedule["time"])
+        """A schedule has a time for each stretch. This gives one for each node and each service."""
+        numbers, durations = schedule["stretch"][:-1], np.diff(schedule["time"])
         stretches = self.legs.stretches[numbers]
-        stretch_of = np.repeat(np.arange(len(stretches)), stretches["count"])
-        node_of = np.cumsum(stretches["count"]) - stretches["count"]  # where each stretch begins
-        pooled = (stretches["first"] - node_of)[stretch_of] + np.arange(len(stretch_of))
-        edges = self.legs.edges[pooled].astype(np.int64)
-        roads = self.legs.roads[tour.kind][edges]
-        extra = (lasts - stretches["time"])[stretch_of]
-        freedom = np.where(extra > 0, roads["high"], roads["low"]) - roads["time"]
-        room = np.bincount(stretch_of, freedom, len(stretches))[stretch_of]
-        share = np.divide(extra, room, out=np.zeros(len(edges)), where=room != 0)
-        taken = roads["time"] + np.clip(share, 0, 1) * freedom
+        first_node = np.cumsum(stretches["count"]) - stretches["count"]  # of each, on the walk
+        edges, driving = self._roads(tour.kind, stretches, first_node, durations)
+
+        # Stretches with no roads are waits and services. They add up to the standing at a node.
         standing = numbers < len(self.instance.stops)
-        stood = np.bincount(node_of[standing], lasts[standing], len(edges) + 1)
+        stood = np.bincount(first_node[standing], durations[standing], len(edges) + 1)
         start = schedule[0].time if schedule[0].time > 1e-12 * self.instance.horizon else 0.0
-        times = start + np.append(0.0, np.cumsum(stood[:-1] + taken))
+        times = start + np.append(0.0, np.cumsum(stood[:-1] + driving))
         if not self.instance.has_standing:
             return nonstop_route(self.instance, tour.kind, tour.stops, edges, times)
         starts = np.maximum(schedule["time"][:-1][standing & (numbers != WAIT)], start)
         return TimedRoute(tour.kind, tour.stops, edges, times, times + stood, starts)
+
+    def _roads(
+        self, kind: int, stretches: Records[Stretch], first_node: Indices, durations: Floats
+    ) -> tuple[Indices, Floats]:
+        """The edges of the walk, and the time on each.
+
+        A stretch may take more or less than its usual time. Each of its roads then uses the same
+        share of its own freedom to be slower, or faster.
+        """
+        stretch_of = np.repeat(np.arange(len(stretches)), stretches["count"])  # [road of the walk]
+        in_pool = (stretches["first"] - first_node)[stretch_of] + np.arange(len(stretch_of))
+        edges = self.legs.edges[in_pool].astype(np.int64)
+        roads = self.legs.roads[kind][edges]
+        extra = (durations - stretches["time"])[stretch_of]
+        freedom = np.where(extra > 0, roads["high"], roads["low"]) - roads["time"]
+        whole_freedom = np.bincount(stretch_of, freedom, len(stretches))[stretch_of]
+        share = np.divide(extra, whole_freedom, out=np.zeros(len(edges)), where=whole_freedom != 0)
+        return edges, roads["time"] + np.clip(share, 0, 1) * freedom

@@ -84,12 +84,11 @@ class Router:
         hold = np.empty((size, size))
         self._fill(AV, CHEAPEST, clock, cost=cost[AV], time=time[AV], hold=hold)
         self._fill(HDV, CHEAPEST, clock, cost=cost[HDV], time=time[HDV])
-        least = instance.road_time[:, 0]
-        if ratio(least[HDV], instance.network.cost):
+        if ratio(instance.road_time[HDV, 0], instance.network.cost):
             fastest[HDV] = time[HDV]
         else:
             self._fill(HDV, FASTEST, clock, time=fastest[HDV])
-        if instance.controllers.peak and (factor := ratio(least[AV], least[HDV])):
+        if factor := av_time_ratio(instance):
             np.multiply(fastest[HDV], factor, out=fastest[AV])
         else:
             self._fill(AV, FASTEST, clock, time=fastest[AV])
@@ -110,6 +109,11 @@ def ratio(top: Floats, bottom: Floats) -> float | None:
     """The factor between two proportional arrays, whose shortest paths are then the same."""
     ratios = top / bottom
     return float(ratios[0]) if len(ratios) and np.ptp(ratios) <= 1e-13 * ratios[0] else None
+
+
+def av_time_ratio(instance: Instance) -> float | None:
+    """The factor on an HDV's least time that gives an AV's, if one holds for all paths."""
+    return ratio(*instance.road_time[:, 0]) if instance.can_drive[AV].all() else None
 
 
 def along(matrix: Floats, stops: list[int]) -> float:

@@ -1,6 +1,6 @@
 """Route timing: for one stop order, the best departure, leg options, speeds and waits.
 
-Holding a controller while none is free has a price, and so may standing idle. Labels are expanded
+Holding a controller while none is free has a penalty, and so may standing idle. Labels are expanded
 cheapest first (A*), one leg option at a time, and the cheapest label back at the depot is traced
 into a schedule.
 """
@@ -15,8 +15,8 @@ from vrpsa_cli.routing.heap import Entry, Heap, pop, push
 from vrpsa_cli.routing.labels import (
     RELEASED,
     Label,
+    LabelRange,
     Labels,
-    Run,
     charge,
     crop,
     drive,
@@ -37,14 +37,14 @@ BEFORE, SERVICE, AFTER = range(3)  # the steps at a stop; the first and the last
 
 
 class Query(Record):
-    price: float  # per unit of time for which a controller is held while none is free
-    idle_price: float  # per unit of time of standing idle; without waiting, that breaks a rule
-    limit: float  # the most that a timing may cost, with those prices
+    overload_penalty: float  # per unit of time for which a controller is held while none is free
+    idle_penalty: float  # per unit of time of standing idle; without waiting, that breaks a rule
+    limit: float  # the most that a timing may cost, with those penalties
     beam: int  # the most labels to expand at one stop
     leave_late: bool  # among equal timings, take the latest rather than the earliest
 
 
-class Day(Record):
+class DayRules(Record):
     """The rules on time that the instance has."""
 
     standing: bool  # there are service times, windows or waiting
@@ -71,7 +71,7 @@ class Position(Record):
 
 class Timer(NamedTuple):
     query: Query
-    day: Day
+    day: DayRules
     labels: Labels
     positions: Records[Position]
     heap: Heap
@@ -79,14 +79,14 @@ class Timer(NamedTuple):
 
 class Timing(NamedTuple):
     cost: float  # routing cost; infinite if there is no timing within the limit
-    value: float  # the cost plus the priced overload and idle time
+    value: float  # the cost plus the penalised overload and idle time
     late: float  # by how much even the fastest legs miss windows and the horizon
     idle: float  # the time that the vehicle stands without serving
     moments: int  # entries written to the schedule
 
 
 def make_timer(instance: Instance) -> Timer:
-    day = Day.one()
+    day = DayRules.one()
     day.standing, day.waiting = instance.has_standing, instance.waiting
     day.handover, day.blur = instance.handover, 1e-11 * instance.horizon
     labels, heap = Label.array(MAX_LABELS), Entry.array(MAX_LABELS + 1)
@@ -130,12 +130,19 @@ def _lay_out(legs: Legs, positions: Records[Position], kind: int, stops: Indices
 
 
 @inline
+def _contested(pieces: Records[Piece]) -> bool:
+    """Whether any period is blocked. Without one, there are just the first piece and the end."""
+    return len(pieces) > 2
+
+
+@inline
 def _pass(
-    timer: Timer, stretch: Stretch, at: int, until: float, run: Run, write: int, keep: bool
+    timer: Timer, stretch: Stretch, at: int, until: float, span: LabelRange, write: int, keep: bool
 ) -> int:
+    """Drives or serves stretch number `at`, or waits. With `keep`, a controller stays all along."""
     if at == WAIT:
-        return wait(timer.labels, run, write, until, timer.query.idle_price, keep)
-    return drive(timer.labels, run, write, stretch, at, keep)
+        return wait(timer.labels, span, write, until, timer.query.idle_penalty, keep)
+    return drive(timer.labels, span, write, stretch, at, keep)
 
 
 @inline
@@ -145,24 +152,28 @@ def _advance(
     stretch: Stretch,
     at: int,
     until: float,
-    run: Run,
+    span: LabelRange,
     write: int,
-) -> Run:
-    """Passes one stretch, or waits up to `until`.
+) -> LabelRange:
+    """Takes labels over one stretch, or lets them wait up to `until`. Returns the new labels.
 
-    A controller costs the blocked time up to the end of the stretch, less that up to its start. On
-    a short stretch that needs none, a label both keeps its controller and releases it: whichever
-    the rules demand in the end is also the cheaper of the two.
+    Let `B(t)` be the blocked time before `t`. To have a controller from `s` to `e` then costs
+    `penalty * (B(e) - B(s))`. So labels with a controller are credited `B` where they stand, moved
+    over the stretch, and charged `B` where they arrive.
+
+    A stretch that needs no controller may be shorter than a hand-over. Whether the controller can
+    leave then depends on what follows, so labels go on in both ways, with it and without. The way
+    that the rules demand in the end is also the cheaper one.
     """
-    labels, price, handover = timer.labels, timer.query.price, timer.day.handover
-    contested, first = len(pieces) > 2, write
-    if contested and (stretch.held or stretch.low < handover):
+    labels, penalty, handover = timer.labels, timer.query.overload_penalty, timer.day.handover
+    contested, first = _contested(pieces), write
+    if contested and (stretch.held or stretch.low < handover):  # with a controller
         widest_gap = RELEASED if stretch.held else handover - stretch.low
-        opened = charge(labels, run, write, pieces, -price, handover, widest_gap)
-        first = _pass(timer, stretch, at, until, (write, opened), opened, True)
-        write = charge(labels, (opened, first), first, pieces, price, handover, RELEASED)
-    if not (contested and stretch.held):
-        write = _pass(timer, stretch, at, until, run, write, False)
+        credited = charge(labels, span, write, pieces, -penalty, handover, widest_gap)
+        first = _pass(timer, stretch, at, until, (write, credited), credited, True)
+        write = charge(labels, (credited, first), first, pieces, penalty, handover, RELEASED)
+    if not (contested and stretch.held):  # without one, or with one that costs nothing
+        write = _pass(timer, stretch, at, until, span, write, False)
     return first, write
 
 
@@ -174,13 +185,13 @@ def _follow(
     source: int,
     option: Option,
     write: int,
-) -> Run:
+) -> LabelRange:
     """Drives one leg option from a label and serves the stop, writing from `write` on."""
     day, goal = timer.day, timer.positions[timer.labels[source].position + 1]
     steps_at_stop = 0
     if day.standing and goal.stop:  # only the controllers give a reason to wait after a service
-        steps_at_stop = 3 if day.waiting and len(pieces) > 2 else 2
-    run, time_left, cost_left = (source, source + 1), option.low, option.cost
+        steps_at_stop = 3 if day.waiting and _contested(pieces) else 2
+    span, time_left, cost_left = (source, source + 1), option.low, option.cost
     for step in range(-option.count, steps_at_stop):
         at, earliest, latest = int64(WAIT), 0.0, goal.leave
         if step < 0:
@@ -194,13 +205,13 @@ def _follow(
         if step == BEFORE and earliest == 0:
             continue
         until = earliest if step == BEFORE else latest
-        run = _advance(timer, pieces, stretches[at], at, until, run, write)
+        span = _advance(timer, pieces, stretches[at], at, until, span, write)
         limit = timer.query.limit - goal.ahead - cost_left
-        write = crop(timer.labels, run, earliest, latest, day.blur, limit)
-        run = run[0], write
-        if run[0] == write:
+        write = crop(timer.labels, span, earliest, latest, day.blur, limit)
+        span = span[0], write
+        if span[0] == write:
             break
-    return run
+    return span
 
 
 @inner
@@ -277,7 +288,9 @@ def time_route(
                 leg.shortfalls += 1
     moments, query = 0, timer.query
     if last != NONE:
-        moments = trace(labels, last, legs.stretches, query.idle_price, query.leave_late, schedule)
+        moments = trace(
+            labels, last, legs.stretches, query.idle_penalty, query.leave_late, schedule
+        )
     if moments == 0:
         return Timing(np.inf, np.inf, 0.0, 0.0, 0)
     if timer.day.handover > 0:

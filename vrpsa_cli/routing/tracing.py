@@ -23,7 +23,7 @@ def trace(
     labels: Labels,
     last: int,
     stretches: Records[Stretch],
-    idle_price: float,
+    idle_penalty: float,
     leave_late: bool,
     schedule: Records[Moment],
 ) -> int:
@@ -40,7 +40,7 @@ def trace(
     for at in range(moments - 2, -1, -1):
         stretch, before = stretches[label.stretch], labels[label.parent]
         if label.stretch == WAIT:
-            time = min(time, before.lo if before.slope > idle_price else before.hi)
+            time = min(time, before.lo if before.slope > idle_penalty else before.hi)
         else:
             time = _entry_time(before, stretch, time)
         moment = schedule[at]

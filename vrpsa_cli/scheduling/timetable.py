@@ -1,5 +1,6 @@
 """Fits AV routes with fixed walks into the budget, by delays alone. `slots.py` has the method."""
 
+import math
 from collections import Counter
 
 import numpy as np
@@ -15,6 +16,14 @@ SLOTS_PER_HOLD = 150  # of one controller; rounding costs each hold about one
 BASE_WEIGHT, GAIN = 10, 100  # of a slot, and for each sweep in which it stays overloaded
 DECAY_RATE = 0.03  # the share of sweeps after which gained weights are halved
 CALM_RATE = 0.1  # how often a route moves although it has no overload
+
+
+def usable_share(controllers: int) -> float:
+    """A first guess at the share of the controllers' time that delays alone can put to use.
+
+    As in any queue, the idle share falls with the root of the number of servers.
+    """
+    return 1 - 0.62 / math.sqrt(max(1, controllers))
 
 
 class Timetable:

@@ -3,8 +3,9 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from vrpsa_cli.methods.search.core.penalties import WEIGHT_FADE, WEIGHT_STEP, adapt_weights
-from vrpsa_cli.methods.search.core.solution import Rules
+from vrpsa_cli.methods.search.core.penalties import adapt_weights
+from vrpsa_cli.methods.search.core.problem import Rules
+from vrpsa_cli.methods.search.params import PENALTIES
 from vrpsa_cli.routing.usage import Event
 
 
@@ -20,4 +21,6 @@ def test_weights_rise_once_where_the_budget_is_passed_and_fade_elsewhere():
     solution = SimpleNamespace(events=events, totals=SimpleNamespace(events=10))
     adapt_weights.py_func(rules, solution, weights)
 
-    assert weights == pytest.approx([2 - WEIGHT_FADE, *[1 + WEIGHT_STEP] * 3, 1])
+    assert weights == pytest.approx(
+        [2 - PENALTIES.weight_fade, *[1 + PENALTIES.weight_step] * 3, 1]
+    )

@@ -8,7 +8,7 @@ from pytest import approx
 
 from tests.helpers import new_run, random_instance, random_town, solved, stage, two_way
 from vrpsa_cli import InputError, check, solve
-from vrpsa_cli.methods.search.priced.schedule import fit
+from vrpsa_cli.methods.search.priced.schedule import Effort, schedule_tours
 from vrpsa_cli.methods.search.warm_up import prepare_priced_search
 from vrpsa_cli.problem.conversion import plan_result
 from vrpsa_cli.problem.instance import AV, HDV, KINDS
@@ -66,8 +66,10 @@ def test_an_hdv_takes_the_clashing_route_on_which_it_costs_least_extra():
     roads = [(0, 1, 4, False), (1, 2, 6, True), (0, 3, 9, False), (3, 4, 1, True)]
     instance = two_way(roads, [2, 4], fleet={"av": 2, "hdv": 1}, budget=1, horizon=21)
     run, tours = new_run(instance), [Tour(AV, [1]), Tour(AV, [2])]
-    for rescue, kinds in ((False, {}), (True, {1: AV, 2: HDV})):
-        found = fit(run.planner, tours, 50, math.inf, np.random.default_rng(0), rescue)
+    for reassign, kinds in ((False, {}), (True, {1: AV, 2: HDV})):
+        found = schedule_tours(
+            run.planner, tours, Effort(50, math.inf), np.random.default_rng(0), reassign
+        )
         assert found.overload > 0
         assert {route.stops[0]: route.kind for route in found.plan or []} == kinds
 

@@ -1,8 +1,12 @@
-"""The search for few stops: cycles of annealing, which end in exact timing.
+"""The engine for few stops: cycles of annealing, each of which ends in exact timing.
 
 Timing makes the landscape rugged, since a good change of stops seldom fits the budget at once. So
-most cycles send a scout first. It knows the budget only as a total, and the timed chain goes on
-from the scout's best tours.
+there are two annealers, and three kinds of cycle:
+
+- Mostly the *relaxed* annealer goes first. It knows the budget only as a total of controller time,
+  and so moves freely. The *timed* one then goes on from its best tours, at a low temperature.
+- Now and then, and on tiny instances always, the timed annealer cools by itself from a high one.
+- Towards the end of the run it cools again and again from the best plan.
 """
 
 import math
@@ -10,120 +14,116 @@ import math
 import numpy as np
 
 from vrpsa_cli.methods.run import Run
-from vrpsa_cli.methods.search.core.annealer import FIRMNESS, Chain, hold_of, make_problem, tours_of
-from vrpsa_cli.methods.search.priced.schedule import usable_share
+from vrpsa_cli.methods.search.core.annealer import Annealer
+from vrpsa_cli.methods.search.core.solution import hold_of, tours_of, used_routes
+from vrpsa_cli.methods.search.params import CYCLES, RELAXED, STRICT, TIMED, Heat
+from vrpsa_cli.methods.search.task import Task
 from vrpsa_cli.problem.plan import Tour
 from vrpsa_cli.routing.legs import TINY
 from vrpsa_cli.routing.links import Distances
 from vrpsa_cli.routing.planner import Planner
 from vrpsa_cli.runtime.arrays import Indices
 from vrpsa_cli.runtime.clock import Clock
-
-# Temperatures at the start and the end of a cooling, as shares of the mean cost of a leg:
-FULL = 0.65, 0.025
-SCOUTING = 0.6, 0.065
-AFTER_SCOUT = 0.05, 0.013
-FROM_BEST = 0.17, 0.013
-CYCLE = 370  # iterations per customer in one cooling
-SCOUT, FINISH = 0.55, 0.45  # those of a scout, and of the timed chain after it, as shares
-SMALL = 70  # customers; above this, coolings are colder
-EXPLORATION = 0.67  # the share of the run before cycles start from the best plan
-SCOUT_RATE = 0.95
-SECOND_SCOUT_RATE = 0.3
-ANCHOR_RATE = 0.6  # how often a scout aims at the controller time of the best plan
-LEAST_SHARE = 0.555  # of the controllers' time, at which it aims otherwise
-OVERLOAD_PRICE = 0.6  # after a scout, in typical costs per unit of time
-LOAD_FACTOR = 1.6  # the least price of excess load then, as a multiple of the scout's
-GREEDY_TRIES = 20
-FIRST_PLAN = 2_000  # the most iterations for it; they come on top of the limit
+from vrpsa_cli.scheduling.timetable import usable_share
 
 
 class TimedSearch:
     """The work of one thread."""
 
-    def __init__(self, run: Run, distances: Distances, near: Indices, number: int) -> None:
-        self.run, self.instance = run, run.instance
-        planner = Planner(run.router, run.clock) if number else run.planner
-        seeds = [run.options.seed, number, len(run.stages)]  # a later search gets a new stream
-        self.chain = Chain(make_problem(run.router, distances, near, True), planner, seeds)
-        self.scout = Chain(make_problem(run.router, distances, near, False), planner, [*seeds, 1])
+    def __init__(
+        self, run: Run, task: Task, distances: Distances, near: Indices, thread: int
+    ) -> None:
+        self.run, self.instance, self.task = run, run.instance, task
+        planner = Planner(run.router, run.clock) if thread else run.planner
+        seeds = [run.options.seed, thread, len(run.stages)]  # a later search gets a new stream
+        self.timed = Annealer(planner, distances, near, TIMED, seeds)
+        self.relaxed = Annealer(planner, distances, near, RELAXED, [*seeds, 1])
         self.rng, self.cycles = np.random.default_rng([*seeds, 2]), 0
+        self._leg = 1.0  # the unit of temperature, once there is a first solution
 
     @property
     def iterations(self) -> int:
-        return self.chain.iteration + self.scout.iteration
+        return self.timed.iteration + self.relaxed.iteration
+
+    @property
+    def progress(self) -> float:
+        """The share of the task that is done."""
+        if self.task.iterations:
+            return self.iterations / self.task.iterations
+        return self.task.clock.elapsed / self.task.clock.seconds
 
     @property
     def _has_plan(self) -> bool:
-        return self.run.plan is not None or self.chain.best_cost < np.inf
+        return self.run.plan is not None or self.timed.best_cost < np.inf
 
-    def improve(self, start: list[Tour], clock: Clock, iterations: int | None, heat: float) -> None:
-        """A `heat` below 1 stays close to the start."""
-        if not self._begin(start, clock):
+    def improve(self) -> None:
+        task, customers = self.task, len(self.instance.customers)
+        if not self._begin():
             return
-        customers, self._clock, self._limit = len(self.instance.customers), clock, iterations
-        self._leg = self.chain.typical_leg / math.sqrt(max(1, customers / SMALL))
-        self._heat, length = heat, CYCLE * customers
-        while not clock.expired and self.iterations < (iterations or math.inf):
-            done = self.iterations / iterations if iterations else clock.elapsed / clock.seconds
-            if (self.cycles and done > EXPLORATION) or (heat < 1 and not self.cycles):
-                self.chain.rewind()
-                self._cool(self.chain, FROM_BEST, length)
-            elif customers > TINY and (not self.cycles or self.rng.random() < SCOUT_RATE):
-                self._take_over(self._scout(int(SCOUT * length)))
-                self._cool(self.chain, AFTER_SCOUT, int(FINISH * length))
+        self._leg = self.timed.typical_leg / math.sqrt(max(1, customers / CYCLES.cooler_above))
+        length = CYCLES.cycle_length * customers
+        while not task.clock.expired and self.iterations < (task.iterations or math.inf):
+            first = self.cycles == 0
+            from_best = task.heat < 1 if first else self.progress > CYCLES.exploring_share
+            if from_best:
+                self.timed.rewind()
+                self._cool(self.timed, CYCLES.best_heat, length)
+            elif customers > TINY and (first or self.rng.random() < CYCLES.relaxed_rate):
+                self._take_over(self._relaxed_tours(int(CYCLES.relaxed_length * length)))
+                self._cool(self.timed, CYCLES.finishing_heat, int(CYCLES.finishing_length * length))
             else:
-                self._cool(self.chain, FULL, length)
+                self._cool(self.timed, CYCLES.full_heat, length)
             self.cycles += 1
 
-    def _begin(self, start: list[Tour], clock: Clock) -> bool:
-        """Looks for any valid plan first, at high prices, so that even the shortest run has one.
+    def _begin(self) -> bool:
+        """Looks for any valid plan first, under strict penalties, so that the shortest run has one.
 
-        Prices then start from their usual level, raised by the weight of the fixed costs.
+        Penalties then start from their usual level, times total cost over routing cost: where
+        vehicles are dear, low penalties would let the search overload them to save one.
         """
-        chain = self.chain
-        chain.set_prices(1.0 if self._has_plan else FIRMNESS)
-        attempts: list[list[Tour]] = [start] + [[]] * GREEDY_TRIES  # a route may lack a leg
-        if not any(not clock.expired and chain.complete(tours, clock) for tours in attempts):
+        timed, clock = self.timed, self.task.clock
+        timed.reset_penalties(1.0 if self._has_plan else STRICT)
+        attempts: list[list[Tour]] = [self.task.start] + [[]] * CYCLES.greedy_tries
+        if not any(not clock.expired and timed.complete(tours, clock) for tours in attempts):
             return False
-        heat = FULL[0] * chain.typical_leg
-        while not self._has_plan and chain.iteration < FIRST_PLAN and not clock.expired:
-            chain.cool(heat, heat, 100, clock, by_time=False)
-        routes = chain.search.current.routes
-        driving = routes["cost"][routes["length"] > 0].sum()
-        chain.set_prices(max(1.0, chain.search.current.totals.cost / driving) if driving else 1.0)
-        chain.state.iteration = chain.state.last_valid = 0
+        hot, most = CYCLES.full_heat.hot * timed.typical_leg, CYCLES.first_plan_iterations
+        while not self._has_plan and timed.iteration < most and not clock.expired:
+            timed.cool(hot, hot, 100, clock, by_time=False)
+        routing = used_routes(timed.current)["link_cost"].sum()
+        timed.reset_penalties(max(1.0, timed.current.totals.cost / routing) if routing else 1.0)
+        timed.reset_iterations()
         return True
 
-    def _scout(self, length: int) -> list[Tour]:
-        """Its guesses vary: how much controller time fits, and what faster legs cost."""
-        instance, chain, scout, rng = self.instance, self.chain, self.scout, self.rng
-        hold = instance.controllers.supply * max(
-            LEAST_SHARE, usable_share(instance.controllers.peak)
-        )
-        if self.cycles and chain.best_cost < np.inf and rng.random() < ANCHOR_RATE:
-            hold = hold_of(chain.search.best)
-        scout.search.problem.rules.haste_price = instance.rate * rng.lognormal(0, 0.5)
-        scout.limit_hold(hold * rng.lognormal(0.03, 0.09))
-        for _ in range(2 if rng.random() < SECOND_SCOUT_RATE else 1):
-            scout.start_from(tours_of(chain.search.current), self._clock)
-            self._cool(scout, SCOUTING, length, share=0.6)
-        return tours_of(scout.search.best if scout.best_cost < np.inf else scout.search.current)
+    def _relaxed_tours(self, length: int) -> list[Tour]:
+        """Anneals without timing. Each call guesses anew what timing would allow and cost."""
+        timed, relaxed, rng = self.timed, self.relaxed, self.rng
+        if self.cycles and timed.best_cost < np.inf and rng.random() < CYCLES.anchor_rate:
+            max_hold = hold_of(timed.best)
+        else:
+            controllers = self.instance.controllers
+            share = max(CYCLES.least_supply_share, usable_share(controllers.peak))
+            max_hold = controllers.supply * share
+        speedup_cost = self.instance.rate * rng.lognormal(0, CYCLES.speedup_spread)
+        relaxed.relax(max_hold * rng.lognormal(*CYCLES.hold_spread), speedup_cost)
+        for _ in range(2 if rng.random() < CYCLES.relax_twice_rate else 1):
+            relaxed.start_from(tours_of(timed.current), self.task.clock)
+            self._cool(relaxed, CYCLES.relaxed_heat, length, CYCLES.relaxed_time_share)
+        return tours_of(relaxed.best if relaxed.best_cost < np.inf else relaxed.current)
 
     def _take_over(self, tours: list[Tour]) -> None:
-        """At these prices the timed chain tries to schedule the tours before it changes them."""
-        chain, own = self.chain, tours_of(self.chain.search.current)
-        chain.state.overload_price = OVERLOAD_PRICE * self.instance.rate
-        least = LOAD_FACTOR * self.scout.state.load_price
-        chain.state.load_price = max(chain.state.load_price, least)
-        if not chain.start_from(tours, self._clock):
-            chain.start_from(own, Clock(math.inf))
+        """With overload cheap and excess load dear, timing shifts tours before it changes them."""
+        own = tours_of(self.timed.current)
+        self.timed.set_penalties(
+            overload=CYCLES.overload_penalty * self.instance.rate,
+            least_load=CYCLES.load_factor * self.relaxed.state.load_penalty,
+        )
+        if not self.timed.start_from(tours, self.task.clock):
+            self.timed.start_from(own, Clock(math.inf))
 
-    def _cool(
-        self, chain: Chain, heats: tuple[float, float], length: int, share: float = 1.0
-    ) -> None:
+    def _cool(self, annealer: Annealer, heat: Heat, length: int, share: float = 1.0) -> None:
         """The last cooling is stretched or cut, to take `share` of what is left of the run."""
-        if self._limit and (left := self._limit - self.iterations) < 1.5 * length:
+        limit = self.task.iterations
+        if limit and (left := limit - self.iterations) < 1.5 * length:
             length = int(share * left)
-        hot, cold = max(heats[0] * self._heat, heats[1]) * self._leg, heats[1] * self._leg
-        chain.cool(hot, cold, length, self._clock.share(share), by_time=not self._limit)
+        hot, cold = max(heat.hot * self.task.heat, heat.cold) * self._leg, heat.cold * self._leg
+        annealer.cool(hot, cold, length, self.task.clock.share(share), by_time=not limit)

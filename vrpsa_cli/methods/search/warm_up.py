@@ -5,22 +5,19 @@ from functools import cache
 import numpy as np
 
 from vrpsa_cli.methods.search.core.anneal import anneal
-from vrpsa_cli.methods.search.core.annealer import Chain, make_problem
+from vrpsa_cli.methods.search.core.annealer import Annealer
 from vrpsa_cli.methods.search.core.recreate import recreate
 from vrpsa_cli.methods.search.core.route_edits import set_routes
-from vrpsa_cli.methods.search.priced.savings import savings_tours
-from vrpsa_cli.methods.search.search import FEW
+from vrpsa_cli.methods.search.params import TIMED
+from vrpsa_cli.methods.search.search import strategy_for
 from vrpsa_cli.problem.instance import AV
 from vrpsa_cli.problem.options import Options
 from vrpsa_cli.problem.plan import Tour
 from vrpsa_cli.routing.hierarchy import climb
 from vrpsa_cli.routing.hub_labels import HubLabels
-from vrpsa_cli.routing.links import copy_links, from_tables
+from vrpsa_cli.routing.links import copy_links, from_tables, links
 from vrpsa_cli.routing.nearest import find_nearest, nearest_customers
-from vrpsa_cli.routing.planner import Planner
-from vrpsa_cli.routing.router import Router
-from vrpsa_cli.routing.warm_up import prepare_timing, tiny_instance, tiny_planner
-from vrpsa_cli.runtime.clock import Clock
+from vrpsa_cli.routing.warm_up import prepare_timing, tiny_planner
 from vrpsa_cli.runtime.jit import compile_once
 from vrpsa_cli.scheduling.slots import place
 from vrpsa_cli.scheduling.timetable import Timetable
@@ -28,20 +25,20 @@ from vrpsa_cli.scheduling.timetable import Timetable
 
 def prepare_search(options: Options, customers: int) -> None:
     prepare_annealing()
-    if customers > FEW:
+    if strategy_for(options, customers) != "timed":
         prepare_priced_search()
 
 
 @cache
 def prepare_annealing() -> None:
     def exercise() -> None:
-        router, clock = Router(tiny_instance()), Clock(3600)
+        planner = tiny_planner()
+        router, clock = planner.router, planner.clock
         distances = from_tables(router.instance, router.tables(clock))
-        problem = make_problem(router, distances, nearest_customers(router, 2, clock), True)
-        chain = Chain(problem, Planner(router, clock), [0])
-        chain.complete([], clock)
-        chain.cool(1.0, 1.0, 1, clock, by_time=False)
-        chain.rewind()
+        annealer = Annealer(planner, distances, nearest_customers(router, 2, clock), TIMED, [0])
+        annealer.complete([], clock)
+        annealer.cool(1.0, 1.0, 1, clock, by_time=False)
+        annealer.rewind()
 
     prepare_timing()
     compile_once("search", [anneal, recreate, set_routes, find_nearest], exercise)
@@ -50,10 +47,8 @@ def prepare_annealing() -> None:
 @cache
 def prepare_priced_search() -> None:
     def exercise() -> None:
-        planner, router = tiny_planner(), Router(tiny_instance())
-        distances = HubLabels(router.instance, planner.clock).new_cache(np.arange(3))
-        near = nearest_customers(router, 2, planner.clock)
-        savings_tours(make_problem(router, distances, near, False), 1)
+        planner, stops = tiny_planner(), np.arange(3)
+        links(HubLabels(planner.instance, planner.clock).new_cache(stops), AV, stops, stops)
         routes = list(filter(None, [planner.route(Tour(AV, [1, 2]))]))
         Timetable(planner.instance, routes, np.random.default_rng(0)).clashes()
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from vrpsa_cli.problem.instance import AV, Interval
 from vrpsa_cli.problem.plan import TimedRoute, Tour, costs
-from vrpsa_cli.routing.legs import Legs
+from vrpsa_cli.routing.legs import COMPLETE, Legs
 from vrpsa_cli.routing.planner import FORBIDDING, Planner
 from vrpsa_cli.routing.timing import Timer, time_route
 from vrpsa_cli.routing.usage import Moment, Piece, blocked_pieces
@@ -16,7 +16,7 @@ from vrpsa_cli.runtime.clock import Clock
 from vrpsa_cli.runtime.jit import compile_once, inner, int64, kernel
 
 BEAM = 8
-PRICES = (2.0, 20.0, FORBIDDING)  # of overload; low ones first lead towards orders that fit
+PENALTIES = (2.0, 20.0, FORBIDDING)  # of overload; low ones first lead towards orders that fit
 # What a move does to a run of stops. Short runs get only the first few, since the rest repeat them.
 REVERSE, FIRST_TO_END, LAST_TO_FRONT, FIRST_TWO_TO_END = MOVES = range(4)
 MOVE_COUNT = len(MOVES)
@@ -35,12 +35,12 @@ def best_route(
     `cost` holds the AV's cheapest legs, as `[from stop, to stop]`.
     """
     found = [planner.route(Tour(AV, order), blocked) for order in (stops, stops[::-1])]
-    for price in PRICES:
+    for penalty in PENALTIES:
         if not clock.expired:
-            stops = _descend(planner, cost, stops, blocked_pieces(blocked), price, ceiling, clock)
+            stops = _descend(planner, cost, stops, blocked_pieces(blocked), penalty, ceiling, clock)
             found.append(planner.route(Tour(AV, stops), blocked))
-    priced = [(costs(planner.instance, [route]).routing, route) for route in found if route]
-    least, route = min(priced, key=lambda pair: pair[0], default=(np.inf, None))
+    found_costs = [(costs(planner.instance, [route]).routing, route) for route in found if route]
+    least, route = min(found_costs, key=lambda pair: pair[0], default=(np.inf, None))
     return route if least <= ceiling else None
 
 
@@ -59,16 +59,16 @@ def _descend(
     cost: Floats,
     stops: list[int],
     pieces: Records[Piece],
-    price: float,
+    penalty: float,
     ceiling: float,
     clock: Clock,
 ) -> list[int]:
     """Goes round the positions until no move from any of them improves the order."""
-    timing = planner.time(Tour(AV, stops), pieces, price)
-    value = min(timing.value + price * planner.instance.rate * timing.late, 1.2 * ceiling)
+    timing = planner.time(Tour(AV, stops), pieces, penalty)
+    value = min(timing.value + penalty * planner.instance.rate * timing.late, 1.2 * ceiling)
     order, trial = np.array([stops, stops], dtype=np.int32)
     data = planner.legs, planner.timer, pieces, planner.schedule, cost
-    planner.timer.query.beam = BEAM
+    planner.set_effort(BEAM, COMPLETE)
     first = unchanged = 0
     while unchanged < len(order) and not clock.expired:
         better = _improve_from(*data, order, trial, first, value)
@@ -109,7 +109,7 @@ def _improve_from(
 ) -> float:
     """Applies to `order` each improving move that starts at `first`; `trial` is scratch space.
 
-    The value of an order is its cost plus the priced overload and lateness. Returns the new one.
+    The value of an order is its cost plus penalties on overload and lateness. Returns the new one.
     """
     query, size = timer.query, len(order)
     for last in range(first, size):
@@ -122,8 +122,8 @@ def _improve_from(
             if least >= query.limit:
                 continue
             timing = time_route(legs, timer, pieces, int64(AV), trial, schedule)
-            if timing.value + query.price * timing.late < query.limit:
-                value = timing.value + query.price * timing.late
+            if timing.value + query.overload_penalty * timing.late < query.limit:
+                value = timing.value + query.overload_penalty * timing.late
                 for at in range(size):
                     order[at] = trial[at]
     return value

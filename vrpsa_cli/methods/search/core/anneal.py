@@ -1,32 +1,35 @@
-"""The search's inner loop: change a candidate, price it, and accept or reject it."""
+"""The search's inner loop: change a candidate, evaluate it, and accept or reject it."""
 
 import numpy as np
 
-from vrpsa_cli.methods.search.core.evaluate import Search, evaluate, update_overload
+from vrpsa_cli.methods.search.core.draft import (
+    Draft,
+    random_index,
+    uniform,
+)
+from vrpsa_cli.methods.search.core.evaluate import evaluate
+from vrpsa_cli.methods.search.core.exact_timing import update_overload
 from vrpsa_cli.methods.search.core.moves import perturb, retime_others
 from vrpsa_cli.methods.search.core.penalties import (
-    WEIGHT_PERIOD,
-    adapt_prices,
+    adapt_penalties,
     adapt_weights,
     is_valid,
     objective,
 )
+from vrpsa_cli.methods.search.core.problem import Problem
 from vrpsa_cli.methods.search.core.route_edits import add_up, update_lateness
 from vrpsa_cli.methods.search.core.solution import (
-    Draft,
-    Problem,
     Solution,
     Totals,
-    below,
     copy_route,
     copy_totals,
     depot_node,
-    uniform,
 )
+from vrpsa_cli.methods.search.core.workspace import Workspace
+from vrpsa_cli.methods.search.params import MOVES, PENALTIES
 from vrpsa_cli.runtime.jit import inline, inner, int64, kernel
 
 ITERATION_WORK = 100  # elementary steps, besides timing
-RETIME_RATE = 0.16  # of the iterations, which change no route and only time two of them again
 
 
 @inline
@@ -52,7 +55,7 @@ def _settle_touched(problem: Problem, draft: Draft, current: Solution) -> None:
             draft.routes[index] = current.routes[index]
         else:
             add_up(problem, draft, index)
-            swap = below(draft.state, kept + 1)
+            swap = random_index(draft.state, kept + 1)
             draft.touched[kept] = draft.touched[swap]
             draft.touched[swap] = index
             kept += 1
@@ -68,88 +71,88 @@ def _better(one: Totals, other: Totals) -> bool:
 
 
 @inner
-def _accept(search: Search) -> None:
+def _accept(work: Workspace) -> None:
     """Makes the candidate the current solution, and the best one if it is."""
-    draft, current, best = search.draft, search.current, search.best
+    rules, draft, current, best = work.problem.rules, work.draft, work.current, work.best
     for at in range(draft.state.touched):
-        copy_route(search.candidate, current, int64(draft.touched[at]))
+        copy_route(work.candidate, current, int64(draft.touched[at]), rules.windows)
         draft.unsaved[draft.touched[at]] = True
     draft.state.touched = 0
-    copy_totals(search.candidate, current)
-    if _better(current.totals, best.totals) and is_valid(search.problem.rules, current.totals):
+    copy_totals(work.candidate, current)
+    if _better(current.totals, best.totals) and is_valid(rules, current.totals):
         copy_totals(current, best)
-        for index in range(draft.state.slots):
+        for index in range(draft.state.route_end):
             if draft.unsaved[index]:
                 draft.unsaved[index] = False
-                copy_route(current, best, index)
+                copy_route(current, best, index, False)
 
 
 @inner
-def _reject(search: Search) -> None:
+def _reject(work: Workspace) -> None:
     """Makes the candidate equal to the current solution again."""
-    draft = search.draft
+    draft = work.draft
     for at in range(draft.state.touched):
         index = int64(draft.touched[at])
         route = draft.routes[index]
         if route.length:
             draft.used[route.kind] -= 1
-        copy_route(search.current, search.candidate, index)
+        copy_route(work.current, work.candidate, index, work.problem.rules.windows)
         if route.length:
             draft.used[route.kind] += 1
     draft.state.touched = 0
 
 
 @kernel
-def decide(search: Search, threshold: float) -> bool:
+def decide(work: Workspace, threshold: float) -> bool:
     """Accepts the candidate if its objective is at most `threshold`, and else rejects it."""
-    accepted = search.draft.state.touched > 0 and evaluate(search, threshold)
+    accepted = work.draft.state.touched > 0 and evaluate(work, threshold)
     if accepted:
-        _accept(search)
+        _accept(work)
     else:
-        _reject(search)
+        _reject(work)
     return accepted
 
 
 @kernel
-def rewind(search: Search) -> None:
+def rewind(work: Workspace) -> None:
     """Makes the best solution the current one. It keeps no segments, so they are remade."""
-    problem, draft, best, candidate = search.problem, search.draft, search.best, search.candidate
+    problem, draft, best, candidate = work.problem, work.draft, work.best, work.candidate
     copy_totals(best, candidate)
     draft.used[0] = draft.used[1] = 0
-    for index in range(draft.state.slots):
+    for index in range(draft.state.route_end):
         route = draft.routes[index]
-        copy_route(best, candidate, index)
+        copy_route(best, candidate, index, False)
         update_lateness(problem, draft, index, depot_node(draft.routes, draft.nodes, index))
-        copy_route(candidate, search.current, index)
+        copy_route(candidate, work.current, index, problem.rules.windows)
         if route.length:
             draft.used[route.kind] += 1
-    copy_totals(candidate, search.current)
+    copy_totals(candidate, work.current)
 
 
 @kernel
-def anneal(search: Search, iterations: int, work: int) -> None:
-    """Runs until the chain has made `iterations`, or for about `work` elementary steps.
+def anneal(work: Workspace, iterations: int, steps: int) -> None:
+    """Runs until the annealer has made `iterations`, or for about so many elementary `steps`.
 
     A candidate is accepted if its objective is at most the current one's plus
     `-temperature * log(u)`, for a uniform `u`. Drawing that threshold first lets timing stop early.
     """
-    problem, draft, current = search.problem, search.draft, search.current
-    state, store = draft.state, search.legs.store
-    work += store.work
-    while state.iteration < iterations and store.work < work:
+    problem, draft, current = work.problem, work.draft, work.current
+    state, store = draft.state, work.legs.store
+    steps += store.work
+    while state.iteration < iterations and store.work < steps:
         threshold = objective(state, current.totals) - state.temperature * np.log(uniform(state))
-        only_retime = problem.rules.timed and uniform(state) < RETIME_RATE
+        only_retime = problem.mode.exact_timing and uniform(state) < MOVES.retime_rate
         if only_retime or perturb(problem, draft, threshold):
             _settle_touched(problem, draft, current)
-            if problem.rules.timed:
+            if problem.mode.exact_timing:
                 retime_others(draft, int64(2 if only_retime else 0))
-            decide(search, threshold)
+            decide(work, threshold)
         else:
-            _reject(search)
+            _reject(work)
         state.iteration += 1
         state.temperature *= state.cooling
         store.work += ITERATION_WORK
-        adapt_prices(problem.rules, state, current.totals)
-        if problem.rules.timed and state.iteration % WEIGHT_PERIOD == 0:
-            adapt_weights(problem.rules, current, search.weights)
-            update_overload(search, current)
+        adapt_penalties(problem, state, current.totals)
+        if problem.mode.exact_timing and state.iteration % PENALTIES.weight_period == 0:
+            adapt_weights(problem.rules, current, work.weights)
+            update_overload(work, current)

@@ -1,28 +1,22 @@
 """The search's moves. They work on links alone; timing comes later, if at all."""
 
+from vrpsa_cli.methods.search.core.draft import (
+    Draft,
+    State,
+    has_spare,
+    random_index,
+    touch,
+    uniform,
+)
+from vrpsa_cli.methods.search.core.problem import Problem
 from vrpsa_cli.methods.search.core.recreate import recreate
 from vrpsa_cli.methods.search.core.route_edits import list_stops, set_route
 from vrpsa_cli.methods.search.core.ruin import ruin
-from vrpsa_cli.methods.search.core.solution import Draft, Problem, below, touch, uniform
+from vrpsa_cli.methods.search.params import MOVES, RECREATE
 from vrpsa_cli.problem.instance import AV
 from vrpsa_cli.routing.dijkstra import NONE
 from vrpsa_cli.runtime.arrays import Indices
 from vrpsa_cli.runtime.jit import inline, inner, int64
-
-# The shares of the first two moves; the rules give that of flips. The rest only ruin and recreate.
-REVERSE_RATE = 0.06
-TAIL_RATE = 0.045
-TAIL_PARTNERS = 12  # the nearest customers, among which a tail swap picks
-REPAIR_RATE = 0.7  # how often ruin and recreate follows a flip or a tail swap
-OPEN_RATE = 0.034  # how often recreation must open a route
-ALSO_RETIME_RATE = 0.1  # how often one more AV route is timed again
-# Insertion guesses the cost of controller time, and of time past the horizon, with random weights
-# up to these multiples of the typical cost per unit of time.
-HOLD_WEIGHT, UNTIMED_HOLD_WEIGHT = 3.0, 1.8
-TIME_WEIGHT = 2.0
-# With many stops, an iteration mostly works near the last one, whose links are still cached.
-STAY_RATE = 0.99
-STAY_AMONG = 20  # nearest customers
 
 
 @inline
@@ -79,8 +73,8 @@ def swap_tails(problem: Problem, draft: Draft, stop: int, other: int) -> None:
 @inline
 def _random_route(draft: Draft, kind: int) -> int:
     """A route of one kind, or NONE if none is in use."""
-    skip = below(draft.state, draft.used[kind])
-    for index in range(draft.state.slots):
+    skip = random_index(draft.state, draft.used[kind])
+    for index in range(draft.state.route_end):
         if draft.routes[index].length and draft.routes[index].kind == kind:
             if skip == 0:
                 return index
@@ -93,7 +87,7 @@ def _change_vehicle(problem: Problem, draft: Draft, index: int) -> None:
     """Flips a route if it can, and often one of the other kind in exchange."""
     other_kind = 1 - int64(draft.routes[index].kind)
     partner = _random_route(draft, other_kind)
-    none_free = draft.used[other_kind] >= problem.fleet[other_kind]
+    none_free = not has_spare(problem, draft, other_kind)
     if partner != NONE and (none_free or uniform(draft.state) < 0.5):
         flip(problem, draft, partner)
     elif none_free:
@@ -104,48 +98,53 @@ def _change_vehicle(problem: Problem, draft: Draft, index: int) -> None:
 @inner
 def retime_others(draft: Draft, least: int) -> None:
     """Marks at least `least` random AV routes to be timed again."""
-    while draft.used[AV] and (least > 0 or uniform(draft.state) < ALSO_RETIME_RATE):
+    while draft.used[AV] and (least > 0 or uniform(draft.state) < MOVES.also_retime_rate):
         touch(draft, _random_route(draft, int64(AV)))
         least -= 1
 
 
 @inline
 def _near(problem: Problem, draft: Draft, stop: int, among: int) -> int:
-    """A random one of the nearest customers; the stop itself if this chain does not plan that."""
-    other = problem.near[stop, below(draft.state, min(problem.near.shape[1], among))]
+    """A random one of the nearest customers; the stop itself if that is in another region."""
+    other = problem.near[stop, random_index(draft.state, min(problem.near.shape[1], among))]
     return int64(other if draft.nodes[other].route != NONE else stop)
 
 
-@inner
-def perturb(problem: Problem, draft: Draft, scale: float) -> bool:
-    """Makes one random change. Returns whether it left a plan with a place for every customer.
+@inline
+def _draw_insertion_weights(problem: Problem, state: State, threshold: float) -> None:
+    """Insertion cannot know what timing will make of a route, so it guesses anew each time."""
+    mode, rate, offset = problem.mode, problem.rules.rate, RECREATE.hold_weight_offset
+    if mode.adaptive:
+        share = max(0.0, (1 + offset) * uniform(state) - offset)
+        state.hold_weight = mode.max_hold_weight * rate * share
+        state.time_weight = RECREATE.max_time_weight * rate * uniform(state)
+    # Noise is mostly slight, but may outweigh any cost, which opens traps that penalties cannot.
+    state.noise = threshold * uniform(state) ** 3 if uniform(state) < mode.noise_rate else 0.0
 
-    Noise in insertion goes up to `scale`.
-    """
-    state, rules = draft.state, problem.rules
-    if rules.firm and uniform(state) < STAY_RATE:
-        state.focus = _near(problem, draft, state.focus, int64(STAY_AMONG))
+
+@inner
+def perturb(problem: Problem, draft: Draft, threshold: float) -> bool:
+    """Makes one random change. Returns whether it left a position for every customer."""
+    state, mode = draft.state, problem.mode
+    if mode.stay_rate > 0 and uniform(state) < mode.stay_rate:
+        state.focus = _near(problem, draft, state.focus, int64(MOVES.stay_among))
     else:
-        state.focus = draft.members[below(state, state.members)]
+        state.focus = draft.members[random_index(state, state.members)]
     stop, roll = state.focus, uniform(state)
     index = int64(draft.nodes[stop].route)
-    if roll < REVERSE_RATE:
+    if roll < MOVES.reverse_rate:
         stops = draft.order[: list_stops(draft, index, draft.order)]
         _reverse(stops)
         set_route(problem, draft, index, int64(draft.routes[index].kind), stops)
         return True
-    if roll < REVERSE_RATE + TAIL_RATE:
-        swap_tails(problem, draft, stop, _near(problem, draft, stop, int64(TAIL_PARTNERS)))
-    elif roll < REVERSE_RATE + TAIL_RATE + rules.flip_rate:
+    if roll < MOVES.reverse_rate + MOVES.tail_rate:
+        swap_tails(problem, draft, stop, _near(problem, draft, stop, int64(MOVES.tail_partners)))
+    elif roll < MOVES.reverse_rate + MOVES.tail_rate + mode.flip_rate:
         _change_vehicle(problem, draft, index)
         if not state.touched:
             return False
-    if state.touched and uniform(state) > REPAIR_RATE:
+    if state.touched and uniform(state) > MOVES.repair_rate:
         return True
-    if not rules.firm:
-        most = HOLD_WEIGHT if rules.timed else UNTIMED_HOLD_WEIGHT
-        state.hold_weight = most * rules.rate * max(0.0, 1.3 * uniform(state) - 0.3)
-        state.time_weight = TIME_WEIGHT * rules.rate * uniform(state)
-    state.noise = scale * uniform(state) ** 3 if uniform(state) < rules.wild_rate else 0.0
+    _draw_insertion_weights(problem, state, threshold)
     ruin(problem, draft, stop)
-    return recreate(problem, draft, uniform(state) < OPEN_RATE)
+    return recreate(problem, draft, uniform(state) < RECREATE.open_rate)

@@ -1,29 +1,40 @@
 """Greedy insertion with blinks (SISR; Christiaens and Vanden Berghe, 2020)."""
 
-from typing import TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
-from vrpsa_cli.methods.search.core.route_edits import insert, set_route, span_of, strain_of
-from vrpsa_cli.methods.search.core.segments import FAST_HEAD, FAST_TAIL, HEAD, TAIL, join, read
-from vrpsa_cli.methods.search.core.solution import (
+from vrpsa_cli.methods.search.core.draft import (
     Draft,
-    Problem,
-    Route,
-    below,
-    depot_node,
-    excess,
-    stop_at,
+    has_spare,
+    random_index,
     uniform,
 )
+from vrpsa_cli.methods.search.core.problem import Problem, stop_at
+from vrpsa_cli.methods.search.core.route_cost import excess_load, route_cost
+from vrpsa_cli.methods.search.core.route_edits import (
+    cheapest_time_warp,
+    insert,
+    segment_of,
+    set_route,
+)
+from vrpsa_cli.methods.search.core.segments import FAST_HEAD, FAST_TAIL, HEAD, TAIL, join, read
+from vrpsa_cli.methods.search.core.solution import (
+    RouteData,
+    depot_node,
+)
+from vrpsa_cli.methods.search.params import RECREATE
 from vrpsa_cli.problem.instance import KINDS
 from vrpsa_cli.routing.dijkstra import BACKWARD, FORWARD, NONE
 from vrpsa_cli.routing.links import Link, link_of
 from vrpsa_cli.runtime.jit import inline, int64, kernel, unsigned
 
-BLINK_RATE = 0.01  # how often a better position is overlooked
-DEPOT_LOOKS = 6  # changed routes, on whose depot legs insertion among neighbours also looks
-Place: TypeAlias = tuple[float, int]  # the price of an insertion, and the node before it or NONE
+
+class Insertion(NamedTuple):
+    """Where to insert a stop."""
+
+    cost: float  # what that adds, with the guessed penalties
+    before: int  # the node that it would follow; NONE while no position is known
 
 
 @inline
@@ -33,7 +44,7 @@ def _sort_removed(problem: Problem, draft: Draft) -> None:
     With windows, the narrowest may also go first.
     """
     state, removed, keys = draft.state, draft.removed, draft.keys
-    rule = below(state, 13 if problem.rules.windows else 11)
+    rule = random_index(state, 13 if problem.rules.windows else 11)
     for count in range(state.removed):
         number = removed[count]
         stop = problem.stops[number]
@@ -55,107 +66,122 @@ def _sort_removed(problem: Problem, draft: Draft) -> None:
 
 
 @inline
-def _load_charge(problem: Problem, draft: Draft, route: Route, stop: int) -> float:
-    over = route.load + problem.stops[unsigned(stop)].demand - problem.rules.max_load
-    return draft.state.load_price * max(0.0, over - excess(problem, route))
+def _load_penalty(problem: Problem, draft: Draft, route: RouteData, stop: int) -> float:
+    max_load = problem.vehicles[route.kind].max_load
+    over = route.load + problem.stops[unsigned(stop)].demand - max_load
+    return draft.state.load_penalty * max(0.0, over - excess_load(problem, route.kind, route.load))
 
 
 @inline
-def _time_charge(
-    problem: Problem, draft: Draft, route: Route, before: int, stop: int, there: Link, on: Link
+def _time_penalty(
+    problem: Problem, draft: Draft, route: RouteData, before: int, stop: int, there: Link, on: Link
 ) -> float:
-    """A guess at what an insertion adds through windows, the horizon and controller time."""
+    """A guess at what an insertion adds through windows, the horizon and controller time.
+
+    More controller time and more time warp on cheapest legs count at this iteration's weights. More
+    time warp on fastest legs counts at the full penalty, as no timing can avoid it.
+    """
     rules, state, node = problem.rules, draft.state, draft.nodes[before]
-    own, segments = span_of(problem, stop), draft.segments
-    charge = state.hold_weight * max(0.0, there.hold + on.hold - node.hold)
-    time = route.time + own[0] + there.time + on.time - node.time
-    strain = time - rules.horizon
+    own, segments = segment_of(problem, stop), draft.segments
+    penalty = state.hold_weight * max(0.0, there.hold + on.hold - node.hold)
+    time = route.time + own.duration + there.time + on.time - node.time
+    cheap_warp = time - rules.horizon
     if rules.windows:
         head = join(read(segments[before, HEAD]), there.time, own)
-        strain = strain_of(rules, join(head, on.time, read(segments[node.after, TAIL])), time)
-    if strain <= 0:
-        return charge
-    warp = route.fastest + own[0] + there.fastest + on.fastest - node.fastest - rules.horizon
+        cheap_warp = cheapest_time_warp(
+            rules, join(head, on.time, read(segments[node.after, TAIL])), time
+        )
+    if cheap_warp <= 0:
+        return penalty
+    fast_warp = (
+        route.fastest + own.duration + there.fastest + on.fastest - node.fastest - rules.horizon
+    )
     if rules.windows:
         head = join(read(segments[before, FAST_HEAD]), there.fastest, own)
-        warp = join(head, on.fastest, read(segments[node.after, FAST_TAIL]))[1]
-    charge += state.time_weight * max(0.0, strain - route.strain)
-    return charge + state.late_price * max(0.0, warp - route.warp)
+        fast_warp = join(head, on.fastest, read(segments[node.after, FAST_TAIL])).time_warp
+    penalty += state.time_weight * max(0.0, cheap_warp - route.time_warp_cheapest)
+    return penalty + state.time_penalty * max(0.0, fast_warp - route.time_warp_fastest)
 
 
 @inline
 def _try(
-    problem: Problem, draft: Draft, route: Route, before: int, stop: int, charge: float, best: Place
-) -> Place:
-    """The place after the node `before`, if it beats the best one even with a charge."""
+    problem: Problem,
+    draft: Draft,
+    route: RouteData,
+    before: int,
+    stop: int,
+    penalty: float,
+    best: Insertion,
+) -> Insertion:
+    """The position after the node `before`, if it beats the best one even with a penalty."""
     node = draft.nodes[unsigned(before)]
     there = link_of(problem.distances, route.kind, stop_at(problem, before), stop)
     on = link_of(problem.distances, route.kind, stop, stop_at(problem, node.after))
-    price = charge + there.cost + on.cost - node.cost
-    if price < best[0]:
-        price += _time_charge(problem, draft, route, before, stop, there, on)
+    cost = penalty + there.cost + on.cost - node.cost
+    if cost < best.cost:
+        cost += _time_penalty(problem, draft, route, before, stop, there, on)
         if draft.state.noise:
-            price += draft.state.noise * uniform(draft.state)
-        if price < best[0] and (best[1] == NONE or uniform(draft.state) > BLINK_RATE):
-            return price, before
+            cost += draft.state.noise * uniform(draft.state)
+        if cost < best.cost and (best.before == NONE or uniform(draft.state) > RECREATE.blink_rate):
+            return Insertion(cost, before)
     return best
 
 
 @inline
 def _best_on_route(
-    problem: Problem, draft: Draft, index: int, stop: int, charge: float, best: Place
-) -> Place:
-    """Most places fail on cost alone, which the rows of a full table show fastest."""
+    problem: Problem, draft: Draft, index: int, stop: int, penalty: float, best: Insertion
+) -> Insertion:
+    """Most positions fail on cost alone, which the rows of a full table show fastest."""
     route, costs, nodes = draft.routes[index], problem.distances.costs, draft.nodes
     before, here = depot_node(draft.routes, nodes, index), unsigned(0)
     for left in range(route.length, -1, -1):
         node = nodes[unsigned(before)]
         there, least = unsigned(node.after if left else 0), -np.inf
-        if len(costs):
+        if problem.distances.terms.complete:
             least = costs[route.kind, BACKWARD, unsigned(stop), here] - node.cost
             least += costs[route.kind, FORWARD, unsigned(stop), there]
-        if charge + least < best[0]:
-            best = _try(problem, draft, route, before, stop, charge, best)
+        if penalty + least < best.cost:
+            best = _try(problem, draft, route, before, stop, penalty, best)
         before, here = int64(node.after), there
     return best
 
 
 @inline
-def _best_anywhere(problem: Problem, draft: Draft, stop: int, best: Place) -> Place:
+def _best_anywhere(problem: Problem, draft: Draft, stop: int, best: Insertion) -> Insertion:
     for overloading in range(2):  # routes with room go first, so that most others are skipped
-        for index in range(draft.state.slots):
+        for index in range(draft.state.route_end):
             route = draft.routes[index]
-            charge = _load_charge(problem, draft, route, stop)
-            if route.length and (charge > 0) == overloading and charge < best[0]:
-                best = _best_on_route(problem, draft, index, stop, charge, best)
+            penalty = _load_penalty(problem, draft, route, stop)
+            if route.length and (penalty > 0) == overloading and penalty < best.cost:
+                best = _best_on_route(problem, draft, index, stop, penalty, best)
     return best
 
 
 @inline
-def _try_beside(problem: Problem, draft: Draft, at: int, stop: int, best: Place) -> Place:
+def _try_beside(problem: Problem, draft: Draft, at: int, stop: int, best: Insertion) -> Insertion:
     """Looks before and after the node `at`, unless this insertion has done so."""
     node = draft.nodes[unsigned(at)]
     route = draft.routes[unsigned(node.route)]
-    charge = _load_charge(problem, draft, route, stop)
+    penalty = _load_penalty(problem, draft, route, stop)
     for before in (int64(node.before), at):
-        if charge < best[0] and draft.tried[unsigned(before)] != draft.state.insertions:
+        if penalty < best.cost and draft.tried[unsigned(before)] != draft.state.insertions:
             draft.tried[unsigned(before)] = draft.state.insertions
-            best = _try(problem, draft, route, before, stop, charge, best)
+            best = _try(problem, draft, route, before, stop, penalty, best)
     return best
 
 
 @inline
-def _best_nearby(problem: Problem, draft: Draft, stop: int, best: Place) -> Place:
+def _best_nearby(problem: Problem, draft: Draft, stop: int, best: Insertion) -> Insertion:
     """Looks beside the nearest customers, and on the long depot legs of the changed routes."""
-    looks = problem.rules.neighbours
+    looks = RECREATE.neighbours
     draft.state.insertions += 1
     for neighbour in problem.near[stop]:
         if draft.nodes[unsigned(neighbour)].route != NONE:
             best = _try_beside(problem, draft, int64(neighbour), stop, best)
             looks -= 1
-            if looks <= 0 and best[1] != NONE:
+            if looks <= 0 and best.before != NONE:
                 break
-    for at in range(min(draft.state.touched, DEPOT_LOOKS)):
+    for at in range(min(draft.state.touched, RECREATE.depot_looks)):
         index = int64(draft.touched[at])
         if draft.routes[index].length:
             depot = depot_node(draft.routes, draft.nodes, index)
@@ -168,39 +194,39 @@ def _best_new(problem: Problem, draft: Draft, stop: int, limit: float) -> int:
     """The kind of vehicle for the cheapest new route, or NONE if none is free below `limit`."""
     least, best, own, state = limit, NONE, problem.stops[stop], draft.state
     for kind in KINDS:
-        if draft.used[kind] < problem.fleet[kind]:
+        if has_spare(problem, draft, kind):
             there = link_of(problem.distances, kind, 0, stop)
             back = link_of(problem.distances, kind, stop, 0)
-            price = problem.fixed[kind] + there.cost + back.cost
-            if price >= least:
+            cost = route_cost(problem, kind, there.cost) + back.cost
+            if cost >= least:
                 continue
-            price += state.hold_weight * (there.hold + back.hold)
+            cost += state.hold_weight * (there.hold + back.hold)
             for weight, out, home in (
                 (state.time_weight, there.time, back.time),
-                (state.late_price, there.fastest, back.fastest),
+                (state.time_penalty, there.fastest, back.fastest),
             ):
                 end = max(out, own.earliest) + own.service + home
-                price += weight * max(0.0, out - own.latest, end - problem.rules.horizon)
+                cost += weight * max(0.0, out - own.latest, end - problem.rules.horizon)
             if state.noise:
-                price += state.noise * uniform(state)
-            if price < least:
-                least, best = price, kind
+                cost += state.noise * uniform(state)
+            if cost < least:
+                least, best = cost, kind
     return best
 
 
 @inline
 def _any_free(problem: Problem, draft: Draft) -> int:
     """A random kind of vehicle of which one is free, or NONE."""
-    first = below(draft.state, 2)
+    first = random_index(draft.state, 2)
     for kind in (first, 1 - first):
-        if draft.used[kind] < problem.fleet[kind]:
+        if has_spare(problem, draft, kind):
             return kind
     return NONE
 
 
 @inline
 def _open(problem: Problem, draft: Draft, kind: int) -> int:
-    """Readies a free slot. Returns its depot node."""
+    """Readies an unused route. Returns its depot node."""
     index = int64(0)
     while draft.routes[index].length:
         index += 1
@@ -210,7 +236,7 @@ def _open(problem: Problem, draft: Draft, kind: int) -> int:
 
 @kernel
 def recreate(problem: Problem, draft: Draft, open_route: bool) -> bool:
-    """Inserts each removed stop where it is cheapest. Returns whether all found a place.
+    """Inserts each removed stop where it is cheapest. Returns whether all found a position.
 
     With `open_route` the first of them starts a new route, if a vehicle is free. In a first
     solution, each stop is tried everywhere.
@@ -218,17 +244,16 @@ def recreate(problem: Problem, draft: Draft, open_route: bool) -> bool:
     _sort_removed(problem, draft)
     count, draft.state.removed = draft.state.removed, 0
     for at in range(count):
-        stop, price, before = int64(draft.removed[at]), np.inf, int64(NONE)
+        stop, best = int64(draft.removed[at]), Insertion(np.inf, int64(NONE))
         kind = _any_free(problem, draft) if open_route and at == 0 else int64(NONE)
         if kind == NONE:
-            if problem.rules.neighbours:
-                price, before = _best_nearby(problem, draft, stop, (price, before))
-            if before == NONE or draft.state.first_solution:
-                price, before = _best_anywhere(problem, draft, stop, (price, before))
-            kind = _best_new(problem, draft, stop, price)
-        if kind != NONE:
-            before = _open(problem, draft, int64(kind))
-        elif before == NONE:
+            if not problem.rules.full_scan:
+                best = _best_nearby(problem, draft, stop, best)
+            if best.before == NONE or draft.state.first_solution:
+                best = _best_anywhere(problem, draft, stop, best)
+            kind = _best_new(problem, draft, stop, best.cost)
+        before = best.before if kind == NONE else _open(problem, draft, int64(kind))
+        if before == NONE:
             return False
         insert(problem, draft, stop, before)
     return True

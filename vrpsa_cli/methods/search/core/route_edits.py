@@ -1,16 +1,27 @@
-"""Edits the candidate's routes, and keeps their sums and segments up to date."""
+"""Edits the candidate's routes.
 
+Each edit keeps a route's load, times and time warp up to date, since insertion reads those. Its
+cost and controller time are right again only after `add_up`.
+"""
+
+from vrpsa_cli.methods.search.core.draft import (
+    Draft,
+    touch,
+)
+from vrpsa_cli.methods.search.core.problem import Problem, Rules, stop_at
 from vrpsa_cli.methods.search.core.segments import (
     FAST_HEAD,
     FAST_TAIL,
     HEAD,
     TAIL,
-    Span,
+    Segment,
     join,
     read,
     write,
 )
-from vrpsa_cli.methods.search.core.solution import Draft, Problem, Rules, depot_node, stop_at, touch
+from vrpsa_cli.methods.search.core.solution import (
+    depot_node,
+)
 from vrpsa_cli.routing.dijkstra import NONE
 from vrpsa_cli.routing.links import link_of
 from vrpsa_cli.runtime.arrays import Indices
@@ -18,15 +29,15 @@ from vrpsa_cli.runtime.jit import inline, inner, int64, kernel, unsigned
 
 
 @inline
-def span_of(problem: Problem, node: int) -> Span:
+def segment_of(problem: Problem, node: int) -> Segment:
     stop = problem.stops[unsigned(stop_at(problem, node))]
-    return stop.service, 0.0, stop.earliest, stop.latest
+    return Segment(stop.service, 0.0, stop.earliest, stop.latest)
 
 
 @inline
-def strain_of(rules: Rules, span: Span, busy: float) -> float:
+def cheapest_time_warp(rules: Rules, whole: Segment, busy: float) -> float:
     """The time warp of a route that drives and serves for `busy`, plus any forbidden waiting."""
-    return span[1] if rules.waiting else span[1] + max(0.0, span[0] - busy)
+    return whole.time_warp if rules.waiting else whole.time_warp + max(0.0, whole.duration - busy)
 
 
 @inline
@@ -47,8 +58,8 @@ def update_lateness(problem: Problem, draft: Draft, index: int, changed: int) ->
     if rules.windows:
         _update_segments(problem, draft, index, changed)
     else:
-        route.strain = max(0.0, route.time - rules.horizon)
-        route.warp = max(0.0, route.fastest - rules.horizon)
+        route.time_warp_cheapest = max(0.0, route.time - rules.horizon)
+        route.time_warp_fastest = max(0.0, route.fastest - rules.horizon)
 
 
 @inner
@@ -63,21 +74,22 @@ def _update_segments(problem: Problem, draft: Draft, index: int, changed: int) -
         read(segments[nodes[node].before, FAST_HEAD]),
     )
     while True:
-        arriving, own = nodes[nodes[node].before], span_of(problem, node)
+        arriving, own = nodes[nodes[node].before], segment_of(problem, node)
         head, fast = join(head, arriving.time, own), join(fast, arriving.fastest, own)
         if node == depot:
             break
         write(segments[node, HEAD], head)
         write(segments[node, FAST_HEAD], fast)
         node = int64(nodes[node].after)
-    route.strain, route.warp = strain_of(rules, head, route.time), fast[1]
+    route.time_warp_cheapest = cheapest_time_warp(rules, head, route.time)
+    route.time_warp_fastest = fast.time_warp
     node = int64(nodes[depot].before if changed == depot else changed)
     tail, fast = (
         read(segments[nodes[node].after, TAIL]),
         read(segments[nodes[node].after, FAST_TAIL]),
     )
     while node != depot:
-        own = span_of(problem, node)
+        own = segment_of(problem, node)
         tail, fast = join(own, nodes[node].time, tail), join(own, nodes[node].fastest, fast)
         write(segments[node, TAIL], tail)
         write(segments[node, FAST_TAIL], fast)
@@ -95,7 +107,7 @@ def add_up(problem: Problem, draft: Draft, index: int) -> None:
         cost, hold = cost + node.cost, hold + node.hold
         time, fastest = time + node.time, fastest + node.fastest
         at = int64(node.after)
-    route.load, route.cost, route.hold = load, cost, hold
+    route.load, route.link_cost, route.hold = load, cost, hold
     route.time, route.fastest = time + service, fastest + service
 
 
@@ -110,7 +122,7 @@ def list_stops(draft: Draft, index: int, out: Indices) -> int:
 
 @inner
 def set_route(problem: Problem, draft: Draft, index: int, kind: int, stops: Indices) -> None:
-    """Gives a slot a kind of vehicle and its stops, even if the fleet has no such one to spare."""
+    """Gives a route a kind of vehicle and its stops, even if the fleet has no such one to spare."""
     route, depot = draft.routes[index], depot_node(draft.routes, draft.nodes, index)
     if route.length:
         draft.used[route.kind] -= 1
@@ -123,7 +135,7 @@ def set_route(problem: Problem, draft: Draft, index: int, kind: int, stops: Indi
         last = node
     add_up(problem, draft, index)
     update_lateness(problem, draft, index, depot)
-    draft.state.slots = max(draft.state.slots, index + 1)
+    draft.state.route_end = max(draft.state.route_end, index + 1)
     touch(draft, index)
 
 
@@ -152,6 +164,7 @@ def remove(problem: Problem, draft: Draft, stop: int) -> None:
 
 @inline
 def insert(problem: Problem, draft: Draft, stop: int, before: int) -> None:
+    """Puts a removed stop after the node `before`."""
     index, after = int64(draft.nodes[before].route), int64(draft.nodes[before].after)
     route, node, own = draft.routes[index], draft.nodes[stop], problem.stops[stop]
     if route.length == 0:

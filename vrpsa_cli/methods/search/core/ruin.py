@@ -1,24 +1,22 @@
 """Ruin by string removal (SISR; Christiaens and Vanden Berghe, 2020)."""
 
-from vrpsa_cli.methods.search.core.route_edits import connect, remove, update_lateness
-from vrpsa_cli.methods.search.core.solution import (
+from vrpsa_cli.methods.search.core.draft import (
     Draft,
-    Node,
-    Problem,
-    below,
-    depot_node,
+    random_index,
     touch,
     uniform,
 )
+from vrpsa_cli.methods.search.core.problem import Problem
+from vrpsa_cli.methods.search.core.route_edits import connect, remove, update_lateness
+from vrpsa_cli.methods.search.core.solution import (
+    Node,
+    depot_node,
+)
+from vrpsa_cli.methods.search.params import RUIN
 from vrpsa_cli.problem.instance import AV, HDV
 from vrpsa_cli.routing.dijkstra import NONE
 from vrpsa_cli.runtime.arrays import Records
 from vrpsa_cli.runtime.jit import inline, inner, int64
-
-MEAN_REMOVED = 7.0
-LONGEST_STRING = 10.0
-SPLIT_RATE = 0.5  # how often a string spares a run of stops in its middle
-SPARE_MORE = 0.9  # the chance that this run grows by one more stop
 
 
 @inline
@@ -40,16 +38,16 @@ def _remove_string(problem: Problem, draft: Draft, stop: int, longest: float) ->
     route, depot = draft.routes[index], depot_node(draft.routes, nodes, index)
     length = min(route.length, int(1 + uniform(state) * min(route.length, longest)))
     spared = 0
-    if 1 < length < route.length and uniform(state) < SPLIT_RATE:
+    if 1 < length < route.length and uniform(state) < RUIN.split_rate:
         spared = 1
-        while length + spared < route.length and uniform(state) < SPARE_MORE:
+        while length + spared < route.length and uniform(state) < RUIN.spare_more_rate:
             spared += 1
     span = length + spared
     back, ahead = _room(nodes, stop, depot, span - 1)
     node = stop
-    for _ in range(span - 1 - ahead + below(state, back + ahead - span + 2)):
+    for _ in range(span - 1 - ahead + random_index(state, back + ahead - span + 2)):
         node = int64(nodes[node].before)
-    first_spared, kept = 1 + below(state, length - 1), int64(nodes[node].before)
+    first_spared, kept = 1 + random_index(state, length - 1), int64(nodes[node].before)
     for at in range(span + 1):
         if at == span or first_spared <= at < first_spared + spared:
             connect(problem, draft, index, kept, node)
@@ -64,10 +62,14 @@ def _remove_string(problem: Problem, draft: Draft, stop: int, longest: float) ->
 
 @inner
 def ruin(problem: Problem, draft: Draft, seed: int) -> None:
-    """Removes a string of stops from each of a few routes near the stop `seed`."""
+    """Removes a string of stops from each of a few routes near the stop `seed`.
+
+    A string has `(1 + longest) / 2` stops on average. So the number of strings is drawn from 1 to
+    `4 * mean_removed / (1 + longest) - 1`, which removes about `mean_removed` stops.
+    """
     mean_length = draft.state.members / (draft.used[AV] + draft.used[HDV])
-    longest = min(LONGEST_STRING, mean_length)
-    strings = int(1 + uniform(draft.state) * (4 * MEAN_REMOVED / (1 + longest) - 1))
+    longest = min(RUIN.longest_string, mean_length)
+    strings = int(1 + uniform(draft.state) * (4 * RUIN.mean_removed / (1 + longest) - 1))
     for stop in problem.near[seed]:
         index = int64(draft.nodes[stop].route)
         if index != NONE and not draft.routes[index].ruined:

@@ -1,48 +1,56 @@
 """Time-warp segments (Vidal, Crainic, Gendreau and Prins, 2013).
 
 Four numbers tell all that matters about the windows along a run of stops, and two runs are joined
-in constant time. A vehicle that is late warps back to the end of the window, at a price.
+in constant time. A vehicle that is late warps back to the end of the window, at a penalty.
 """
 
-from typing import TypeAlias
+from typing import NamedTuple
 
 from vrpsa_cli.runtime.arrays import Record
 from vrpsa_cli.runtime.jit import inline
 
 # A node has a segment for its route up to it and one from it on, on cheapest and on fastest legs.
-HEAD, TAIL, FAST_HEAD, FAST_TAIL = SEGMENTS = range(4)
-Span: TypeAlias = tuple[float, float, float, float]  # the fields of a segment
+SEGMENTS = 4
+HEAD, TAIL, FAST_HEAD, FAST_TAIL = range(SEGMENTS)
 
 
-class Segment(Record):
+class Segment(NamedTuple):
     duration: float  # the least, with service and waiting
-    warp: float  # the least
-    earliest: float  # from this start to the latest, the run needs no more of either
+    time_warp: float  # the least
+    earliest: float  # the first start that needs no more waiting than the least
+    latest: float  # the last start that needs no more time warp than the least
+
+
+class StoredSegment(Record):
+    """A `Segment` in an array."""
+
+    duration: float
+    time_warp: float
+    earliest: float
     latest: float
 
 
 @inline
-def read(segment: Segment) -> Span:
-    return segment.duration, segment.warp, segment.earliest, segment.latest
+def read(stored: StoredSegment) -> Segment:
+    return Segment(stored.duration, stored.time_warp, stored.earliest, stored.latest)
 
 
 @inline
-def write(segment: Segment, span: Span) -> None:
-    segment.duration, segment.warp, segment.earliest, segment.latest = span
+def write(stored: StoredSegment, segment: Segment) -> None:
+    stored.duration, stored.time_warp, stored.earliest, stored.latest = segment
 
 
-def join_spans(one: Span, drive: float, other: Span) -> Span:
-    duration, warp, earliest, latest = one
-    next_duration, next_warp, next_earliest, next_latest = other
-    offset = duration - warp + drive
-    waited = max(0.0, next_earliest - offset - latest)
-    warped = max(0.0, earliest + offset - next_latest)
-    return (
-        duration + drive + waited + next_duration,
-        warp + warped + next_warp,
-        max(next_earliest - offset, earliest) - waited,
-        min(next_latest - offset, latest) + warped,
+def join_segments(first: Segment, drive: float, second: Segment) -> Segment:
+    """One run, a drive, and another run."""
+    offset = first.duration - first.time_warp + drive  # between the starts of the two
+    waited = max(0.0, second.earliest - offset - first.latest)
+    warped = max(0.0, first.earliest + offset - second.latest)
+    return Segment(
+        first.duration + drive + waited + second.duration,
+        first.time_warp + warped + second.time_warp,
+        max(second.earliest - offset, first.earliest) - waited,
+        min(second.latest - offset, first.latest) + warped,
     )
 
 
-join = inline(join_spans)  # for kernels
+join = inline(join_segments)  # for kernels

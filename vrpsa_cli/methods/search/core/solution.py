@@ -1,94 +1,52 @@
-"""The search's data: the problem, a solution, and the bookkeeping of one chain."""
+"""A solution: routes as doubly linked rings of nodes, with their sums and their schedules."""
 
 from typing import NamedTuple
 
-from vrpsa_cli.methods.search.core.segments import Segment
-from vrpsa_cli.routing.links import Distances
+import numpy as np
+
+from vrpsa_cli.methods.search.core.segments import SEGMENTS, StoredSegment
+from vrpsa_cli.problem.plan import Tour
 from vrpsa_cli.routing.usage import Event, Moment
-from vrpsa_cli.runtime.arrays import (
-    Flags,
-    Floats,
-    Indices,
-    Int32,
-    Record,
-    Records,
-    RecordTable,
-    UInt32,
-)
-from vrpsa_cli.runtime.jit import inline, inner, int64
-
-
-class Rules(Record):
-    max_load: float
-    horizon: float
-    budget: int
-    handover: float
-    waiting: bool
-    windows: bool  # some stop has one
-    timed: bool  # candidates are timed against the budget; else controller time only has a price
-    most_hold: float  # if they are not: the controller time that all routes may take together
-    haste_price: float  # and what it is taken to cost to save a unit of time by faster legs
-    firm: bool  # prices stay as they are, and insertion has no random weights
-    neighbours: int  # beside how many near customers insertion looks; 0 for everywhere
-    flip_rate: float  # the share of iterations that change a route's kind of vehicle
-    wild_rate: float  # the share in which insertion is partly random
-    rate: float  # a typical cost per unit of time
-    load_rate: float  # a typical cost per unit of load
-
-
-class Stop(Record):
-    demand: float
-    service: float
-    earliest: float
-    latest: float
-    remoteness: float  # the cost of driving to it from the depot
-
-
-class Problem(NamedTuple):
-    rules: Rules
-    stops: Records[Stop]
-    distances: Distances
-    near: Indices  # [stop, rank]: the nearest customers, itself first
-    fleet: Indices  # [kind]
-    fixed: Floats  # [kind]
+from vrpsa_cli.runtime.arrays import Int32, Record, Records, RecordTable, UInt32
+from vrpsa_cli.runtime.jit import inline, inner
 
 
 class Node(Record):
-    """A route is a ring of nodes. Customer `s` is node `s`, and each route has a depot node."""
+    """Customer `s` is node `s`. After the customers, each route has a depot node of its own."""
 
-    cost: float  # of the link to the next node, as in `Link`
-    time: float
-    hold: float
-    fastest: float
+    cost: float  # of the link to the next node
+    time: float  # of the link to the next node
+    hold: float  # controller time on the link to the next node
+    fastest: float  # the least time of any path to the next node
     route: Int32  # NONE while the customer is in no route
     before: UInt32
     after: UInt32
 
 
-class Route(Record):
-    """A slot for one vehicle. It is free while its length is 0."""
+class RouteData(Record):
+    """One vehicle's route. It is unused while its length is 0."""
 
     load: float
-    cost: float  # summed over its links
-    hold: float
-    time: float  # with service, but no waiting
-    fastest: float
-    warp: float  # its lateness on fastest legs, as time warp
-    strain: float  # the same on cheapest legs, plus any idle time if waiting is off
-    paid: float  # the cost of its timing, with the fixed cost
-    late: float  # by how much that timing breaks the rules on time
-    idle: float
+    link_cost: float  # the routing cost on cheapest legs
+    hold: float  # controller time on cheapest legs
+    time: float  # of driving on cheapest legs and of service, without waiting
+    fastest: float  # the time of driving on fastest legs and of service, without waiting
+    time_warp_fastest: float  # lateness on fastest legs, which no timing can avoid
+    time_warp_cheapest: float  # lateness on cheapest legs, plus their idle time if waiting is off
+    total_cost: float  # as timed or estimated, with the fixed cost
+    lateness: float  # by how much the route breaks the rules on time, as timed or estimated
+    idle: float  # the time that it stands without serving, if it was timed
     kind: UInt32
     length: Int32  # its number of stops
     moments: Int32  # the length of its schedule
-    touched: bool  # in the candidate: it differs from the current solution, and needs timing
+    touched: bool  # in the candidate: it differs from the current solution, and needs evaluating
     ruined: bool  # in the candidate: it has lost a string of stops in this iteration
 
 
 class Totals(Record):
     cost: float
-    excess: float  # load above the capacity
-    late: float
+    excess_load: float
+    lateness: float
     overload: float  # controller time above the budget
     idle: float
     events: int  # how many of `Solution.events` are in use
@@ -96,105 +54,28 @@ class Totals(Record):
 
 class Solution(NamedTuple):
     totals: Totals
-    routes: Records[Route]
+    routes: Records[RouteData]
     nodes: Records[Node]
-    segments: RecordTable[Segment]  # [node, one of SEGMENTS]; no rows unless there are windows
-    schedules: RecordTable[Moment]  # [route, moment]
-    events: Records[Event]  # of all routes, sorted by time
-
-
-class State(Record):
-    """Where one annealing chain stands."""
-
-    temperature: float
-    cooling: float  # the factor on the temperature in each iteration
-    load_price: float  # per unit of excess load
-    late_price: float  # per unit of lateness
-    overload_price: float  # per unit of controller time above the budget
-    hold_weight: float  # this iteration's guess at the cost of a unit of controller time
-    time_weight: float  # and of a unit of strain
-    noise: float  # the most that it adds at random to the price of an insertion
-    random: int  # the generator's state
-    iteration: int
-    insertions: int  # so far
-    timings: int  # routes timed so far
-    focus: int  # the stop around which the last iteration worked
-    slots: int  # no route from this one on has been used
-    pieces: int  # how many of `Search.pieces` are in use
-    members: int  # how many of `Draft.members` are in use
-    touched: int  # how many of `Draft.touched` are in use
-    removed: int  # how many of `Draft.removed` are in use
-    last_valid: int  # the latest iteration that ended with no broken rule
-    first_solution: bool  # the draft is being filled for the first time
-    load_ok: int  # iterations since the last change of prices that ended with no excess load
-    late_ok: int  # with no lateness
-    overload_ok: int  # with no overload
-
-
-class Draft(NamedTuple):
-    """The candidate's routes, and the lists that describe how it came from the current solution."""
-
-    state: State
-    routes: Records[Route]
-    nodes: Records[Node]
-    segments: RecordTable[Segment]
-    members: Indices  # the customers that this chain plans
-    touched: Indices  # the routes that are marked as touched
-    removed: Indices  # the stops that wait for a place
-    unsaved: Flags  # [route]: it may differ between the current and the best solution
-    tried: Indices  # [node]: the latest insertion that looked at the place after it
-    keys: Floats  # by which the removed stops are sorted
-    order: Indices  # room for the stops of one route
-    used: Indices  # [kind]: vehicles in use
+    segments: RecordTable[StoredSegment]  # [node, one of SEGMENTS]; in use only with windows
+    schedules: RecordTable[Moment]  # [route, moment]; in use only with exact timing
+    events: Records[Event]  # where the holds of all schedules begin and end, sorted by time
 
 
 @inline
-def uniform(state: State) -> float:
-    """A number in (0, 1), from the top 40 bits of Knuth's 64-bit linear congruential generator."""
-    state.random = state.random * 6364136223846793005 + 1442695040888963407
-    return (((state.random >> 24) & 0xFFFFFFFFFF) + 0.5) / 2.0**40
-
-
-@inline
-def below(state: State, count: int) -> int:
-    """A random whole number from 0 to `count - 1`."""
-    return int(uniform(state) * count)
-
-
-@inline
-def depot_node(routes: Records[Route], nodes: Records[Node], index: int) -> int:
-    """The routes' depot nodes are the last ones."""
+def depot_node(routes: Records[RouteData], nodes: Records[Node], index: int) -> int:
     return len(nodes) - len(routes) + index
 
 
-@inline
-def stop_at(problem: Problem, node: int) -> int:
-    return int64(node if node < len(problem.stops) else 0)
-
-
-@inline
-def touch(draft: Draft, index: int) -> None:
-    if not draft.routes[index].touched:
-        draft.routes[index].touched = True
-        draft.touched[draft.state.touched] = index
-        draft.state.touched += 1
-
-
-@inline
-def excess(problem: Problem, route: Route) -> float:
-    return max(0.0, route.load - problem.rules.max_load)
-
-
 @inner
-def copy_route(source: Solution, target: Solution, index: int) -> None:
+def copy_route(source: Solution, target: Solution, index: int, with_segments: bool) -> None:
     """Makes one route equal in both solutions, and clears its marks."""
     route, node = source.routes[index], depot_node(source.routes, source.nodes, index)
     route.touched = route.ruined = False
     target.routes[index] = route
     for _ in range(route.length + 1):
         target.nodes[node] = source.nodes[node]
-        if len(source.segments) and len(target.segments):
-            for which in range(len(source.segments[node])):
+        if with_segments:
+            for which in range(SEGMENTS):
                 target.segments[node, which] = source.segments[node, which]
         node = source.nodes[node].after
     for at in range(route.moments):
@@ -204,7 +85,28 @@ def copy_route(source: Solution, target: Solution, index: int) -> None:
 @inner
 def copy_totals(source: Solution, target: Solution) -> None:
     old, new = source.totals, target.totals
-    new.cost, new.excess, new.late, new.overload = old.cost, old.excess, old.late, old.overload
-    new.idle, new.events = old.idle, old.events
+    new.cost, new.excess_load, new.lateness = old.cost, old.excess_load, old.lateness
+    new.overload, new.idle, new.events = old.overload, old.idle, old.events
     for at in range(old.events):
         target.events[at] = source.events[at]
+
+
+def used_routes(solution: Solution) -> Records[RouteData]:
+    return solution.routes[solution.routes["length"] > 0]
+
+
+def hold_of(solution: Solution) -> float:
+    """The controller time on the cheapest legs."""
+    return float(used_routes(solution)["hold"].sum())
+
+
+def tours_of(solution: Solution) -> list[Tour]:
+    after, tours = solution.nodes["after"].tolist(), []
+    for index in np.flatnonzero(solution.routes["length"]).tolist():
+        depot, stops = len(after) - len(solution.routes) + index, []
+        node = after[depot]
+        while node != depot:
+            stops.append(node)
+            node = after[node]
+        tours.append(Tour(int(solution.routes[index].kind), stops))
+    return tours

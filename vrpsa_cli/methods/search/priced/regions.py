@@ -1,4 +1,9 @@
-"""The chains of the priced search. For one epoch, each works on its own part of the routes."""
+"""Anneals the tours for one epoch, with a thread for each region of the city.
+
+Regions share no route, so threads never wait for each other. Each gets an equal part of the spare
+vehicles and of the spare controller time. The regions are drawn anew in each epoch, so that no
+border stays.
+"""
 
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
@@ -6,7 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpsa_cli.methods.run import Run
-from vrpsa_cli.methods.search.core.annealer import FIRMNESS, Chain, hold_of, make_problem, tours_of
+from vrpsa_cli.methods.search.core.annealer import Annealer
+from vrpsa_cli.methods.search.core.solution import hold_of, tours_of
+from vrpsa_cli.methods.search.params import EPOCHS, PRICED
 from vrpsa_cli.methods.search.priced.savings import savings_tours
 from vrpsa_cli.problem.instance import HDV, KINDS
 from vrpsa_cli.problem.plan import Tour, within_fleet
@@ -15,69 +22,71 @@ from vrpsa_cli.routing.hub_labels import HubLabels, spread_columns
 from vrpsa_cli.routing.nearest import nearest_customers
 from vrpsa_cli.runtime.clock import Clock
 
-NEAREST = 100  # customers that each stop knows
-FLIP_RATE = 0.005
-FEWEST_ROUTES = 4  # in one part
+
+class Epoch(NamedTuple):
+    """What an epoch came to, over all regions."""
+
+    tours: list[Tour]  # the current ones, from which the next epoch goes on
+    valid: list[Tour] | None  # the best ones, if they keep all loads and times
+    cost: float  # of the best tours, without the price of controller time
+    hold: float  # the controller time on the links of the best tours
 
 
-class Outcome(NamedTuple):
-    tours: list[Tour]  # where the chains stand
-    valid: list[Tour] | None  # the best tours of the epoch that keep loads and times
-    cost: float  # of those, without the price of controller time
-    hold: float  # their controller time, without hand-overs
-
-
-class Crew:
+class RegionWorkers:
     def __init__(self, run: Run, labels: HubLabels) -> None:
-        self.run, self.rng = run, np.random.default_rng([run.options.seed, len(run.stages)])
-        self.most_hold, self.overload_price = np.inf, 0.0  # for all chains together
-        near, self.chains = nearest_customers(run.router, NEAREST, run.clock), list[Chain]()
+        self.run, self.labels = run, labels
+        seed, stage = run.options.seed, len(run.stages)
+        self.rng = np.random.default_rng([seed, stage])
+        near = nearest_customers(run.router, EPOCHS.nearest, run.clock)
         columns = spread_columns(near)
-        for number in range(run.options.threads):
-            problem = make_problem(run.router, labels.new_cache(columns), near, timed=False)
-            rules = problem.rules
-            rules.firm, rules.wild_rate = True, 0.0
-            rules.flip_rate = min(rules.flip_rate, FLIP_RATE)
-            chain = Chain(problem, run.planner, [run.options.seed, number, len(run.stages)])
-            chain.state.time_weight = rules.haste_price
-            chain.set_prices(FIRMNESS)
-            self.chains.append(chain)
+        self.annealers = [
+            Annealer(run.planner, labels.new_cache(columns), near, PRICED, [seed, thread, stage])
+            for thread in range(run.options.threads)
+        ]
+        self.limit_hold(np.inf, 0.0)
 
     @property
     def iterations(self) -> int:
-        return sum(chain.iteration for chain in self.chains)
+        return sum(annealer.iteration for annealer in self.annealers)
 
-    def begin(self, tours: list[Tour], clock: Clock) -> Outcome | None:
+    def limit_hold(self, max_hold: float, penalty: float) -> None:
+        """Sets the controller time of all regions together, and the penalty per unit above it."""
+        self._max_hold, self._penalty = max_hold, penalty
+
+    def begin(self, tours: list[Tour], clock: Clock) -> Epoch | None:
         """Starts from the tours, or else from savings, and inserts the customers that they lack."""
-        chain, instance = self.chains[0], self.run.instance
-        tours = tours or savings_tours(chain.search.problem, instance.fewest_vehicles())
-        return _outcome([chain]) if chain.complete(within_fleet(instance, tours), clock) else None
+        annealer, instance = self.annealers[0], self.run.instance
+        tours = tours or savings_tours(annealer.problem, instance.fewest_vehicles())
+        completed = annealer.complete(within_fleet(instance, tours), clock)
+        return self._gather([annealer]) if completed else None
 
     def anneal(
         self, tours: list[Tour], hot: float, cold: float, clock: Clock, iterations: int | None
-    ) -> Outcome:
-        """Cools until the clock expires, or for `iterations` in each chain."""
-        parts = self._split(tours)
-        used = np.array([[sum(t.kind == kind for t in part) for kind in KINDS] for part in parts])
-        spare = self.run.instance.fleet - used.sum(axis=0)
-        for number, (chain, part) in enumerate(zip(self.chains, parts)):
-            chain.search.problem.fleet[:] = used[number] + (spare + number) // len(parts)
-            chain.start_from(part, clock)
-        chains = self.chains[: len(parts)]
-        holds = [hold_of(chain.search.current) for chain in chains]
-        for chain, hold in zip(chains, holds):
-            chain.limit_hold(hold + (self.most_hold - sum(holds)) / len(chains))
-            chain.state.overload_price = self.overload_price
-        with ThreadPoolExecutor(len(chains)) as pool:
-            terms = hot, cold, iterations or 2**60, clock, not iterations
-            jobs = [pool.submit(chain.cool, *terms) for chain in chains]
+    ) -> Epoch:
+        """Cools until the clock expires, or for `iterations` in each region."""
+        instance, regions = self.run.instance, self._split(tours)
+        annealers = self.annealers[: len(regions)]
+        used = np.array([[sum(t.kind == kind for t in own) for kind in KINDS] for own in regions])
+        spare = instance.fleet - used.sum(axis=0)
+        for number, (annealer, own) in enumerate(zip(annealers, regions)):
+            annealer.limit_fleet(used[number] + (spare + number) // len(regions))
+            annealer.start_from(own, clock)
+        holds = [hold_of(annealer.current) for annealer in annealers]
+        for annealer, hold in zip(annealers, holds):
+            annealer.relax(hold + (self._max_hold - sum(holds)) / len(regions), instance.rate)
+            annealer.set_penalties(overload=self._penalty)
+        with ThreadPoolExecutor(len(regions)) as pool:
+            jobs = [
+                pool.submit(each.cool, hot, cold, iterations or 2**60, clock, not iterations)
+                for each in annealers
+            ]
             for job in jobs:
                 job.result()
-        return _outcome(chains)
+        return self._gather(annealers)
 
     def _split(self, tours: list[Tour]) -> list[list[Tour]]:
-        """Equal parts, by distance from a random customer."""
-        count = min(len(self.chains), len(tours) // FEWEST_ROUTES)
+        """Regions with equally many tours: rings around a random customer."""
+        count = min(len(self.annealers), len(tours) // EPOCHS.region_routes)
         if count <= 1:
             return [tours]
         stops = self.run.instance.stops
@@ -87,13 +96,12 @@ class Crew:
             tours[len(tours) * n // count : len(tours) * (n + 1) // count] for n in range(count)
         ]
 
-
-def _outcome(chains: list[Chain]) -> Outcome:
-    tours = [tour for chain in chains for tour in tours_of(chain.search.current)]
-    ends = [c.search.best if c.best_cost < np.inf else c.search.current for c in chains]
-    valid = [tour for solution in ends for tour in tours_of(solution)]
-    broken = any(solution.totals.excess or solution.totals.late for solution in ends)
-    hold = sum(map(hold_of, ends))
-    price = chains[0].search.problem.distances.terms.hold_price
-    cost = sum(solution.totals.cost for solution in ends) - price * hold
-    return Outcome(tours, None if broken else valid, cost, hold)
+    def _gather(self, annealers: list[Annealer]) -> Epoch:
+        """A region that never kept its share of controller time counts with its current tours."""
+        current = [tour for annealer in annealers for tour in tours_of(annealer.current)]
+        bests = [each.best if each.best_cost < np.inf else each.current for each in annealers]
+        broken = any(best.totals.excess_load or best.totals.lateness for best in bests)
+        valid = None if broken else [tour for best in bests for tour in tours_of(best)]
+        hold = sum(map(hold_of, bests))
+        cost = sum(best.totals.cost for best in bests) - self.labels.hold_price * hold
+        return Epoch(current, valid, cost, hold)

@@ -1,20 +1,22 @@
-"""First tours by savings (Clarke and Wright, 1964), among near customers only."""
+"""First tours by savings (Clarke and Wright, 1964), among near customers only.
+
+To go from `a` straight to `b` saves `cost(a, depot) + cost(depot, b) - cost(a, b)`.
+"""
 
 import numpy as np
 
-from vrpsa_cli.methods.search.core.segments import Span, join_spans
-from vrpsa_cli.methods.search.core.solution import Problem
+from vrpsa_cli.methods.search.core.problem import Problem
+from vrpsa_cli.methods.search.core.segments import Segment, join_segments
+from vrpsa_cli.methods.search.params import EPOCHS
 from vrpsa_cli.problem.instance import KINDS
 from vrpsa_cli.problem.plan import Tour
 from vrpsa_cli.routing.links import links
 
-PARTNERS = 30  # for each customer
-
 
 def _main_kind(problem: Problem, needed: int) -> int:
     """The kind that reaches the customers more cheaply, unless the fleet has too few of it."""
-    stops, enough = np.arange(len(problem.stops)), min(needed / 2, problem.fleet.max())
-    kinds = [kind for kind in KINDS if problem.fleet[kind] >= enough]
+    stops, fleet = np.arange(len(problem.stops)), problem.vehicles["available"]
+    kinds = [kind for kind in KINDS if fleet[kind] >= min(needed / 2, fleet.max())]
     return min(
         kinds, key=lambda kind: links(problem.distances, kind, 0 * stops, stops)["cost"].sum()
     )
@@ -26,32 +28,29 @@ def savings_tours(problem: Problem, needed: int) -> list[Tour]:
     At least `needed` vehicles must go. The tours may be more than the fleet has.
     """
     kind = _main_kind(problem, needed)
-    stops, near = np.arange(len(problem.stops)), problem.near[1:, 1 : PARTNERS + 1]
-    out, home = (
-        links(problem.distances, kind, 0 * stops, stops),
-        links(problem.distances, kind, stops, 0 * stops),
-    )
+    max_load = float(problem.vehicles[kind].max_load)
+    stops, near = np.arange(len(problem.stops)), problem.near[1:, 1 : EPOCHS.savings_partners + 1]
+    out = links(problem.distances, kind, 0 * stops, stops)
+    home = links(problem.distances, kind, stops, 0 * stops)
     tails, heads = np.repeat(stops[1:], near.shape[1]), near.ravel()
     between = links(problem.distances, kind, tails, heads)
     saving = home["cost"][tails] + out["cost"][heads] - between["cost"]
     order = np.argsort(-saving, kind="stable")
-    routes = {stop: [stop] for stop in stops[1:].tolist()}  # by first stop, as are the next two
+
+    # A route's stops, load and segment are found under its first stop.
+    routes = {stop: [stop] for stop in stops[1:].tolist()}
     fields = ("demand", "service", "earliest", "latest")
     loads, service, earliest, latest = (problem.stops[field].tolist() for field in fields)
-    spans: list[Span] = list(zip(service, [0.0] * len(stops), earliest, latest))
-    first_of = {stop: stop for stop in routes}  # by last stop
+    segments = list(map(Segment, service, [0.0] * len(stops), earliest, latest))
+    first_of = {stop: stop for stop in routes}  # under its last stop
     for tail, head, time in zip(*(a[order].tolist() for a in (tails, heads, between["time"]))):
         first = first_of.get(tail, head)
-        if (
-            first == head
-            or head not in routes
-            or loads[first] + loads[head] > problem.rules.max_load
-        ):
+        if first == head or head not in routes or loads[first] + loads[head] > max_load:
             continue
-        span, last = join_spans(spans[first], time, spans[head]), routes[head][-1]
-        whole = join_spans(join_spans(spans[0], out[first].time, span), home[last].time, spans[0])
-        if whole[1] == 0:
+        joined, last = join_segments(segments[first], time, segments[head]), routes[head][-1]
+        there = join_segments(segments[0], out[first].time, joined)
+        if join_segments(there, home[last].time, segments[0]).time_warp == 0:
             routes[first] += routes.pop(head)
             first_of[last] = first_of.pop(tail)
-            loads[first], spans[first] = loads[first] + loads[head], span
+            loads[first], segments[first] = loads[first] + loads[head], joined
     return [Tour(kind, route) for route in routes.values()]

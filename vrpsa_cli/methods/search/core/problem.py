@@ -1,0 +1,80 @@
+"""The instance as the kernels read it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from vrpsa_cli.methods.search.params import MOVES, RECREATE, Mode
+from vrpsa_cli.problem.instance import HDV, KINDS
+from vrpsa_cli.routing.dijkstra import CHEAPEST
+from vrpsa_cli.routing.links import Distances
+from vrpsa_cli.routing.router import Router
+from vrpsa_cli.runtime.arrays import Indices, Record, Records
+from vrpsa_cli.runtime.jit import inline, int64
+
+
+class Rules(Record):
+    horizon: float
+    budget: int  # the most controllers on duty
+    handover: float
+    waiting: bool
+    windows: bool  # some stop has one
+    full_scan: bool  # insertion tries every position, and not only those beside near customers
+    rate: float  # a typical cost per unit of time
+    load_rate: float  # a typical cost per unit of load
+
+
+class VehicleData(Record):
+    available: int
+    max_load: float
+    fixed_cost: float
+
+
+class StopData(Record):
+    demand: float
+    service: float
+    earliest: float
+    latest: float
+    remoteness: float  # the cost of driving to it from the depot
+
+
+class Problem(NamedTuple):
+    mode: Mode
+    rules: Rules
+    vehicles: Records[VehicleData]  # [kind]
+    stops: Records[StopData]
+    distances: Distances
+    near: Indices  # [stop, rank]: the nearest customers, itself first
+
+
+def make_problem(router: Router, distances: Distances, near: Indices, mode: Mode) -> Problem:
+    instance = router.instance
+    vehicles = VehicleData.array(len(KINDS))
+    vehicles[:] = [(v.available, v.max_load, v.fixed_cost) for v in instance.vehicle_types]
+
+    stops = StopData.array(len(instance.stops))
+    stops["demand"], stops["service"] = instance.demands, instance.service
+    stops["earliest"] = instance.earliest
+    stops["latest"] = np.minimum(instance.latest, instance.horizon)
+    stops["remoteness"] = router.measure(HDV, CHEAPEST, instance.depot, instance.stops).cost
+
+    rules = Rules.one()
+    rules.horizon, rules.budget = instance.horizon, instance.controllers.peak
+    rules.handover, rules.waiting = instance.handover, instance.waiting
+    rules.windows, rules.full_scan = instance.has_windows, len(stops) <= RECREATE.full_scan_stops
+    rules.rate = instance.rate
+    rules.load_rate = float((stops["remoteness"].mean() or 1.0) / (instance.demands.mean() or 1.0))
+
+    # A flip takes the longer, the more stops a route has. Noise helps only small instances.
+    flip_rate = MOVES.flips_per_route * instance.fewest_vehicles() / len(stops)
+    mode = mode._replace(
+        flip_rate=min(mode.flip_rate, flip_rate) if all(instance.fleet) else 0.0,
+        noise_rate=min(mode.noise_rate, RECREATE.noise_scale / len(stops) ** 2),
+    )
+    return Problem(mode, rules, vehicles, stops, distances, near)
+
+
+@inline
+def stop_at(problem: Problem, node: int) -> int:
+    """The stop that a node of a route stands for. All depot nodes stand for stop 0."""
+    return int64(node if node < len(problem.stops) else 0)

@@ -1,0 +1,179 @@
+"""The search's tuning values. They are internal, and kernels compile them in as constants.
+
+A *rate* is a probability. A *leg* of heat is the mean cost of a leg of the first solution. Costs of
+time are multiples of `Instance.rate`, the instance's typical cost per unit of time.
+"""
+
+from typing import NamedTuple
+
+
+class StrategyParams(NamedTuple):
+    """Which engine `--strategy auto` takes, and how hot a search begins."""
+
+    most_timed: int = 120  # customers, up to which the timed engine works alone
+    most_blended: int = 400  # customers, above which the priced engine works alone
+    priced_share: float = 0.3  # of a blended run, before the timed engine takes over
+    mending_cost: float = 0.004  # the share of its cost that mending a near miss is taken to add
+    warm_heat: float = 0.3  # the factor on the first temperature, after `--start`
+    finishing_heat: float = 0.35  # the factor on the first temperature, after the priced engine
+
+
+class Mode(NamedTuple):
+    """How an annealer treats the controllers, and how much it varies its moves."""
+
+    exact_timing: bool  # routes are timed against each other; else only total hold time is limited
+    adaptive: bool  # penalties follow the search, and insertion draws its weights at random
+    first_penalties: float  # the factor on the penalties' usual start
+    max_hold_weight: float  # the cost of controller time that insertion may draw
+    flip_rate: float  # the highest rate of changing a route's kind of vehicle
+    noise_rate: float  # the highest rate of adding noise to the costs of insertions
+    stay_rate: float  # of working near the last iteration's stop, whose links are still cached
+
+
+STRICT = 100.0  # a factor on the penalties at which rules are all but hard
+TIMED = Mode(
+    exact_timing=True,
+    adaptive=True,
+    first_penalties=1.0,
+    max_hold_weight=3.0,
+    flip_rate=0.15,
+    noise_rate=0.3,
+    stay_rate=0.0,
+)
+RELAXED = TIMED._replace(exact_timing=False, max_hold_weight=1.8)
+PRICED = Mode(
+    exact_timing=False,
+    adaptive=False,
+    first_penalties=STRICT,
+    max_hold_weight=0.0,
+    flip_rate=0.005,
+    noise_rate=0.0,
+    stay_rate=0.99,
+)
+
+
+class MoveParams(NamedTuple):
+    """What an iteration does. Unless it draws another move, it only ruins and recreates."""
+
+    reverse_rate: float = 0.06  # of reversing a whole route
+    tail_rate: float = 0.045  # of exchanging the tails of two routes
+    tail_partners: int = 12  # the nearest customers, among which the other tail begins
+    flips_per_route: float = 1.5  # the rate of flips, times the mean stops of a route
+    repair_rate: float = 0.7  # of ruining and recreating after a flip or a tail swap
+    stay_among: int = 20  # the nearest customers, to one of which a staying iteration moves
+    retime_rate: float = 0.16  # of changing no route, and only timing two AV routes again
+    also_retime_rate: float = 0.1  # of timing one more AV route than those that changed
+
+
+class RuinParams(NamedTuple):
+    mean_removed: float = 7.0  # stops in one iteration
+    longest_string: float = 10.0  # stops from one route
+    split_rate: float = 0.5  # of sparing a run of stops in the middle of a string
+    spare_more_rate: float = 0.9  # of letting that run grow by one more stop
+
+
+class RecreateParams(NamedTuple):
+    blink_rate: float = 0.01  # of overlooking a better position
+    open_rate: float = 0.034  # of giving the first stop a new route, whatever that costs
+    full_scan_stops: int = 90  # up to so many stops, insertion tries every position
+    neighbours: int = 12  # with more stops, the near customers beside which it looks
+    depot_looks: int = 6  # with more stops, the changed routes on whose depot legs it also looks
+    max_time_weight: float = 2.0  # the cost of lateness on cheapest legs that insertion may draw
+    hold_weight_offset: float = 0.3  # the odds of drawing no cost for controller time
+    noise_scale: float = 10.0  # the rate of noise, times the square of the number of stops
+
+
+class PenaltyParams(NamedTuple):
+    """A penalty's scale is a factor on the typical cost per unit of time or of load."""
+
+    first_time_penalty: float = 2.0  # where the penalties on lateness and overload start
+    period: int = 100  # iterations between changes of the penalties
+    step: float = 1.08  # the factor of one change
+    target_valid: float = 0.42  # the share of iterations that should keep loads, and keep times
+    target_within_budget: float = 0.25  # the share of iterations that should keep the budget
+    patience: int = 600  # iterations without a valid solution, after which no penalty falls
+    load_divisor: float = 10.0  # the inverse of the scale of the penalty on excess load
+    time_scale: float = 50.0  # of the penalty on lateness
+    lowest: float = 0.02  # a penalty's floor, as a factor on its scale
+    highest: float = 1e4  # a penalty's ceiling, as a factor on its scale
+    day_parts: int = 12  # equal parts of the horizon, each with its own weight on overload
+    weight_period: int = 10  # iterations between changes of those weights
+    weight_step: float = 0.23  # what a part's weight gains while it is overloaded
+    weight_fade: float = 0.02  # the share of its gains that a weight loses in each period
+
+
+class Heat(NamedTuple):
+    """The temperatures of one cooling, in legs."""
+
+    hot: float
+    cold: float
+
+
+class TimedParams(NamedTuple):
+    beam: int = 6  # labels that timing expands at each stop
+    tiny_beam: int = 192  # labels that timing expands at each stop of a tiny instance
+    greedy_tries: int = 20  # at a first solution; one fails if a route lacks a leg
+    first_plan_iterations: int = 2_000  # the most to make it valid, on top of any limit
+    cycle_length: int = 370  # iterations per customer in one cycle
+    cooler_above: int = 70  # customers, above which temperatures fall with their root
+    exploring_share: float = 0.67  # of the run, before cycles start from the best plan
+    full_heat: Heat = Heat(0.65, 0.025)  # of a cycle with exact timing throughout
+    relaxed_heat: Heat = Heat(0.6, 0.065)  # of the relaxed part of a cycle
+    finishing_heat: Heat = Heat(0.05, 0.013)  # of the timed part that follows it
+    best_heat: Heat = Heat(0.17, 0.013)  # of a cycle that starts from the best plan
+    relaxed_rate: float = 0.95  # of an exploring cycle having a relaxed part
+    relaxed_length: float = 0.55  # the relaxed part's share of a cycle's iterations
+    finishing_length: float = 0.45  # the timed part's share of a cycle's iterations
+    relaxed_time_share: float = 0.6  # the most that a relaxed part takes of the rest of the run
+    relax_twice_rate: float = 0.3  # of running the relaxed part twice
+    anchor_rate: float = 0.6  # of limiting it to the hold time of the best plan
+    least_supply_share: float = 0.555  # of the controllers' time, to which it is limited otherwise
+    hold_spread: tuple[float, float] = (0.03, 0.09)  # mu and sigma of a factor on that limit
+    speedup_spread: float = 0.5  # sigma of the lognormal cost of saving time by faster legs
+    overload_penalty: float = 0.6  # when the timed part begins
+    load_factor: float = 1.6  # its least penalty on load, as a factor on the relaxed part's
+
+
+class PricedParams(NamedTuple):
+    """Work on schedules is measured in epochs: 1 takes as long as one epoch of annealing."""
+
+    heat: Heat = Heat(1.3, 0.03)  # of the one cooling, which spans all epochs
+    nearest: int = 100  # customers that each stop knows
+    savings_partners: int = 30  # near customers that savings may put after each customer
+    region_routes: int = 4  # the fewest routes for which a thread gets a region
+    epoch_length: int = 25  # iterations per customer in one epoch
+    fewest_epochs: int = 8
+    most_epochs: int = 64
+    pace: int = 70_000  # iterations that a second is taken to hold
+    iterations_per_shift: int = 20  # that take as long as one move of the timetable
+    shifting_work: float = 0.6  # the most for moving routes in one schedule, in epochs
+    tracing_work: float = 0.3  # for the rest of one schedule, in epochs
+    schedule_share: float = 0.16  # of the run, for schedules that are not due anyway
+    schedule_period: int = 20  # epochs between due schedules, so that Ctrl-C loses little
+    early_gain: float = 0.02  # the gain that merits a schedule, times the share of the run left
+    near_limit: tuple[float, float] = (0.9, 1.08)  # hold times that merit one, over the limit
+    reassigning_cost: float = 0.02  # the share of cost that handing clashes to HDVs is taken to add
+    reassigning_choices: int = 12  # the routes that clash most, of which an HDV takes one
+    reassigning_shifts: int = 100  # the fewest moves of the timetable after each such route
+    near_miss: float = 0.005  # the share of hold time above the budget that timing may mend
+    reprice_step: float = 0.05  # the relative change of the price for which paths are made anew
+
+
+class ControllerPriceParams(NamedTuple):
+    """`priced/controller_price.py` has the formulas."""
+
+    gain: float = 0.4  # of the price, per unit of the logarithm of hold time over its limit
+    least_ratio: float = 0.6  # of hold time to its limit; a lower one counts as this
+    hot_room: float = 0.15  # the share by which hot tours may pass the target, as they will shorten
+    penalty_increase: float = 1.4  # the factor on the excess penalty, in an epoch with excess
+    firm_from: float = 0.6  # the share of the run that is left when such increases begin
+    urgent_from: float = 0.15  # the share of the run that is left when they count three times
+    highest: float = 1e3  # the ceiling of the price and of the excess penalty
+    target_increase: float = 0.04  # the share by which the target rises after an easy schedule
+    target_decrease: float = 0.5  # the factor on the root of the overload, after a failed one
+    kept_after_failure: tuple[float, float] = (0.7, 0.995)  # the least and the most of the target
+
+
+STRATEGY, MOVES, RUIN, RECREATE = StrategyParams(), MoveParams(), RuinParams(), RecreateParams()
+PENALTIES, CYCLES, EPOCHS = PenaltyParams(), TimedParams(), PricedParams()
+CONTROLLER_PRICE = ControllerPriceParams()
