@@ -13,7 +13,7 @@ from vrpsa_cli.problem.result import Result, Route
 from vrpsa_cli.problem.visits import leaves_of, services, waits
 
 
-class Event(NamedTuple):
+class DispatchEvent(NamedTuple):
     """A row of the sheet, before the clock times."""
 
     vehicle: str
@@ -47,8 +47,10 @@ def write_dispatch(path: Path, instance: Instance, result: Result) -> None:
     assignments = assign_controllers(instance, result_plan(instance, result))
     for task in sorted(assignments, key=lambda task: (task.controller, task.start)):
         vehicle = names[task.route - 1]
-        events.append(Event(vehicle, "control", None, None, task.controller, task.start, task.end))
-    rows: list[list[object]] = [[*Event._fields, "start_clock", "end_clock"]]
+        events.append(
+            DispatchEvent(vehicle, "control", None, None, task.controller, task.start, task.end)
+        )
+    rows: list[list[object]] = [[*DispatchEvent._fields, "start_clock", "end_clock"]]
     rows += [[*e, clock(instance, e.start), clock(instance, e.end)] for e in events]
     if instance.has_windows:
         windows = {customer.id: customer.window for customer in instance.customers}
@@ -61,10 +63,10 @@ def write_dispatch(path: Path, instance: Instance, result: Result) -> None:
     write_atomically(path, csv_text(rows))
 
 
-def _day(instance: Instance, name: str, route: Route) -> Iterator[Event]:
+def _day(instance: Instance, name: str, route: Route) -> Iterator[DispatchEvent]:
     served = list(filter(None, services(instance, route)))
     events = [
-        Event(
+        DispatchEvent(
             name,
             "serve",
             s.customer.id,
@@ -76,7 +78,7 @@ def _day(instance: Instance, name: str, route: Route) -> Iterator[Event]:
         for s in served
     ]
     for service, start, end in waits(instance, route, served):
-        events.append(Event(name, "wait", service.customer.id, start=tidy(start), end=end))
-    yield Event(name, "depart", start=route.times[0])
+        events.append(DispatchEvent(name, "wait", service.customer.id, start=tidy(start), end=end))
+    yield DispatchEvent(name, "depart", start=route.times[0])
     yield from sorted(events, key=lambda event: event.start or 0.0) if instance.waiting else events
-    yield Event(name, "return", start=leaves_of(route)[-1])
+    yield DispatchEvent(name, "return", start=leaves_of(route)[-1])

@@ -18,14 +18,14 @@ MAX_ROWS = 100_000  # far more than a list of stops may have
 _END = "\0"  # no text file holds it
 
 
-class Row(NamedTuple):
+class SheetRow(NamedTuple):
     place: str  # such as "line 3"
     cells: list[str]
 
 
 class Sheet(NamedTuple):
     name: str  # empty for a CSV
-    rows: list[Row]  # those that are not empty
+    rows: list[SheetRow]  # those that are not empty
     fault: InputError | None = None  # why they end early
 
 
@@ -43,7 +43,7 @@ def read_sheets(path: Path) -> list[Sheet]:
 
 def _read_csv(text: str, delimiter: str) -> Sheet:
     reader = csv.reader(StringIO(f"{text}\n{_END}"), delimiter=delimiter, skipinitialspace=True)
-    rows, line = list[Row](), 1
+    rows, line = list[SheetRow](), 1
     try:
         for cells in reader:
             if cells == [_END] or len(rows) > MAX_ROWS:
@@ -51,7 +51,7 @@ def _read_csv(text: str, delimiter: str) -> Sheet:
             if any(_swallows_rows(cell, delimiter) for cell in cells):
                 raise csv.Error("a quote is not closed")
             if any(cells := [cell.strip() for cell in cells]):
-                rows.append(Row(f"line {line}", cells))
+                rows.append(SheetRow(f"line {line}", cells))
             line = reader.line_num + 1
     except csv.Error as error:
         cause = "a quote is not closed" if "field limit" in str(error) else error
@@ -88,14 +88,14 @@ def _read_workbook(path: Path) -> list[Sheet]:
         raise InputError(f"not a valid .xlsx workbook: {cause}") from None
 
 
-def _rows(sheet: Any) -> Iterator[Row]:
+def _rows(sheet: Any) -> Iterator[SheetRow]:
     sheet.reset_dimensions()  # some programs state too few rows
     kept = 0
     for number, row in enumerate(sheet.iter_rows(), 1):
         if number > 2**20:
             raise InputError(f"sheet {sheet.title!r} has more rows than a workbook can")
         if any(cells := [_text(cell) for cell in row]):
-            yield Row(f"sheet {sheet.title!r}, row {number}", cells)
+            yield SheetRow(f"sheet {sheet.title!r}, row {number}", cells)
             kept += 1
             if kept > MAX_ROWS:
                 return

@@ -15,7 +15,7 @@ from vrpsa_cli.models.walk import Block, add_rows
 from vrpsa_cli.problem.instance import Interval
 
 
-class Hold(NamedTuple):
+class HoldVariables(NamedTuple):
     """A time on ordinary roads that a vehicle may spend, in model variables."""
 
     vehicle: int
@@ -24,7 +24,9 @@ class Hold(NamedTuple):
     used: Any
 
 
-def overlaps(model: Block, pairs: list[tuple[Hold, Any, Any]], horizon: float) -> list[Any]:
+def overlaps(
+    model: Block, pairs: list[tuple[HoldVariables, Any, Any]], horizon: float
+) -> list[Any]:
     """c8 to c11 and c14 to c17: for each hold and interval, a sum that is 2 if they overlap."""
     model.alpha = pyo.Var(range(len(pairs)), domain=pyo.Binary)
     model.beta = pyo.Var(range(len(pairs)), domain=pyo.Binary)
@@ -36,7 +38,7 @@ def overlaps(model: Block, pairs: list[tuple[Hold, Any, Any]], horizon: float) -
 
 
 def time_slots(
-    model: Block, holds: list[Hold], slots: list[Interval], budget: int, horizon: float
+    model: Block, holds: list[HoldVariables], slots: list[Interval], budget: int, horizon: float
 ) -> None:
     """c12, in its tight form, and c13: a vehicle holds every slot that it touches."""
     vehicles = sorted({hold.vehicle for hold in holds})
@@ -49,14 +51,14 @@ def time_slots(
     add_rows(model, "slot_budget", (count <= budget for count in counts))
 
 
-def controllers(model: Block, holds: list[Hold], budget: int, horizon: float) -> None:
+def controllers(model: Block, holds: list[HoldVariables], budget: int, horizon: float) -> None:
     """Section 5.1: each hold has a controller, and two that overlap have different ones."""
     model.controls = pyo.Var(range(budget), range(len(holds)), domain=pyo.Binary)
     take_controller(model, holds, budget)
     one_at_a_time(model, holds, budget, horizon)
 
 
-def take_controller(model: Block, holds: list[Hold], budget: int) -> None:
+def take_controller(model: Block, holds: list[HoldVariables], budget: int) -> None:
     """frp1:extra, which the printed c18 lacks: a road in use takes exactly one controller."""
     rows = (
         sum(model.controls[b, at] for b in range(budget)) == hold.used
@@ -65,7 +67,7 @@ def take_controller(model: Block, holds: list[Hold], budget: int) -> None:
     add_rows(model, "take_controller", rows)
 
 
-def one_at_a_time(model: Block, holds: list[Hold], budget: int, horizon: float) -> None:
+def one_at_a_time(model: Block, holds: list[HoldVariables], budget: int, horizon: float) -> None:
     """c18 and frp1:c7, for each controller."""
     by_vehicle = defaultdict(list)
     for at, hold in enumerate(holds):
@@ -80,7 +82,9 @@ def one_at_a_time(model: Block, holds: list[Hold], budget: int, horizon: float) 
     add_rows(model, "one_at_a_time", rows)
 
 
-def avoid_periods(model: Block, holds: list[Hold], periods: list[Interval], horizon: float) -> None:
+def avoid_periods(
+    model: Block, holds: list[HoldVariables], periods: list[Interval], horizon: float
+) -> None:
     """Appendix C: no ordinary road is used while other routes hold every controller."""
     pairs = [(hold, start, end) for hold in holds for start, end in periods]
     sums = overlaps(model, pairs, horizon)

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import pyomo.environ as pyo
 
 from vrpsa_cli.models import budget
-from vrpsa_cli.models.budget import Hold
+from vrpsa_cli.models.budget import HoldVariables
 from vrpsa_cli.models.fleet import decode_fleet, fleet_model, seat
-from vrpsa_cli.models.layers import NO_ROAD, SINK, SOURCE, Arc, Vertex, layered_graph
+from vrpsa_cli.models.layers import NO_ROAD, SINK, SOURCE, FlowArc, Vertex, layered_graph
 from vrpsa_cli.models.walk import Block, Walk, add_rows, start_walk, total
 from vrpsa_cli.problem.instance import AV, Instance, Interval
 from vrpsa_cli.problem.plan import Plan, TimedRoute
@@ -82,17 +82,17 @@ class Layered:
             for block, walk, path, route in zip(model.vehicle.values(), model.walks, paths, routes):
                 start_walk(block, walk, path, route.stops if route else [])
 
-    def _lift(self, route: TimedRoute) -> list[Arc]:
+    def _lift(self, route: TimedRoute) -> list[FlowArc]:
         """The route's arcs if it climbs a layer at each customer, for as long as it can."""
         instance, waiting = self.instance, list(route.stops)
         layer, node = 0, instance.depot
-        arcs = [Arc(SOURCE, (0, node), NO_ROAD)]
+        arcs = [FlowArc(SOURCE, (0, node), NO_ROAD)]
         for edge in [*route.edges.tolist(), None]:
             while waiting and instance.stops[waiting[0]] == node and layer + 1 < self.layers:
-                arcs.append(Arc((layer, node), (layer + 1, node), NO_ROAD))
+                arcs.append(FlowArc((layer, node), (layer + 1, node), NO_ROAD))
                 layer, waiting = layer + 1, waiting[1:]
             head = SINK if edge is None else (layer, int(instance.network.head[edge]))
-            arcs.append(Arc((layer, node), head, NO_ROAD if edge is None else edge))
+            arcs.append(FlowArc((layer, node), head, NO_ROAD if edge is None else edge))
             node = head[1]
         return arcs
 
@@ -141,9 +141,9 @@ def timestamps(block: Block, walk: Walk) -> None:
     add_rows(block, "duration", [driving <= block.t[SINK] - block.t[SOURCE]])
 
 
-def _holds(block: Block, walk: Walk, number: int) -> list[Hold]:
+def _holds(block: Block, walk: Walk, number: int) -> list[HoldVariables]:
     return [
-        Hold(number, block.t[arc.tail], block.t[arc.head], block.x[at])
+        HoldVariables(number, block.t[arc.tail], block.t[arc.head], block.x[at])
         for at, arc in walk.roads
         if walk.instance.needs_controller[walk.kind, arc.edge]
     ]

@@ -13,13 +13,13 @@ SINK: Vertex = (-1, 1)
 NO_ROAD = -1
 
 
-class Arc(NamedTuple):
+class FlowArc(NamedTuple):
     tail: Vertex
     head: Vertex
     edge: int  # the road that it copies, or NO_ROAD
 
 
-def layered_graph(instance: Instance, kept: Flags, stops: list[int], layers: int) -> list[Arc]:
+def layered_graph(instance: Instance, kept: Flags, stops: list[int], layers: int) -> list[FlowArc]:
     """The arcs over the `kept` edges.
 
     The source is a copy of the depot with its own roads out, so even on the base layer a route can
@@ -29,11 +29,11 @@ def layered_graph(instance: Instance, kept: Flags, stops: list[int], layers: int
     edges = np.flatnonzero(kept & (net.tail != net.head))
     roads = list(zip(net.tail[edges].tolist(), net.head[edges].tolist(), edges.tolist()))
     homes = sorted(set(instance.stops[stops].tolist()))
-    arcs = [Arc(SOURCE, (0, depot), NO_ROAD)]
-    arcs += [Arc(SOURCE, (0, head), edge) for tail, head, edge in roads if tail == depot]
+    arcs = [FlowArc(SOURCE, (0, depot), NO_ROAD)]
+    arcs += [FlowArc(SOURCE, (0, head), edge) for tail, head, edge in roads if tail == depot]
     for layer in range(layers):
-        arcs += [Arc((layer, tail), (layer, head), edge) for tail, head, edge in roads]
-        arcs.append(Arc((layer, depot), SINK, NO_ROAD))
+        arcs += [FlowArc((layer, tail), (layer, head), edge) for tail, head, edge in roads]
+        arcs.append(FlowArc((layer, depot), SINK, NO_ROAD))
         if layer + 1 < layers:
-            arcs += [Arc((layer, home), (layer + 1, home), NO_ROAD) for home in homes]
+            arcs += [FlowArc((layer, home), (layer + 1, home), NO_ROAD) for home in homes]
     return arcs

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyomo.environ as pyo
 
-from vrpsa_cli.models.budget import Hold, controllers
+from vrpsa_cli.models.budget import HoldVariables, controllers
 from vrpsa_cli.models.walk import Block, add_rows, chosen
 from vrpsa_cli.problem.instance import AV, Instance
 from vrpsa_cli.problem.plan import Plan, TimedRoute, holds, nonstop_route, stretches
@@ -38,7 +38,9 @@ class Pairwise:
         self.durations(model, runs)
         self.no_gaps(model)
         held = [
-            Hold(m, model.enter[m, at], model.leave[m, at], 1) for m, at in keys if runs[m][at][2]
+            HoldVariables(m, model.enter[m, at], model.leave[m, at], 1)
+            for m, at in keys
+            if runs[m][at][2]
         ]
         controllers(model, held, instance.controllers.peak, horizon)
         model.objective, model.has_times = pyo.Objective(expr=0), True

@@ -13,7 +13,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from vrpsa_cli.models.fleet import busy_vehicles, decode_fleet, fleet_model, seat
-from vrpsa_cli.models.layers import NO_ROAD, SINK, SOURCE, Arc
+from vrpsa_cli.models.layers import NO_ROAD, SINK, SOURCE, FlowArc
 from vrpsa_cli.models.standing import StopTicks, add_standing, decode_standing
 from vrpsa_cli.models.walk import Block, Walk, add_rows, start_walk
 from vrpsa_cli.problem.instance import AV, Instance
@@ -98,7 +98,7 @@ class TimeExpanded:
         """An HDV gains nothing by it, unless there are windows."""
         return kind == AV or self.instance.has_windows
 
-    def _graph(self, kind: int) -> list[Arc]:
+    def _graph(self, kind: int) -> list[FlowArc]:
         """Only pairs that can be reached from the depot, and left for it in time, have arcs."""
         net, depot = self.instance.network, self.instance.depot
         roads = defaultdict(list)
@@ -107,21 +107,21 @@ class TimeExpanded:
         departures = range(self.end + 1 if self._may_leave_late(kind) else 1)
         stops = self.stop_ticks.values()
         standing = {stop.node for stop in stops if stop.service or self.instance.waiting}
-        arcs = [Arc(SOURCE, (time, depot), NO_ROAD) for time in departures]
+        arcs = [FlowArc(SOURCE, (time, depot), NO_ROAD) for time in departures]
         reached = defaultdict(set, {time: {depot} for time in departures})
         for time in range(self.end + 1):
             for node in sorted(reached[time]):
                 if node == depot:
-                    arcs.append(Arc((time, node), SINK, NO_ROAD))
+                    arcs.append(FlowArc((time, node), SINK, NO_ROAD))
                 if (
                     node in standing
                     and time + 0.5 + self.reach[kind, 1, node] / self.tick < self.end
                 ):
-                    arcs.append(Arc((time, node), (time + 1, node), NO_ROAD))
+                    arcs.append(FlowArc((time, node), (time + 1, node), NO_ROAD))
                     reached[time + 1].add(node)
                 for head, edge, last, low, high in roads[node]:
                     for arrival in range(time + low, min(time + high, last) + 1):
-                        arcs.append(Arc((time, node), (arrival, head), edge))
+                        arcs.append(FlowArc((time, node), (arrival, head), edge))
                         reached[arrival].add(head)
         return arcs
 
@@ -157,7 +157,7 @@ class TimeExpanded:
             for key, variable in block.starts.items():
                 variable.value = int(key in starts)
 
-    def _lift(self, route: TimedRoute) -> list[Arc]:
+    def _lift(self, route: TimedRoute) -> list[FlowArc]:
         arcs, last = [], SOURCE
         nodes = nodes_of(self.instance, route.edges)
         for edge, node, *span in zip(
@@ -165,9 +165,9 @@ class TimeExpanded:
         ):
             arrival, leave = (whole_ticks(time, self.tick) for time in span)
             for time in range(arrival, leave + 1):
-                arcs.append(Arc(last, (time, node), edge if time == arrival else NO_ROAD))
+                arcs.append(FlowArc(last, (time, node), edge if time == arrival else NO_ROAD))
                 last = time, node
-        return [*arcs, Arc(last, SINK, NO_ROAD)]
+        return [*arcs, FlowArc(last, SINK, NO_ROAD)]
 
 
 def fitting_roads(instance: Instance, kind: int, reach: Floats) -> Flags:

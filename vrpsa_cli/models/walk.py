@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from vrpsa_cli.models.layers import NO_ROAD, SINK, SOURCE, Arc, Vertex
+from vrpsa_cli.models.layers import NO_ROAD, SINK, SOURCE, FlowArc, Vertex
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.plan import TimedRoute, nonstop_route
 
@@ -26,7 +26,7 @@ class Walk:
 
     instance: Instance
     kind: int
-    arcs: list[Arc]
+    arcs: list[FlowArc]
     stops: list[int]
 
     @cached_property
@@ -42,7 +42,7 @@ class Walk:
         return sorted({end for arc in self.arcs for end in arc[:2]})
 
     @cached_property
-    def roads(self) -> list[tuple[int, Arc]]:
+    def roads(self) -> list[tuple[int, FlowArc]]:
         return [(at, arc) for at, arc in enumerate(self.arcs) if arc.edge != NO_ROAD]
 
     @staticmethod
@@ -126,9 +126,9 @@ def chosen(variable: Any) -> bool:
     return bool((variable.value or 0) > 0.5)
 
 
-def follow(block: Block, walk: Walk) -> list[Arc]:
+def follow(block: Block, walk: Walk) -> list[FlowArc]:
     """The arcs of the flow, from the source to the sink."""
-    path, vertex = list[Arc](), SOURCE
+    path, vertex = list[FlowArc](), SOURCE
     while vertex != SINK and len(path) <= len(walk.arcs):
         path.append(next(walk.arcs[at] for at in walk.out_of[vertex] if chosen(block.x[at])))
         vertex = path[-1].head
@@ -148,7 +148,7 @@ def decode_walk(block: Block, walk: Walk, time_at: TimeAt) -> TimedRoute:
     return nonstop_route(walk.instance, walk.kind, served, edges, np.array(times, dtype=np.float64))
 
 
-def start_walk(block: Block, walk: Walk, arcs: list[Arc], stops: list[int]) -> None:
+def start_walk(block: Block, walk: Walk, arcs: list[FlowArc], stops: list[int]) -> None:
     """Sets a walk as the block's warm start."""
     used = set(arcs)
     for at, arc in enumerate(walk.arcs):

@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from vrpsa_cli.problem.instance import AV, KINDS, Instance
-from vrpsa_cli.routing.heap import Entry, Heap, pop, push
+from vrpsa_cli.routing.heap import Heap, HeapEntry, pop, push
 from vrpsa_cli.runtime.arrays import Floats, Indices, Int32, Record, Records
 from vrpsa_cli.runtime.jit import inline, inner, int64, kernel
 
@@ -83,7 +83,7 @@ def _adjacency(instance: Instance, road_cost: Floats, kind: int, way: int) -> Ad
 
 def make_tree(instance: Instance) -> Tree:
     net = instance.network
-    nodes, heap = len(net.ids), Entry.array(len(net.tail) + 2)
+    nodes, heap = len(net.ids), HeapEntry.array(len(net.tail) + 2)
     return Tree(Branch.array(nodes), Stamp.one(), heap, np.zeros(nodes, np.int32))
 
 

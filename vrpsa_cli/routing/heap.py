@@ -6,12 +6,12 @@ from vrpsa_cli.runtime.arrays import Record, Records
 from vrpsa_cli.runtime.jit import inline
 
 
-class Entry(Record):
+class HeapEntry(Record):
     key: float  # the least comes out first
     index: int  # of the caller's item
 
 
-Heap: TypeAlias = Records[Entry]
+Heap: TypeAlias = Records[HeapEntry]
 
 
 @inline

@@ -78,7 +78,7 @@ class Leg(Record):
     detail: Int32
 
 
-class Store(Record):
+class Pools(Record):
     horizon: float
     rate: float  # a typical cost per unit of time
     detail: int  # the least that a leg gets
@@ -92,7 +92,7 @@ class Store(Record):
 
 
 class Legs(NamedTuple):
-    store: Store
+    store: Pools
     lookup: Indices  # a hash table of positions in `legs`; NO_LEG where it is empty
     legs: Records[Leg]
     options: Records[Option]
@@ -116,7 +116,7 @@ def make_legs(router: Router) -> Legs:
     roads["low"], roads["high"] = instance.road_time[:, 0], instance.road_time[:, 1]
     roads["time"] = np.clip(net.time, roads["low"], roads["high"])
     roads["held"] = instance.needs_controller
-    store = Store.one()
+    store = Pools.one()
     store.horizon, store.rate, store.detail = instance.horizon, instance.rate, COMPLETE
     store.legs, store.stretches = NO_LEG + 1, size
     store.hdv_walks = instance.has_windows and not instance.waiting

@@ -11,7 +11,7 @@ import numpy as np
 
 from vrpsa_cli.problem.instance import AV, Instance
 from vrpsa_cli.routing.dijkstra import NONE
-from vrpsa_cli.routing.heap import Entry, Heap, pop, push
+from vrpsa_cli.routing.heap import Heap, HeapEntry, pop, push
 from vrpsa_cli.routing.labels import (
     RELEASED,
     Label,
@@ -89,7 +89,7 @@ def make_timer(instance: Instance) -> Timer:
     day = DayRules.one()
     day.standing, day.waiting = instance.has_standing, instance.waiting
     day.handover, day.blur = instance.handover, 1e-11 * instance.horizon
-    labels, heap = Label.array(MAX_LABELS), Entry.array(MAX_LABELS + 1)
+    labels, heap = Label.array(MAX_LABELS), HeapEntry.array(MAX_LABELS + 1)
     return Timer(Query.one(), day, labels, Position.array(len(instance.stops) + 2), heap)
 
 

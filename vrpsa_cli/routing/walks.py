@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpsa_cli.routing.dijkstra import NONE, Adjacency, Arc, Tree
-from vrpsa_cli.routing.heap import Entry, Heap, pop, push
+from vrpsa_cli.routing.heap import Heap, HeapEntry, pop, push
 from vrpsa_cli.runtime.arrays import Int32, Record, Records
 from vrpsa_cli.runtime.jit import inline, inner, int64
 
 MAX_STEPS = 12_000
 
 
-class Step(Record):
+class WalkStep(Record):
     """A walk, stored as its last edge and the walk before that."""
 
     cost: float
@@ -45,7 +45,7 @@ class Limits(Record):
 
 class Walks(NamedTuple):
     limits: Limits
-    steps: Records[Step]
+    steps: Records[WalkStep]
     visits: Records[Visit]  # [node]
     heap: Heap
 
@@ -53,11 +53,13 @@ class Walks(NamedTuple):
 def make_walks(nodes: int, most: int, slack: float) -> Walks:
     limits = Limits.one()
     limits.most, limits.slack = most, slack
-    return Walks(limits, Step.array(MAX_STEPS), Visit.array(nodes), Entry.array(MAX_STEPS + 1))
+    return Walks(
+        limits, WalkStep.array(MAX_STEPS), Visit.array(nodes), HeapEntry.array(MAX_STEPS + 1)
+    )
 
 
 @inline
-def _holds_within(steps: Records[Step], inside: int, outside: int, slack: float) -> bool:
+def _holds_within(steps: Records[WalkStep], inside: int, outside: int, slack: float) -> bool:
     """Whether each hold of one walk lies within a hold of the other, give or take `slack`."""
     while inside != NONE and steps[inside].until > 0:
         hold = steps[inside]
@@ -72,7 +74,7 @@ def _holds_within(steps: Records[Step], inside: int, outside: int, slack: float)
 
 
 @inline
-def _dominated(steps: Records[Step], visit: Visit, index: int, slack: float) -> bool:
+def _dominated(steps: Records[WalkStep], visit: Visit, index: int, slack: float) -> bool:
     """Steps are kept in order of cost, so any kept one of equal time and fewer holds wins."""
     rival = int64(visit.latest)
     while rival != NONE:
@@ -84,7 +86,7 @@ def _dominated(steps: Records[Step], visit: Visit, index: int, slack: float) -> 
 
 
 @inline
-def _extend(steps: Records[Step], parent: int, arc: Arc, index: int) -> None:
+def _extend(steps: Records[WalkStep], parent: int, arc: Arc, index: int) -> None:
     before, step = steps[parent], steps[index]
     step.cost, step.time = before.cost + arc.cost, before.time + arc.time
     step.node, step.edge, step.parent = arc.node, arc.edge, parent

@@ -22,7 +22,7 @@ class Part(Record):
     end: Int32
 
 
-class Span(Record):
+class SlotSpan(Record):
     """The slots that a hold touches at no delay."""
 
     start: Int32
@@ -31,7 +31,7 @@ class Span(Record):
 
 class Board(NamedTuple):
     parts: Records[Part]
-    spans: Records[Span]
+    spans: Records[SlotSpan]
     routes: Indices  # route `t` has the parts `routes[t]` to `routes[t + 1]`
     usage: Indices  # [slot]: controllers in use
     weights: Indices  # [slot]

@@ -9,7 +9,7 @@ from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.plan import Plan
 from vrpsa_cli.runtime.clock import Clock
 from vrpsa_cli.scheduling.shifting import Movable
-from vrpsa_cli.scheduling.slots import Board, Part, Span, book, place
+from vrpsa_cli.scheduling.slots import Board, Part, SlotSpan, book, place
 
 SLOTS = 8_000, 64_000  # in the horizon: the fewest and the most
 SLOTS_PER_HOLD = 150  # of one controller; rounding costs each hold about one
@@ -42,7 +42,10 @@ class Timetable:
     def _lay_out(self, instance: Instance, slots: int) -> Board:
         sizes = [len(route.least) for route in self.routes]
         firsts = np.cumsum([0, *sizes])
-        parts, spans = Part.array(firsts[-1]), Span.array(sum(len(t.holds) for t in self.routes))
+        parts, spans = (
+            Part.array(firsts[-1]),
+            SlotSpan.array(sum(len(t.holds) for t in self.routes)),
+        )
         made = 0
         for first, route in zip(firsts, self.routes):
             own, held = (

@@ -24,7 +24,7 @@ class Step(Record):
     held: bool
 
 
-class Vehicle(Record):
+class VehicleState(Record):
     first: int  # its steps
     end: int
     at: int  # the next one
@@ -42,7 +42,7 @@ class Day(Record):
 
 class Fleet(NamedTuple):
     steps: Records[Step]
-    vehicles: Records[Vehicle]
+    vehicles: Records[VehicleState]
     departures: Floats  # [vehicle]
     calls: Heap  # of vehicles, by the time of their call
     free: Heap  # of controllers, by the time from which they are free
@@ -52,7 +52,9 @@ class Fleet(NamedTuple):
 
 
 @inline
-def _drive_on(fleet: Fleet, vehicle: Vehicle, factors: Floats, day: Day, guided: bool) -> float:
+def _drive_on(
+    fleet: Fleet, vehicle: VehicleState, factors: Floats, day: Day, guided: bool
+) -> float:
     """Goes on until the vehicle needs a new controller, or is home. Returns its latest release."""
     release = vehicle.time if guided else -np.inf
     while vehicle.at < vehicle.end:

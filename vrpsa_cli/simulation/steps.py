@@ -8,32 +8,32 @@ import numpy as np
 from vrpsa_cli.problem.instance import VEHICLES, Instance
 from vrpsa_cli.problem.result import Result, Route
 from vrpsa_cli.problem.visits import leaves_of, services
-from vrpsa_cli.routing.heap import Entry
-from vrpsa_cli.simulation.replay import Fleet, Step, Vehicle
+from vrpsa_cli.routing.heap import HeapEntry
+from vrpsa_cli.simulation.replay import Fleet, Step, VehicleState
 
-Row = tuple[float, float, float, float, int, bool]  # the fields of a step
+StepFields = tuple[float, float, float, float, int, bool]  # the fields of a step
 ANY_TIME = -np.inf
 
 
 def lay_out(instance: Instance, result: Result) -> Fleet:
     factors = count()
     rows = [list(_steps(instance, route, factors)) for route in result.routes]
-    steps, vehicles = Step.array(sum(map(len, rows))), Vehicle.array(len(rows))
+    steps, vehicles = Step.array(sum(map(len, rows))), VehicleState.array(len(rows))
     steps[:] = [row for route in rows for row in route]
     ends = np.cumsum([0, *map(len, rows)])
     vehicles["first"], vehicles["end"] = ends[:-1], ends[1:]
     departures = np.array([route.times[0] for route in result.routes], dtype=np.float64)
-    heaps = Entry.array(len(rows) + 2), Entry.array(len(rows) + 2)
+    heaps = HeapEntry.array(len(rows) + 2), HeapEntry.array(len(rows) + 2)
     rules = instance.handover, instance.horizon, instance.grace
     return Fleet(steps, vehicles, departures, *heaps, *map(float, rules))
 
 
-def _steps(instance: Instance, route: Route, factors: Iterator[int]) -> Iterator[Row]:
+def _steps(instance: Instance, route: Route, factors: Iterator[int]) -> Iterator[StepFields]:
     edges, leaves = instance.network.edges_along(route.nodes), leaves_of(route)
     held = instance.needs_controller[VEHICLES.index(route.vehicle), edges].tolist()
     served, visit = list(filter(None, services(instance, route))), 0
 
-    def leg(first: int, last: int) -> Iterator[Row]:
+    def leg(first: int, last: int) -> Iterator[StepFields]:
         factor = next(factors)
         for needs, roads in groupby(range(first, last), key=held.__getitem__):
             length = sum(route.times[road + 1] - leaves[road] for road in roads)

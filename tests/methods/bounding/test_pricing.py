@@ -8,9 +8,9 @@ from pytest import approx
 
 from tests.helpers import new_run, random_instance
 from vrpsa_cli.methods.bounding import legs
-from vrpsa_cli.methods.bounding.partition import Column, Partitioner
+from vrpsa_cli.methods.bounding.partition import PartitionColumn, Partitioner
 from vrpsa_cli.methods.bounding.pricer import Pricer, Prices
-from vrpsa_cli.methods.bounding.rows import Routes, Row, Rows
+from vrpsa_cli.methods.bounding.rows import MasterRow, Routes, Rows
 from vrpsa_cli.methods.bounding.warm_up import prepare_pricing
 from vrpsa_cli.problem.instance import AV, HDV
 
@@ -75,8 +75,8 @@ def test_pricing_and_enumeration_agree_with_brute_force(seed):
     cost, time, _ = legs.walks_between(run.router, HDV, 0.0, 0.0)
     reduced = cost - np.append(0, rng.uniform(0, 9, 5))[:, None]
     triples = [tuple(rng.choice(5, 3, replace=False) + 1) for _ in range(70)]
-    cuts = Rows([Row(s, 1, False, memory=(*s, rng.integers(1, 6))) for s in triples], 6)
-    full = Rows([Row(s, 1, False, memory=(1, 2, 3, 4, 5)) for s in triples], 6)
+    cuts = Rows([MasterRow(s, 1, False, memory=(*s, rng.integers(1, 6))) for s in triples], 6)
+    full = Rows([MasterRow(s, 1, False, memory=(1, 2, 3, 4, 5)) for s in triples], 6)
     penalties = rng.uniform(0, 0.1, 70)
     routes = list(every_route(run.instance, time))
     limited = {stops: penalty(cuts, penalties, stops) for stops, _ in dict(routes).items()}
@@ -103,7 +103,7 @@ def test_pricing_and_enumeration_agree_with_brute_force(seed):
 def test_partitions_agree_with_brute_force(seed):
     """Customers come in blocks, so that both words of bits are used."""
     prepare_pricing()
-    rng, columns = np.random.default_rng(seed), Column.array(30)
+    rng, columns = np.random.default_rng(seed), PartitionColumn.array(30)
     blocks = rng.random((30, 5)) < 0.3
     blocks[range(30), rng.integers(5, size=30)] = True
     columns["reduced"], columns["kind"] = rng.uniform(0, 1, 30), rng.integers(2, size=30)

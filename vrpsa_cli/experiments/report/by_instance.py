@@ -5,7 +5,7 @@ from functools import cache
 from importlib.resources import files
 from statistics import fmean, stdev
 
-from vrpsa_cli.experiments.report.collect import Row
+from vrpsa_cli.experiments.report.collect import StudyRow
 from vrpsa_cli.experiments.report.grouping import Groups, Measure, f1, f2, ratio, routing, total
 from vrpsa_cli.experiments.report.table import Cell, Column, Table
 
@@ -20,7 +20,7 @@ def _published() -> dict[str, dict[str, str]]:
 
 
 def _paper(column: str) -> Measure:
-    def measure(row: Row) -> float | None:
+    def measure(row: StudyRow) -> float | None:
         entry = _published().get(row.result.instance.name)
         return float(entry[column]) if entry and row.result.paper_settings else None
 

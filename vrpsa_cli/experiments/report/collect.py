@@ -16,7 +16,7 @@ from vrpsa_cli.problem.options import INSTANCE_OPTIONS, SPECS
 from vrpsa_cli.problem.result import Result
 
 
-class Row(NamedTuple):
+class StudyRow(NamedTuple):
     instance: str
     scenario: tuple[Any, ...]  # a value for each axis
     variant: str  # the method, with those of its options that vary
@@ -26,7 +26,7 @@ class Row(NamedTuple):
 
 @dataclass
 class Study:
-    rows: list[Row] = field(default_factory=list)
+    rows: list[StudyRow] = field(default_factory=list)
     axes: list[str] = field(default_factory=list)  # the instance options that vary
     problems: list[tuple[str, str, str]] = field(default_factory=list)  # file, state, reason
     superseded: int = 0
@@ -57,7 +57,7 @@ def collect(folders: Iterable[Path]) -> Study:
         words = [_word(key, _value(result.parameters, key)) for key in varying[method]]
         scenario = tuple(_value(result.overrides, axis) for axis in study.axes)
         study.rows.append(
-            Row(name, scenario, " ".join(filter(None, [method, *words])), avs, result)
+            StudyRow(name, scenario, " ".join(filter(None, [method, *words])), avs, result)
         )
     return study
 

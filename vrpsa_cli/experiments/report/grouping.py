@@ -6,39 +6,39 @@ from fractions import Fraction
 from statistics import fmean
 from typing import Any
 
-from vrpsa_cli.experiments.report.collect import Row, Study
+from vrpsa_cli.experiments.report.collect import Study, StudyRow
 from vrpsa_cli.experiments.report.table import Partial
 from vrpsa_cli.formats.benchmark_file import natural
 
-Measure = Callable[[Row], float | None]
+Measure = Callable[[StudyRow], float | None]
 Scenario = tuple[Any, ...]
 
 
-def routing(row: Row) -> float | None:
+def routing(row: StudyRow) -> float | None:
     return row.result.routing_cost
 
 
-def total(row: Row) -> float | None:
+def total(row: StudyRow) -> float | None:
     return row.result.total_cost
 
 
-def f1(row: Row) -> float | None:
+def f1(row: StudyRow) -> float | None:
     return row.result.reference.get("av_cost")
 
 
-def f2(row: Row) -> float | None:
+def f2(row: StudyRow) -> float | None:
     return row.result.reference.get("hdv_cost")
 
 
 def ratio(top: Measure, bottom: Measure) -> Measure:
-    def measure(row: Row) -> float | None:
+    def measure(row: StudyRow) -> float | None:
         a, b = top(row), bottom(row)
         return a / b if a is not None and b else None
 
     return measure
 
 
-def saving(row: Row) -> float | None:
+def saving(row: StudyRow) -> float | None:
     """Routing cost saved over the HDV reference, in percent."""
     share = ratio(routing, f2)(row)
     return None if share is None else 100 * (1 - share)
@@ -60,7 +60,7 @@ class Groups:
 
     def __init__(self, study: Study) -> None:
         self.axes = study.axes
-        self.cells: dict[tuple[str, Scenario, str], list[Row]] = defaultdict(list)
+        self.cells: dict[tuple[str, Scenario, str], list[StudyRow]] = defaultdict(list)
         self.runs = Counter((row.instance, row.scenario, row.variant) for row in study.rows)
         for row in study.rows:
             if row.result.has_plan:
@@ -73,7 +73,7 @@ class Groups:
         compared = {(scenario, variant) for _, scenario, variant in self.cells}
         self.common = [i for i in self.instances if all((i, *c) in self.cells for c in compared)]
 
-    def rows(self, instance: str, scenario: Scenario, variant: str | None = None) -> list[Row]:
+    def rows(self, instance: str, scenario: Scenario, variant: str | None = None) -> list[StudyRow]:
         variants = self.variants if variant is None else [variant]
         return [row for v in variants for row in self.cells.get((instance, scenario, v), [])]
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from vrpsa_cli.errors import MAX_CUSTOMERS, InputError, require_within, suggest
 from vrpsa_cli.formats.files import naming
-from vrpsa_cli.formats.sheets import Row, read_sheets
+from vrpsa_cli.formats.sheets import SheetRow, read_sheets
 from vrpsa_cli.instances.streets.columns import Choices, is_header, match_columns, words
 from vrpsa_cli.instances.streets.stop_times import Day, split_window, time_span
 from vrpsa_cli.problem import parsers
@@ -60,7 +60,7 @@ def read_stops(path: Path, layout: Layout | None = None) -> list[Stop]:
     return list(stops.values())
 
 
-def _find_table(path: Path, layout: Layout) -> list[Row]:
+def _find_table(path: Path, layout: Layout) -> list[SheetRow]:
     """The header and the rows below it."""
     sheets = read_sheets(path)
     if layout.sheet is not None:
@@ -86,7 +86,7 @@ def _find_table(path: Path, layout: Layout) -> list[Row]:
     return next(iter(tables.values()))
 
 
-def _record(row: Row, columns: dict[str, int], width: int) -> dict[str, str]:
+def _record(row: SheetRow, columns: dict[str, int], width: int) -> dict[str, str]:
     if any(row.cells[width:]):
         raise InputError(f"{row.place}: there are more cells than columns; quote decimal commas")
     return {role: row.cells[at] if at < len(row.cells) else "" for role, at in columns.items()}

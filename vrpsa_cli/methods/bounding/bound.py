@@ -8,7 +8,7 @@ import numpy as np
 
 from vrpsa_cli.methods.bounding.relaxation import MARGIN, Relaxation
 from vrpsa_cli.methods.bounding.scheduling import Scheduler, schedule_tick
-from vrpsa_cli.methods.bounding.tree import Tree
+from vrpsa_cli.methods.bounding.tree import BranchingTree
 from vrpsa_cli.methods.run import OPTIMALITY_TOLERANCE, Run
 from vrpsa_cli.methods.screening import least_cost
 from vrpsa_cli.methods.search.search import improve
@@ -74,7 +74,7 @@ def _proofs(run: Run, proof: Proof) -> Iterator[Proof]:
         if (value := _nearest_bound(run)) > proof.bound:
             yield (proof := Proof(value, "distances between neighbours"))
         floor = proof.bound
-        tree = Tree(Relaxation(run, floor, target))
+        tree = BranchingTree(Relaxation(run, floor, target))
         unit = tree.relaxation.unit
         for value in tree.bounds():
             proof = proof.raised(value * unit, tree.source)

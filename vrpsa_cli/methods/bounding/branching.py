@@ -6,13 +6,13 @@ import numpy as np
 
 from vrpsa_cli.methods.bounding.cuts import flows
 from vrpsa_cli.methods.bounding.master import RouteMaster
-from vrpsa_cli.methods.bounding.rows import Row, Rows
+from vrpsa_cli.methods.bounding.rows import MasterRow, Rows
 from vrpsa_cli.problem.instance import AV, HDV, KINDS
 
 CUSTOMERS, LEGS = 5, 8  # how many of each are tried
 
 
-def choose_branches(master: RouteMaster) -> tuple[Row, Row] | None:
+def choose_branches(master: RouteMaster) -> tuple[MasterRow, MasterRow] | None:
     """Two rows of which every plan keeps one, and the solution neither; None if it is whole.
 
     They limit a number of vehicles, who serves a customer, or whether two stops are neighbours.
@@ -22,11 +22,11 @@ def choose_branches(master: RouteMaster) -> tuple[Row, Row] | None:
     flow = flows(routes, values, master.size)
     by_av, both = flow[AV].sum(axis=0)[1:], flow.sum(axis=0)
     edges = np.triu(both + both.T, 1)
-    counts = [Row((0,), 0, True, kinds) for kinds in ((AV,), (HDV,), KINDS)]
+    counts = [MasterRow((0,), 0, True, kinds) for kinds in ((AV,), (HDV,), KINDS)]
     for at in np.argsort(abs(by_av - 0.5))[:CUSTOMERS].tolist():
-        counts.append(Row((at + 1,), 0, True, (AV,)))
+        counts.append(MasterRow((at + 1,), 0, True, (AV,)))
     for at in np.argsort(abs(edges % 1 - 0.5), axis=None)[:LEGS].tolist():
-        counts.append(Row(divmod(at, master.size), 0, True))
+        counts.append(MasterRow(divmod(at, master.size), 0, True))
     pairs = [
         (row._replace(limit=math.floor(x), at_least=False), row._replace(limit=math.ceil(x)))
         for row, x in zip(counts, Rows(counts, master.size).counts(routes) @ values)

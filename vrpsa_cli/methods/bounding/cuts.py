@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vrpsa_cli.methods.bounding.rows import Routes, Row
+from vrpsa_cli.methods.bounding.rows import MasterRow, Routes
 from vrpsa_cli.problem.instance import KINDS, Instance
 from vrpsa_cli.runtime.arrays import Flags, Floats
 
@@ -22,7 +22,7 @@ def _rounded(instance: Instance, loads: Floats) -> Floats:
     return np.asarray(np.maximum(1, np.ceil(loads / instance.capacity - 1e-9)))
 
 
-def capacity_cuts(instance: Instance, flow: Floats) -> list[Row]:
+def capacity_cuts(instance: Instance, flow: Floats) -> list[MasterRow]:
     """Sets of customers that the arc flow enters too seldom.
 
     A set grows from each customer, always by the one that is most strongly tied to it.
@@ -49,12 +49,14 @@ def capacity_cuts(instance: Instance, flow: Floats) -> list[Row]:
     worst = sorted(found, key=lambda key: -found[key])[:MOST_CUTS]
     members = (np.flatnonzero(np.frombuffer(key, dtype=bool)) for key in worst)
     return [
-        Row(tuple(stops.tolist()), float(_rounded(instance, instance.demands[stops].sum())), True)
+        MasterRow(
+            tuple(stops.tolist()), float(_rounded(instance, instance.demands[stops].sum())), True
+        )
         for stops in members
     ]
 
 
-def subset_row_cuts(routes: Routes, values: Floats, size: int) -> list[Row]:
+def subset_row_cuts(routes: Routes, values: Floats, size: int) -> list[MasterRow]:
     """No route visits a customer twice, and at most one serves two of any three customers.
 
     Each cut remembers just the stops that the solution's routes pass between two of its visits.
@@ -69,7 +71,7 @@ def subset_row_cuts(routes: Routes, values: Floats, size: int) -> list[Row]:
             at = [position for position, stop in enumerate(walk) if stop in stops]
             for first, second in zip(at[::2], at[1::2]):
                 memory.update(walk[first:second])
-        cuts.append(Row(stops, len(stops) // 2, False, memory=tuple(sorted(memory))))
+        cuts.append(MasterRow(stops, len(stops) // 2, False, memory=tuple(sorted(memory))))
     return cuts
 
 

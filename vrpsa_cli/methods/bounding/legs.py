@@ -7,7 +7,7 @@ import numpy as np
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.problem.instance import AV
 from vrpsa_cli.routing.dijkstra import FASTEST, FORWARD, Adjacency
-from vrpsa_cli.routing.heap import Entry, Heap, pop, push
+from vrpsa_cli.routing.heap import Heap, HeapEntry, pop, push
 from vrpsa_cli.routing.router import Router
 from vrpsa_cli.runtime.arrays import Floats, Indices, Record, Records, RecordTable
 from vrpsa_cli.runtime.jit import int64, kernel
@@ -16,7 +16,7 @@ OPTIONS = 6
 MOST_WORK = 5_000_000  # stops times edges, above which a leg has one option
 
 
-class Legs(NamedTuple):
+class LegTable(NamedTuple):
     """Arrays over `[from stop, to stop, option]`, cheapest and slowest first."""
 
     cost: Floats  # infinite where there is no such option
@@ -24,7 +24,7 @@ class Legs(NamedTuple):
     hold: Floats
 
 
-class Walk(Record):
+class LegWalk(Record):
     cost: float
     time: float
     hold: float
@@ -32,23 +32,23 @@ class Walk(Record):
 
 
 class Fronts(NamedTuple):
-    kept: RecordTable[Walk]  # [node, option]
+    kept: RecordTable[LegWalk]  # [node, option]
     sizes: Indices  # [node]
-    waiting: Records[Walk]
+    waiting: Records[LegWalk]
     heap: Heap
 
 
-def cheapest_legs(run: Run, kind: int, price: float) -> Legs:
+def cheapest_legs(run: Run, kind: int, price: float) -> LegTable:
     """One option: the cheapest walk, at `price` more per unit of controller time."""
     cost, time, hold = run.tables.cost[kind], run.tables.time[kind], run.tables.hold
     if kind != AV:
         hold = np.broadcast_to(0.0, cost.shape)
     elif price:
         cost, time, hold = run.router.matrices(AV, (1.0, 0.0, price), run.clock)
-    return Legs(cost[..., None], time[..., None], hold[..., None])
+    return LegTable(cost[..., None], time[..., None], hold[..., None])
 
 
-def leg_options(run: Run, kind: int, price: float, tie: float) -> Legs:
+def leg_options(run: Run, kind: int, price: float, tie: float) -> LegTable:
     """Walks cost `price` more per unit of controller time. `tie` per unit of time breaks ties."""
     instance, tables = run.instance, run.tables
     alike = not price and np.array_equal(tables.time[kind], tables.fastest[kind])
@@ -57,17 +57,17 @@ def leg_options(run: Run, kind: int, price: float, tie: float) -> Legs:
     return walks_between(run.router, kind, price, tie)
 
 
-def walks_between(router: Router, kind: int, price: float, tie: float) -> Legs:
+def walks_between(router: Router, kind: int, price: float, tie: float) -> LegTable:
     instance = router.instance
     nodes, room = np.arange(len(instance.network.ids)), OPTIONS * len(instance.network.tail) + 2
-    kept, sizes = Walk.table(len(nodes), OPTIONS), np.zeros(len(nodes), np.int64)
-    fronts, rows = Fronts(kept, sizes, Walk.array(room), Entry.array(room)), []
+    kept, sizes = LegWalk.table(len(nodes), OPTIONS), np.zeros(len(nodes), np.int64)
+    fronts, rows = Fronts(kept, sizes, LegWalk.array(room), HeapEntry.array(room)), []
     for root in instance.stops.tolist():
         fastest = router.measure(kind, FASTEST, root, nodes).time
         kept["cost"], kept["time"], kept["hold"], sizes[:] = np.inf, np.inf, 0.0, 0
         grow_fronts(router.graph[kind][FORWARD], fronts, root, (price, tie), fastest)
-        rows.append([kept[field][instance.stops] for field in Legs._fields])
-    return Legs(*map(np.array, zip(*rows)))
+        rows.append([kept[field][instance.stops] for field in LegTable._fields])
+    return LegTable(*map(np.array, zip(*rows)))
 
 
 @kernel

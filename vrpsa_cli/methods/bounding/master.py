@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpsa_cli.engines.highs_master import Master
-from vrpsa_cli.methods.bounding.rows import Routes, Row, Rows, joined
+from vrpsa_cli.methods.bounding.rows import MasterRow, Routes, Rows, joined
 from vrpsa_cli.runtime.arrays import Flags, Floats
 
 TINY = 1e-6  # a reduced cost that is not worth a column, or a value that counts as zero
@@ -25,7 +25,7 @@ class RouteMaster:
     """
 
     def __init__(
-        self, size: int, supply: float, ceiling: float, rows: list[Row], routes: Routes
+        self, size: int, supply: float, ceiling: float, rows: list[MasterRow], routes: Routes
     ) -> None:
         self.size, self.rows, self.routes = size, Rows([], size), routes.only(np.zeros(0, int))
         self.lp, ones = Master(), np.ones(size - 1)
@@ -63,7 +63,7 @@ class RouteMaster:
             self.routes = joined([self.routes, routes])
         return len(routes.kinds) > 0
 
-    def add_rows(self, rows: list[Row]) -> None:
+    def add_rows(self, rows: list[MasterRow]) -> None:
         new = Rows(rows, self.size)
         self.lp.add_rows(new.lower, new.upper, self._matrix(new))
         self.rows = Rows(self.rows.all + rows, self.size)
@@ -82,7 +82,7 @@ class RouteMaster:
         if len(self.reduced) > MOST_COLUMNS:
             self.drop_routes(self.reduced > max(TINY, float(np.median(self.reduced))))
 
-    def probe(self, row: Row) -> float:
+    def probe(self, row: MasterRow) -> float:
         """The optimum with one more row, over the routes that are there."""
         new = Rows([row], self.size)
         return self.lp.probe(new.lower, new.upper, self._matrix(new))

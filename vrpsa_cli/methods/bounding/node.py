@@ -7,12 +7,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from vrpsa_cli.methods.bounding.cuts import capacity_cuts, flows, subset_row_cuts
-from vrpsa_cli.methods.bounding.legs import Legs
+from vrpsa_cli.methods.bounding.legs import LegTable
 from vrpsa_cli.methods.bounding.master import TINY, Duals, RouteMaster
 from vrpsa_cli.methods.bounding.pricer import MOST_SUBSET_ROWS, Found, Prices
 from vrpsa_cli.methods.bounding.pricing import Arcs
 from vrpsa_cli.methods.bounding.relaxation import MARGIN, Relaxation
-from vrpsa_cli.methods.bounding.rows import Routes, Row, joined
+from vrpsa_cli.methods.bounding.rows import MasterRow, Routes, joined
 from vrpsa_cli.problem.instance import KINDS
 from vrpsa_cli.runtime.arrays import Floats
 
@@ -22,15 +22,17 @@ EASY_PRICING = 200_000  # labels, up to which subset-row cuts are added
 FEW_CUTS = 10  # on capacity, below which they are
 
 
-class Node:
+class TreeNode:
     """Its master has the `rules` first, on fleet sizes and from branching, and then cuts."""
 
-    def __init__(self, relaxation: Relaxation, parent: Node | None = None, *rows: Row) -> None:
+    def __init__(
+        self, relaxation: Relaxation, parent: TreeNode | None = None, *rows: MasterRow
+    ) -> None:
         self.relaxation, instance, size = relaxation, relaxation.instance, relaxation.size
         if parent is None:
             self.bound = -np.inf
-            self.rules = [Row((0,), instance.fleet[kind], False, (kind,)) for kind in KINDS]
-            cuts = [Row(tuple(range(1, size)), instance.fewest_vehicles(), True)]
+            self.rules = [MasterRow((0,), instance.fleet[kind], False, (kind,)) for kind in KINDS]
+            cuts = [MasterRow(tuple(range(1, size)), instance.fewest_vehicles(), True)]
             routes = relaxation.planned_routes()
             self.allowed = np.ones((len(KINDS), size, size), bool)
             self.timed = [instance.has_timed_stops] * len(KINDS)
@@ -107,7 +109,7 @@ class Node:
         self.bound, self.effort = max(self.bound, self.priced_bound), pricer.effort
         return joined(parts)
 
-    def prices(self, kind: int, legs: Legs, duals: Duals, timed: bool) -> Prices:
+    def prices(self, kind: int, legs: LegTable, duals: Duals, timed: bool) -> Prices:
         rows = self.master.rows
         rewards = duals.cover + rows.rewards(duals.rows, kind)
         rewards[~self.allowed[kind]] = -np.inf
@@ -153,7 +155,7 @@ class Node:
         self.master.drop_routes(~fine & (self.master.values <= 0))
 
 
-def routes_of(kind: int, legs: Legs, found: Found) -> Routes:
+def routes_of(kind: int, legs: LegTable, found: Found) -> Routes:
     kinds = np.full(len(found.walks), kind)
     return Routes(
         kinds, found.walks, found.total(legs.cost), found.total(legs.hold), found.total(legs.time)

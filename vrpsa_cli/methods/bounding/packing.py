@@ -9,7 +9,7 @@ from vrpsa_cli.runtime.arrays import Floats, Indices, Record, RecordTable
 from vrpsa_cli.runtime.jit import inline, int64, kernel
 
 
-class Span(Record):
+class TickSpan(Record):
     """Where one AV's patterns that still fit are listed."""
 
     first: int
@@ -22,7 +22,7 @@ class Packing(NamedTuple):
     costs: Floats  # [pattern]
     masks: Indices  # [pattern, word]
     options: Indices  # [depth, rank]: patterns, each AV's cheapest first
-    spans: RecordTable[Span]  # [depth, slot]
+    spans: RecordTable[TickSpan]  # [depth, slot]
     busy: Indices  # [depth, controller, word]: the ticks in which so many are held
     spent: Floats  # [depth]
     best: Indices  # [depth]: patterns
@@ -35,7 +35,7 @@ def cheapest_packing(avs: list[Patterns], budget: int, limit: float) -> list[int
         return None
     starts, fewest = np.cumsum(counts) - counts, np.argsort(counts)
     costs, masks = np.concatenate([av.costs for av in avs]), np.vstack([av.masks for av in avs])
-    options, spans = np.zeros((len(avs), len(costs)), np.int32), Span.table(len(avs), len(avs))
+    options, spans = np.zeros((len(avs), len(costs)), np.int32), TickSpan.table(len(avs), len(avs))
     options[0] = np.arange(len(costs))
     spans[0]["first"], spans[0]["end"] = starts[fewest], (starts + counts)[fewest]
     busy = np.zeros((len(avs), min(len(avs), max(1, budget)), masks.shape[1]), np.int64)

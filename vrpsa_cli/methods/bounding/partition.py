@@ -18,7 +18,7 @@ MOST_FOUND = 200_000
 GAP_SHARES = 0.25, 0.5, 0.7, 0.85, 1.0  # cheap partitions are looked for first
 
 
-class Column(Record):
+class PartitionColumn(Record):
     cost: float
     reduced: float
     kind: int
@@ -44,8 +44,8 @@ class Level(Record):
     tried: int  # how many of those have been looked at
 
 
-class Tree(NamedTuple):
-    columns: Records[Column]  # by reduced cost
+class PartitionTree(NamedTuple):
+    columns: Records[PartitionColumn]  # by reduced cost
     levels: Records[Level]
     options: Indices  # [level, rank]: columns
     found: Indices  # [partition, level]: columns, and then NONE
@@ -55,7 +55,11 @@ class Partitioner:
     """Columns have no negative reduced cost, and `bound` is the linear programme's."""
 
     def __init__(
-        self, columns: Records[Column], members: Flags, bound: float, fleet: tuple[int, int]
+        self,
+        columns: Records[PartitionColumn],
+        members: Flags,
+        bound: float,
+        fleet: tuple[int, int],
     ) -> None:
         """`members[column, customer]` gives the columns their bits."""
         self._order, self._bound = np.argsort(columns["reduced"], kind="stable"), bound
@@ -69,7 +73,7 @@ class Partitioner:
         options = np.zeros((len(levels), len(columns)), np.int32)
         options[0] = np.arange(len(columns))
         found = np.zeros((MOST_FOUND, len(levels)), np.int32)
-        self._tree = Tree(columns[self._order], levels, options, found)
+        self._tree = PartitionTree(columns[self._order], levels, options, found)
 
     def cheapest(self, cutoff: float, work: int) -> Partitions:
         """The cheapest partition below the cutoff that it finds within so many steps, if any."""
@@ -96,7 +100,7 @@ class Partitioner:
 
 
 @inline
-def _has_first(column: Column, level: Level) -> bool:
+def _has_first(column: PartitionColumn, level: Level) -> bool:
     """Each level covers the first customer that is left: the lowest bit."""
     if level.low:
         return bool(column.low & level.low & -level.low)
@@ -104,7 +108,7 @@ def _has_first(column: Column, level: Level) -> bool:
 
 
 @inline
-def _descend(tree: Tree, depth: int, chosen: Column, saved: float) -> int:
+def _descend(tree: PartitionTree, depth: int, chosen: PartitionColumn, saved: float) -> int:
     """Fills the next level, with no options if it is hopeless. Returns the steps that it took."""
     here, below = tree.levels[depth], tree.levels[depth + 1]
     below.cost, below.reduced = here.cost - chosen.cost, here.reduced - chosen.reduced
@@ -126,7 +130,7 @@ def _descend(tree: Tree, depth: int, chosen: Column, saved: float) -> int:
 
 
 @kernel
-def cover(tree: Tree, work: int, every: bool) -> tuple[int, float, int]:
+def cover(tree: PartitionTree, work: int, every: bool) -> tuple[int, float, int]:
     """Lists partitions: `every` one, or else ever cheaper ones.
 
     Returns their number, what the last of those saves on the limit, and the work that is left.

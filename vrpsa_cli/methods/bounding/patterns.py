@@ -12,7 +12,7 @@ from vrpsa_cli.runtime.jit import inline, int64, kernel
 MOST_LABELS = 10_000_000
 
 
-class Labels(NamedTuple):
+class PatternLabels(NamedTuple):
     """Walks up to some state. State `s` has those from `first[s]` to before `first[s + 1]`."""
 
     costs: Floats
@@ -28,7 +28,7 @@ class Patterns(NamedTuple):
     costs: Floats
     masks: Indices
     walks: TimedWalks
-    labels: Labels
+    labels: PatternLabels
 
     def moves(self, pick: int) -> Records[Move]:
         """Those of a walk with this pattern."""
@@ -65,7 +65,7 @@ def _patterns(walks: TimedWalks, most_cost: float, ordinary: Flags, marks: Flags
     parents, moves = np.zeros((2, MOST_LABELS), np.int32)
     masks = np.zeros((MOST_LABELS, words.shape[1]), np.int64)
     first, cursors = np.zeros(len(walks.to_go) + 1, np.int64), np.zeros(len(walks.moves), np.int64)
-    labels = Labels(np.zeros(MOST_LABELS), masks, parents, moves, first)
+    labels = PatternLabels(np.zeros(MOST_LABELS), masks, parents, moves, first)
     if not label_walks(walks, ordinary, words, most_cost, labels, cursors):
         raise TooMany
     ends = slice(*first[-2:])
@@ -92,7 +92,7 @@ def label_walks(
     ordinary: Flags,
     marks: Indices,
     most_cost: float,
-    labels: Labels,
+    labels: PatternLabels,
     cursors: Indices,
 ) -> bool:
     """Merges at each state, cheapest first, the labels of the states before it.

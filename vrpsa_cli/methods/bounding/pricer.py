@@ -16,7 +16,7 @@ from vrpsa_cli.methods.bounding.pricing import (
     label_routes,
 )
 from vrpsa_cli.problem.instance import Instance
-from vrpsa_cli.routing.heap import Entry
+from vrpsa_cli.routing.heap import HeapEntry
 from vrpsa_cli.runtime.arrays import Flags, Floats, Indices
 
 NEIGHBOURS = 8
@@ -62,7 +62,7 @@ class Pricer:
         np.put_along_axis(bit, neighbours, np.arange(count, dtype=np.int8), axis=1)
         self.work = Labelling(
             Path.array(MAX_LABELS),
-            Entry.array(MAX_LABELS + 1),
+            HeapEntry.array(MAX_LABELS + 1),
             Rival.table(size, FRONT_LENGTH),
             np.zeros(size, np.int64),
             neighbours.astype(np.int32),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vrpsa_cli.methods.bounding.legs import Legs, cheapest_legs, leg_options
+from vrpsa_cli.methods.bounding.legs import LegTable, cheapest_legs, leg_options
 from vrpsa_cli.methods.bounding.pricer import Pricer
 from vrpsa_cli.methods.bounding.rows import Routes
 from vrpsa_cli.methods.run import Run
@@ -25,7 +25,7 @@ class Relaxation:
         self.pricer = Pricer(instance, run.tables.cost[HDV])
         self.supply = self._controller_time() / instance.horizon
         self._tie = 0.1 * MARGIN * floor / (self.most_routes * instance.horizon)
-        self._legs: dict[tuple[int, bool], tuple[float, Legs]] = {}
+        self._legs: dict[tuple[int, bool], tuple[float, LegTable]] = {}
 
     def _controller_time(self) -> float:
         """No controller is held before an AV can reach an ordinary road, or after it must leave.
@@ -45,7 +45,7 @@ class Relaxation:
             window * (min(avs, self.instance.controllers.peak / counted) if counted > 0 else avs)
         )
 
-    def legs(self, kind: int, price: float, timed: bool, exact: bool) -> Legs:
+    def legs(self, kind: int, price: float, timed: bool, exact: bool) -> LegTable:
         """The options under a price on controller time; unless `exact`, under the latest one."""
         instance, known = self.instance, self._legs.get((kind, timed))
         price = price * self.unit / instance.horizon if kind == AV else 0.0
@@ -57,7 +57,7 @@ class Relaxation:
             cost = cost / self.unit
             cost[0, 1:] += instance.fixed_cost[kind] / self.unit
             hold = np.where(np.isfinite(cost), hold / instance.horizon, 0.0)
-            known = self._legs[kind, timed] = price, Legs(cost, time, hold)
+            known = self._legs[kind, timed] = price, LegTable(cost, time, hold)
         return known[1]
 
     def planned_routes(self) -> Routes:

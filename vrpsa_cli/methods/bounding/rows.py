@@ -43,7 +43,7 @@ def joined(parts: list[Routes]) -> Routes:
     return Routes(np.concatenate(kinds), walks, *map(np.concatenate, amounts))
 
 
-class Row(NamedTuple):
+class MasterRow(NamedTuple):
     """A limit on how often some kinds of vehicle enter a set of stops.
 
     With a `memory` it is a subset-row cut instead. A route then counts once for every two visits to
@@ -60,7 +60,7 @@ class Row(NamedTuple):
 class Rows:
     """Some rows, as arrays."""
 
-    def __init__(self, rows: list[Row], size: int) -> None:
+    def __init__(self, rows: list[MasterRow], size: int) -> None:
         self.all = rows
         self.sets, self.memories = np.zeros((2, len(rows), size), bool)  # [row, stop]
         self.kinds = np.zeros((len(rows), len(KINDS)), bool)

@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from vrpsa_cli.methods.bounding.closing import MOST_WORK, can_list, list_routes
-from vrpsa_cli.methods.bounding.node import Node
+from vrpsa_cli.methods.bounding.node import TreeNode
 from vrpsa_cli.methods.bounding.packing import cheapest_packing
 from vrpsa_cli.methods.bounding.partition import MOST_CUSTOMERS
 from vrpsa_cli.methods.bounding.patterns import list_patterns
@@ -41,7 +41,7 @@ class Scheduler:
     def __init__(self, relaxation: Relaxation, tick: float) -> None:
         """Listing routes needs controller time to be free, so the relaxation loses that limit."""
         relaxation.supply = 100.0 * relaxation.most_routes
-        self.root, self.run, self.unit = Node(relaxation), relaxation.run, relaxation.unit
+        self.root, self.run, self.unit = TreeNode(relaxation), relaxation.run, relaxation.unit
         self.instance = instance = self.run.instance
         gained = 4 * instance.tolerance * (relaxation.most_routes + 1)
         self.walker = Walker(self.run.router, tick, whole_ticks(instance.horizon + gained, tick))

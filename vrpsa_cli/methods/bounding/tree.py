@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from vrpsa_cli.methods.bounding.branching import choose_branches
 from vrpsa_cli.methods.bounding.closing import MOST_WORK, can_list, list_routes
-from vrpsa_cli.methods.bounding.node import Node
+from vrpsa_cli.methods.bounding.node import TreeNode
 from vrpsa_cli.methods.bounding.relaxation import MARGIN, Relaxation
 from vrpsa_cli.problem.plan import Tour
 
@@ -16,7 +16,7 @@ FIRST_LISTING = 0.012  # the relative gap from which listing routes is tried
 MOST_NODES = 1_000  # that are open, which limits the memory
 
 
-class Tree:
+class BranchingTree:
     """Bounds are in the relaxation's unit."""
 
     def __init__(self, relaxation: Relaxation) -> None:
@@ -24,7 +24,7 @@ class Tree:
         self.source = "column generation"  # the strongest step so far
         self.converged = False  # pricing has finished at the root
         self.tours: list[Tour] | None = None  # the relaxation's best, if they are below the plan
-        self._open: list[tuple[float, int, Node, Iterator[None]]] = []
+        self._open: list[tuple[float, int, TreeNode, Iterator[None]]] = []
         self._order = itertools.count()
         self._listable = FIRST_LISTING * relaxation.target
 
@@ -34,7 +34,7 @@ class Tree:
 
     def bounds(self) -> Iterator[float]:
         """Yields a bound on all plans after each step, until no step can raise it."""
-        root = Node(self.relaxation)
+        root = TreeNode(self.relaxation)
         self._queue(root, self._steps(root))
         while self.bound < self.relaxation.target and len(self._open) < MOST_NODES:
             *_, node, steps = heapq.heappop(self._open)
@@ -42,10 +42,10 @@ class Tree:
                 self._queue(node, steps)
             yield self.bound
 
-    def _queue(self, node: Node, steps: Iterator[None]) -> None:
+    def _queue(self, node: TreeNode, steps: Iterator[None]) -> None:
         heapq.heappush(self._open, (node.bound, next(self._order), node, steps))
 
-    def _steps(self, node: Node) -> Iterator[None]:
+    def _steps(self, node: TreeNode) -> Iterator[None]:
         """Raises the node's bound by columns and cuts, and then closes or splits it."""
         relaxation, stalled, tolerance = self.relaxation, 0, TOLERANCE
         while True:
@@ -66,7 +66,7 @@ class Tree:
                 continue
             if branches := choose_branches(node.master):
                 self.source = "branching"
-                for child in (Node(relaxation, node, row) for row in branches):
+                for child in (TreeNode(relaxation, node, row) for row in branches):
                     self._queue(child, self._steps(child))
                 return
             if not tolerance:
@@ -79,7 +79,7 @@ class Tree:
         if bound < self.relaxation.target:
             self.relaxation.target, self.tours = bound, tours or self.tours
 
-    def _close(self, node: Node) -> bool:
+    def _close(self, node: TreeNode) -> bool:
         """Solves the node by listing its routes. After a failure, the gap must first shrink."""
         target, supply = self.relaxation.target, self.relaxation.supply
         if listed := list_routes(node, target):
@@ -95,7 +95,7 @@ class Tree:
         return False
 
 
-def _whole_tours(node: Node) -> list[Tour]:
+def _whole_tours(node: TreeNode) -> list[Tour]:
     """A solution that cannot be split may still mix the directions and leg options of a route."""
     tours = {frozenset(tour.stops): tour for tour in node.master.solution()[0].tours()}
     served = sorted(stop for tour in tours.values() for stop in tour.stops)

@@ -7,7 +7,7 @@ import numpy as np
 from vrpsa_cli.methods.bounding.enumeration import enumerate_routes
 from vrpsa_cli.methods.bounding.legs import grow_fronts, walks_between
 from vrpsa_cli.methods.bounding.packing import cheapest_packing, pack
-from vrpsa_cli.methods.bounding.partition import Column, Partitioner, cover
+from vrpsa_cli.methods.bounding.partition import PartitionColumn, Partitioner, cover
 from vrpsa_cli.methods.bounding.patterns import label_walks, list_patterns
 from vrpsa_cli.methods.bounding.pricer import Pricer, Prices
 from vrpsa_cli.methods.bounding.pricing import label_routes
@@ -27,7 +27,7 @@ def prepare_pricing() -> None:
         if arcs := pricer.completed(prices):
             pricer.within(prices, arcs, cost, 0.0, 10)
         walks_between(router, AV, 0.0, 0.0)
-        Partitioner(Column.array(1), np.ones((1, 2), bool), 0.0, (1, 1)).every(1.0, 10)
+        Partitioner(PartitionColumn.array(1), np.ones((1, 2), bool), 0.0, (1, 1)).every(1.0, 10)
         walks, flags = Walker(router, 1.0, 3).walks([1], 99.0), np.ones(3, bool)
         cheapest_packing(list_patterns([walks], np.array([99.0]), flags, flags), 1, 99.0)
 
