@@ -85,16 +85,17 @@ def prepare(options: Options, customers: int) -> None:
 
 
 def require_size(instance: Instance, options: Options) -> None:
-    """Only the search can do without a table of all legs."""
+    """Only the priced search can do without a table of all legs."""
     if len(instance.customers) <= MAX_TABLE_CUSTOMERS:
         return
     for what, chosen in (
         (f"method {options.method}", options.method != "search"),
+        ("strategy timed", options.strategy == "timed"),
         ("the bound", options.bound),
     ):
         if chosen:
             limit = f"takes at most {MAX_TABLE_CUSTOMERS:,} customers"
-            raise InputError(f"{instance.name}: {what} {limit}; use the search alone")
+            raise InputError(f"{instance.name}: {what} {limit}; use the default search alone")
 
 
 def require_rules(instance: Instance, options: Options) -> None:

@@ -77,6 +77,7 @@ class Options:
     seed: int = _option(1, whole(0), "N", "Random seed.")
     threads: int = _option(1, whole(1, 256), "N", "Cores for the search and the MILP solver.")
     bound: bool = _option(False, flag, None, "Also prove a lower bound, within the time limit.")
+    strategy: str = _choice("auto|timed|priced", "Engine; auto goes by size (search).", _SEARCH)
     phase1: str = _choice("av-only|mixed", "Phase 1 problem (two-phase).", _TWO_PHASE)
     rescheduler: str = _choice(
         "auto|time-indexed|pairwise|none", "Re-scheduling model (two-phase).", _TWO_PHASE
@@ -117,6 +118,8 @@ class Options:
         chosen = vars(self) | {"time_limit": self.seconds}
         if self.rerouter == "milp" and self.layers is None:
             chosen["layers"] = 2
+        if self.strategy == "auto":  # so that results from before the option count as the same run
+            del chosen["strategy"]
         return {k: v for k, v in chosen.items() if v is not None and self.applies(k)}
 
     def overrides(self) -> Settings:

@@ -6,8 +6,19 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tests.helpers import new_run, random_instance, random_town, solved, stage, two_way
-from vrpsa_cli import InputError, check, solve
+from tests.helpers import (
+    CASES,
+    DAY_CASES,
+    cost,
+    new_run,
+    optima,
+    random_instance,
+    random_town,
+    solved,
+    stage,
+    two_way,
+)
+from vrpsa_cli import InputError, check, read_instance, solve
 from vrpsa_cli.methods.search.priced.schedule import Effort, schedule_tours
 from vrpsa_cli.methods.search.warm_up import prepare_priced_search
 from vrpsa_cli.problem.conversion import plan_result
@@ -33,9 +44,9 @@ def test_hub_labels_agree_with_dijkstra_at_any_price(seed):
             found = links(cache, kind, tails, heads)
             paths = run.router.matrices(kind, (1.0, 0.0, price), run.clock)
             exists = np.isfinite(paths.cost).ravel()
-            cost = paths.cost.ravel()[exists] + price * paths.hold.ravel()[exists]
+            priced = paths.cost.ravel()[exists] + price * paths.hold.ravel()[exists]
             fastest = run.router.matrices(kind, FASTEST, run.clock).time.ravel()
-            assert found["cost"][exists] == approx(cost)
+            assert found["cost"][exists] == approx(priced)
             assert found["fastest"][exists] == approx(fastest[exists])
             assert (found["cost"][~exists] == cache.terms.no_cost).all()
 
@@ -43,10 +54,10 @@ def test_hub_labels_agree_with_dijkstra_at_any_price(seed):
 def test_nearest_customers_are_the_nearest():
     prepare_priced_search()
     run = new_run(random_town(1, 60))
-    near, cost = nearest_customers(run.router, 9, run.clock), run.tables.cost[1]
+    near, away = nearest_customers(run.router, 9, run.clock), run.tables.cost[1]
     for stop in run.customers:
         assert near[stop, 0] == stop
-        assert cost[stop, near[stop]] == approx(np.sort(cost[stop, 1:])[:9])
+        assert away[stop, near[stop]] == approx(np.sort(away[stop, 1:])[:9])
 
 
 @pytest.mark.parametrize("day", [False, True])
@@ -86,6 +97,36 @@ def test_plans_are_valid_and_repeat(customers, day, threads):
     assert stage(first, "search")["iterations"] == 8000 * threads
 
 
+OPTIMA = {f / f"{name}.json": best for f in (CASES, DAY_CASES) for name, best in optima(f).items()}
+# These optima need a detour, or holds that fit with no time to spare, and so exact timing.
+NEED_TIMING = {"delay", "long-road", "circling", "random-26", "random-40"}
+NEED_TIMING |= {"parked", "handover", "day-12", "day-14"}
+
+
+@pytest.mark.parametrize(
+    "path", [path for path in OPTIMA if path.stem not in NEED_TIMING], ids=lambda path: path.stem
+)
+def test_finds_each_optimum_that_needs_no_exact_timing(path):
+    result = solved(read_instance(path), strategy="priced", iterations=5000)
+    assert cost(result) == approx(OPTIMA[path] or math.inf)
+
+
+@pytest.mark.parametrize(
+    ("strategy", "customers", "facts"),
+    [
+        ("auto", 20, {"timings"}),
+        ("auto", 150, {"timings", "schedules"}),
+        ("auto", 450, {"schedules"}),
+        ("priced", 20, {"schedules"}),
+        ("timed", 450, {"timings"}),
+    ],
+)
+def test_the_strategy_picks_the_engine(strategy, customers, facts):
+    instance = random_town(1, customers, fleet={"av": 50, "hdv": 50})
+    result = solved(instance, strategy=strategy, iterations=300)
+    assert result.has_plan and stage(result, "search").keys() & {"timings", "schedules"} == facts
+
+
 def test_each_controller_saves_money():
     instance = random_town(2, 450)
     costs = [solved(instance, iterations=20_000, budget=b).total_cost for b in (0, 2, 6, 50)]
@@ -101,7 +142,12 @@ def test_a_fleet_with_no_vehicle_to_spare(fleet):
 
 def test_methods_that_need_all_legs_refuse_a_large_city():
     instance = random_town(1, 5001)
-    for options in ({"method": "two-phase"}, {"method": "exact"}, {"bound": True}):
+    for options in (
+        {"method": "two-phase"},
+        {"method": "exact"},
+        {"bound": True},
+        {"strategy": "timed"},
+    ):
         with pytest.raises(InputError, match="at most 5,000 customers"):
             solve(instance, **options)
     assert solved(instance, iterations=100).has_plan

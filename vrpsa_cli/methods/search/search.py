@@ -23,6 +23,8 @@ Facts = dict[str, Any]
 
 def strategy_for(options: Options, customers: int) -> str:
     """`timed`, `priced`, or `blended` for one after the other."""
+    if options.strategy != "auto":
+        return options.strategy
     if customers <= STRATEGY.most_timed:
         return "timed"
     return "blended" if customers <= STRATEGY.most_blended else "priced"
