@@ -1,0 +1,156 @@
+"""Route edits and moves one by one, and the sums that they keep."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from tests.helpers import new_run, random_town, two_way
+from vrpsa_cli.methods.search.core import moves, recreate, route_edits, ruin
+from vrpsa_cli.methods.search.core.annealer import Annealer
+from vrpsa_cli.methods.search.core.segments import Segment, join_segments
+from vrpsa_cli.methods.search.core.solution import tours_of, used_routes
+from vrpsa_cli.methods.search.params import PRICED, RELAXED, TIMED
+from vrpsa_cli.methods.search.warm_up import prepare_priced_search
+from vrpsa_cli.problem.instance import AV, HDV, KINDS
+from vrpsa_cli.problem.plan import Tour
+from vrpsa_cli.routing.hub_labels import HubLabels
+from vrpsa_cli.routing.links import from_tables, links
+from vrpsa_cli.routing.nearest import nearest_customers
+
+
+def annealer_for(instance, mode, tours=(), seed=0):
+    prepare_priced_search()
+    run = new_run(instance)
+    if mode is PRICED:  # a cache so small that links push each other out
+        labels = HubLabels(instance, run.clock)
+        distances = labels.new_cache(np.arange(len(instance.stops)) % 7)
+        labels.set_price(0.7)
+    else:
+        distances = from_tables(instance, run.tables)
+    near = nearest_customers(run.router, 20, run.clock)
+    annealer = Annealer(run.planner, distances, near, mode, [seed])
+    assert annealer.complete(list(tours), run.clock)
+    return annealer
+
+
+def fresh_sums(annealer, tour):
+    instance, path = annealer.planner.instance, np.array([0, *tour.stops, 0])
+    legs = links(annealer.problem.distances, tour.kind, path[:-1], path[1:])
+    sums = {"load": instance.demands[path].sum()}
+    sums |= {"link_cost": legs["cost"].sum(), "hold": legs["hold"].sum()}
+    for speed, name in (("time", "time_warp_cheapest"), ("fastest", "time_warp_fastest")):
+        whole = Segment(0, 0, 0, instance.horizon)
+        for drive, stop in zip(legs[speed], path[1:]):
+            window = instance.earliest[stop], min(instance.latest[stop], instance.horizon)
+            whole = join_segments(whole, drive, Segment(instance.service[stop], 0, *window))
+        sums[speed], sums[name] = legs[speed].sum() + instance.service[path].sum(), whole.time_warp
+        if speed == "time" and not instance.waiting:
+            sums[name] += whole.duration - sums[speed]
+    return sums
+
+
+def assert_consistent(annealer, solution):
+    tours = tours_of(solution)
+    for tour, route in zip(tours, used_routes(solution), strict=True):
+        expected = fresh_sums(annealer, tour)
+        assert {name: route[name] for name in expected} == approx(expected, abs=1e-7)
+        assert route["length"] == len(tour.stops)
+        assert solution.nodes["before"][tour.stops[1:]].tolist() == tour.stops[:-1]
+    assert list(annealer.work.draft.used) == [sum(t.kind == k for t in tours) for k in KINDS]
+
+
+@pytest.mark.parametrize("rules", ["paper", "day", "no waiting"])
+@pytest.mark.parametrize("mode", [TIMED, RELAXED, PRICED], ids=["timed", "relaxed", "priced"])
+@pytest.mark.parametrize("customers", [30, 100])
+def test_after_random_moves_the_kept_sums_equal_fresh_ones(customers, mode, rules):
+    instance = random_town(customers, customers, day=rules != "paper", horizon=150 - customers // 2)
+    annealer = annealer_for(replace(instance, waiting=rules == "day"), mode)
+    annealer.reset_penalties(0.05)  # so that broken rules have their turn
+    seen = set()
+    for _ in range(12):
+        annealer.cool(20.0, 20.0, 60, annealer.planner.clock, by_time=False)
+        for solution in (annealer.current, annealer.work.candidate):
+            assert_consistent(annealer, solution)
+        tours, routes = tours_of(annealer.current), used_routes(annealer.current)
+        assert sorted(stop for tour in tours for stop in tour.stops) == [*range(1, customers + 1)]
+        totals, excess = annealer.current.totals, np.maximum(0, routes["load"] - 12).sum()
+        kept = totals.cost, totals.lateness, totals.excess_load
+        assert kept == approx(
+            (routes["total_cost"].sum(), routes["lateness"].sum(), excess), abs=1e-7
+        )
+        seen.add(repr(tours))
+    assert len(seen) > 6
+
+
+@pytest.fixture
+def line(interpreted):
+    """Six customers along a line, on an AV's route and an HDV's."""
+    roads = [(node, node + 1, 1, node < 3) for node in range(6)]
+    instance = two_way(roads, range(1, 7), capacity=6, horizon=99, fleet={"av": 2, "hdv": 1})
+    first = instance.customers[0]._replace(window=(0, 90))  # with one, segments are kept
+    instance = replace(instance, customers=(first, *instance.customers[1:]))
+    annealer = annealer_for(instance, RELAXED, [Tour(AV, [1, 2, 3]), Tour(HDV, [4, 5, 6])])
+    interpreted()
+    return annealer
+
+
+def edited(annealer):
+    """The candidate's tours, once its sums are known to be right."""
+    for index in range(annealer.state.route_end):
+        route_edits.add_up(annealer.problem, annealer.work.draft, index)
+    assert_consistent(annealer, annealer.work.candidate)
+    return tours_of(annealer.work.candidate)
+
+
+def test_a_stop_is_removed_and_inserted_elsewhere(line):
+    data = line.problem, line.work.draft
+    route_edits.remove(*data, 2)
+    route_edits.connect(*data, 0, 1, 3)
+    route_edits.insert(*data, 2, 5)
+    assert line.work.draft.routes["time"][:2].tolist() == [6, 18]
+    assert edited(line) == [Tour(AV, [1, 3]), Tour(HDV, [4, 5, 2, 6])]
+
+
+def test_a_flip_takes_the_costs_of_the_other_kind(line):
+    moves.flip(line.problem, line.work.draft, 1)
+    assert edited(line) == [Tour(AV, [1, 2, 3]), Tour(AV, [4, 5, 6])]
+    route = line.work.draft.routes[1]
+    assert (route.link_cost, route.hold) == approx((6 * 0.5 + 6 * 1.2, 6))
+
+
+@pytest.mark.parametrize(
+    ("stop", "other", "expected"),
+    [
+        (1, 6, [Tour(AV, [1, 6]), Tour(HDV, [4, 5, 2, 3])]),
+        (6, 1, [Tour(HDV, [4, 5, 6, 1, 2, 3])]),
+        (1, 3, [Tour(AV, [1, 3, 2]), Tour(HDV, [4, 5, 6])]),
+    ],
+)
+def test_swapping_tails_puts_one_stop_after_the_other(line, stop, other, expected):
+    moves.swap_tails(line.problem, line.work.draft, stop, other)
+    assert edited(line) == expected
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_ruin_removes_what_it_lists_and_recreate_puts_it_back(line, seed):
+    problem, draft = line.problem, line.work.draft
+    line.state.random = seed * 987_654_321_987
+    ruin.ruin(problem, draft, 3)
+    removed = draft.removed[: line.state.removed].tolist()
+    kept = [stop for tour in edited(line) for stop in tour.stops]
+    assert removed and sorted(removed + kept) == [1, 2, 3, 4, 5, 6]
+    assert recreate.recreate(problem, draft, False)
+    assert sorted(stop for tour in edited(line) for stop in tour.stops) == [1, 2, 3, 4, 5, 6]
+
+
+@pytest.mark.parametrize(("open_route", "cost"), [(False, 3 + 12), (True, 3 + 12 + 2)])
+def test_recreate_takes_the_cheapest_position_unless_it_must_open_a_route(line, open_route, cost):
+    problem, draft = line.problem, line.work.draft
+    route_edits.remove(problem, draft, 2)
+    route_edits.connect(problem, draft, 0, 1, 3)
+    route_edits.update_lateness(problem, draft, 0, 7)
+    assert recreate.recreate(problem, draft, open_route)
+    assert len(edited(line)) == 2 + open_route
+    assert used_routes(line.work.candidate)["link_cost"].sum() == approx(cost)
