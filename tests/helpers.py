@@ -166,6 +166,13 @@ def cost(result):
     return result.total_cost if result.has_plan else float("inf")
 
 
+def assert_bounds(result, optimum):
+    """If a plan exists, the result must have a bound, and that must be no higher."""
+    if optimum < float("inf"):
+        assert result.status != "infeasible" and result.lower_bound is not None
+        assert 0 <= result.lower_bound <= optimum * (1 + 1e-7)
+
+
 def stage(result, name):
     return next(entry for entry in result.stages if entry["name"] == name)
 

@@ -1,12 +1,24 @@
 """Service times, windows, waiting and hand-over, through every method."""
 
+import itertools
 from dataclasses import replace
 
 import pytest
 from pytest import approx
 
-from tests.helpers import DAY_CASES, case, cost, day_case, optima, random_day, solved, two_way
+from tests.helpers import (
+    DAY_CASES,
+    assert_bounds,
+    case,
+    cost,
+    day_case,
+    optima,
+    random_day,
+    solved,
+    two_way,
+)
 from vrpsa_cli import InputError, solve
+from vrpsa_cli.methods.screening import infeasibility
 
 OPTIMA = optima(DAY_CASES)
 COLD = {"method": "exact", "warm_start": False}
@@ -16,7 +28,7 @@ COLD = {"method": "exact", "warm_start": False}
 def test_search_and_bound_enclose_each_optimum(name):
     result = solved(day_case(name), iterations=30_000, bound=True)
     assert result.total_cost == approx(OPTIMA[name])
-    assert not OPTIMA[name] or result.lower_bound <= OPTIMA[name] + 1e-9
+    assert_bounds(result, OPTIMA[name] or float("inf"))
 
 
 @pytest.mark.parametrize("name", OPTIMA)
@@ -30,7 +42,7 @@ def test_the_exact_model_proves_each_case(name):
 def test_two_phase_gives_only_valid_plans(name):
     result = solved(day_case(name), method="two-phase", iterations=50)
     assert cost(result) >= (OPTIMA[name] or float("inf")) - 1e-9
-    assert result.has_plan or not OPTIMA[name] or name.startswith("day-")
+    assert result.has_plan == (bool(OPTIMA[name]) and name != "day-12")  # beyond its recipe
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -40,16 +52,21 @@ def test_search_bound_and_exact_agree_on_random_days(seed):
     found = solved(instance, iterations=20_000, bound=True)
     assert truth.status in ("optimal", "infeasible")
     assert cost(found) == approx(cost(truth))
-    assert (found.lower_bound or 0) <= cost(truth) + 1e-9
+    assert_bounds(found, cost(truth))
 
 
 @pytest.mark.parametrize("seed", range(30))
 def test_real_valued_days_get_plans_that_pass_the_checker(seed):
-    instance = replace(
-        random_day(seed, real=True, nodes=8, customers=6), horizon=25.0
-    ).with_vehicles(available=(5, 3))
+    """With an HDV for each customer, there is a plan unless a window is out of reach."""
+    for draw in itertools.count(100 * seed):
+        instance = replace(random_day(draw, real=True, nodes=8, customers=6), horizon=40.0)
+        instance = instance.with_vehicles(available=(5, 6))
+        if infeasibility(instance) is None:
+            break
     result = solved(instance, iterations=3000, bound=seed % 3 == 0)
-    assert (result.lower_bound or 0) <= cost(result)
+    assert result.has_plan
+    if seed % 3 == 0:
+        assert_bounds(result, result.total_cost)
     assert cost(solved(instance, iterations=3000, handover=0, waiting=True)) <= 1.05 * cost(result)
 
 

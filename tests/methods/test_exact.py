@@ -9,6 +9,7 @@ from tests.helpers import (
     OPTIMA,
     ROOT,
     SOLVERS,
+    assert_bounds,
     case,
     cost,
     new_run,
@@ -69,8 +70,8 @@ def test_bound_below_exact_below_search_below_two_phase(seed):
     instance = random_instance(seed)
     best, search = exact(instance), solved(instance, iterations=3000, bound=True)
     assert best.status in ("optimal", "infeasible")
-    assert (search.lower_bound or 0) <= cost(best) + 1e-6
-    assert search.status != "infeasible" or best.status == "infeasible"
+    assert_bounds(search, cost(best))
+    assert search.has_plan == best.has_plan
     assert cost(best) <= cost(search) + 1e-6
     assert cost(search) <= cost(solved(instance, method="two-phase", iterations=50)) + 1e-6
 

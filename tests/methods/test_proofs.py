@@ -9,7 +9,7 @@ from dataclasses import replace
 import pytest
 from msgspec.structs import replace as changed
 
-from tests.helpers import CASES, FAULTS, case, cost, random_instance, solved, two_way
+from tests.helpers import CASES, FAULTS, assert_bounds, case, cost, random_instance, solved, two_way
 from vrpsa_cli import check, read_instance, solve
 from vrpsa_cli.methods.bounding import bound
 
@@ -63,10 +63,8 @@ def test_units_change_no_proof(seed):
     exact = solved(instance, **COLD)
     assert (exact.status, cost(exact)) == (truth.status, pytest.approx(optimum, rel=1e-7, abs=0))
     bounded = solved(instance, iterations=500, bound=True)
-    assert (bounded.lower_bound or 0) <= optimum * (1 + 1e-7) and cost(bounded) >= optimum * (
-        1 - 1e-7
-    )
-    assert bounded.status != "infeasible" or not truth.has_plan
+    assert_bounds(bounded, optimum)
+    assert cost(bounded) >= optimum * (1 - 1e-7) and bounded.has_plan == truth.has_plan
 
 
 @pytest.mark.parametrize("time", [1e-9, 1e9])
@@ -93,9 +91,7 @@ def test_no_proof_shuts_out_a_plan_that_uses_the_checkers_tolerances(seed):
     ]
     assert check(short, changed(best, routes=routes)) == []
     for options in (COLD, {"iterations": 300, "bound": True}):
-        result = solve(short, **options)
-        assert result.status != "infeasible"
-        assert (result.lower_bound or 0) <= best.total_cost * (1 + 1e-7)
+        assert_bounds(solve(short, **options), best.total_cost)
 
 
 def test_small_errors_on_many_roads_do_not_add_up():

@@ -28,12 +28,15 @@ def test_a_valid_start_is_never_lost():
 
 
 @pytest.mark.parametrize("customers", [60, 450])
-@pytest.mark.parametrize("changes", [{"budget": 1}, {"horizon": 110}, {"fleet_av": 2}])
-def test_a_start_from_other_settings_is_mended(customers, changes):
-    instance = random_town(1, customers, budget=30)
+@pytest.mark.parametrize("option", ["budget", "horizon", "fleet_av"])
+def test_a_start_from_other_settings_is_mended(customers, option):
+    instance = random_town(1, customers, budget=30, fleet={"av": 60, "hdv": 60})
     start = solved(instance, iterations=3000)
+    shorter = 0.95 * max(route.times[-1] for route in start.routes)
+    changes = {option: {"budget": 1, "horizon": shorter, "fleet_av": 2}[option]}
     result = solved(instance, start=start, iterations=10_000, **changes)
-    assert result.has_plan and stage(result, "start")["valid"] == (not result.notes)
+    assert result.has_plan and not stage(result, "start")["valid"]
+    assert "The start is not valid here" in result.notes[0]
 
 
 def test_customers_that_the_start_lacks_are_added():

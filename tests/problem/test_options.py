@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from tests.helpers import ROOT
@@ -63,4 +65,6 @@ def test_budget_halves_go_to_even():
 
 def test_every_option_is_documented():
     manual = (ROOT / "docs" / "commands.md").read_text()
-    assert [name for name in SPECS if f"--{name.replace('_', '-')}" not in manual] == []
+    rows = re.findall(r"^\|([^|]*)", manual, re.MULTILINE)  # the first cell of each
+    documented = set(re.findall(r"`--([\w-]+)", " ".join(rows)))
+    assert {name.replace("_", "-") for name in SPECS} - documented == set()

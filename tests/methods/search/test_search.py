@@ -29,14 +29,15 @@ def test_finds_each_optimum(name):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_plans_are_valid_repeatable_and_no_worse_than_the_start(seed):
-    instance = replace(random_instance(seed, nodes=14, customers=12, real=True), horizon=20.0)
+    instance = replace(random_instance(seed, nodes=14, customers=12, real=True), horizon=30.0)
+    instance = instance.with_vehicles(available=(11, 6))
     first, again = (
         solved(instance, iterations=1500, seed=seed, threads=1 + seed % 2) for _ in range(2)
     )
-    assert first.routes == again.routes
+    assert first.has_plan and first.routes == again.routes
     costs = [value for _, value in first.history]
     assert costs == sorted(costs, reverse=True)
-    assert cost(first) == approx(costs[-1] if costs else float("inf"))
+    assert first.total_cost == approx(costs[-1])
 
 
 def in_unit(instance, factor):
