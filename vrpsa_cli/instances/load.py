@@ -1,10 +1,11 @@
 """Finds instances by path, name or pattern."""
 
 import glob
+from difflib import get_close_matches
 from fnmatch import filter as matching
 from pathlib import Path
 
-from vrpsa_cli.errors import MAX_INSTANCE_BYTES, InputError, suggest
+from vrpsa_cli.errors import MAX_INSTANCE_BYTES, InputError, did_you_mean
 from vrpsa_cli.formats.benchmark_file import (
     catalogue,
     is_benchmark,
@@ -40,7 +41,9 @@ def locate(spec: str, base: Path = Path(), built: bool = True) -> list[Path]:
     paths = [base / name for name in sorted(glob.glob(spec, root_dir=base), key=natural)]
     if found := [path for path in paths if path.suffix.lower() == ".json" or _may_be_vrp(path)]:
         return found
-    raise InputError(f"{spec}: no such file or instance{suggest(Path(spec).stem, every, 3)}")
+    by_lower = {name.lower(): name for name in every}
+    near = [by_lower[name] for name in get_close_matches(Path(spec).stem.lower(), by_lower, 3, 0.5)]
+    raise InputError(f"{spec}: no such file or instance{did_you_mean(near)}")
 
 
 def locate_one(spec: str) -> Path:
