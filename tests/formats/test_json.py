@@ -51,7 +51,7 @@ def test_limits(write, refusal, monkeypatch):
         file.truncate(256 * 2**20 + 1)
     assert "256 MB" in refusal("solve", "huge.json")
     monkeypatch.setattr(instance_file, "MAX_EDGES", 7)
-    assert "8 edges are above the limit" in refusal("solve", CASES / "delay.json")
+    assert "number of edges is above the limit" in refusal("solve", CASES / "delay.json")
 
 
 def test_every_optional_field_survives_a_round_trip(write):

@@ -24,6 +24,7 @@ def build_instances(config: Path | None, output: Path) -> None:
 
     CONFIG defaults to configs/instances.yaml, or without that file to the paper's 23 instances.
     """
+    from vrpsa_cli.cli.summary import description
     from vrpsa_cli.formats.config import parse_config, read_config
     from vrpsa_cli.instances.build import build_all
 
@@ -32,5 +33,4 @@ def build_instances(config: Path | None, output: Path) -> None:
     else:
         entry = read_config(config or DEFAULT_CONFIG)
     for path, instance in build_all(entry, (config or DEFAULT_CONFIG).parent, output):
-        size = f"{len(instance.customers)} customers, {len(instance.network.tail):,} edges"
-        click.echo(f"{path}: {size}, horizon {instance.horizon:g}, budget {instance.budget}")
+        click.echo(f"{path}: {description(instance)}")

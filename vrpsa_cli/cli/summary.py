@@ -1,4 +1,6 @@
-"""What `vrpsa solve` prints."""
+"""What `vrpsa solve` and `vrpsa build-instances` print."""
+
+import math
 
 from vrpsa_cli.formats.dispatch import clock
 from vrpsa_cli.problem.instance import Instance
@@ -7,6 +9,28 @@ from vrpsa_cli.problem.visits import leaves_of
 
 MOST_STOPS = 20  # listed for each route
 RATIOS = {"over_av_cost": "f1 (only AVs)", "over_hdv_cost": "f2 (only HDVs)"}
+
+
+def description(instance: Instance) -> str:
+    """What a build understood, for a person to check at a glance."""
+
+    def when(time: float) -> str:
+        return (clock(instance, time) or "").removesuffix(":00") or f"{time:g}"
+
+    stops = "stops" if instance.network.geographic else "customers"
+    parts = [f"{len(instance.customers):,} {stops}", f"total demand {instance.demands.sum():,.9g}"]
+    if windows := [customer.window for customer in instance.customers if customer.window]:
+        first, last = min(start for start, _ in windows), max(end for _, end in windows)
+        until = "to the end" if last == math.inf else f"to {when(last)}"
+        parts.append(f"{len(windows):,} windows from {when(first)} {until}")
+    else:
+        parts.append("no windows")
+    day = f"horizon {when(instance.horizon)}"
+    if instance.day_start is not None:
+        day = f"day from {when(0)} to {when(instance.horizon)}"
+    return (
+        f"{', '.join(parts)}; {day}, budget {instance.budget}, {len(instance.network.tail):,} edges"
+    )
 
 
 def summary(instance: Instance, result: Result) -> list[str]:

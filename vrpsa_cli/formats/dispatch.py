@@ -1,5 +1,6 @@
 """The dispatch plan: what each vehicle and each controller does, and when."""
 
+import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -59,7 +60,8 @@ def write_dispatch(path: Path, instance: Instance, result: Result) -> None:
             window = (
                 windows[event.stop] if event.event == "serve" and event.stop is not None else None
             )
-            row += [clock(instance, time) or time for time in window or (None, None)]
+            ends = [None if time == math.inf else time for time in window or (math.inf, math.inf)]
+            row += [clock(instance, time) or time for time in ends]
     write_atomically(path, csv_text(rows))
 
 

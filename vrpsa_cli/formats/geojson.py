@@ -1,6 +1,7 @@
 """GeoJSON: an area in, and a plan out."""
 
 import logging
+import math
 from pathlib import Path
 from typing import Any
 
@@ -77,7 +78,8 @@ def write_geojson(path: Path, instance: Instance, result: Result) -> None:
             if customer.service_time:
                 facts["service_time"] = customer.service_time
             if customer.window:
-                facts |= when(earliest=customer.window[0], latest=customer.window[1])
+                ends = zip(("earliest", "latest"), customer.window)
+                facts |= when(**{name: time for name, time in ends if math.isfinite(time)})
             point = net.xy[customer.node].tolist()
             features.append(_feature("Point", point, kind="stop", **when(time=time), **facts))
     for task in assign_controllers(instance, plan):

@@ -1,6 +1,7 @@
 """The instance file."""
 
 import hashlib
+import math
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -12,11 +13,20 @@ from msgspec import Meta, Struct, field
 from vrpsa_cli.errors import MAX_CUSTOMERS, MAX_EDGES, InputError, require_within
 from vrpsa_cli.formats import json_file
 from vrpsa_cli.formats.files import naming, write_atomically
-from vrpsa_cli.problem.instance import Customer, Id, Instance, Network, Reference, VehicleType
+from vrpsa_cli.problem.instance import (
+    Customer,
+    Id,
+    Instance,
+    Interval,
+    Network,
+    Reference,
+    VehicleType,
+)
 from vrpsa_cli.problem.parsers import clock_text, clock_time, factor_range
 from vrpsa_cli.problem.result import Number
 
 STAMP = "references_for"  # a key of `source` that the hash leaves out
+OPEN_END = 1e100  # stands for the end of a window that has none
 Positive = Annotated[float, Meta(gt=0, le=1e100)]
 Amount = Annotated[float, Meta(ge=0, le=1e100)]
 Count = Annotated[int, Meta(ge=0, le=2**31 - 1)]
@@ -142,9 +152,13 @@ def _customers(file: _File, index: dict[Id, int]) -> tuple[Customer, ...]:
             span = "it ends at {1:g}, before it starts at {0:g}".format(*customer.window)
             raise InputError(f"customers[{at}].window: {span}")
     return tuple(
-        Customer(c.id, home, c.demand, c.service_time, c.window)
+        Customer(c.id, home, c.demand, c.service_time, _with_end(c.window, math.inf))
         for c, home in zip(file.customers, homes)
     )
+
+
+def _with_end(window: Interval | None, open_end: float) -> Interval | None:
+    return (window[0], open_end) if window and window[1] >= OPEN_END else window
 
 
 def _network(file: _File, index: dict[Id, int]) -> Network:
@@ -213,7 +227,7 @@ def encode_instance(instance: Instance) -> bytes:
         reference=None if instance.reference == Reference() else _Reference(*instance.reference),
         geographic=net.geographic or None,
         customers=[
-            _Customer(c.id, ids[c.node], c.demand, c.service_time, c.window)
+            _Customer(c.id, ids[c.node], c.demand, c.service_time, _with_end(c.window, OPEN_END))
             for c in instance.customers
         ],
         nodes=[

@@ -7,6 +7,7 @@ changes the references: they stay the yardstick by which its effect is measured.
 from dataclasses import replace
 
 from vrpsa_cli.errors import InputError
+from vrpsa_cli.formats.files import naming
 from vrpsa_cli.instances.grid.recipe import budget_for, divisions_of, horizon_for
 from vrpsa_cli.instances.grid.regrid import rebuilt
 from vrpsa_cli.instances.references.compute import with_references
@@ -14,6 +15,7 @@ from vrpsa_cli.instances.references.stale import without_stale_references
 from vrpsa_cli.instances.settings import own_settings, with_settings
 from vrpsa_cli.problem.instance import AV, Instance
 from vrpsa_cli.problem.options import Options, Settings
+from vrpsa_cli.problem.parsers import horizon_seconds
 
 UNSTATED = {"handover": 0.0, "waiting": False}  # results leave these values out
 
@@ -37,6 +39,9 @@ def with_grid_and_costs(instance: Instance, options: Options) -> Instance:
 def with_values(instance: Instance, options: Options) -> Instance:
     """Applies all options but the divisions and the margin."""
     values = dict(vars(options))
+    if options.horizon is not None:
+        with naming("horizon"):
+            values["horizon"] = horizon_seconds(options.horizon, instance.day_start)
     if options.horizon_factor is not None:
         if instance.reference.longest_hdv_route is None:
             instance = with_references(instance)

@@ -2,7 +2,6 @@
 
 from typing import Any, NamedTuple
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
@@ -70,11 +69,13 @@ def _mark_stops(axes: Axes, instance: Instance, plan: Plan) -> None:
         dots: dict[str, Any] = {"s": 10, "c": "white", "edgecolors": "0.2", "linewidths": 0.5}
         axes.scatter(route.starts, [row] * len(route.stops), zorder=3, **dots)
         timed = [
-            (s, t) for s, t in zip(route.stops, route.starts) if np.isfinite(instance.latest[s])
+            (s, t) for s, t in zip(route.stops, route.starts) if instance.customers[s - 1].window
         ]
         for number, (stop, start) in enumerate(timed):
             y = row + 0.37 + 0.07 * (number % 4)
-            lines.append([(instance.earliest[stop], y), (instance.latest[stop], y)])
+            lines.append(
+                [(instance.earliest[stop], y), (min(instance.latest[stop], instance.horizon), y)]
+            )
             lines.append([(start, row), (start, y)])
     if lines:
         axes.add_collection(

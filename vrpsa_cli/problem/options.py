@@ -43,7 +43,9 @@ class Options:
         None, parsers.non_negative, "F", "Budget as a share of the AV fleet, such as 1/3."
     )
     min_budget: int | None = _option(None, whole(0), "N", "Least budget; 1 with a budget factor.")
-    horizon: float | None = _option(None, duration, "T", "Latest return; 45min is 2700.")
+    horizon: float | str | None = _option(
+        None, parsers.horizon, "T", "Latest return, such as 45min or 15:00."
+    )
     horizon_factor: float | None = _option(
         None, positive, "F", "Horizon as a multiple of the longest HDV reference route."
     )

@@ -84,6 +84,36 @@ def clock_text(seconds: float) -> str:
     return f"{sign}{minutes // 60}:{minutes % 60:02}:{second:02}"
 
 
+def short_clock(seconds: float) -> str:
+    """Like `clock_text`, but with seconds only if there are any."""
+    return clock_text(seconds).removesuffix(":00")
+
+
+def horizon(value: Any) -> float | str:
+    """A duration, or the clock at the end of the day, which stays text until the start is known."""
+    if isinstance(value, str) and re.search(r":|[ap]\.?m\.?$", value.lower()):
+        days, text = 0, value.strip()
+        if later := re.fullmatch(r"([0-9]{2,3})(:[0-9:]+)", text):  # summaries go on past 24:00
+            days, hours = divmod(int(later[1]), 24)
+            text = f"{hours}{later[2]}"
+        return short_clock(86_400 * days + clock_time(text))
+    return duration(value)
+
+
+def horizon_seconds(end: float | str, day_start: int | None) -> float:
+    """The length of the day, for a value from `horizon`."""
+    if not isinstance(end, str):
+        return end
+    seconds = sum(int(part) * unit for part, unit in zip(end.split(":"), (3600, 60, 1)))
+    if day_start is None:
+        raise InputError(f"{end!r} is a clock time, but there is no day_start; write it like 8h")
+    if seconds > day_start:
+        return float(seconds - day_start)
+    if seconds + 86_400 - day_start > 16 * 3600:  # more likely a duration than so long a night
+        raise InputError(f"{end!r} is not after day_start; write a duration like 8h")
+    return float(seconds + 86_400 - day_start)
+
+
 def flag(value: Any) -> bool:
     word = str(value).strip().lower()
     if word not in ("true", "yes", "on", "false", "no", "off"):

@@ -16,6 +16,7 @@ from vrpsa_cli.instances.streets.snapping import Snap, depot_part, snap_stops
 from vrpsa_cli.instances.streets.stops import Layout, Stop, place, read_stops
 from vrpsa_cli.instances.streets.street_map import StreetMap
 from vrpsa_cli.instances.streets.tags import SPEEDS
+from vrpsa_cli.instances.streets.windows import ORIGINS
 from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.instance import VEHICLES, Customer, Instance, Network, VehicleType
 from vrpsa_cli.problem.options import SPECS
@@ -28,6 +29,8 @@ _SCALARS: dict[str, parsers.Parser] = {name: SPECS[name].parse for name in _SHAR
     **dict.fromkeys(("capacity", "cost_per_km", "max_snap"), parsers.positive),
     **dict.fromkeys(("fixed_cost_av", "fixed_cost_hdv"), parsers.non_negative),
     "day_start": parsers.clock_time,
+    "times_from": parsers.Choice(ORIGINS),
+    "hidden_rows": parsers.Choice(("skip", "keep")),
 }
 _DEFAULTS: dict[str, Any] = vars(Recipe()) | {
     "cost_per_km": 1.0,
@@ -41,13 +44,24 @@ log = logging.getLogger("vrpsa")
 
 def build_streets(fields: dict[str, Entry], base: Path) -> Instance:
     given = _DEFAULTS | {key: fields[key].parse(_SCALARS[key]) for key in fields.keys() & _SCALARS}
+    with naming(fields["horizon"].place):
+        given["horizon"] = parsers.horizon_seconds(given["horizon"], given.get("day_start"))
+    if given.get("times_from") == "midnight" and "day_start" not in given:
+        raise fields["times_from"].error('this needs day_start, as in `day_start: "8:00"`')
     layout = Layout(
         sheet=given.get("sheet"),
         columns=_columns(fields.get("columns")),
         horizon=given["horizon"],
         day_start=given.get("day_start"),
+        times_from=given.get("times_from"),
+        hidden_rows=given.get("hidden_rows"),
     )
     stops = _depot_first(fields["depot"], base / given["stops"], layout)
+    if heavy := [stop for stop in stops if stop.demand > given["capacity"]]:
+        first = (
+            f"{heavy[0].id!r} has {heavy[0].demand:g}, and the capacity is {given['capacity']:g}"
+        )
+        log.warning("Warning: no vehicle can carry the demand of %d stops: %s.", len(heavy), first)
     network, nodes, facts = _network(fields, given, stops, base)
     source = {"credit": CREDIT, "streets": {"network": Path(given["network"]).name, **facts}}
     return Instance(
@@ -153,14 +167,9 @@ def _depot_first(depot: Entry, sheet: Path, layout: Layout) -> list[Stop]:
         return [home, *read_stops(sheet, layout)]
     name = depot.parse(parsers.text)
     stops = sorted(read_stops(sheet, layout._replace(depot=name)), key=lambda stop: stop.id != name)
-    if stops[0].id != name:
-        raise depot.error(f"{sheet} has no row with the id {name!r}")
     row = f"the depot's row in {sheet}"
     if stops[0].demand:
         raise depot.error(f"{row} has demand {stops[0].demand:g}; leave it empty")
     if stops[0].service_time:
         raise depot.error(f"{row} has a service time, which is not supported; leave it empty")
-    opens, closes = stops[0].window or (0.0, layout.horizon)
-    if opens > 0 or closes < layout.horizon:
-        raise depot.error(f"{row} has a window within the day; set day_start and horizon instead")
     return stops

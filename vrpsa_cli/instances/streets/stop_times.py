@@ -1,86 +1,133 @@
-"""The cells of a stop list that hold service times and windows."""
+"""Reads the times of a whole stop list at once, since its cells explain each other."""
 
-import re
-from dataclasses import dataclass, field
+import logging
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
 
 from vrpsa_cli.errors import InputError
-from vrpsa_cli.problem import parsers
+from vrpsa_cli.formats.files import naming
+from vrpsa_cli.instances.streets.time_cells import (
+    HOUR,
+    read_duration,
+    read_ends,
+    read_range,
+    unit_of,
+)
+from vrpsa_cli.instances.streets.windows import (
+    Ends,
+    WorkingDay,
+    fitting_origins,
+    has_numbers,
+    ordered_dates,
+)
 from vrpsa_cli.problem.instance import Interval
+from vrpsa_cli.problem.parsers import short_clock
 
-DAY = 86_400
-_UNITS = {
-    "s": r"s|secs?|seconds?",
-    "min": r"m|mins?|minutes?",
-    "h": r"h|hrs?|hours?",
-}
-_DATE = r"(\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4})[T,\s]+(.+)"
-_DASH = r"\s*(?:[\N{EN DASH}\N{EM DASH}]|\bto\b|\s-\s)\s*"
+T = TypeVar("T")
+log = logging.getLogger("vrpsa")
 
 
-@dataclass
-class Day:
-    """Reads times as seconds from the start of the day, and sees to it that all dates agree."""
-
-    horizon: float
-    start: int | None = None  # the clock at time 0
-    dates: set[str] = field(default_factory=set)
-
-    def window(self, opens: tuple[str, str], closes: tuple[str, str]) -> Interval | None:
-        """Each end is a cell and the words of its title. An empty cell leaves that end open."""
-        if not opens[0] and not closes[0]:
-            return None
-        earliest = self._moment(*opens, closing=False) if opens[0] else -DAY
-        latest = self._moment(*closes, closing=True) if closes[0] else self.horizon
-        if earliest > self.horizon:
-            raise InputError(f"the window starts at {opens[0]!r}, after the horizon")
-        if latest < earliest:
-            raise InputError(f"the window ends at {closes[0]!r}, before it starts at {opens[0]!r}")
-        if latest < 0:
-            raise InputError(f"the window ends at {closes[0]!r}, before day_start")
-        return max(earliest, 0.0), latest
-
-    def _moment(self, cell: str, title: str, closing: bool) -> float:
-        if dated := re.fullmatch(_DATE, cell):
-            self.dates.add(dated[1])
-            if len(self.dates) > 1:
-                raise InputError(
-                    f"the dates {' and '.join(sorted(self.dates))} differ; plan one day"
-                )
-            cell = dated[2]
-        if not dated and not re.search(r":|[ap]\.?m\.?$", cell.lower()):
-            return time_span(cell, title)
-        clock = parsers.clock_time(cell)
-        if self.start is None:
-            raise InputError(f"{cell!r} is a clock time, so the config needs day_start")
-        time, overnight = clock - self.start, self.start + self.horizon > DAY
-        if time < 0 and overnight and (closing or time + DAY <= self.horizon):
-            time += DAY
-        return float(time)
+class RoleColumn(NamedTuple):
+    title: str
+    words: str  # of the title, and of its unit if that stands below it
+    cells: list[str]
+    short_times: list[bool]  # a workbook's time that is shown without seconds
 
 
-def split_window(cell: str) -> tuple[str, str]:
-    """The two ends of a cell such as `9:00-11:00`."""
-    ends = re.split(_DASH, cell)
-    if len(ends) == 1:
-        ends = cell.split("-") if cell else ["", ""]
-    if len(ends) != 2:
-        raise InputError(f"expected a window such as 9:00-11:00, got {cell!r}")
-    return ends[0].strip(), ends[1].strip()
+def each_row(places: list[str], title: str, read: Callable[[int], T]) -> list[T]:
+    values = []
+    for row, place in enumerate(places):
+        with naming(f"{place}: {title}"):
+            values.append(read(row))
+    return values
 
 
-def time_span(cell: str, title: str) -> float:
-    """The seconds of `3min`, of `0:03:00`, or of a bare number in the unit that the title names."""
-    if clock := re.fullmatch(r"([0-9]{1,4}):([0-5][0-9]):([0-5][0-9])", cell):
-        return 3600.0 * int(clock[1]) + 60 * int(clock[2]) + int(clock[3])
-    text = cell.lower().replace(",", ".")
-    for unit, spellings in _UNITS.items():
-        text = re.sub(rf"(?<=[\d\s])(?:{spellings})(?![a-z])\.?", unit, text)
-    if ":" in text or re.search(r"(s|min|h)$", text):
-        return parsers.time_span(text)
-    amount = parsers.non_negative(text)
-    named = [unit for unit, spellings in _UNITS.items() if re.search(rf"\b({spellings})$", title)]
-    if not named and amount:
-        raise InputError(
-            f"{cell!r} has no unit; write it like 3min, or end the title in s, min or h"
+def service_times(column: RoleColumn, places: list[str]) -> list[float | None]:
+    """A spreadsheet takes a typed `5:30` for hours. Such a cell is read as it is shown."""
+    cells, unit = column.cells, unit_of(column.words)
+    shown = [cell for cell, short in zip(cells, column.short_times) if short]
+    if any(not cell.startswith("0:") for cell in shown):
+        cells = [cell[:-3] if short else cell for cell, short in zip(cells, column.short_times)]
+        shown = []
+    seconds = each_row(
+        places,
+        column.title,
+        lambda at: read_duration(cells[at], column.words) if cells[at] else None,
+    )
+    long = [c for c, time in zip(cells, seconds) if c.count(":") == 2 and (time or 0) >= HOUR]
+    if doubtful := (shown if unit == "min" else []) + (long if unit != "h" else []):
+        cause = f"times such as {doubtful[0]} are read as hours, minutes and seconds"
+        log.warning(
+            "Warning: under %r, %s. If that is wrong, write them like 90s.", column.title, cause
         )
-    return parsers.time_span(f"{amount}{named[0]}") if named else 0.0
+    return seconds
+
+
+def windows(
+    columns: dict[str, RoleColumn],
+    places: list[str],
+    day: WorkingDay,
+    origin: str | None,
+    depot: int | None,
+) -> list[Interval | None]:
+    """`origin` is the config's `times_from`, and `depot` the depot's row."""
+    blank = RoleColumn("", "", [""] * len(places), [])
+    whole, first, last = (columns.get(role, blank) for role in ("window", "earliest", "latest"))
+    title = " and ".join(column.title for column in (whole, first, last) if column.title)
+
+    def read(row: int) -> Ends:
+        if whole is not blank:
+            return read_range(whole.cells[row], whole.words)
+        return read_ends(first.cells[row], last.cells[row], first.words, last.words)
+
+    ends = each_row(places, title, read)
+    day = day._replace(dates=ordered_dates(ends))
+    undecided = origin is None and bool(day.start) and any(map(has_numbers, ends))
+    day = day._replace(origin=_origin(day, ends, depot) if undecided else origin or "day_start")
+
+    def place(row: int) -> Interval | None:
+        try:
+            window = day.window(ends[row])
+        except InputError as error:
+            if undecided and day.origin == "day_start" and has_numbers(ends[row]):
+                advice = "if its numbers count from midnight, add `times_from: midnight`"
+                raise InputError(f"{error};\n{advice}") from None
+            raise
+        if row == depot and window:
+            _require_open_all_day(day, ends[row], window)
+        return window
+
+    return each_row(places, title, place)
+
+
+def _origin(day: WorkingDay, ends: list[Ends], depot: int | None) -> str:
+    customers = [each for row, each in enumerate(ends) if row != depot]
+    fitting = fitting_origins(day, customers, (None, None) if depot is None else ends[depot])
+    if fitting == [] and depot is not None:  # perhaps only the depot's hours are wrong
+        fitting = fitting_origins(day, customers, (None, None)) or []
+        fitting = fitting if len(fitting) == 1 else []
+    if fitting is None:
+        return "day_start"
+    if len(fitting) == 1:
+        log.info("Windows count from %s, as only then do they lie within the day.", fitting[0])
+        return fitting[0]
+    verdict = "They lie within the day either way" if fitting else "Neither way fits the day"
+    advice = "Add `times_from: midnight` or `times_from: day_start` to the config"
+    log.warning(
+        "Warning: windows count from day_start, but might from midnight. %s. %s.", verdict, advice
+    )
+    return "day_start"
+
+
+def _require_open_all_day(day: WorkingDay, ends: Ends, window: Interval) -> None:
+    opens, closes = window[0], min(window[1], day.horizon)
+    if (opens, closes) == (0, day.horizon):
+        return
+    lines = [f"`horizon: {(closes - opens) / 60:.9g}min`"]
+    if opens and has_numbers(ends) and day.origin == "day_start":  # a later start would move them
+        raise InputError("the depot opens after the day starts; count all times from its opening")
+    if opens:
+        lines.insert(0, f'`day_start: "{short_clock(((day.start or 0) + opens) % 86_400)}"`')
+    if has_numbers(ends):
+        lines.append(f"`times_from: {day.origin}`")
+    raise InputError(f"the depot is not open all day; put {' and '.join(lines)} in the config")

@@ -1,19 +1,25 @@
 """The list of stops, as people keep it in a spreadsheet."""
 
-import logging
 import re
 from pathlib import Path
 from typing import NamedTuple
 
 from vrpsa_cli.errors import MAX_CUSTOMERS, InputError, require_within, suggest
 from vrpsa_cli.formats.files import naming
-from vrpsa_cli.formats.sheets import SheetRow, read_sheets
-from vrpsa_cli.instances.streets.columns import Choices, is_header, match_columns, words
-from vrpsa_cli.instances.streets.stop_times import Day, split_window, time_span
+from vrpsa_cli.instances.streets import stop_times
+from vrpsa_cli.instances.streets.columns import (
+    Choices,
+    Columns,
+    can_name_rows,
+    match_columns,
+    words,
+)
+from vrpsa_cli.instances.streets.stop_notices import announce
+from vrpsa_cli.instances.streets.stop_table import StopTable, read_table
+from vrpsa_cli.instances.streets.stop_times import RoleColumn, each_row
+from vrpsa_cli.instances.streets.windows import WorkingDay
 from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.instance import Interval, Point
-
-TITLE_ROWS = 20  # that may stand above the header
 
 
 class Stop(NamedTuple):
@@ -32,91 +38,103 @@ class Layout(NamedTuple):
     columns: Choices = Choices()
     horizon: float = 86_400.0
     day_start: int | None = None
+    times_from: str | None = None
+    hidden_rows: str | None = None
 
 
 def read_stops(path: Path, layout: Layout | None = None) -> list[Stop]:
     """The rows in order."""
     layout = layout or Layout()
     with naming(path):
-        header, *rows = _find_table(path, layout)
-        with naming(header.place):
-            columns = match_columns(header.cells, layout.columns)
+        table = read_table(path, layout.sheet, layout.columns, layout.hidden_rows)
+        header, rows, _ = table
         require_within(len(rows) - (layout.depot is not None), MAX_CUSTOMERS, "customers")
-        records = [_record(row, columns, len(header.cells)) for row in rows]
-        commas = any("," in record["latitude"] for record in records)
-        titles = {role: header.cells[at] for role, at in columns.items()}
-        stops, day = dict[str, Stop](), Day(layout.horizon, layout.day_start)
-        for number, (row, record) in enumerate(zip(rows, records), 1):
-            with naming(row.place):
-                stop = _stop({"id": str(number)} | record, layout, commas)
-                with naming(f"stop {stop.id!r}"):
-                    stop = _with_times(stop, record, titles, day)
-                if stop.id in stops:
-                    raise InputError(f"duplicate id {stop.id!r}")
-                stops[stop.id] = stop
-        if not stops.keys() - {layout.depot}:
-            raise InputError("there are no stops")
-    _announce(path, header.cells, columns)
-    return list(stops.values())
+        cells = [[row.text(at) for row in rows] for at in range(len(header.cells))]
+        columns = Columns(header.cells, cells, layout.columns)
+        with naming(header.place):
+            found = match_columns(columns, layout.depot)
+        _require_plain_cells(table, found)
+        ids = _ids(table, columns, found, layout.depot)
+        announce(path, columns, found)
+        by_role = {
+            role: RoleColumn(
+                title=header.cells[at],
+                words=words(f"{header.cells[at]} {table.units[at]}"),
+                cells=cells[at],
+                short_times=[at in row.short_times for row in rows],
+            )
+            for role, at in found.items()
+        }
+        places = [f"{row.place}: stop {name!r}" for row, name in zip(rows, ids)]
+        return _stops(ids, by_role, places, layout)
 
 
-def _find_table(path: Path, layout: Layout) -> list[SheetRow]:
-    """The header and the rows below it."""
-    sheets = read_sheets(path)
-    if layout.sheet is not None:
-        names = [sheet.name for sheet in sheets]
-        if layout.sheet not in names:
-            raise InputError(f"there is no sheet {layout.sheet!r}{suggest(layout.sheet, names)}")
-        sheets = [sheets[names.index(layout.sheet)]]
-    tables = {}
-    for sheet in sheets:
-        headers = [is_header(row.cells, layout.columns) for row in sheet.rows[:TITLE_ROWS]]
-        if any(headers) and sheet.name not in tables:
-            if sheet.fault:
-                raise sheet.fault
-            tables[sheet.name] = sheet.rows[headers.index(True) :]
-    if len(tables) > 1:
-        names = list(map(repr, tables))
-        raise InputError(f"the sheets {' and '.join(names)} hold stops; name one as `sheet`")
-    if not tables:
-        if sheets and sheets[0].fault:
-            raise sheets[0].fault
-        wanted = " and ".join(layout.columns.named.get(r, r) for r in ("latitude", "longitude"))
-        raise InputError(f"no header has columns for {wanted}; name yours under `columns`")
-    return next(iter(tables.values()))
+def _require_plain_cells(table: StopTable, found: dict[str, int]) -> None:
+    titles = table.header.cells
+    for row in [table.header, *table.rows]:
+        with naming(row.place):
+            if any(row.cells[len(titles) :]):
+                raise InputError("there are more cells than columns; quote decimal commas")
+            if row.uncomputed if row is table.header else row.uncomputed & set(found.values()):
+                advice = "open the workbook in a spreadsheet program, and save it"
+                raise InputError(f"a formula has never been computed; {advice}")
+            if row is not table.header and found.get("demand") in row.merged:
+                cause = "the demand is merged with another cell, so it may be for each or for all"
+                raise InputError(f"{cause}; give each stop its own")
 
 
-def _record(row: SheetRow, columns: dict[str, int], width: int) -> dict[str, str]:
-    if any(row.cells[width:]):
-        raise InputError(f"{row.place}: there are more cells than columns; quote decimal commas")
-    return {role: row.cells[at] if at < len(row.cells) else "" for role, at in columns.items()}
+def _ids(table: StopTable, columns: Columns, found: dict[str, int], depot: str | None) -> list[str]:
+    numbers = [str(number) for number in range(1, len(table.rows) + 1)]
+    ids, seen = columns.cells[found["id"]] if "id" in found else numbers, set()
+    if not set(ids) - {depot} and len(ids) <= 1:
+        raise InputError("there are no stops")
+    for row, name in zip(table.rows, ids):
+        if not name or name in seen:
+            fault = f"duplicate id {name!r}" if name else "the id is empty"
+            fault += f" under {columns.titles[found['id']]!r}"
+            raise InputError(f"{row.place}: {fault};\n{_other_ids(columns, found, depot)}")
+        seen.add(name)
+    if depot is not None and depot not in seen:
+        hint = suggest(depot, ids)
+        if holders := [t for t, cells in zip(*columns[:2]) if t and can_name_rows(cells, depot)]:
+            hint = (
+                f"; if the ids are under {holders[0]!r}, add {columns.choices.line(id=holders[0])}"
+            )
+        raise InputError(f"no row has the depot's id {depot!r}{hint}")
+    return ids
 
 
-def _stop(record: dict[str, str], layout: Layout, commas: bool) -> Stop:
-    if not (name := record["id"]):
-        raise InputError("the id is empty")
-    with naming(f"stop {name!r}"):
-        demand = record.get("demand", "1")
-        if name == layout.depot:
-            demand = record.get("demand") or "0"
-        with naming("demand"):
-            amount = _amount(demand, commas)
-        return Stop(
-            name, place(_decimal(record["latitude"]), _decimal(record["longitude"])), amount
-        )
+def _other_ids(columns: Columns, found: dict[str, int], depot: str | None) -> str:
+    titles, cells, choices = columns
+    for at, title in enumerate(titles):
+        if title and at not in found.values() and can_name_rows(cells[at], depot):
+            return f"give each row its own, or take another column with {choices.line(id=title)}"
+    if depot is None:
+        return f"give each row its own, or number the rows with {choices.line(titles[found['id']])}"
+    return "give each row its own"
 
 
-def _with_times(stop: Stop, record: dict[str, str], titles: dict[str, str], day: Day) -> Stop:
-    if cell := record.get("service_time"):
-        with naming(titles["service_time"]):
-            stop = stop._replace(service_time=time_span(cell, words(titles["service_time"])))
-    roles = ("window", "window") if "window" in titles else ("earliest", "latest")
-    with naming(" and ".join(dict.fromkeys(titles[role] for role in roles if role in titles))):
-        cells = record.get("earliest", ""), record.get("latest", "")
-        if "window" in titles:
-            cells = split_window(record["window"])
-        opens, closes = ((cell, words(titles.get(role, ""))) for cell, role in zip(cells, roles))
-        return stop._replace(window=day.window(opens, closes))
+def _stops(
+    ids: list[str], columns: dict[str, RoleColumn], places: list[str], layout: Layout
+) -> list[Stop]:
+    north, east = columns["latitude"].cells, columns["longitude"].cells
+    commas = any("," in cell for cell in north)
+    depot = None if layout.depot is None else ids.index(layout.depot)
+
+    def demand(row: int) -> float:
+        if "demand" not in columns:
+            return 0.0 if row == depot else 1.0
+        cell = columns["demand"].cells[row]
+        return 0.0 if row == depot and not cell else _amount(cell, commas)
+
+    demands = each_row(places, "demand", demand)
+    points = each_row(places, "position", lambda row: place(north[row], east[row]))
+    service: list[float | None] = [None] * len(ids)
+    if "service_time" in columns:
+        service = stop_times.service_times(columns["service_time"], places)
+    day = WorkingDay(layout.horizon, layout.day_start)
+    windows = stop_times.windows(columns, places, day, layout.times_from, depot)
+    return list(map(Stop, ids, points, demands, service, windows))
 
 
 def _amount(cell: str, commas: bool) -> float:
@@ -127,9 +145,9 @@ def _amount(cell: str, commas: bool) -> float:
 
 def place(latitude: str, longitude: str) -> Point:
     with naming("latitude"):
-        north = parsers.number(latitude)
+        north = parsers.number(_decimal(latitude))
     with naming("longitude"):
-        east = parsers.number(longitude)
+        east = parsers.number(_decimal(longitude))
     if abs(north) > 90 or abs(east) > 180:
         hint = "; are they swapped?" if abs(east) <= 90 and abs(north) <= 180 else ""
         raise InputError(f"latitude {north:g}, longitude {east:g} is not on Earth{hint}")
@@ -138,14 +156,3 @@ def place(latitude: str, longitude: str) -> Point:
 
 def _decimal(cell: str) -> str:
     return cell.replace(",", ".").replace("\N{MINUS SIGN}", "-").removesuffix("\N{DEGREE SIGN}")
-
-
-def _announce(path: Path, titles: list[str], columns: dict[str, int]) -> None:
-    used = ", ".join(f"{titles[at]!r} as {role}" for role, at in columns.items())
-    unused = [repr(t) for at, t in enumerate(titles) if t and at not in columns.values()]
-    sentences = [f"{path}: using {used}; ignoring {', '.join(unused) or 'no column'}."]
-    if "id" not in columns:
-        sentences.append("There is no id column, so the rows are numbered from 1.")
-    if "demand" not in columns:
-        sentences.append("There is no demand column, so each stop has demand 1.")
-    logging.getLogger("vrpsa").info("%s", " ".join(sentences))

@@ -56,7 +56,8 @@ def _draw_stops(view: Any, scene: Scene, size: float) -> None:
     details = {"stop": [str(c.id) for c in customers]}
     details["demand"] = [f"{c.demand:g}" for c in customers]
     if instance.has_timed_stops:
-        windows = [" to ".join(map(scene.time_text, c.window or ())) for c in customers]
+        ends = [np.minimum(c.window or (), instance.horizon) for c in customers]
+        windows = [" to ".join(map(scene.time_text, pair)) for pair in ends]
         details["window"] = [window or "any time" for window in windows]
         unit = " s" if has_clock(instance) else ""
         details["service"] = [f"{time:g}{unit}" for time in instance.service[1:]]

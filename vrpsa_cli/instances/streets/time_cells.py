@@ -1,0 +1,148 @@
+"""The ways in which a cell of a stop list may spell a time."""
+
+import re
+from typing import NamedTuple
+
+from vrpsa_cli.errors import InputError
+from vrpsa_cli.problem import parsers
+
+HOUR, DAY = 3600, 86_400
+_UNITS = {"s": r"s|secs?|seconds?", "min": r"m|mins?|minutes?", "h": r"h|hrs?|hours?"}
+_DATED = r"(\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4})[t,\s]+(.+)"
+_DASH = r"\s*(?:[\N{EN DASH}\N{EM DASH}]|\bto\b|\s-\s)\s*"
+_HALF = r"(?<![a-z])([ap])\.?\s?m\.?$"  # AM or PM
+_NUMBER = r"\d+(?:[.,]\d+)?"
+_NAMED = {"noon": "12:00", "12 noon": "12:00", "midday": "12:00", "midnight": "0:00"}
+
+
+class TimeCell(NamedTuple):
+    text: str
+    seconds: float
+    on_clock: bool  # the seconds count from midnight; else the cell does not say from when
+    date: str | None = None
+
+
+def unit_of(title: str) -> str | None:
+    """The unit that the words of a title end in."""
+    return next((unit for unit in _UNITS if re.search(rf"\b({_UNITS[unit]})$", title)), None)
+
+
+def read_time(cell: str, title: str) -> TimeCell | None:
+    """One end of a window; None if the cell is empty."""
+    if not cell:
+        return None
+    text, date = " ".join(cell.lower().split()), None
+    if dated := re.fullmatch(_DATED, text):
+        date, text = dated.groups()
+    text = _NAMED.get(text, text)
+    text = re.sub(r"^(\d{1,2}) ?h ?(\d\d)$", r"\1:\2", text)  # 08h30
+    text = re.sub(r"^(\d{1,2})\.(\d\d)(?= ?(uhr|[ap]\.? ?m\.?)$)", r"\1:\2", text)  # 8.30 am
+    text = re.sub(r"^(\d{1,2}) ?uhr$", r"\1:00", text)
+    text = re.sub(r"(?<=:\d\d)(\.0+| ?h| ?hrs| ?uhr)$", "", text)
+    if later := re.fullmatch(r"(2[4-9]|[34]\d)(:.*)", text):  # 25:30 is 1:30 on the next day
+        return TimeCell(
+            cell, DAY + parsers.clock_time(f"{int(later[1]) - 24}{later[2]}"), True, date
+        )
+    if date or ":" in text or re.search(_HALF, text):
+        return TimeCell(cell, parsers.clock_time(re.sub(_HALF, r"\1m", text)), True, date)
+    return TimeCell(cell, _span(cell, title, example="9:00"), False)
+
+
+def read_range(cell: str, title: str) -> tuple[TimeCell | None, TimeCell | None]:
+    """The ends of `9:00-11:00`. A unit or a PM after the end also speaks for the start."""
+    ends = re.split(_DASH, cell)
+    if len(ends) == 1:
+        dashed_date = re.match(r"\d{1,4}-\d{1,2}-\d", cell)
+        ends = re.split(r"(?<=:\d\d)-(?=\d{1,2}:)" if dashed_date else "-", cell)
+    if cell and len(ends) != 2:
+        raise InputError(f"expected a window such as 9:00-11:00, got {cell!r}")
+    first, last = (end.strip() for end in ends) if cell else ("", "")
+    if re.fullmatch(_NUMBER, first) and not unit_of(title):
+        if re.fullmatch(_NUMBER, last) and (first, last) != ("0", "0"):
+            advice = "write it like 9:00-11:00, or end the title in h, min or s"
+            raise InputError(f"{cell!r} has no unit; {advice}")
+        if unit := re.fullmatch(rf"{_NUMBER}\s*(h|hrs?|hours?|uhr|mins?|minutes?)", last.lower()):
+            first += unit[1]
+    return read_ends(first, last, title, title)
+
+
+def read_ends(
+    first: str, last: str, first_title: str, last_title: str
+) -> tuple[TimeCell | None, TimeCell | None]:
+    """If only one end says AM or PM, the other takes the half of the day that is nearest to it."""
+    if re.search(_HALF, last.lower()) and _lacks_half(first, first_title):
+        closes = read_time(last, last_title)
+        return _nearest_half(first, closes, -1), closes
+    if re.search(_HALF, first.lower()) and _lacks_half(last, last_title):
+        opens = read_time(first, first_title)
+        return opens, _nearest_half(last, opens, 1)
+    return read_time(first, first_title), read_time(last, last_title)
+
+
+def _lacks_half(cell: str, title: str) -> bool:
+    twelve_hour = re.fullmatch(r"(0?[1-9]|1[0-2])([:.][0-5]\d){0,2}", cell)
+    return bool(twelve_hour) and (":" in cell or not unit_of(title))
+
+
+def _nearest_half(cell: str, other: TimeCell | None, direction: int) -> TimeCell:
+    """The morning or the evening, whichever is nearer before (-1) or after (1) the other end."""
+    morning = parsers.clock_time(f"{cell.replace('.', ':')}am")
+    if other is None:
+        return TimeCell(cell, morning, True)
+    # The same time at both ends, as in 9:00-9:00 PM, is half a day and not an instant.
+    gaps = {t: direction * (t - other.seconds) % DAY or DAY for t in (morning, morning + 12 * HOUR)}
+    return TimeCell(cell, min(gaps, key=gaps.__getitem__), True)
+
+
+def read_duration(cell: str, title: str) -> float:
+    """The seconds of `3min`, `0:03:00`, or of `3` or `2:30` in the unit that the title names."""
+    if whole := re.fullmatch(r"([0-9]{1,4}):([0-5][0-9]):([0-5][0-9])", cell):
+        return HOUR * float(whole[1]) + 60 * int(whole[2]) + int(whole[3])
+    if short := re.fullmatch(r"([0-9]{1,4}):([0-5][0-9])", cell):
+        if (unit := unit_of(title)) not in ("h", "min"):
+            raise InputError(
+                f"{cell!r} is ambiguous; end the title in min for m:ss, or in h for h:mm"
+            )
+        return (60 * float(short[1]) + int(short[2])) * (60 if unit == "h" else 1)
+    return _span(re.sub(r"^(\d+) ?h ?(\d\d)$", r"\1h\2min", cell), title, example="3min")
+
+
+def _span(cell: str, title: str, example: str) -> float:
+    text = cell.lower().replace(",", ".")
+    for unit, spellings in _UNITS.items():
+        text = re.sub(rf"(?<=[\d\s])(?:{spellings})(?![a-z])\.?", unit, text)
+    if ":" in text or re.search(r"(s|min|h)$", text):
+        return parsers.time_span(text)
+    if re.fullmatch(r"[1-9]\d?,\d{3}", cell):
+        raise InputError(f"{cell!r} is ambiguous; write it without a thousands separator")
+    amount, named = parsers.non_negative(text), unit_of(title)
+    if not named and amount:
+        advice = f"write it like {example}, or end the title in s, min or h"
+        raise InputError(f"{cell!r} has no unit; {advice}")
+    return parsers.time_span(f"{amount}{named or 's'}")
+
+
+def kind_of_times(cells: list[str], title: str) -> str | None:
+    """What most of a column's cells are: `ranges`, `clocks` or `spans`. Plain dates are none."""
+    filled = [cell for cell in cells if cell][:200]
+    if re.search(r"\b[msh]$", title):  # as likely metres, or a size
+        title = ""
+    kinds = [_kind(cell, title) for cell in filled]
+    if all(re.fullmatch(_DATED, cell.lower()) and cell.endswith(" 00:00:00") for cell in filled):
+        return None
+    found = [kind for kind in kinds if kind]
+    return max(sorted(set(found)), key=found.count) if 2 * len(found) > len(filled) else None
+
+
+def _kind(cell: str, title: str) -> str | None:
+    if re.fullmatch(r"0+|-.*|.*\d ?m", cell):
+        return None
+    try:
+        time = read_time(cell, title)
+        return "clocks" if time and time.on_clock else "spans"
+    except InputError:
+        pass
+    try:
+        return "ranges" if any(read_range(cell, title)) else None
+    except InputError:
+        return None
