@@ -31,6 +31,7 @@ PARTS = {
     "report": speed.report,
     "grids": scale.grids,
     "streets": scale.streets,
+    "builds": scale.builds,
 }
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.common import Bench, command, pyvrp
+from benchmarks.region import write_region
 from benchmarks.town import write_town
 from vrpsa_cli import check, read_instance, read_result, write_instance
 from vrpsa_cli.formats.cvrp import Cvrp
@@ -73,3 +74,11 @@ def streets(bench: Bench) -> None:
 
     with ThreadPoolExecutor(bench.jobs) as pool:
         list(pool.map(measure, [(20_000, 30), (200_000, 300)]))
+
+
+def builds(bench: Bench) -> None:
+    """building a generated region of three million junctions, and each city"""
+    with TemporaryDirectory() as name:
+        for config in (write_region(Path(name)), *bench.cities):
+            usage = command("build-instances", config, "--output", name)
+            print(f"{config.stem}: {usage.seconds:.1f} s, {usage.megabytes:.0f} MB", flush=True)

@@ -23,9 +23,10 @@ from vrpsa_cli.formats.config import read_config
 from vrpsa_cli.formats.geojson import read_area
 from vrpsa_cli.formats.instance_file import read_instance_file
 from vrpsa_cli.instances.streets import from_config, maps
+from vrpsa_cli.instances.streets.clipping import Clip
+from vrpsa_cli.instances.streets.profile import Profile
 from vrpsa_cli.instances.streets.segments import Enabled, make_segments
 from vrpsa_cli.instances.streets.stops import Layout, read_stops
-from vrpsa_cli.instances.streets.tags import SPEEDS
 
 ROUNDS = 300
 WORDS = [
@@ -57,7 +58,7 @@ def mutate(data, rng):
 
 
 def read_roads(path):
-    return make_segments(maps.read_map(path), SPEEDS, Enabled({"primary"}, set(), []))
+    return make_segments(maps.read_map(path, Profile(), Clip()), Enabled({"primary"}, set(), []))
 
 
 def read_town(path):
@@ -139,7 +140,7 @@ def zipped(parts):
 def test_a_map_that_expands_past_the_limit_is_refused(write, pack):
     parts = (maps.MAX_MAP_BYTES >> 24) + 1
     with pytest.raises(InputError, match="expanded, the file is above the limit of 1,024 MB"):
-        maps.read_map(write("bomb.osm", pack(b" " * 2**24) * parts))
+        read_roads(write("bomb.osm", pack(b" " * 2**24) * parts))
 
 
 def test_a_workbook_that_expands_past_the_limit_is_refused(write):

@@ -10,10 +10,12 @@ import secrets
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from io import BufferedIOBase, BytesIO
+from io import BufferedIOBase, BytesIO, TextIOWrapper
 from pathlib import Path
+from typing import Any
 
 from vrpsa_cli.errors import InputError, too_large
+from vrpsa_cli.runtime.progress import progress_bar
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -45,38 +47,67 @@ def read_text(path: Path, limit: int, quiet: bool = False) -> str:
     return text
 
 
+def stream_text(path: Path, limit: int) -> Iterator[str]:
+    """The text in parts, for files too large to hold. Bytes that are no text are replaced."""
+    if (size := path.stat().st_size) > limit:
+        raise too_large("the file", limit)
+    with path.open("rb") as file:
+        unpack = _unpacker(file.read(10))
+    if unpack:
+        size = _expanded_size(unpack(path), limit)
+    with (
+        unpack(path) if unpack else path.open("rb") as file,
+        progress_bar(size, path.name, unit="B", unit_scale=True) as bar,
+    ):
+        encoding = _encoding(file.read(4))
+        file.seek(0)
+        text = TextIOWrapper(file, encoding, errors="replace")
+        while part := text.read(2**20):
+            yield part.lstrip("\ufeff").rstrip("\x1a")
+            bar.update(len(part))
+
+
 def _read_bytes(path: Path, limit: int) -> bytes:
     size = path.stat().st_size
     with path.open("rb") as file:
         data = b"" if size > limit else file.read(limit + 1)
     if max(size, len(data)) > limit:
         raise too_large("the file", limit)
-    if data.startswith(b"\x1f\x8b"):
-        return _unpack(lambda: gzip.open(BytesIO(data)), limit)
-    if re.match(rb"BZh[1-9]1AY&SY", data):
-        return _unpack(lambda: bz2.open(BytesIO(data)), limit)
+    if unpack := _unpacker(data):
+        _expanded_size(unpack(BytesIO(data)), limit)
+        return bytes(unpack(BytesIO(data)).read())
     return data
 
 
-def _unpack(stream: Callable[[], BufferedIOBase], limit: int) -> bytes:
-    """Measures the content before keeping any, so that a huge one takes no memory."""
+def _unpacker(start: bytes) -> Callable[..., Any] | None:
+    if start.startswith(b"\x1f\x8b"):
+        return gzip.open
+    return bz2.open if re.match(rb"BZh[1-9]1AY&SY", start) else None
+
+
+def _expanded_size(file: BufferedIOBase, limit: int) -> int:
+    """Measures the content before any is kept, so that a huge one takes no memory."""
+    size = 0
     try:
-        with stream() as file:
-            size = 0
+        with file:
             while size <= limit and (chunk := file.read(2**20)):
                 size += len(chunk)
-        if size > limit:
-            raise too_large("expanded, the file", limit)
-        with stream() as file:
-            return file.read()
     except (EOFError, OSError, zlib.error):
         raise InputError("the compressed file is damaged or cut off") from None
+    if size > limit:
+        raise too_large("expanded, the file", limit)
+    return size
+
+
+def _encoding(start: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if start.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and b"\0" in start[:2]:
+        return "utf-16-be" if start[0] == 0 else "utf-16-le"
+    return encoding
 
 
 def _decode(data: bytes, path: Path, quiet: bool) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    encoding = _encoding(data)
     try:
         return data.decode(encoding)
     except UnicodeDecodeError as error:

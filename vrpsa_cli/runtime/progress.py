@@ -9,7 +9,7 @@ from tqdm import tqdm
 tqdm.monitor_interval = 0  # no helper thread, since solvers run in forked children
 
 
-def progress_bar(total: float, label: str, **style: Any) -> Any:
+def progress_bar(total: float | None, label: str, **style: Any) -> Any:
     """A tqdm bar. It stays hidden unless the `vrpsa` logger is at level INFO, as the CLI sets."""
     shown = sys.stderr.isatty() and logging.getLogger("vrpsa").isEnabledFor(logging.INFO)
     return tqdm(total=total, desc=label, disable=not shown, leave=False, **style)

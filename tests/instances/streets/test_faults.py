@@ -10,6 +10,10 @@ ROUTING_COSTS = {
     "osm-oneway-for-motor-vehicles": 2.5414,
     "osm-way-marked-deleted": 3.6532,
     "area-with-one-empty-polygon": 0.7147,
+    "osm-destination-only-shortcut": 3.5582,
+    "osm-conditional-closure": 3.5582,
+    "osm-restriction-through-a-way": 2.2239,
+    "pbf-locations-on-ways": 0.8896,
 } | dict.fromkeys(
     [
         "osm-gz-negative-ids",
@@ -53,6 +57,10 @@ def test_road_time(built, name, seconds):
 def test_an_edge_with_a_private_part_is_barred(built):
     result = solved(built("graphml-half-private")[0], iterations=100, fleet_av=0)
     assert result.routing_cost == pytest.approx(2 * 1.1119, abs=1e-4)
+
+
+def test_a_stop_across_the_water_gets_a_warning(built):
+    assert "their own is cut off from the depot: 'A'" in built("osm-ferry")[1]
 
 
 def test_an_area_without_roads_gets_a_warning(built):

@@ -14,10 +14,12 @@ import pytest
 
 from tests.helpers import ROOT, cost, solved
 from vrpsa_cli import read_instance
+from vrpsa_cli.instances.streets.clipping import Clip
 from vrpsa_cli.instances.streets.maps import read_map
 from vrpsa_cli.instances.streets.merging import merge
+from vrpsa_cli.instances.streets.profile import Profile
 from vrpsa_cli.instances.streets.segments import Enabled, make_segments
-from vrpsa_cli.instances.streets.tags import SPEEDS, directions
+from vrpsa_cli.instances.streets.tags import directions
 
 
 @pytest.fixture
@@ -98,9 +100,9 @@ def test_helsinki_distances_agree_with_pyrosm_under_the_same_tag_rules(helsinki)
         for allowed, ends in zip(directions(tags), (("u", "v"), ("v", "u"))):
             if allowed:
                 theirs.add_edge(edge[ends[0]], edge[ends[1]], weight=edge["length"])
-    streets = read_map(helsinki)
-    streets.forbidden, streets.barriers = set(), set()  # pyrosm knows neither
-    segments = make_segments(streets, SPEEDS, Enabled(set(), set(), []))
+    streets = read_map(helsinki, Profile(), Clip())
+    streets.forbidden, streets.barriers = set(), []  # pyrosm knows neither
+    segments = make_segments(streets, Enabled(set(), set(), []))
     nodes = random.Random(1).sample(
         sorted(max(nx.strongly_connected_components(theirs), key=len)), 200
     )

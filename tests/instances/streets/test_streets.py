@@ -10,9 +10,10 @@ import pytest
 from tests.helpers import solved
 from tests.instances.streets.towns import BLOCK, RING, STOPS, osm
 from vrpsa_cli import read_instance, read_result
+from vrpsa_cli.instances.streets.clipping import Clip
 from vrpsa_cli.instances.streets.maps import read_map
+from vrpsa_cli.instances.streets.profile import Profile
 from vrpsa_cli.instances.streets.segments import Enabled, make_segments
-from vrpsa_cli.instances.streets.tags import SPEEDS
 
 
 @pytest.mark.parametrize(
@@ -45,11 +46,40 @@ from vrpsa_cli.instances.streets.tags import SPEEDS
         ("highway=primary,maxspeed=40;30", 30, 30),
         ("highway=primary,maxspeed=FI:urban", 50, 50),
         ("highway=primary,maxspeed=60,maxspeed:backward=40", 60, 40),
+        ("highway=residential,maxheight=1.4", None, None),
+        ("highway=residential,maxheight=7'6", 30, 30),
+        ("highway=residential,maxheight=6'", None, None),
+        ("highway=residential,maxheight=2.1 m", 30, 30),
+        ("highway=residential,maxheight=default", 30, 30),
+        ("highway=residential,maxwidth=1.2", None, None),
+        ("highway=residential,maxwidth:physical=150 cm", None, None),
+        ("highway=residential,width=1.5", None, None),
+        ("highway=residential,maxweight=1.5", None, None),
+        ("highway=residential,maxweight=3500 kg", 30, 30),
+        ("highway=residential,impassable=yes", None, None),
+        ("highway=residential,smoothness=impassable", None, None),
+        ("highway=residential,access:conditional=no @ (7:00-9:00)", None, None),
+        ("highway=residential,access:conditional=no @ 22:00-06:00", 30, 30),
+        ("highway=residential,access:conditional=no @ (18:00-8:00)", 30, 30),
+        ("highway=residential,access:conditional=no @ (22:00-8:30)", None, None),
+        ("highway=residential,access:conditional=no @ (Mo-Fr 7:00-9:00; Sa 8:00-9:00)", None, None),
+        ("highway=residential,access:conditional=no @ (Su 7:00-19:00)", 30, 30),
+        ("highway=residential,access:conditional=no @ snow; no @ 17:00-20:00", None, None),
+        ("highway=residential,access:conditional=no @ (7:00-19:00),motorcar=yes", 30, 30),
+        ("highway=residential,hgv:conditional=no @ (7:00-19:00)", 30, 30),
+        ("highway=residential,vehicle=no,vehicle:conditional=yes @ (6:00-11:00)", None, None),
+        ("highway=residential,vehicle=no,vehicle:conditional=yes @ (6:00-20:00)", 30, 30),
+        ("highway=residential,oneway:conditional=yes @ (7:00-9:00)", 30, None),
+        ("highway=primary,maxspeed:conditional=30 @ (7:00-17:00)", 30, 30),
     ],
 )
 def test_each_tag_rule(write, tags, forward, backward):
-    streets = read_map(write("a.osm", osm([([11, 12], tags), ([31, 32], "highway=road")])))
-    segments = make_segments(streets, SPEEDS, Enabled(set(), set(), []))
+    streets = read_map(
+        write("a.osm", osm([([11, 12], tags), ([31, 32], "highway=road")])),
+        Profile(day=(8 * 3600, 18 * 3600)),
+        Clip(),
+    )
+    segments = make_segments(streets, Enabled(set(), set(), []))
     speeds = {segments.nodes[row["tail"]]: row["speed"] for row in segments.rows}
     assert (speeds.get(11), speeds.get(12)) == pytest.approx((forward, backward))
 

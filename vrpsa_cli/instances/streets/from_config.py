@@ -8,17 +8,18 @@ from vrpsa_cli.formats.config import Entry
 from vrpsa_cli.formats.files import naming
 from vrpsa_cli.formats.geojson import read_area
 from vrpsa_cli.instances.grid.recipe import Recipe
+from vrpsa_cli.instances.streets.clipping import Clip
 from vrpsa_cli.instances.streets.columns import PATTERNS, Choices
 from vrpsa_cli.instances.streets.maps import read_map
-from vrpsa_cli.instances.streets.merging import merge
-from vrpsa_cli.instances.streets.segments import Enabled, make_segments
-from vrpsa_cli.instances.streets.snapping import Snap, depot_part, snap_stops
+from vrpsa_cli.instances.streets.network import connect
+from vrpsa_cli.instances.streets.profile import Profile
+from vrpsa_cli.instances.streets.segments import Enabled, Segments, make_segments
 from vrpsa_cli.instances.streets.stops import Layout, Stop, place, read_stops
 from vrpsa_cli.instances.streets.street_map import StreetMap
 from vrpsa_cli.instances.streets.tags import SPEEDS
 from vrpsa_cli.instances.streets.windows import ORIGINS
 from vrpsa_cli.problem import parsers
-from vrpsa_cli.problem.instance import VEHICLES, Customer, Instance, Network, VehicleType
+from vrpsa_cli.problem.instance import VEHICLES, Customer, Instance, VehicleType
 from vrpsa_cli.problem.options import SPECS
 
 CREDIT = "Map data \N{COPYRIGHT SIGN} OpenStreetMap contributors, ODbL"
@@ -26,7 +27,7 @@ _SIZES = ("fleet_av", "fleet_hdv", "horizon", "budget")
 _SHARED = (*_SIZES, "eta1", "eta2", "time_factor", "service_time", "handover", "waiting")
 _SCALARS: dict[str, parsers.Parser] = {name: SPECS[name].parse for name in _SHARED} | {
     **dict.fromkeys(("name", "network", "stops", "sheet", "note"), parsers.text),
-    **dict.fromkeys(("capacity", "cost_per_km", "max_snap"), parsers.positive),
+    **dict.fromkeys(("capacity", "cost_per_km", "max_snap", "map_border"), parsers.positive),
     **dict.fromkeys(("fixed_cost_av", "fixed_cost_hdv"), parsers.non_negative),
     "day_start": parsers.clock_time,
     "times_from": parsers.Choice(ORIGINS),
@@ -62,7 +63,12 @@ def build_streets(fields: dict[str, Entry], base: Path) -> Instance:
             f"{heavy[0].id!r} has {heavy[0].demand:g}, and the capacity is {given['capacity']:g}"
         )
         log.warning("Warning: no vehicle can carry the demand of %d stops: %s.", len(heavy), first)
-    network, nodes, facts = _network(fields, given, stops, base)
+    segments, incomplete = _segments(fields, given, stops, base)
+    places = fields["depot"].place, base / given["stops"]
+    network, nodes, facts = connect(
+        segments, stops, given["max_snap"], given["cost_per_km"], places
+    )
+    facts["clipped_ways"] = incomplete
     source = {"credit": CREDIT, "streets": {"network": Path(given["network"]).name, **facts}}
     return Instance(
         name=given["name"],
@@ -94,49 +100,33 @@ def _customers(stops: list[Stop], nodes: list[int], usual: float | None) -> tupl
     )
 
 
-def _network(
+def _segments(
     fields: dict[str, Entry], given: dict[str, Any], stops: list[Stop], base: Path
-) -> tuple[Network, list[int], dict[str, Any]]:
-    """The network, the node of each stop, and what was changed on the way."""
+) -> tuple[Segments, int]:
+    """The map's roads, and the number of ways that leave the extract."""
     own = fields["speeds"].mapping(SPEEDS) if "speeds" in fields else {}
     speeds = SPEEDS | {name: entry.parse(parsers.positive) for name, entry in own.items()}
-    enabled, streets = _enabled(fields["av_enabled"], base), read_map(base / given["network"])
-    if unknown := enabled.ways - {way for street in streets.streets for way in street.ways}:
-        raise fields["av_enabled"].error(f"way {min(unknown)} is not a drivable way of the network")
-    everything = make_segments(streets, speeds, enabled)
-    with naming(fields["depot"].place):
-        usable = depot_part(everything, stops[0], given["max_snap"])
-    with naming(base / given["stops"]):
-        segments, homes, snaps = snap_stops(usable, stops, given["max_snap"])
-    network, nodes = merge(segments, homes, given["cost_per_km"])
-    dropped = float(everything.rows["metres"].sum() - usable.rows["metres"].sum())
-    facts = _announce_snaps(stops, snaps) | _announce_map(streets, dropped)
-    if not network.av_enabled.any():
-        log.warning("Warning: no usable road is AV-enabled.")
-    return network, nodes, facts
+    start, enabled = given.get("day_start"), _enabled(fields["av_enabled"], base)
+    profile = Profile(speeds, None if start is None else (start, start + given["horizon"]))
+    clip = Clip.around([stop.point for stop in stops], given.get("map_border"))
+    streets = read_map(base / given["network"], profile, clip)
+    _require_ways(fields["av_enabled"], enabled.ways, streets)
+    if streets.incomplete:
+        log.info("%d ways leave the extract; their outside parts are dropped.", streets.incomplete)
+    if counts := [f"{n} {what}" for what, n in sorted(profile.unmodelled.items()) if n]:
+        log.warning("Warning: not modelled: %s.", ", ".join(counts))
+    return make_segments(streets, enabled), streets.incomplete
 
 
-def _announce_snaps(stops: list[Stop], snaps: list[Snap]) -> dict[str, Any]:
-    stop, snap = max(zip(stops, snaps), key=lambda pair: pair[1].metres)
-    log.info("Largest snap: %g m, for stop %r.", round(snap.metres, 1), stop.id)
-    if names := [repr(stop.id) for stop, snap in zip(stops, snaps) if snap.doorless]:
-        cause = "are served on a motorway, a bridge or in a tunnel, as no other road is near enough"
-        log.warning("Warning: %d stops %s: %s.", len(names), cause, ", ".join(names[:10]))
-    return {"largest_snap_m": round(snap.metres, 1), "largest_snap_stop": stop.id}
-
-
-def _announce_map(streets: StreetMap, dropped_metres: float) -> dict[str, Any]:
-    if streets.clipped:
-        log.info("%d ways leave the extract; their outside parts are dropped.", streets.clipped)
-    if dropped := round(dropped_metres / 1000, 3):
-        cause = "they cannot both reach the depot and be reached from it"
-        log.info("Dropped %g km of roads, counting each direction: %s.", dropped, cause)
-    if streets.unmodelled:
-        reasons = ", ".join(f"{n} {reason}" for reason, n in sorted(streets.unmodelled.items()))
+def _require_ways(entry: Entry, ways: set[int], streets: StreetMap) -> None:
+    unknown = ways - {way for street in streets.streets for way in street.ways}
+    if not streets.clipped and (absent := unknown - streets.barred):
+        raise entry.error(f"way {min(absent)} is not a drivable way of the network")
+    if unknown:
+        cause = "are barred to cars or lie outside the part of the map that is kept"
         log.warning(
-            "%d turn restrictions are not modelled: %s.", streets.unmodelled.total(), reasons
+            "Warning: %s: %d ways, such as %d, %s.", entry.place, len(unknown), min(unknown), cause
         )
-    return {"dropped_km": dropped, "clipped_ways": streets.clipped}
 
 
 def _enabled(entry: Entry, base: Path) -> Enabled:

@@ -1,23 +1,28 @@
 """Merges chains of like segments into roads, with at most one road per ordered pair of nodes."""
 
-from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vrpsa_cli.errors import MAX_EDGES, require_within
 from vrpsa_cli.instances.streets.segments import Segments
-from vrpsa_cli.instances.streets.turns import split_junctions
+from vrpsa_cli.instances.streets.turns import Edges, Split, split_junctions, via_nodes
 from vrpsa_cli.problem.instance import Id, Network
+from vrpsa_cli.runtime.arrays import Flags, Floats, Indices
 
 
-class _Road(NamedTuple):
-    nodes: list[int]
-    metres: list[float]
-    speed: float
-    enabled: bool
-    after_first: int  # the map's node after its first, which names it in a forbidden turn
-    before_last: int
+class _Roads(NamedTuple):
+    """Segments in the order of driving, one road after another."""
+
+    rows: NDArray[np.void]
+    starts: Flags  # whether a road starts with this segment
+
+    @property
+    def spans(self) -> tuple[Indices, Indices]:
+        """The first and the last segment of each road."""
+        first = np.flatnonzero(self.starts)
+        return first, np.append(first[1:], len(self.rows)) - 1
 
 
 def merge(segments: Segments, stops: list[int], cost_per_km: float) -> tuple[Network, list[int]]:
@@ -25,91 +30,122 @@ def merge(segments: Segments, stops: list[int], cost_per_km: float) -> tuple[Net
 
     Junctions are split after merging, which leaves no new place to turn around just behind them.
     """
-    xy = np.round(segments.xy, 7).tolist()
-    roads = _separate(_chains(segments, {*stops, *(via for _, via in segments.forbidden)}), xy)
-    tail, head, after, before = np.array(
-        [(road.nodes[0], road.nodes[-1], road.after_first, road.before_last) for road in roads]
-    ).T
-    split = split_junctions(len(xy), (tail, head), (after, before), segments.forbidden)
-    kept = split.part == split.part[split.tail == stops[0]].max()
-    roads = [roads[at] for at in split.original[kept]]
-    require_within(len(roads), MAX_EDGES, "edges")
-    ids = [_node_id(segments, node) for node in range(len(xy))]
-    for origin, via in split.copies:
-        ids.append(f"{ids[via]} from {ids[origin]}")
-        xy.append(xy[via])
+    junctions = [*stops, *via_nodes(segments.forbidden)]
+    roads, xy = _separate(_chains(segments, junctions), np.round(segments.xy, 7))
+    rows, (first, last) = roads.rows, roads.spans
+    require_within(len(first), MAX_EDGES, "edges")
+    # Unlike `sum`, `bincount` adds in the same way in every version of Python.
+    metres = np.bincount(np.cumsum(roads.starts) - 1, rows["metres"])
+    order = np.lexsort((rows["head"][last], rows["tail"][first]))
+    first, last, metres = first[order], last[order], metres[order]
+    edges = Edges(
+        rows["tail"][first], rows["head"][last], rows["map_head"][first], rows["map_tail"][last]
+    )
+    split = split_junctions(len(xy), edges, segments.forbidden)
+    homes = split.homes(stops)
+    kept = split.part == split.part[split.tail == homes[0]].max()
+    first, last, metres = (column[split.original[kept]] for column in (first, last, metres))
     used, compact = np.unique([split.tail[kept], split.head[kept]], return_inverse=True)
-    metres = np.array([sum(road.metres) for road in roads])
+    points = np.fromiter(zip(*xy.T.tolist()), dtype=object)  # both directions share them
+    bends = points[rows["head"]].tolist()
     network = Network(
-        ids=[ids[node] for node in used.tolist()],
-        xy=np.array(xy)[used],
-        tail=compact[0].copy(),
-        head=compact[1].copy(),
+        ids=_ids(segments, split, used),
+        xy=xy[split.node[used]],
+        tail=compact.reshape(2, -1)[0].copy(),
+        head=compact.reshape(2, -1)[1].copy(),
         cost=metres / 1000 * cost_per_km,
-        time=metres * 3.6 / [road.speed for road in roads],
-        av_enabled=np.array([road.enabled for road in roads]),
+        time=metres * 3.6 / rows["speed"][first],
+        av_enabled=rows["enabled"][first],
         geometry={
-            at: [tuple(xy[node]) for node in road.nodes[1:-1]]
-            for at, road in enumerate(roads)
-            if len(road.nodes) > 2
+            at: bends[a:b] for at, (a, b) in enumerate(zip(first.tolist(), last.tolist())) if a < b
         },
         geographic=True,
     )
-    return network, np.searchsorted(used, stops).tolist()
+    return network, np.searchsorted(used, homes).tolist()
 
 
-def _node_id(segments: Segments, node: int) -> Id:
-    name = segments.nodes[node] if node < len(segments.nodes) else None
-    return name if isinstance(name, int | str) else f"bend {node}"
+def _ids(segments: Segments, split: Split, used: Indices) -> list[Id]:
+    """A copy of a node is named after the way there, as in `25 from 24`."""
+    first_copy = len(split.node) - len(split.histories)
+
+    def name(node: int) -> Id:
+        if node >= first_copy:
+            own, history = int(split.node[node]), split.histories[node - first_copy]
+            way_there = history[:-1] if history[-1] == own else history
+            return f"{name(own)} from {' '.join(str(name(each)) for each in way_there)}"
+        given = segments.nodes[node] if node < len(segments.nodes) else None
+        return f"bend {node}" if given is None else given
+
+    return [name(node) for node in used.tolist()]
 
 
-def _chains(segments: Segments, kept: set[int]) -> list[_Road]:
-    """A node is merged away if traffic can only pass through it, with no change in the road."""
-    pieces = [
-        _Road([tail, head], [metres], speed, enabled, map_head, map_tail)
-        for tail, head, metres, speed, enabled, _, map_tail, map_head in segments.rows.tolist()
-    ]
-    into, out_of = defaultdict(list), defaultdict(list)
-    for piece in pieces:
-        out_of[piece.nodes[0]].append(piece)
-        into[piece.nodes[1]].append(piece)
-    passing = {node: _passing(into[node], out_of[node]) for node in out_of.keys() - kept}
-    roads = []
-    for first in pieces:
-        if not passing.get(first.nodes[0]):
-            nodes, metres, last = list(first.nodes), list(first.metres), first
-            while onward := passing.get(nodes[-1]):
-                last = onward[nodes[-2]]
-                nodes.append(last.nodes[1])
-                metres += last.metres
-            roads.append(first._replace(nodes=nodes, metres=metres, before_last=last.before_last))
-    return roads
+def _chains(segments: Segments, kept: list[int]) -> _Roads:
+    rows, onward = segments.rows, _onward(segments, kept)
+    front: Indices = np.flatnonzero(~np.isin(np.arange(len(rows)), onward))
+    road: Indices = np.arange(len(front))
+    steps = []
+    while len(front):  # all roads advance by one segment
+        steps.append((road, front))
+        going = onward[front] >= 0
+        road, front = road[going], onward[front[going]]
+    road, segment = np.hstack(steps)
+    order = np.argsort(road, kind="stable")
+    return _Roads(rows[segment[order]], np.diff(road[order], prepend=-1) > 0)
 
 
-def _passing(ins: list[_Road], outs: list[_Road]) -> dict[int, _Road]:
-    """For a node that traffic only passes through: the way on, by the node that it came from."""
-    origins, goals = {road.nodes[0] for road in ins}, {road.nodes[1] for road in outs}
-    if not len(ins) == len(outs) == len(origins) == len(goals) or len(origins | goals) != 2:
-        return {}
-    pairs = [(a, b) for a in ins for b in outs if a.nodes[0] != b.nodes[1]]
-    if all((a.speed, a.enabled) == (b.speed, b.enabled) for a, b in pairs):
-        return {a.nodes[0]: b for a, b in pairs}
-    return {}
+def _onward(segments: Segments, kept: list[int]) -> Indices:
+    """The segment that follows each one within its road, or -1.
+
+    A node is merged away if traffic can only pass through it, with no change in the road.
+    """
+    rows, nodes = segments.rows, len(segments.nodes)
+    tail, head = rows["tail"], rows["head"]
+    degree = np.bincount(tail, minlength=nodes)
+    simple = (degree == np.bincount(head, minlength=nodes)) & np.isin(degree, (1, 2))
+    simple[kept] = False
+    # Both lists are by node. At a two-way node, each entry faces the exit to the other neighbour.
+    ins, outs = np.lexsort((tail, head)), np.lexsort((-head, tail))
+    ins, outs = ins[simple[head[ins]]], outs[simple[tail[outs]]]
+    node = head[ins]
+    other = outs[np.lexsort((head[outs], node))]
+    passes = (tail[ins] != head[outs]) & ((degree[node] == 1) | (tail[ins] == head[other]))
+    passes &= (rows["speed"][ins] == rows["speed"][outs]) & (
+        rows["enabled"][ins] == rows["enabled"][outs]
+    )
+    simple[node[~passes]] = False
+    onward = np.full(len(rows), -1)
+    onward[ins[simple[node]]] = outs[simple[node]]
+    return onward
 
 
-def _separate(roads: list[_Road], xy: list[list[float]]) -> list[_Road]:
+def _separate(roads: _Roads, xy: Floats) -> tuple[_Roads, Floats]:
     """Keeps loops and parallel streets, by giving each extra one a node part of the way along."""
-    placed: dict[tuple[int, int], _Road] = {}
-    waiting = sorted(roads, key=lambda road: (len(road.nodes), sorted(road.nodes)), reverse=True)
+    rows, starts, (first, last) = roads.rows, roads.starts, roads.spans
+    tail, head = rows["tail"], rows["head"]
+    _, pair, count = np.unique(
+        tail[first] * len(xy) + head[last], return_inverse=True, return_counts=True
+    )
+    clash = (count[pair] > 1) | (tail[first] == head[last])
+
+    def shortest_first(span: tuple[int, int]) -> tuple[int, list[int]]:
+        a, b = span
+        return b - a, sorted([tail[a], *head[a : b + 1].tolist()])
+
+    waiting = sorted(zip(first[clash], last[clash]), key=shortest_first, reverse=True)
+    placed, halved = set(), []
     while waiting:
-        road = waiting.pop()
-        nodes, metres, ends = road.nodes, road.metres, (road.nodes[0], road.nodes[-1])
-        if ends[0] != ends[1] and placed.setdefault(ends, road) is road:
-            continue
-        if len(nodes) == 2:
-            xy.append([(a + b) / 2 for a, b in zip(xy[ends[0]], xy[ends[1]])])
-            nodes, metres = [ends[0], len(xy) - 1, ends[1]], [metres[0] / 2] * 2
-        cut = nodes.index(min(nodes[1:-1]))  # the same node in both directions
-        waiting.append(road._replace(nodes=nodes[: cut + 1], metres=metres[:cut]))
-        waiting.append(road._replace(nodes=nodes[cut:], metres=metres[cut:]))
-    return [placed[ends] for ends in sorted(placed)]
+        a, b = waiting.pop()
+        if tail[a] != head[b] and (tail[a], head[b]) not in placed:
+            placed.add((tail[a], head[b]))
+        elif a == b:
+            halved.append(a)
+        else:
+            cut = a + np.argmin(head[a:b])  # the same node in both directions
+            starts[cut + 1] = True
+            waiting += [(a, cut), (cut + 1, b)]
+    middles = (xy[tail[halved]] + xy[head[halved]]) / 2
+    rows["metres"][halved] /= 2
+    halves = rows[halved]
+    halves["tail"] = head[halved] = len(xy) + np.arange(len(halved))
+    starts = np.append(starts, np.ones(len(halved), dtype=bool))
+    return _Roads(np.append(rows, halves), starts), np.vstack([xy, middles])

@@ -3,19 +3,22 @@
 osmium is not used here: it does not show `action="delete"`, and refuses osmnx's version number.
 """
 
-from collections.abc import Hashable
+from collections.abc import Iterable
 from xml.parsers import expat
 
 from vrpsa_cli.errors import InputError
-from vrpsa_cli.instances.streets.osm import Extract, Member
-from vrpsa_cli.instances.streets.street_map import StreetMap
+from vrpsa_cli.instances.streets.osm import NO_ID, Extract
+from vrpsa_cli.instances.streets.restrictions import Member
 
 
-def read_osm_xml(text: str) -> StreetMap:
-    reader, parser = _Reader(), expat.ParserCreate()
+def read_osm_xml(parts: Iterable[str], extract: Extract) -> None:
+    reader, parser = _Reader(extract), expat.ParserCreate()
     parser.StartElementHandler, parser.EndElementHandler = reader.start, reader.end
+    parser.EntityDeclHandler = _refuse_entity
     try:
-        parser.Parse(text, True)
+        for part in parts:
+            parser.Parse(part, False)
+        parser.Parse("", True)
     except expat.ExpatError as error:
         raise InputError(
             f"line {error.lineno}: not valid XML: {expat.ErrorString(error.code)}"
@@ -24,17 +27,20 @@ def read_osm_xml(text: str) -> StreetMap:
         raise InputError(f"line {parser.CurrentLineNumber}: {error} is missing") from None
     except ValueError as error:
         raise InputError(f"line {parser.CurrentLineNumber}: {error}") from None
-    return reader.extract.street_map()
+
+
+def _refuse_entity(*_: object) -> None:
+    raise InputError("XML entities are not supported")
 
 
 class _Reader:
     """Collects the children of each node, way and relation, and files it when it ends."""
 
-    def __init__(self) -> None:
-        self.extract = Extract()
+    def __init__(self, extract: Extract) -> None:
+        self.extract = extract
         self.own: dict[str, str] = {}
         self.tags: dict[str, str] = {}
-        self.nodes: list[Hashable] = []
+        self.nodes: list[int] = []
         self.members: list[Member] = []
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
@@ -50,12 +56,17 @@ class _Reader:
         elif name == "remark":
             raise InputError("Overpass left a remark, so the download is incomplete; repeat it")
 
-    def _way_node(self, attributes: dict[str, str]) -> Hashable:
-        """With Overpass's `out geom` it has its position, and then it may have no id."""
-        place = _place(attributes) if "lat" in attributes else None
-        node = _id(attributes["ref"]) if "ref" in attributes else place
-        if place is not None:
-            self.extract.places.setdefault(node, place)
+    def _way_node(self, attributes: dict[str, str]) -> int:
+        """With Overpass's `out geom` it has its position, and then it may have no id.
+
+        At the edge of the query's box it may have neither.
+        """
+        if "lat" not in attributes:
+            return _id(attributes["ref"]) if "ref" in attributes else NO_ID
+        x, y = place = _place(attributes)
+        by_place = NO_ID - 1 - (round((x + 180) * 1e7) << 31 | round((y + 90) * 1e7))
+        node = _id(attributes["ref"]) if "ref" in attributes else by_place
+        self.extract.add_places([node], place)
         return node
 
     def end(self, name: str) -> None:
@@ -65,13 +76,14 @@ class _Reader:
             return
         number = _id(self.own["id"])
         if name == "way":
-            self.extract.add_way(number, self.tags, self.nodes)
+            if road := self.extract.profile.road(self.tags):
+                self.extract.add_way(number, road, self.nodes)
         elif name == "relation":
             self.extract.add_relation(number, self.tags, self.members)
         else:
             self.extract.add_node_tags(number, self.tags)
             if "lat" in self.own or "lon" in self.own:
-                self.extract.places[number] = _place(self.own)
+                self.extract.add_places([number], _place(self.own))
 
 
 def _id(text: str) -> int:

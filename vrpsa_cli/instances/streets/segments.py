@@ -1,9 +1,7 @@
 """Streets as directed straight segments, before they are merged into roads."""
 
-import itertools
 import logging
 from collections import defaultdict
-from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -11,10 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrpsa_cli.formats.geojson import Polygon
-from vrpsa_cli.instances.streets import tags as rules
-from vrpsa_cli.instances.streets.street_map import Street, StreetMap
-from vrpsa_cli.instances.streets.turns import Forbidden
-from vrpsa_cli.problem.instance import Point
+from vrpsa_cli.instances.streets.street_map import StreetMap
+from vrpsa_cli.instances.streets.turns import Edges, Forbidden, Split, split_junctions
+from vrpsa_cli.problem.instance import Id
 from vrpsa_cli.runtime.arrays import Flags, Floats, Indices
 
 EARTH_RADIUS = 6_371_008.8
@@ -26,6 +23,7 @@ SEGMENT = np.dtype(
         ("speed", np.float64),  # km/h
         ("enabled", np.bool_),  # for AVs
         ("doorless", np.bool_),  # a motorway, a tunnel or a bridge
+        ("local", np.bool_),  # closed to through traffic
         ("map_tail", np.int64),  # its ends before any stop divided it
         ("map_head", np.int64),
     ]
@@ -42,13 +40,17 @@ class Enabled(NamedTuple):
 
 @dataclass(frozen=True)
 class Segments:
-    nodes: list[Hashable]
+    nodes: list[Id | None]
     xy: Floats  # [node, longitude or latitude]
     rows: NDArray[np.void]  # of SEGMENT
     forbidden: Forbidden
 
     def only(self, kept: Flags | Indices) -> "Segments":
         return replace(self, rows=self.rows[kept])
+
+    def split(self) -> Split:
+        columns = (self.rows[name] for name in ("tail", "head", "map_head", "map_tail"))
+        return split_junctions(len(self.nodes), Edges(*columns), self.forbidden)
 
 
 def metres_between(a: Floats, b: Floats) -> Floats:
@@ -58,51 +60,50 @@ def metres_between(a: Floats, b: Floats) -> Floats:
     return np.asarray(2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(half, 1))))
 
 
-def make_segments(streets: StreetMap, speeds: Mapping[str, float], enabled: Enabled) -> Segments:
-    index: dict[Hashable, int] = {}
-    points, rows = list[Point](), []
-    for street in streets.streets:
-        for node, point in zip(street.nodes, street.points):
-            if node not in index:
-                index[node] = len(points)
-                points.append(point)
-        nodes, scale = [index[node] for node in street.nodes], _length_factor(street)
-        by_id = bool(street.ways) and street.ways <= enabled.ways
-        av = by_id or rules.classes(street.tags) <= enabled.classes
-        doorless = rules.has_no_doors(street.tags)
-        for allowed, name, run in zip(street.directions, rules.DIRECTIONS, (nodes, nodes[::-1])):
-            if allowed:
-                speed = street.speed or rules.speed(street.tags, name, speeds)
-                pairs = [(a, b) for a, b in itertools.pairwise(run) if a != b]
-                rows += [(a, b, scale, speed, av, doorless, a, b) for a, b in pairs]
-    xy, table = np.array(points).reshape(-1, 2), np.array(list(dict.fromkeys(rows)), dtype=SEGMENT)
-    tails, heads = xy[table["tail"]], xy[table["head"]]
-    table["metres"] = np.maximum(0.01, table["metres"] * metres_between(tails, heads))
-    table["enabled"] |= _inside(enabled.area, (tails + heads) / 2)
-    return Segments(list(index), xy, table, _forbidden(streets, index, table))
+def make_segments(streets: StreetMap, enabled: Enabled) -> Segments:
+    roads, steps = [street.road for street in streets.streets], streets.steps
+    by_rule = [
+        (bool(ways) and enabled.ways.issuperset(ways)) or road.classes <= enabled.classes
+        for ways, road, _ in streets.streets
+    ]
+    # Each street gives its steps along its nodes, and then those against them.
+    allowed = np.array([road.directions for road in roads])[steps.street]
+    step, back = np.nonzero(allowed & (steps.ends[:, :1] != steps.ends[:, 1:]))
+    order = np.lexsort((np.where(back, -step, step), back, steps.street[step]))
+    step, back, street = step[order], back[order], steps.street[step[order]]
+    rows = np.zeros(len(step), dtype=SEGMENT)
+    rows["tail"] = rows["map_tail"] = steps.ends[step, back]
+    rows["head"] = rows["map_head"] = steps.ends[step, 1 - back]
+    rows["metres"] = np.array([each.stretch for each in streets.streets])[street]
+    rows["speed"] = np.array([road.speeds for road in roads])[street, back]
+    rows["local"] = np.array([road.local for road in roads])[street, back]
+    rows["enabled"] = np.array(by_rule)[street]
+    rows["doorless"] = np.array([road.doorless for road in roads])[street]
+    rows = _without_repeats(rows, len(streets.xy))
+    tails, heads = streets.xy[rows["tail"]], streets.xy[rows["head"]]
+    rows["metres"] = np.maximum(0.01, rows["metres"] * metres_between(tails, heads))
+    rows["enabled"] |= _inside(enabled.area, (tails + heads) / 2)
+    forbidden = streets.forbidden | _through(streets.barriers, rows)
+    return Segments(streets.ids, streets.xy, rows, forbidden)
 
 
-def _length_factor(street: Street) -> float:
-    """The length that the file states, over that of the street's points."""
-    if not street.metres:
-        return 1.0
-    line = np.array(street.points)
-    return float(street.metres / (metres_between(line[:-1], line[1:]).sum() or street.metres))
+def _without_repeats(rows: NDArray[np.void], nodes: int) -> NDArray[np.void]:
+    """Ways that overlap can give the same segment twice."""
+    _, pair, count = np.unique(
+        rows["tail"] * nodes + rows["head"], return_inverse=True, return_counts=True
+    )
+    kept, parallel = count[pair] == 1, np.flatnonzero(count[pair] > 1)
+    kept[parallel[np.unique(rows[parallel], return_index=True)[1]]] = True
+    return np.asarray(rows[kept])
 
 
-def _forbidden(streets: StreetMap, index: dict[Hashable, int], rows: NDArray[np.void]) -> Forbidden:
-    """The map's forbidden turns. At a barrier, all but turning back are."""
-    forbidden: Forbidden = defaultdict(set)
-    for origin, via, goal in streets.forbidden:
-        if origin in index and via in index and goal in index:
-            forbidden[index[origin], index[via]].add(index[goal])
-    barriers = [index[node] for node in streets.barriers if node in index]
+def _through(barriers: list[int], rows: NDArray[np.void]) -> Forbidden:
+    """At a barrier, all turns are forbidden but turning back."""
     exits = defaultdict(set)
     for via, goal in rows[np.isin(rows["tail"], barriers)][["tail", "head"]].tolist():
         exits[via].add(goal)
-    for origin, via in rows[np.isin(rows["head"], barriers)][["tail", "head"]].tolist():
-        forbidden[origin, via] |= exits[via] - {origin}
-    return dict(forbidden)
+    entries = rows[np.isin(rows["head"], barriers)][["tail", "head"]].tolist()
+    return {(origin, via, goal) for origin, via in entries for goal in exits[via] - {origin}}
 
 
 def _inside(area: list[Polygon], points: Floats) -> Flags:

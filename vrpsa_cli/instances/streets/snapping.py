@@ -2,7 +2,6 @@
 
 import itertools
 from collections import defaultdict
-from collections.abc import Hashable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +10,9 @@ from scipy.spatial import KDTree
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.instances.streets.segments import EARTH_RADIUS, SEGMENT, Segments, metres_between
 from vrpsa_cli.instances.streets.stops import Stop
-from vrpsa_cli.instances.streets.turns import split_junctions
+from vrpsa_cli.instances.streets.turns import via_nodes
 from vrpsa_cli.problem.instance import Point
-from vrpsa_cli.runtime.arrays import Floats, Indices
+from vrpsa_cli.runtime.arrays import Flags, Floats, Indices
 
 SAME_PLACE = 0.5  # metres along a road within which a stop shares a node
 
@@ -33,7 +32,7 @@ class _Finder:
         self.ends = np.sort(np.stack([self.rows["tail"], self.rows["head"]], axis=1), axis=1)
         self.scale = np.radians(EARTH_RADIUS) * np.array([np.cos(np.radians(xy[:, 1].mean())), 1])
         self.a, self.b = (xy[end] * self.scale for end in self.ends.T)
-        self.tree = KDTree((self.a + self.b) / 2)
+        self.tree = KDTree((self.a + self.b) / 2, balanced_tree=False, compact_nodes=False)
         self.reach = np.linalg.norm(self.b - self.a, axis=1).max() / 2 + 1
 
     def near(self, point: Point, radius: float = 0.0) -> tuple[Indices, Floats, Floats]:
@@ -46,11 +45,11 @@ class _Finder:
         nearest = (a + shares[:, None] * span) / self.scale
         return found, shares, metres_between(nearest, np.array(point))
 
-    def snap(self, stop: Stop, limit: float) -> Snap:
+    def snap(self, stop: Stop, limit: float, cut_off: float = np.inf) -> Snap:
         """The nearest point on a road; on a doorless one only if no other is within the limit."""
         found, shares, metres = self.near(stop.point)
         if metres[best := int(np.argmin(metres))] > limit:
-            raise self._too_far(stop, float(metres[best]), limit)
+            raise self._too_far(stop, float(metres[best]), limit, cut_off)
         if self.rows["doorless"][found[best]]:
             found, shares, metres = self.near(stop.point, limit)
             suitable = ~self.rows["doorless"][found] & (metres <= limit)
@@ -59,17 +58,18 @@ class _Finder:
         doorless = bool(self.rows["doorless"][found[best]])
         return Snap((low, high), float(shares[best]), float(metres[best]), doorless)
 
-    def _too_far(self, stop: Stop, metres: float, limit: float) -> InputError:
+    def _too_far(self, stop: Stop, metres: float, limit: float, cut_off: float) -> InputError:
         swapped = self.near(stop.point[::-1])[2].min() <= max(limit, metres / 100)
         hint = "are latitude and longitude swapped?" if swapped else f"max_snap is {limit:g} m"
+        if cut_off <= limit:
+            hint = f"its own road is cut off from the depot, and max_snap is {limit:g} m"
         far = f"{metres:,.0f} m" if metres < 1e4 else f"{metres / 1e3:,.0f} km"
         return InputError(f"stop {stop.id!r} is {far} from the nearest usable road; {hint}")
 
 
-def depot_part(segments: Segments, depot: Stop, limit: float) -> Segments:
-    """The largest strongly connected part that passes within `limit` metres of the depot."""
-    tail, head = segments.rows["tail"], segments.rows["head"]
-    split = split_junctions(len(segments.nodes), (tail, head), (head, tail), segments.forbidden)
+def depot_part(segments: Segments, depot: Stop, limit: float) -> Flags:
+    """The segments of the largest strongly connected part within `limit` metres of the depot."""
+    split = segments.split()
     original, part = split.original[split.part >= 0], split.part[split.part >= 0]
     if len(part) == 0:
         raise InputError("the network has no drivable road on which a round trip is possible")
@@ -78,19 +78,28 @@ def depot_part(segments: Segments, depot: Stop, limit: float) -> Segments:
     found, _, metres = finder.near(depot.point, limit)
     nearby = part[found[metres <= limit]]
     largest = nearby[np.argmax(np.bincount(part)[nearby])]
-    return segments.only(np.unique(original[part == largest]))
+    return np.isin(np.arange(len(segments.rows)), original[part == largest])
+
+
+def distances(segments: Segments, stops: list[Stop]) -> list[float]:
+    """From each stop to the nearest of the segments."""
+    if len(segments.rows) == 0:
+        return [np.inf] * len(stops)
+    finder = _Finder(segments)
+    return [float(finder.near(stop.point)[2].min()) for stop in stops]
 
 
 def snap_stops(
-    segments: Segments, stops: list[Stop], limit: float
+    segments: Segments, stops: list[Stop], limit: float, cut_off: list[float]
 ) -> tuple[Segments, list[int], list[Snap]]:
     """Divides segments at the stops. Returns them, with each stop's node and how it got there.
 
     No stop shares a node with a barrier or a forbidden turn, since such a node gets copies.
+    `cut_off` has each stop's distance to the nearest road that cannot be used.
     """
-    finder, nodes, xy = _Finder(segments), list[Hashable](segments.nodes), list(segments.xy)
-    snaps, homes = [finder.snap(stop, limit) for stop in stops], [0] * len(stops)
-    copied = {via for _, via in segments.forbidden}
+    finder, nodes, xy, added = _Finder(segments), list(segments.nodes), segments.xy, []
+    snaps = [finder.snap(stop, limit, metres) for stop, metres in zip(stops, cut_off)]
+    homes, copied = [0] * len(stops), via_nodes(segments.forbidden)
     cuts: dict[tuple[int, int], list[tuple[float, int]]] = defaultdict(list)
     for at in sorted(range(len(stops)), key=lambda at: snaps[at]):
         (a, b), share = snaps[at].ends, snaps[at].share
@@ -106,7 +115,7 @@ def snap_stops(
             homes[at] = len(nodes)
             cuts[a, b].append((share, len(nodes)))
             nodes.append(f"stop {stops[at].id}")
-            xy.append(xy[a] + share * (xy[b] - xy[a]))
+            added.append(xy[a] + share * (xy[b] - xy[a]))
     divided = np.isin(finder.ends @ (len(nodes), 1), [a * len(nodes) + b for a, b in cuts])
     pieces = []
     for tail, head, metres, *rest in segments.rows[divided].tolist():
@@ -115,4 +124,4 @@ def snap_stops(
         for (start, u), (end, v) in itertools.pairwise(marks if tail == a else marks[::-1]):
             pieces.append((u, v, max(1e-3, abs(end - start) * metres), *rest))
     rows = np.concatenate([segments.rows[~divided], np.array(pieces, dtype=SEGMENT)])
-    return Segments(nodes, np.array(xy), rows, segments.forbidden), homes, snaps
+    return Segments(nodes, np.vstack([xy, *added]), rows, segments.forbidden), homes, snaps

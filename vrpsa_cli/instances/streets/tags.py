@@ -19,7 +19,33 @@ _BARRED |= {"military", "psv", "bus", "minibus", "taxi", "share_taxi", "disabled
 # Barriers that a car may pass unless their tags say otherwise. All others stop it.
 _OPEN_BARRIERS = {"gate", "lift_gate", "swing_gate", "sliding_gate", "toll_booth", "cattle_grid"}
 _OPEN_BARRIERS |= {"border_control", "entrance", "sally_port", "height_restrictor", "kerb", "no"}
+_LOCAL = {"destination", "delivery", "customers"}
 _KM_PER = {"mph": 1.609344, "knots": 1.852}
+# The least limits that let a car pass, in metres and tonnes, as in OSRM's car profile.
+_CAR = {"maxheight": 2.0, "maxwidth": 1.9, "maxlength": 4.8, "maxweight": 2.0}
+_PER_UNIT = {
+    "": 1,
+    "m": 1,
+    "cm": 0.01,
+    "ft": 0.3048,
+    "t": 1,
+    "kg": 1e-3,
+    "lbs": 454e-6,
+    "st": 0.907,
+}
+# A node or a way matters only by the keys that start with one of these.
+NODE_KEYS = ("barrier", "access", *CARS)
+WAY_KEYS = {"highway", "area", "service", "junction", "oneway", "access", *CARS, *_CAR, "width"}
+WAY_KEYS |= {
+    "impassable",
+    "status",
+    "smoothness",
+    "maxspeed",
+    "zone",
+    "tunnel",
+    "bridge",
+    "location",
+}
 
 
 def parts(value: str) -> list[str]:
@@ -53,12 +79,39 @@ def directions(tags: Tags) -> tuple[bool, bool]:
         return False, False
     if "emergency_access" in parts(tags.get("service", "")):
         return False, False
+    blocked = "impassable" in (tags.get("smoothness"), tags.get("status"))
+    if blocked or tags.get("impassable") == "yes" or _too_tight(tags):
+        return False, False
     return _may_drive(tags, "forward"), _may_drive(tags, "backward")
 
 
-def _may_drive(tags: Tags, direction: str) -> bool:
+def _too_tight(tags: Tags) -> bool:
+    limits = [(tags.get(key, ""), least) for key, least in _CAR.items()]
+    limits += [(tags.get(f"{key}:physical", ""), least) for key, least in _CAR.items()]
+    limits.append((tags.get("width", ""), _CAR["maxwidth"]))
+    return any(0 < _amount(part) < least for text, least in limits if text for part in parts(text))
+
+
+def _amount(text: str) -> float:
+    """Metres or tonnes; 0 for a word such as `default`."""
+    if feet := re.fullmatch(r"(\d{1,3}) ?'(?: ?(\d{1,2}) ?\"?)?", text):
+        return 0.3048 * int(feet[1]) + 0.0254 * int(feet[2] or 0)
+    match = re.fullmatch(r"(\d{1,6}(?:\.\d+)?) ?([a-z]*)", text.replace(",", "."))
+    return float(match[1]) * _PER_UNIT.get(match[2], 0) if match else 0.0
+
+
+def _access(tags: Tags, direction: str) -> str:
     keys = [key for mode in (*CARS, "access") for key in (f"{mode}:{direction}", mode)]
-    if not _admits(_first(tags, keys) or "yes"):
+    return _first(tags, keys) or "yes"
+
+
+def is_local(tags: Tags, direction: str) -> bool:
+    """Whether only those may drive here who have business on the road or behind it."""
+    return any(words(part) - _BARRED <= _LOCAL for part in parts(_access(tags, direction)))
+
+
+def _may_drive(tags: Tags, direction: str) -> bool:
+    if not _admits(_access(tags, direction)):
         return False
     for mode in CARS:
         if f"{mode}:{direction}" in tags:
@@ -113,24 +166,27 @@ def has_no_doors(tags: Tags) -> bool:
 
 
 def stops_cars(tags: Tags) -> bool:
-    """Whether a node is a barrier that a car cannot pass."""
-    if "barrier" not in tags:
-        return False
+    """Whether a car cannot pass a node."""
+    if "barrier" in tags and _too_tight({k: v for k, v in tags.items() if k != "width"}):
+        return True
     if (access := _first(tags, [*CARS, "access"])) is not None:
         return not _admits(access)
+    if "barrier" not in tags:
+        return False
+    if tags.get("kerb") == "raised" and tags.get("highway") != "crossing":
+        return True  # at a crossing, the kerb is that of the footway
     return not words(tags["barrier"]) <= _OPEN_BARRIERS or tags.get("locked") == "yes"
 
 
 def turn_rule(tags: Tags) -> str | None:
-    """What a relation demands of cars: `no`, `only`, `conditional`, `unknown` or nothing."""
+    """What a relation demands of cars: `no`, `only`, `unknown` or nothing."""
     kind, _, mode = tags.get("type", "").partition(":")
     if kind != "restriction" or mode not in ("", *CARS):
         return None
     if words(tags.get("except", "")) & {*CARS, "car"}:
         return None
     keys = [*(f"restriction:{mode}" for mode in CARS), "restriction"]
-    if (value := _first(tags, keys)) is None:
-        return "conditional" if any(f"{key}:conditional" in tags for key in keys) else None
+    value = _first(tags, keys) or "none"
     if value == "none" or value.endswith("_on_red"):
         return None
     rule = value.partition("_")[0]
