@@ -17,6 +17,7 @@ from vrpsa_cli.runtime.isolate import isolated
 
 _NO_PATH = 10**9
 TICKS = 50_000  # the most in the horizon
+MOST_LOAD = 10**6  # in a vehicle
 
 
 def solve_fleet(
@@ -68,9 +69,9 @@ def _problem(
     latest = (np.minimum(instance.latest, instance.horizon) * tick * (1 + 1e-12)).astype(int)
     earliest = np.minimum(_round_up(instance.earliest * tick), latest)
     service = _round_up(instance.service * tick)
-    unit = _scale(instance.capacity, demands)
-    capacities = [int(vehicle.max_load * unit) for vehicle in instance.vehicle_types]
-    loads = np.minimum(_round_up(demands * unit), max(capacities)).tolist()
+    unit = _load_scale(instance.capacity, demands)
+    capacities = [int(vehicle.max_load * unit * (1 + 1e-12)) for vehicle in instance.vehicle_types]
+    loads = np.minimum(_round_up(demands * unit * (1 - 1e-10)), max(capacities)).tolist()
     vehicles = [
         pyvrp.VehicleType(
             count,
@@ -98,10 +99,16 @@ def _problem(
     )
 
 
-def _scale(limit: float, values: Floats | None = None) -> float:
-    """A power of ten that gives `limit` four digits; or 1, if `values` are modest integers."""
-    if values is not None and limit <= 1e6 and np.array_equal(values, np.rint(values)):
+def _load_scale(capacity: float, demands: Floats) -> float:
+    """One that makes all demands whole, if there is one, so that an exact fit stays a fit."""
+    if capacity <= MOST_LOAD and np.array_equal(demands, np.rint(demands)):
         return 1.0
+    unit = common_tick(demands[demands > 0], capacity, MOST_LOAD)
+    return 1 / unit if unit else 10 * _scale(capacity)
+
+
+def _scale(limit: float) -> float:
+    """A power of ten that gives `limit` four digits."""
     return float(10.0 ** (3 - np.floor(np.log10(limit or 1.0))))
 
 

@@ -4,6 +4,7 @@ import pytest
 
 from tests.helpers import FAULTS, solved
 from vrpsa_cli import read_instance
+from vrpsa_cli.instances.references.compute import with_references
 
 ROUTING_COSTS = {
     "stop-snaps-into-motorway-tunnel": 0.7147,
@@ -77,3 +78,10 @@ def test_an_area_without_roads_gets_a_warning(built):
 )
 def test_refusals(refusal, name, cause):
     assert cause in refusal("build-instances", FAULTS / name / "town.yaml")
+
+
+def test_fractional_loads_that_fill_a_vehicle_fit_in_it(built):
+    instance = built("fractional-loads")[0]
+    result = solved(instance, method="two-phase", iterations=100)
+    assert result.routing_cost == pytest.approx(0.8784, abs=1e-4)
+    assert with_references(instance).reference.hdv_cost == pytest.approx(0.8784, abs=1e-4)
