@@ -1,12 +1,14 @@
 """Reports never pass off old, partial or mixed results as whole."""
 
+import csv
 import json
+import shutil
 from pathlib import Path
 
 import pytest
 from msgspec.structs import replace
 
-from tests.helpers import case, document, solved
+from tests.helpers import FAULTS, case, document, solved
 from vrpsa_cli import read_result, write_result
 from vrpsa_cli.problem.result import Result
 
@@ -74,3 +76,18 @@ def test_the_controllers_table_shows_the_best_plan_with_at_most_that_many(vrpsa)
     table = vrpsa("report", "runs", "--table", "controllers-delay", "--format", "csv").stdout
     costs = [float(line.split(",")[1]) for line in table.splitlines()[1:]]
     assert costs == [poor.total_cost, 14.8, 14.8] and poor.total_cost > 14.8
+
+
+def test_a_street_instance_saves_in_total_cost_over_a_like_run_with_hdvs(vrpsa):
+    shutil.copytree(FAULTS / "saving-misleads", ".", dirs_exist_ok=True)
+    vrpsa("build-instances", "town.yaml", "--output", "out")
+    assert "2 solved" in vrpsa("sweep", "sweep.yaml", "--set", "fleet_av=2").stdout
+    simulated = vrpsa("simulate", "out/town.json", "results/saving", "--format", "csv").stdout
+    [alone] = map(read_result, Path("results/saving/hdvs-alone").iterdir())
+    assert {route.vehicle for route in alone.routes} == {"hdv"}
+    assert alone.parameters["iterations"] == 100
+    for row in csv.DictReader(simulated.splitlines()):
+        saving = 100 * (1 - float(row["total cost"]) / alone.total_cost)
+        assert float(row["saving in total cost %"]) == pytest.approx(saving, abs=0.1)
+        assert saving < 3
+    assert "saving in total cost % search" in vrpsa("report", "results/saving").stdout

@@ -157,6 +157,8 @@ def test_a_folder_of_plans_gives_one_table(vrpsa, refusal):
         options = "--budget", budget, "--iterations", 500, "--output", f"plans/{budget}.json"
         vrpsa("solve", CASES / "delay.json", *options)
     lines = vrpsa("simulate", CASES / "delay.json", "plans", "--format", "csv").stdout.splitlines()
-    assert lines[0] == "budget,total cost,saving %,1 on duty,2 on duty,3 on duty,4 on duty"
+    assert lines[0] == "budget,total cost,saving in routing cost %," + ",".join(
+        f"{n} on duty" for n in range(1, 5)
+    )
     assert [line[:6] for line in lines[1:]] == ["1,14.8", "2,14.8"]
     assert "no plan for" in refusal("simulate", CASES / "star.json", "plans")

@@ -34,7 +34,7 @@ def sweep(
 ) -> None:
     """Run every combination in CONFIG. Finished runs are kept, so a rerun resumes."""
     from vrpsa_cli.experiments.store import Store
-    from vrpsa_cli.experiments.sweep import run_sweep, time_bound
+    from vrpsa_cli.experiments.sweep import run_sweep, time_bound, unfinished_baselines
     from vrpsa_cli.experiments.sweep_config import read_sweep
     from vrpsa_cli.formats.files import file_stem
 
@@ -45,7 +45,8 @@ def sweep(
     if dry_run:
         pending = [run for run in runs if not store.finished(run.file)]
         solving, preparing = (
-            timedelta(seconds=round(min(s, 1e12))) for s in time_bound(pending, jobs or 1)
+            timedelta(seconds=round(min(s, 1e12)))
+            for s in time_bound(unfinished_baselines(pending, store) + pending, jobs or 1)
         )
         click.echo(f"{len(runs)} runs: {len(runs) - len(pending)} finished, {len(pending)} to run.")
         click.echo(f"With {jobs or 1} at a time they take at most {solving},")

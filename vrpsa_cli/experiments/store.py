@@ -15,6 +15,7 @@ from vrpsa_cli.version import __version__
 
 MANIFEST = "sweep.manifest"
 IDENTITIES = "sweep.identities"
+BASELINES = "hdvs-alone"  # a subfolder
 LOCK = "sweep.lock"
 NO_REFERENCE = "A reference is left out, since it would take too long on an instance this large."
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import closing
+from itertools import chain
 from typing import Any
 
 from msgspec.structs import replace
@@ -10,7 +11,7 @@ from vrpsa_cli.experiments.executors import DaskExecutor, Executor, Job, LocalEx
 from vrpsa_cli.experiments.store import Store
 from vrpsa_cli.experiments.sweep_config import Source, SweepRun
 from vrpsa_cli.formats.instance_file import digest
-from vrpsa_cli.formats.result_file import write_result
+from vrpsa_cli.formats.result_file import read_result, write_result
 from vrpsa_cli.problem.options import Options
 from vrpsa_cli.problem.result import InstanceTag, Result
 from vrpsa_cli.runtime.progress import progress_bar
@@ -29,19 +30,33 @@ def run_sweep(
         if not (pending := [run for run in runs if not store.finished(run.file)]):
             return 0, []
         with closing(DaskExecutor(scheduler) if scheduler else LocalExecutor(jobs)) as executor:
-            tags, ready = _prepare(pending, executor)
-            with progress_bar(
-                len(runs), "sweep", unit="run", initial=len(runs) - len(pending)
-            ) as bar:
-                for run, reply in _solve(pending, ready, executor):
-                    result = reply.value or _failure(run, reply)
-                    write_result(
-                        store.folder / run.file, replace(result, instance=tags[run.source])
-                    )
-                    if reply.failure:
+            baselines = unfinished_baselines(pending, store)
+            tags, ready = _prepare(baselines + pending, executor)
+            done, total = len(runs) - len(pending), len(runs) + len(baselines)
+            with progress_bar(total, "sweep", unit="run", initial=done) as bar:
+                for run, reply in chain(
+                    *(_solve(b, ready, executor) for b in (baselines, pending))
+                ):
+                    result = replace(reply.value or _failure(run, reply), instance=tags[run.source])
+                    write_result(store.folder / run.file, _with_baseline(result, run, store))
+                    if reply.failure and run.baseline != run:
                         failures.append(f"Failed: {run.file}: {reply.failure}")
                     bar.update()
     return len(pending), failures
+
+
+def unfinished_baselines(runs: list[SweepRun], store: Store) -> list[SweepRun]:
+    distinct = dict.fromkeys(filter(None, (run.baseline for run in runs)))
+    return [run for run in distinct if not store.finished(run.file)]
+
+
+def _with_baseline(result: Result, run: SweepRun, store: Store) -> Result:
+    if run.baseline is None or run.baseline == run:
+        return result
+    alone = read_result(store.folder / run.baseline.file)
+    notes = [] if alone.has_plan else [f"There is no saving, as HDVs alone failed: {alone.reason}"]
+    reference = result.reference | {"hdv_total_cost": alone.total_cost}
+    return replace(result, reference=reference, notes=result.notes + notes)
 
 
 def time_bound(runs: list[SweepRun], jobs: int) -> tuple[float, float]:

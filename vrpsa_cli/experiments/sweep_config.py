@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from vrpsa_cli.errors import MAX_RUNS, InputError, require_within, suggest
-from vrpsa_cli.experiments.store import identity, result_name
+from vrpsa_cli.experiments.store import BASELINES, identity, result_name
 from vrpsa_cli.formats.benchmark_file import read_vrp
 from vrpsa_cli.formats.config import Entry, parse_config, read_config
 from vrpsa_cli.formats.cvrp import Cvrp
@@ -23,6 +23,7 @@ from vrpsa_cli.problem.options import (
     SPECS,
     Options,
     Settings,
+    hdvs_alone,
     make_options,
     not_applicable,
     override,
@@ -48,6 +49,18 @@ class SweepRun(NamedTuple):
     @property
     def identity(self) -> str:
         return identity(self.source.data.name, self.options.overrides(), self.options.settings())
+
+    @property
+    def baseline(self) -> "SweepRun | None":
+        """For a street instance: the same run with every vehicle an HDV, to measure the saving."""
+        data, given = self.source.data, self.options
+        if not isinstance(data, Instance) or not data.network.geographic:
+            return None
+        chosen = given.fleet_av, given.fleet_hdv
+        vehicles = sum(own if size is None else size for size, own in zip(chosen, data.fleet))
+        options = hdvs_alone(given, vehicles)
+        file = result_name(data.name, self.source.content, options)
+        return SweepRun(self.source, options, f"{BASELINES}/{file}")
 
 
 def read_sweep(path: Path, changes: Iterable[str] = ()) -> tuple[str, list[SweepRun]]:

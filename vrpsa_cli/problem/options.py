@@ -1,7 +1,7 @@
 """Every option of `solve`, declared once. The CLI, YAML and stored parameters derive from this."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from importlib.util import find_spec
 from typing import Any, NamedTuple
 
@@ -136,6 +136,7 @@ INSTANCE_OPTIONS = (
     *("budget", "budget_factor", "min_budget", "horizon", "horizon_factor"),
     *("service_time", "handover", "waiting", "margin"),
 )
+_AV_OPTIONS = ("eta1", "eta2", "time_factor", "budget", "budget_factor", "min_budget", "handover")
 _RIVALS = (("budget", "budget_factor"), ("budget", "min_budget"), ("horizon", "horizon_factor"))
 
 
@@ -167,6 +168,12 @@ def make_options(given: Mapping[str, Any]) -> Options:
     if options.layers == "auto" and options.method != "exact":
         raise InputError("layers auto applies only with method exact; give a number")
     return options
+
+
+def hdvs_alone(options: Options, vehicles: int) -> Options:
+    """The same effort and rules, for a fleet of so many HDVs and no AVs."""
+    unset: Settings = dict.fromkeys(_AV_OPTIONS)
+    return replace(options, fleet_av=0, fleet_hdv=vehicles, bound=False, **unset)
 
 
 def not_applicable(name: str) -> str:

@@ -9,20 +9,21 @@ from vrpsa_cli.experiments.report.grouping import (
     order,
     ratio,
     routing,
-    saving,
     total,
 )
 from vrpsa_cli.experiments.report.table import Cell, Column, Table
 from vrpsa_cli.formats.files import file_stem
 
-_MEASURES: dict[str, tuple[Measure, str, int]] = {
-    "ratio": (ratio(routing, f1), "routing cost / f1", 3),
-    "saving": (saving, "saving over HDVs (%)", 2),
-}
+
+def _measures(groups: Groups) -> dict[str, tuple[Measure, str, int]]:
+    return {
+        "ratio": (ratio(routing, f1), "routing cost / f1", 3),
+        "saving": (groups.saved, groups.saving.title, 2),
+    }
 
 
 def means(groups: Groups) -> Table:
-    measures = [(total, "total cost", 1), *_MEASURES.values()]
+    measures = [(total, "total cost", 1), *_measures(groups).values()]
     columns = [*map(Column, (*groups.axes, "method")), *(Column(t, d) for _, t, d in measures)]
     rows: list[list[Cell]] = [
         [
@@ -43,7 +44,7 @@ def heat_maps(groups: Groups) -> list[Table]:
         sorted({s[at] for s in groups.scenarios}, key=lambda v: order((v,))) for at in (0, 1)
     )
     tables = []
-    for name, (measure, quantity, digits) in _MEASURES.items():
+    for name, (measure, quantity, digits) in _measures(groups).items():
         for variant in groups.variants:
             columns = [
                 Column(f"{first} / {second}"),
@@ -76,7 +77,7 @@ def controllers(groups: Groups, instance: str) -> Table:
     """Each cell has the best plan that needs at most its row's controllers, from any row's runs."""
     measures: list[tuple[Measure, str, int]] = [
         (total, "", 1),
-        (saving, "saving % ", 2),
+        (groups.saved, f"{groups.saving.title} ", 2),
         (lambda row: row.avs, "AVs ", 0),
     ]
     series = [(m, prefix + v, digits, v) for m, prefix, digits in measures for v in groups.variants]
@@ -94,5 +95,5 @@ def controllers(groups: Groups, instance: str) -> Table:
         file_stem(f"controllers-{instance}"),
         f"Total cost by number of controllers: {instance}",
     )
-    note = "The best plan with at most that many. The saving is in routing cost, over f2."
+    note = f"The best plan with at most that many. {groups.saving.note}"
     return Table(stem, title, columns, rows, note, "lines", "total cost")

@@ -7,6 +7,7 @@ from statistics import fmean
 from typing import Any
 
 from vrpsa_cli.experiments.report.collect import Study, StudyRow
+from vrpsa_cli.experiments.report.saving import Saving
 from vrpsa_cli.experiments.report.table import Partial
 from vrpsa_cli.formats.benchmark_file import natural
 
@@ -38,12 +39,6 @@ def ratio(top: Measure, bottom: Measure) -> Measure:
     return measure
 
 
-def saving(row: StudyRow) -> float | None:
-    """Routing cost saved over the HDV reference, in percent."""
-    share = ratio(routing, f2)(row)
-    return None if share is None else 100 * (1 - share)
-
-
 def label(axis: str, value: Any) -> str:
     if value is None:
         return "default"
@@ -59,7 +54,7 @@ class Groups:
     """Only results with a plan are measured. Repeats, such as seeds, are averaged."""
 
     def __init__(self, study: Study) -> None:
-        self.axes = study.axes
+        self.axes, self.saving = study.axes, Saving(row.result for row in study.rows)
         self.cells: dict[tuple[str, Scenario, str], list[StudyRow]] = defaultdict(list)
         self.runs = Counter((row.instance, row.scenario, row.variant) for row in study.rows)
         for row in study.rows:
@@ -101,6 +96,9 @@ class Groups:
         return Partial.of(
             mean, found, sum(self.runs[name, scenario, variant] for name in instances)
         )
+
+    def saved(self, row: StudyRow) -> float | None:
+        return self.saving.percent(row.result)
 
     def labels(self, scenario: Scenario) -> list[str]:
         return [label(axis, value) for axis, value in zip(self.axes, scenario)]

@@ -1,6 +1,7 @@
 """Tables of simulations."""
 
 from vrpsa_cli.experiments.report.grouping import label, order
+from vrpsa_cli.experiments.report.saving import Saving
 from vrpsa_cli.experiments.report.table import Cell, Column, Table
 from vrpsa_cli.problem.result import Result
 from vrpsa_cli.simulation.outcome import Simulation
@@ -31,19 +32,16 @@ def decision(plans: list[tuple[Result, Simulation]], numbers: list[int]) -> Tabl
         for key in sorted({key for result, _ in plans for key in result.parameters})
         if len({repr(result.parameters.get(key)) for result, _ in plans}) > 1
     ]
-    columns = [*map(Column, keys), Column("total cost", 1), Column("saving %", 2)]
+    saving = Saving(result for result, _ in plans)
+    columns = [*map(Column, keys), Column("total cost", 1), Column(saving.title, 2)]
     columns += [Column(f"{number} on duty", 2) for number in numbers]
     rows: list[list[Cell]] = []
     for result, simulation in sorted(
         plans, key=lambda plan: order(tuple(map(plan[0].parameters.get, keys)))
     ):
         late = {row.controllers: 100 * row.late_days for row in simulation.rows}
-        ratio = result.ratios.get("over_hdv_cost")
         settings = [label(key, result.parameters.get(key)) for key in keys]
-        saving = None if ratio is None else 100 * (1 - ratio)
-        rows.append([*settings, result.total_cost, saving, *map(late.get, numbers)])
+        rows.append([*settings, result.total_cost, saving.percent(result), *map(late.get, numbers)])
     title = f"Cost, saving and late days: {plans[0][1].instance.name}"
-    note = (
-        "The saving is in routing cost, over HDVs alone. The last columns give the late days in %"
-    )
+    note = f"{saving.note} The last columns give the late days in %"
     return Table("decision", title, columns, rows, f"{note}, over {_conditions(plans[0][1])}.")

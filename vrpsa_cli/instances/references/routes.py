@@ -13,7 +13,7 @@ from vrpsa_cli.routing.warm_up import prepare_paths
 from vrpsa_cli.runtime.arrays import Floats
 from vrpsa_cli.runtime.clock import Clock
 
-PATIENCE = 2_000  # up to 200 customers; above that it falls with the square of their number
+PATIENCE = 2_000  # iterations without progress
 SOLVER_SECONDS = 60
 log = logging.getLogger("vrpsa")
 
@@ -21,13 +21,13 @@ log = logging.getLogger("vrpsa")
 def route_alone(instance: Instance, kind: int, seed: int) -> tuple[float, int, float, bool] | None:
     """The cost, the number of routes, the longest duration, and whether these would repeat."""
     prepare_paths()
-    router, patience = Router(instance), PATIENCE * min(1, (200 / len(instance.stops)) ** 2)
+    router = Router(instance)
     solve = _by_pyvrp if instance.has_timed_stops else _by_hgs
     for blend in (CHEAPEST, FASTEST) if instance.has_timed_stops else (CHEAPEST,):
         paths = router.matrices(kind, blend, Clock(3600))
         if np.isinf(paths.cost).any():
             return None
-        if answer := solve(instance, kind, paths, max(20, int(patience)), seed):
+        if answer := solve(instance, kind, paths, seed):
             if not answer.repeatable:
                 cause = f"The solver reached its time cap on {instance.name}"
                 log.warning("%s; this reference may not repeat.", cause)
@@ -37,19 +37,17 @@ def route_alone(instance: Instance, kind: int, seed: int) -> tuple[float, int, f
     return None
 
 
-def _by_hgs(
-    instance: Instance, kind: int, paths: Paths, patience: int, seed: int
-) -> hgs.Answer | None:
+def _by_hgs(instance: Instance, kind: int, paths: Paths, seed: int) -> hgs.Answer | None:
     loads, clock = (instance.demands, instance.vehicle_types[kind].max_load), Clock(SOLVER_SECONDS)
+    # An iteration of HGS searches the whole plan, so fewer serve above 200 customers.
+    patience = max(20, int(PATIENCE * min(1, (200 / len(instance.stops)) ** 2)))
     answer = hgs.solve_cvrp(
         paths.cost, *loads, clock, patience=patience, seed=seed, xy=instance.positions
     )
     return answer or hgs.Answer(_nearest_neighbour(paths.cost, *loads), False)
 
 
-def _by_pyvrp(
-    instance: Instance, kind: int, paths: Paths, patience: int, seed: int
-) -> hgs.Answer | None:
+def _by_pyvrp(instance: Instance, kind: int, paths: Paths, seed: int) -> hgs.Answer | None:
     """Within the windows and the horizon, which HGS does not know."""
     from vrpsa_cli.engines.pyvrp_fleet import solve_fleet
 
@@ -59,7 +57,7 @@ def _by_pyvrp(
         np.broadcast_to(matrix, (2, *matrix.shape)) for matrix in (paths.cost, paths.time)
     )
     fleet = (len(stops), 0) if kind == AV else (0, len(stops))
-    tours = solve_fleet(free, cost, time, stops, fleet, clock, patience=patience, seed=seed)
+    tours = solve_fleet(free, cost, time, stops, fleet, clock, patience=PATIENCE, seed=seed)
     repeatable = clock.elapsed < 0.95 * clock.seconds
     return hgs.Answer([tour.stops for tour in tours], repeatable) if tours else None
 
