@@ -1,7 +1,7 @@
 import pytest
 from msgspec.structs import replace
 
-from tests.helpers import BENCHMARK, CASES, ROOT, case, random_town, solved, stage
+from tests.helpers import BENCHMARK, CASES, FAULTS, ROOT, case, random_town, solved, stage
 from vrpsa_cli import InputError, check, read_instance, read_result, solve
 from vrpsa_cli.formats.instance_file import digest
 
@@ -66,3 +66,11 @@ def test_the_command_never_overwrites_its_start(vrpsa, refusal, tmp_path):
     vrpsa(*arguments, "--start", first)
     assert len(list((tmp_path / "results").iterdir())) == 2
     assert first.name in refusal(*arguments, "--start", first, "--output", first)
+
+
+def test_a_cancelled_stop_is_dropped_from_the_start(vrpsa):
+    folder = FAULTS / "start-with-cancelled-stop"
+    vrpsa("build-instances", folder / "town.yaml")
+    result = solved(read_instance("town"), start=folder / "yesterday.json", iterations=200)
+    assert result.routing_cost == pytest.approx(1.3343, abs=1e-4)
+    assert result.notes[0].startswith("Dropped 1 stops of the start")

@@ -1,5 +1,7 @@
 """Begins a run from a stored result."""
 
+from collections import Counter
+
 from msgspec.structs import replace
 
 from vrpsa_cli.errors import InputError
@@ -13,32 +15,34 @@ from vrpsa_cli.problem.result import Result
 
 
 def require_usable(instance: Instance, options: Options, start: Result) -> None:
-    """The plan may break any rule, but it must be about these customers."""
+    """The plan may break any rule, but it must be about some of these customers."""
     if options.method == "two-phase" or not options.warm_start:
         raise InputError("start applies only with method search, or with exact and a warm start")
     if not start.has_plan:
         raise InputError(f"start: the result holds no plan (status {start.status})")
-    seen = set()
-    for customer in (customer for route in start.routes for customer in route.customers):
-        if customer not in instance.stop_index:
-            raise InputError(f"start: {instance.name} has no customer {customer!r}")
-        if customer in seen:
-            raise InputError(f"start: customer {customer!r} is served twice")
-        seen.add(customer)
+    stated = Counter(customer for route in start.routes for customer in route.customers)
+    if stated and not stated.keys() & instance.stop_index.keys():
+        missing = f"no customer {next(iter(stated))!r}, nor any other of the plan"
+        raise InputError(f"start: {instance.name} has {missing}")
+    if twice := [customer for customer, times in stated.items() if times > 1]:
+        raise InputError(f"start: customer {twice[0]!r} is served twice")
 
 
 def begin_from(run: Run, start: Result) -> None:
     """Keeps the plan if it is still valid. The search takes its stop orders either way."""
     instance = run.instance
     with run.stage("start") as facts:
-        run.start = [
-            Tour(VEHICLES.index(route.vehicle), [instance.stop_index[c] for c in route.customers])
-            for route in start.routes
-            if route.customers
-        ]
+        index = instance.stop_index
+        if gone := [repr(c) for route in start.routes for c in route.customers if c not in index]:
+            names = ", ".join(gone[:10])
+            run.notes.append(f"Dropped {len(gone)} stops of the start that are gone: {names}")
+        for route in start.routes:
+            if stops := [index[customer] for customer in route.customers if customer in index]:
+                run.start.append(Tour(VEHICLES.index(route.vehicle), stops))
         used = replace(start, routes=[route for route in start.routes if route.customers])
         if broken := [fault for fault in violations(instance, used) if fault.rule != "cost"]:
-            run.notes.append(f"The start is not valid here, and gave only its tours: {broken[0]}")
+            cause = "" if gone else f": {broken[0]}"
+            run.notes.append(f"The start is not valid here, and gave only its tours{cause}")
         else:
             run.offer(result_plan(instance, used))
         facts |= {"valid": not broken, "stated_total_cost": start.total_cost}
