@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from vrpsa_cli.formats.files import write_atomically
-from vrpsa_cli.formats.spreadsheet import csv_text
+from vrpsa_cli.formats.spreadsheet import csv_file
 from vrpsa_cli.problem.conversion import assign_controllers, result_plan, tidy
 from vrpsa_cli.problem.instance import Id, Instance
 from vrpsa_cli.problem.parsers import clock_text
@@ -62,7 +62,7 @@ def write_dispatch(path: Path, instance: Instance, result: Result) -> None:
             )
             ends = [None if time == math.inf else time for time in window or (math.inf, math.inf)]
             row += [clock(instance, time) or time for time in ends]
-    write_atomically(path, csv_text(rows))
+    write_atomically(path, csv_file(rows))
 
 
 def _day(instance: Instance, name: str, route: Route) -> Iterator[DispatchEvent]:
