@@ -1,14 +1,18 @@
 import json
 import os
+import resource
 import signal
+import subprocess
+import sys
 import threading
 from pathlib import Path
 
 import pytest
 
-from tests.helpers import CASES, ROOT, case, document, until
+from tests.helpers import CASES, ROOT, case, document, solved, until
 from vrpsa_cli import check, read_instance, read_result, solve
 from vrpsa_cli.methods.run import Run
+from vrpsa_cli.runtime.clock import OutOfTime
 
 DELAY = CASES / "delay.json"
 
@@ -109,7 +113,19 @@ def test_ctrl_c_saves_the_best_plan(vrpsa, monkeypatch, name, options):
         target=lambda: until(planned.is_set) and os.kill(os.getpid(), signal.SIGINT), daemon=True
     ).start()
     path = ROOT / "instances" / f"{name}.json"
-    vrpsa("solve", path, *options, "--time-limit", 3600, "--output", "r.json", code=130)
+    vrpsa(
+        "solve",
+        path,
+        *options,
+        "--time-limit",
+        3600,
+        "--output",
+        "r.json",
+        "--dispatch",
+        "d.csv",
+        code=130,
+    )
+    assert "depart" in Path("d.csv").read_text()
     result = read_result("r.json")
     assert result.interrupted and check(read_instance(path), result) == []
 
@@ -121,3 +137,39 @@ def test_solve_works_off_the_main_thread():
     ).start()
     thread.join()
     assert results[0].total_cost == 14.8
+
+
+def test_ctrl_c_before_any_plan_keeps_the_older_files(vrpsa, monkeypatch, write):
+    older = [write(name, "older") for name in ("r.json", "d.csv")]
+    monkeypatch.setattr(Run, "tables", property(interrupted))
+    arguments = CASES / "delay.json", "--output", "r.json", "--dispatch", "d.csv"
+    said = vrpsa("solve", *arguments, code=130).stderr
+    assert "Not written: r.json (an older file remains), d.csv" in said
+    assert [path.read_text() for path in older] == ["older"] * 2
+
+
+def interrupted(run):
+    os.kill(os.getpid(), signal.SIGINT)
+    until(lambda: run.clock.interrupted)
+    raise OutOfTime
+
+
+def test_on_a_full_disk_the_plan_is_still_shown():
+    solved(case(), iterations=1)  # so that the command has no kernels to store
+    command = [sys.executable, "-B", "-m", "vrpsa_cli", "solve", CASES / "delay.json"]
+    ended = subprocess.run(
+        [*command, "--iterations", "300", "--output", "r.json", "--dispatch", "d.csv"],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (600, 600)),
+        capture_output=True,
+        text=True,
+    )
+    assert ended.returncode == 2 and "Not written: r.json\n" in ended.stderr
+    assert "total cost 14.8" in ended.stdout and "Plan written to d.csv" in ended.stdout
+
+
+@pytest.mark.parametrize("module", ["click", "numpy"])
+def test_ctrl_c_during_an_import_gives_one_line(write, module):
+    write(f"{module}.py", "import signal\nsignal.raise_signal(signal.SIGINT)")
+    command = [sys.executable, "-m", "vrpsa_cli", "solve", "P-n16-k8"]
+    ended = subprocess.run(command, capture_output=True, text=True)
+    assert (ended.returncode, ended.stderr) == (130, "Interrupted.\n")

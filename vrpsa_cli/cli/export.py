@@ -3,16 +3,12 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
 from vrpsa_cli.cli import common
+from vrpsa_cli.cli.outputs import plan_outputs, write_all
 from vrpsa_cli.errors import InputError
-
-if TYPE_CHECKING:
-    from vrpsa_cli.problem.instance import Instance
-    from vrpsa_cli.problem.result import Result
 
 
 @click.command()
@@ -27,16 +23,5 @@ def export(source: str, path: Path, geojson: Path | None, dispatch: Path | None)
     if not geojson and not dispatch:
         raise InputError("give --geojson FILE, --dispatch FILE or both")
     common.require_outputs([geojson, dispatch], [Path(source), path])
-    write_exports(*common.read_valid(read_instance(source), path), geojson, dispatch)
-
-
-def write_exports(
-    instance: Instance, result: Result, geojson: Path | None, dispatch: Path | None
-) -> None:
-    from vrpsa_cli.formats.dispatch import write_dispatch
-    from vrpsa_cli.formats.geojson import write_geojson
-
-    for path, write in ((geojson, write_geojson), (dispatch, write_dispatch)):
-        if path is not None:
-            write(path, instance, result)
-            click.echo(f"Plan written to {path}")
+    solved = common.read_valid(read_instance(source), path)
+    write_all(plan_outputs(geojson, dispatch, None), *solved, summary=[])

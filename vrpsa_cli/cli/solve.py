@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from vrpsa_cli.cli import common
+from vrpsa_cli.cli.outputs import Output, name_unwritten, plan_outputs, write_all
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.options import SPECS, make_options, override
@@ -57,7 +58,6 @@ def solve(
     **flags: Any,
 ) -> None:
     """Solve INSTANCE: a .json or benchmark file, or a name such as P-n40-k5 or R101."""
-    from vrpsa_cli.cli.export import write_exports
     from vrpsa_cli.cli.summary import summary
     from vrpsa_cli.experiments.store import result_name
     from vrpsa_cli.formats.config import read_config
@@ -90,13 +90,11 @@ def solve(
     from vrpsa_cli.methods.solve import solve_instance
 
     result = solve_instance(instance, options, write_model, stored)
-    write_result(output, result)
-    click.echo("\n".join([*summary(instance, result), f"Result written to {output}"]))
-    if result.has_plan and not result.interrupted:
-        instance = as_solved(instance, result)
-        write_exports(instance, result, geojson, dispatch)
-        if plot:
-            from vrpsa_cli.plots.plan import save_plan
-
-            save_plan(instance, result, plot)
+    outputs = [Output("Result", output, lambda path, _, result: write_result(path, result))]
+    outputs += plan_outputs(geojson, dispatch, plot)
+    # With no plan, only a finished run has something to record.
+    ready = len(outputs) if result.has_plan else 0 if result.interrupted else 1
+    instance = as_solved(instance, result)
+    write_all(outputs[:ready], instance, result, summary(instance, result))
+    name_unwritten(outputs[ready:])
     raise click.exceptions.Exit(130 if result.interrupted else 0 if result.has_plan else 1)
