@@ -7,7 +7,10 @@ counting (`_nrt=False`), which would otherwise cost more than the work in most s
 import gc
 import hashlib
 import logging
+import os
 import re
+import threading
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from functools import cache
@@ -17,9 +20,10 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from llvmlite.binding import get_host_cpu_name
+from numba.core.compiler_lock import global_compiler_lock
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from vrpsa_cli.runtime.cache import cache_folder
+from vrpsa_cli.runtime.cache import cache_folder, how_often
 from vrpsa_cli.runtime.clock import Clock
 from vrpsa_cli.runtime.isolate import isolated
 from vrpsa_cli.runtime.locks import CannotLock, locked
@@ -32,17 +36,26 @@ unsigned = cast(Callable[[Any], int], np.uint64)
 lowest_bit = cast(Callable[[int], int], trailing_zeros)  # its position; only in kernels
 _FLAGS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _ROOT = Path(__file__).resolve().parents[2]
+_folders: set[Path] = set()  # of the kernels that are imported
+_configuring = threading.Lock()
 log = logging.getLogger("vrpsa")
+# A child that is forked while another thread compiles would wait for that thread for ever.
+os.register_at_fork(
+    before=global_compiler_lock.acquire,
+    after_in_parent=global_compiler_lock.release,
+    after_in_child=global_compiler_lock.release,
+)
 
 
 def kernel(function: F) -> F:
     """Compiles a function that Python calls. It is cached, and runs without the GIL."""
-    previous = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(kernel_folder(function.__module__))
-    try:
-        return cast(F, numba.njit(cache=True, nogil=True, **_FLAGS)(function))
-    finally:
-        numba.config.CACHE_DIR = previous
+    _folders.add(folder := kernel_folder(function.__module__))
+    with _configuring:
+        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            return cast(F, numba.njit(cache=True, nogil=True, **_FLAGS)(function))
+        finally:
+            numba.config.CACHE_DIR = previous
 
 
 def inner(function: F) -> F:
@@ -76,10 +89,22 @@ def kernel_folder(module: str) -> Path:
 
 
 def compile_once(label: str, kernels: list[Any], exercise: Callable[[], object]) -> None:
-    """Compiles or loads the kernels, which `exercise` calls, so that no clock runs meanwhile.
+    """Compiles or loads the kernels, which `exercise` calls, so that no clock runs meanwhile."""
+    with global_compiler_lock:
+        try:
+            _compile_or_load(label, kernels, exercise)
+        except Exception:
+            if "caching.py" not in traceback.format_exc():  # Numba's reader of the cache
+                raise
+            log.warning("Warning: the cache of compiled kernels is damaged, and is made anew.")
+            for path in (path for folder in _folders for path in folder.rglob("*")):
+                if path.suffix in (".done", ".nbc", ".nbi"):
+                    path.unlink(missing_ok=True)
+            _compile_or_load(label, kernels, exercise)
 
-    A child compiles, so that Ctrl-C answers at once, and a lock lets parallel runs share the work.
-    """
+
+def _compile_or_load(label: str, kernels: list[Any], exercise: Callable[[], object]) -> None:
+    """A child compiles, so that Ctrl-C answers at once. A lock lets parallel runs share that."""
     marks = [kernel_folder(each.__module__) / f"{each.__name__}.done" for each in kernels]
 
     def compile_all() -> Iterator[None]:
@@ -100,6 +125,6 @@ def compile_once(label: str, kernels: list[Any], exercise: Callable[[], object])
                 effect = "parallel runs will each compile"
                 log.warning("Cannot lock the cache %s (%s), so %s.", marks[0].parent, cause, effect)
             if not all(mark.exists() for mark in marks):
-                log.info("Compiling the %s kernels, once.", label)
+                log.info("Compiling the %s kernels, %s.", label, how_often(marks[0]))
                 isolated(compile_all, Clock(3600))
     exercise()

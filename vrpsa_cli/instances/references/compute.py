@@ -12,7 +12,7 @@ from vrpsa_cli.formats.files import write_atomically
 from vrpsa_cli.instances.references.fingerprint import fingerprint
 from vrpsa_cli.problem.instance import AV, HDV, VEHICLES, Instance, Reference
 from vrpsa_cli.problem.rules import knows
-from vrpsa_cli.runtime.cache import cache_folder
+from vrpsa_cli.runtime.cache import cache_folder, how_often
 from vrpsa_cli.version import __version__
 
 SEED = 6  # equal-cost solutions differ in their longest route; this one gives the benchmark's
@@ -62,7 +62,8 @@ def solve_reference(instance: Instance, kind: int, seed: int = SEED) -> Solved |
     if size > MAX_TABLE_CUSTOMERS or size * len(instance.network.tail) > MOST_WORK:
         cause = "which a built grid and a horizon factor need"
         raise InputError(f"{instance.name} is too large for the reference solutions, {cause}")
-    log.info("Computing the %s reference of %s, once.", VEHICLES[kind].upper(), instance.name)
+    vehicle = VEHICLES[kind].upper()
+    log.info("Computing the %s reference of %s, %s.", vehicle, instance.name, how_often(path))
     from vrpsa_cli.instances.references.routes import route_alone  # it loads Numba and a solver
 
     if (figures := route_alone(replace(instance, budget=1), kind, seed)) is None:
