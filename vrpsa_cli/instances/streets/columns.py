@@ -154,11 +154,13 @@ def can_name_rows(cells: list[str], depot: str | None) -> bool:
 
 
 def _telling_apart(places: list[int], columns: Columns, depot: str | None) -> list[int]:
-    """Ids that repeat, such as a tour's, give way to others. A plain `id` means what it says."""
+    """Ids that repeat, or lack the depot's, give way to others. A plain `id` means what it says."""
     titles, cells, choices = columns
     distinct = [at for at in range(len(titles)) if can_name_rows(cells[at], depot)]
-    repeating = all(len(set(cells[at])) < len(cells[at]) for at in places)
-    if not places or not repeating or words(titles[places[0]]) == "id":
+    unfit = all(
+        len(set(cells[at])) < len(cells[at]) or (depot and depot not in cells[at]) for at in places
+    )
+    if not places or not unfit or words(titles[places[0]]) == "id":
         return [at for at in places if at in distinct] or places
     for pattern in [*PATTERNS["id"], _OTHER_IDS]:
         for at in distinct:

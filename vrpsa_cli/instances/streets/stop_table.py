@@ -1,7 +1,9 @@
 """Finds the table of stops in a file, and leaves out the rows that are no stops."""
 
 import logging
+import math
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -30,7 +32,7 @@ def read_table(
 ) -> StopTable:
     header, *rows = _find_table(path, sheet, choices)
     width, positions = len(header.cells), position_columns(header.cells, choices)
-    units, kept, skipped = [""] * width, [], []
+    units, kept, skipped = [""] * width, list[SheetRow](), []
     for number, row in enumerate(rows):
         placeless = all(re.fullmatch(_DEGREES, words(row.text(at))) for at in positions)
         if number == 0 and placeless and _holds_units(row):
@@ -38,7 +40,7 @@ def read_table(
             skipped.append(f"{row.place} (units)")
         elif row.cells == header.cells:
             skipped.append(f"{row.place} (titles)")
-        elif _is_total(row, positions):
+        elif _is_total(row, positions, kept):
             skipped.append(f"{row.place} (a total)")
         else:
             kept.append(row)
@@ -64,11 +66,15 @@ def _holds_units(row: SheetRow) -> bool:
     return not amounts and any(re.fullmatch(_UNITS, cell) for cell in spelt)
 
 
-def _is_total(row: SheetRow, positions: list[int]) -> bool:
-    """It says so and has no position. A customer may well be called Total, but has one."""
-    placeless = not any(re.search(r"\d", row.text(at)) for at in positions)
+def _is_total(row: SheetRow, positions: list[int], above: list[SheetRow]) -> bool:
+    """It says so and has no position of its own. A customer may well be called Total."""
     labels = [words(cell) for cell in row.cells if cell]
-    return placeless and bool(labels) and bool(re.fullmatch(_TOTAL, labels[0]))
+    if not labels or not re.fullmatch(_TOTAL, labels[0]):
+        return False
+    with suppress(ValueError):  # a spreadsheet may have summed the positions too
+        *parts, whole = (float(each.text(positions[0]).replace(",", ".")) for each in [*above, row])
+        return len(parts) > 1 and abs(whole) > 1 and math.isclose(sum(parts), whole, rel_tol=1e-4)
+    return not any(re.search(r"\d", row.text(at)) for at in positions)
 
 
 def _find_table(path: Path, name: str | None, choices: Choices) -> list[SheetRow]:
