@@ -48,12 +48,14 @@ def _out_of_reach(router: Router) -> str | None:
     if home[:, stop].min() == np.inf:
         return f"no vehicle of the fleet can reach {customer} and return"
     if not in_window[:, stop].any():
-        closed = f"after its window ends at {instance.latest[stop]:.9g}"
-        return f"the fastest way to {customer} arrives at {there[:, stop].min():.9g}, {closed}"
-    end, horizon = home[in_window[:, stop], stop].min(), f"the horizon {instance.horizon:.9g}"
-    if instance.has_timed_stops:
-        return f"a vehicle that serves {customer} is back at {end:.9g} at best, after {horizon}"
-    return f"the fastest round trip to {customer} takes {end:.9g}, above {horizon}"
+        closed = f"after its window ends at {instance.when(instance.latest[stop])}"
+        arrival = instance.when(there[:, stop].min())
+        return f"the fastest way to {customer} arrives at {arrival}, {closed}"
+    end = instance.when(home[in_window[:, stop], stop].min())
+    horizon = f"the horizon {instance.when(instance.horizon)}"
+    if instance.has_timed_stops or instance.day_start is not None:
+        return f"a vehicle that serves {customer} is back at {end} at best, after {horizon}"
+    return f"the fastest round trip to {customer} takes {end}, above {horizon}"
 
 
 def least_cost(router: Router) -> float:

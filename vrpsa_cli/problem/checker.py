@@ -86,6 +86,11 @@ def violations(instance: Instance, result: Result) -> list[Violation]:
     return found
 
 
+def _at(instance: Instance, time: float) -> str:
+    """As the result has it, and by the clock."""
+    return f"{time:.9g}" + ("" if instance.day_start is None else f" ({instance.when(time)})")
+
+
 def _lengths(name: str, route: Route) -> Iterator[Violation]:
     for key, times in (("times", route.times), ("leaves", route.leaves)):
         if times is not None and (not times or len(times) != len(route.nodes)):
@@ -105,13 +110,17 @@ def _ends(instance: Instance, name: str, route: Route) -> Iterator[Violation]:
     depot = instance.network.ids[instance.depot]
     for verb, at in (("starts", 0), ("ends", -1)):
         if route.nodes[at] != depot:
-            place = f"node {route.nodes[at]!r} at time {route.times[at]:.9g}"
+            place = f"node {route.nodes[at]!r} at time {_at(instance, route.times[at])}"
             yield Violation("walk", f"{name} {verb} at {place}, not at the depot {depot!r}")
     if not route.times[0] >= -instance.tolerance:
-        yield Violation("horizon", f"{name} leaves at time {route.times[0]:.9g}, before 0")
+        yield Violation(
+            "horizon", f"{name} leaves at time {_at(instance, route.times[0])}, before 0"
+        )
     for verb, time in (("is back", route.times[-1]), ("ends its service", leaves_of(route)[-1])):
         if not time <= instance.horizon + instance.tolerance:
-            late = f"time {time:.9g}, after the horizon {instance.horizon:.9g}"
+            late = (
+                f"time {_at(instance, time)}, after the horizon {_at(instance, instance.horizon)}"
+            )
             yield Violation("horizon", f"{name} {verb} at {late}")
             break
 
@@ -139,13 +148,14 @@ def _stand(
     events = [(f"serves {s.customer.id!r}", s.start, s.end) for s in served]
     for action, start, end in [*events, ("leaves", leave, leave)]:
         if not drift.allows(start - free, 0.0, longest):
+            since, now = _at(instance, free), _at(instance, start)
             if start < free:
-                fault = f"but is not free to before {free:.9g}"
+                fault = f"but is not free to before {since}"
             elif served:
-                fault = f"so it waits from {free:.9g}, and waiting is off"
+                fault = f"so it waits from {since}, and waiting is off"
             else:
-                fault = f"so it stands from {free:.9g} where it serves nobody"
-            yield Violation("time", f"{place} {action} at time {start:.9g}, {fault}")
+                fault = f"so it stands from {since} where it serves nobody"
+            yield Violation("time", f"{place} {action} at time {now}, {fault}")
         free = end
 
 
@@ -161,7 +171,8 @@ def _road(instance: Instance, drift: Drift, drive: Drive) -> Iterator[Violation]
             return
         allowed = f"{low:.9g}" if low == high else f"{low:.9g} to {high:.9g}"
         rule, fault = "time", f" and takes {taken:.9g}, not {allowed}"
-    yield Violation(rule, f"{drive.vehicle} enters {drive.road} at time {drive.enter:.9g}{fault}")
+    now = _at(instance, drive.enter)
+    yield Violation(rule, f"{drive.vehicle} enters {drive.road} at time {now}{fault}")
 
 
 def _service(
@@ -181,7 +192,8 @@ def _service(
         elif customer.window:
             earliest, latest = customer.window
             if not earliest - instance.tolerance <= service.start <= latest + instance.tolerance:
-                when = f"time {service.start:.9g}, outside {earliest:.9g} to {latest:.9g}"
+                times = (_at(instance, time) for time in (service.start, earliest, latest))
+                when = "time {}, outside {} to {}".format(*times)
                 yield Violation("window", f"{name} serves {stated!r} at {when}")
     capacity = instance.vehicle_types[VEHICLES.index(route.vehicle)].capacity
     if (load := math.fsum(demands)) > capacity * (1 + LOAD_TOLERANCE):
@@ -235,7 +247,7 @@ def _budget(instance: Instance, routes: list[list[Drive]]) -> Iterator[Violation
             roads = [next((d for d in h.drives if d.leave > now), h.drives[-1]) for h in active]
             who = ", ".join(f"{drive.vehicle} on {drive.road}" for drive in roads)
             count = f"{len(active)} of {instance.budget} controllers are held"
-            yield Violation("budget", f"at time {now:.9g}, {count}: {who}")
+            yield Violation("budget", f"at time {_at(instance, now)}, {count}: {who}")
 
 
 def _costs(instance: Instance, result: Result, drives: list[Drive]) -> Iterator[Violation]:

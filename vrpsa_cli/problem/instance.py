@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from vrpsa_cli.problem.controllers import Controllers
+from vrpsa_cli.problem.parsers import short_clock
 from vrpsa_cli.runtime.arrays import Flags, Floats, Indices
 
 Id: TypeAlias = int | str
@@ -127,6 +128,12 @@ class Instance:
     @property
     def longest_route(self) -> float:
         return self.horizon + self.grace
+
+    def when(self, time: float) -> str:
+        """A time for messages: by the clock, if the day has one."""
+        if self.day_start is None or not abs(time) < 1e9:
+            return f"{time:.9g}"
+        return short_clock(self.day_start + time)
 
     def with_vehicles(self, **by_kind: Sequence[Any]) -> Instance:
         """A copy with other fields of `VehicleType`, such as `available=(3, 0)`."""

@@ -275,3 +275,18 @@ def test_too_many_rows_are_refused_with_the_limit_alone(write):
         InputError, match=r"s.csv: the number of customers is above the limit of 10,000$"
     ):
         read_stops(write("s.csv", "lat,lon\n" + "1,2\n" * 120_000))
+
+
+def test_messages_use_the_clock(vrpsa):
+    bring(
+        "clock-horizon",
+        "id,lat,lon,window\ndepot,-20.46,-54.58,\nA,-20.4571,-54.5755,8:00-8:00:10\n",
+    )
+    vrpsa(*BUILD)
+    said = vrpsa("solve", "town", code=1).stdout
+    assert re.search(r"arrives at 8:0\d:\d\d, after its window ends at 8:00:10", said)
+
+
+def test_a_total_of_every_column_is_skipped(write):
+    path = write("s.csv", "id,lat,lon,demand\na,20,30,1\nTotal,21,31,2\nTotal:,41,61,3\n")
+    assert [stop.id for stop in read_stops(path)] == ["a", "Total"]
