@@ -21,6 +21,7 @@ ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"
 FAULTS = ROOT / "tests" / "faults"
 DAY_CASES = ROOT / "tests" / "day-cases"
+FLEET_CASES = ROOT / "tests" / "fleet-cases"
 SOLVERS = ["highs", "gurobi"]
 
 
@@ -114,6 +115,10 @@ def random_instance(seed, nodes=5, customers=3, real=False):
 
 def day_case(name, **changes):
     return make_instance(json.loads((DAY_CASES / f"{name}.json").read_text()) | changes)
+
+
+def fleet_case(name, **changes):
+    return make_instance(json.loads((FLEET_CASES / f"{name}.json").read_text()) | changes)
 
 
 def random_day(seed, real=False, **sizes):

@@ -50,6 +50,7 @@ class _Edge(_Record):
     av_enabled: bool
     time_factor: tuple[Positive, Positive] | None = None
     geometry: list[tuple[Number, Number]] | None = None
+    av_closed: bool = False
 
 
 class _Customer(_Record):
@@ -58,6 +59,7 @@ class _Customer(_Record):
     demand: Amount
     service_time: Amount | None = None
     window: tuple[Amount, Amount] | None = None
+    needs_person: bool = False
 
 
 class _Fleet(_Record):
@@ -65,7 +67,12 @@ class _Fleet(_Record):
     hdv: Count
 
 
-class _FixedCost(_Record):
+class _Capacities(_Record):
+    av: Positive
+    hdv: Positive
+
+
+class _Costs(_Record):
     av: Amount
     hdv: Amount
 
@@ -87,9 +94,9 @@ class _File(_Record, kw_only=True):
     name: str
     source: dict[str, Any] | str | None = None
     depot: Id
-    capacity: Positive
+    capacity: Positive | _Capacities
     fleet: _Fleet
-    fixed_cost: _FixedCost
+    fixed_cost: _Costs
     av_cost_factor: _CostFactor
     horizon: Positive
     budget: Count
@@ -129,9 +136,8 @@ def decode_instance(document: Any) -> Instance:
         network=_network(file, index),
         depot=_look_up(index, [file.depot], "depot")[0],
         customers=_customers(file, index),
-        vehicle_types=(
-            VehicleType(file.fleet.av, file.capacity, file.fixed_cost.av),
-            VehicleType(file.fleet.hdv, file.capacity, file.fixed_cost.hdv),
+        vehicle_types=tuple(
+            map(VehicleType, *map(_by_kind, (file.fleet, file.capacity, file.fixed_cost)))
         ),
         av_cost_factor=(file.av_cost_factor.av_enabled, file.av_cost_factor.ordinary),
         horizon=file.horizon,
@@ -145,6 +151,10 @@ def decode_instance(document: Any) -> Instance:
     )
 
 
+def _by_kind(value: Struct | float) -> tuple[Any, ...]:
+    return msgspec.structs.astuple(value) if isinstance(value, Struct) else (value, value)
+
+
 def _customers(file: _File, index: dict[Id, int]) -> tuple[Customer, ...]:
     homes = _look_up(index, [customer.node for customer in file.customers], "customers[{}].node")
     for at, customer in enumerate(file.customers):
@@ -152,7 +162,9 @@ def _customers(file: _File, index: dict[Id, int]) -> tuple[Customer, ...]:
             span = "it ends at {1:g}, before it starts at {0:g}".format(*customer.window)
             raise InputError(f"customers[{at}].window: {span}")
     return tuple(
-        Customer(c.id, home, c.demand, c.service_time, _with_end(c.window, math.inf))
+        Customer(
+            c.id, home, c.demand, c.service_time, _with_end(c.window, math.inf), c.needs_person
+        )
         for c, home in zip(file.customers, homes)
     )
 
@@ -166,6 +178,8 @@ def _network(file: _File, index: dict[Id, int]) -> Network:
     tail = _look_up(index, [edge.origin for edge in edges], "edges[{}].from")
     head = _look_up(index, [edge.to for edge in edges], "edges[{}].to")
     _positions([(edge.origin, edge.to) for edge in edges], "edges[{}]")
+    if both := [at for at, edge in enumerate(edges) if edge.av_closed and edge.av_enabled]:
+        raise InputError(f"edges[{both[0]}]: an edge cannot be both av_closed and av_enabled")
     return Network(
         ids=list(index),
         xy=np.array([(node.x, node.y) for node in file.nodes], dtype=np.float64).reshape(-1, 2),
@@ -181,6 +195,7 @@ def _network(file: _File, index: dict[Id, int]) -> Network:
         },
         geometry={at: edge.geometry for at, edge in enumerate(edges) if edge.geometry},
         geographic=bool(file.geographic),
+        av_closed=frozenset(at for at, edge in enumerate(edges) if edge.av_closed),
     )
 
 
@@ -207,16 +222,16 @@ def _look_up(index: dict[Id, int], nodes: list[Id], place: str) -> list[int]:
 
 def encode_instance(instance: Instance) -> bytes:
     net, ids = instance.network, instance.network.ids
-    columns = (net.tail, net.head, net.cost, net.time, net.av_enabled)
+    capacities = [vehicle.capacity for vehicle in instance.vehicle_types]
     file = _File(
         format="vrpsa-instance",
         version=1,
         name=instance.name,
         source=instance.source or None,
         depot=ids[instance.depot],
-        capacity=instance.capacity,
+        capacity=_Capacities(*capacities) if len(set(capacities)) > 1 else instance.capacity,
         fleet=_Fleet(*instance.fleet),
-        fixed_cost=_FixedCost(*instance.fixed_cost),
+        fixed_cost=_Costs(*instance.fixed_cost),
         av_cost_factor=_CostFactor(*instance.av_cost_factor),
         horizon=instance.horizon,
         budget=instance.budget,
@@ -227,20 +242,35 @@ def encode_instance(instance: Instance) -> bytes:
         reference=None if instance.reference == Reference() else _Reference(*instance.reference),
         geographic=net.geographic or None,
         customers=[
-            _Customer(c.id, ids[c.node], c.demand, c.service_time, _with_end(c.window, OPEN_END))
+            _Customer(
+                c.id,
+                ids[c.node],
+                c.demand,
+                c.service_time,
+                _with_end(c.window, OPEN_END),
+                c.needs_person,
+            )
             for c in instance.customers
         ],
         nodes=[
             _Node(node, *(None if value != value else value for value in xy))
             for node, xy in zip(ids, net.xy.tolist())
         ],
-        edges=[
-            _Edge(ids[a], ids[b], cost, time, av, net.time_factor.get(at), net.geometry.get(at))
-            for at, (a, b, cost, time, av) in enumerate(zip(*(c.tolist() for c in columns)))
-        ],
+        edges=_edges(net),
     )
     fields = msgspec.structs.asdict(file)
     return json_file.dump({key: value for key, value in fields.items() if value is not None})
+
+
+def _edges(net: Network) -> list[_Edge]:
+    ends = ([net.ids[node] for node in end.tolist()] for end in (net.tail, net.head))
+    rows = zip(*ends, net.cost.tolist(), net.time.tolist(), net.av_enabled.tolist())
+    return [
+        _Edge(
+            a, b, cost, time, av, net.time_factor.get(at), net.geometry.get(at), at in net.av_closed
+        )
+        for at, (a, b, cost, time, av) in enumerate(rows)
+    ]
 
 
 def digest(instance: Instance) -> str:

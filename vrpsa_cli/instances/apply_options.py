@@ -13,9 +13,10 @@ from vrpsa_cli.instances.grid.regrid import rebuilt
 from vrpsa_cli.instances.references.compute import with_references
 from vrpsa_cli.instances.references.stale import without_stale_references
 from vrpsa_cli.instances.settings import own_settings, with_settings
-from vrpsa_cli.problem.instance import AV, Instance
+from vrpsa_cli.problem.instance import AV, HDV, Instance
 from vrpsa_cli.problem.options import Options, Settings
 from vrpsa_cli.problem.parsers import horizon_seconds
+from vrpsa_cli.problem.rules import require_known
 
 UNSTATED = {"handover": 0.0, "waiting": False}  # results leave these values out
 
@@ -44,6 +45,8 @@ def with_values(instance: Instance, options: Options) -> Instance:
             values["horizon"] = horizon_seconds(options.horizon, instance.day_start)
     if options.horizon_factor is not None:
         if instance.reference.longest_hdv_route is None:
+            with naming("horizon_factor"):
+                require_known("the references", instance)
             instance = with_references(instance)
         if (longest := instance.reference.longest_hdv_route) is not None:  # else it is infeasible
             values["horizon"] = horizon_for(longest, options.horizon_factor)
@@ -83,5 +86,6 @@ def settings_of(instance: Instance) -> Settings:
 
 def parameters(instance: Instance, options: Options) -> Settings:
     """Every effective setting, for an instance that has been through `effective`."""
+    unstated = UNSTATED | {"capacity_av": instance.vehicle_types[HDV].capacity}
     own = settings_of(instance).items()
-    return options.settings() | dict(pair for pair in own if pair not in UNSTATED.items())
+    return options.settings() | dict(pair for pair in own if pair not in unstated.items())

@@ -43,6 +43,7 @@ SETTINGS = {
     "horizon": _field("horizon"),
     "fleet_av": _vehicle_field(AV, "available"),
     "fleet_hdv": _vehicle_field(HDV, "available"),
+    "capacity_av": _vehicle_field(AV, "capacity"),
     "eta1": _cost_factor(0),
     "eta2": _cost_factor(1),
     "time_factor": _field("time_factor"),

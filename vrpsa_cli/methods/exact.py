@@ -20,7 +20,7 @@ from vrpsa_cli.models.pruning import prune
 from vrpsa_cli.models.time_expanded import TimeExpanded, fitting_roads
 from vrpsa_cli.models.walk import Block
 from vrpsa_cli.problem.instance import KINDS, LOAD_TOLERANCE
-from vrpsa_cli.problem.plan import Plan
+from vrpsa_cli.problem.plan import Plan, Tour
 from vrpsa_cli.problem.rules import knows
 from vrpsa_cli.problem.ticks import common_tick
 from vrpsa_cli.routing.dijkstra import FASTEST
@@ -141,7 +141,7 @@ def _solve(run: Run, model: Model, clock: Clock, offer: bool = True) -> Outcome[
 
 def _solve_within_capacity(run: Run, model: Model, clock: Clock) -> Outcome[Plan]:
     """Solves again for as long as the solver's tolerance lets a vehicle be overloaded."""
-    instance, overloads = run.instance, list[list[int]]()
+    instance, overloads = run.instance, list[Tour]()
 
     def build() -> Block:
         built = model.build(run.plan if run.options.warm_start else None)
@@ -150,9 +150,13 @@ def _solve_within_capacity(run: Run, model: Model, clock: Clock) -> Outcome[Plan
 
     while True:
         outcome = solve_model(build, model.decode, run.options, clock, size=least_cost(run.router))
-        limit = instance.capacity * (1 + LOAD_TOLERANCE)
-        served = [route.stops for route in outcome.solution or []]
-        if not (heavy := [stops for stops in served if math.fsum(instance.demands[stops]) > limit]):
+        limits = [own.capacity * (1 + LOAD_TOLERANCE) for own in instance.vehicle_types]
+        heavy = [
+            Tour(route.kind, route.stops)
+            for route in outcome.solution or []
+            if math.fsum(instance.demands[route.stops]) > limits[route.kind]
+        ]
+        if not heavy:
             return outcome
         overloads += heavy
 

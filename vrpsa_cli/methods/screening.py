@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vrpsa_cli.problem.instance import Instance
+from vrpsa_cli.problem.instance import HDV, Instance
 from vrpsa_cli.problem.rules import knows
 from vrpsa_cli.routing.dijkstra import CHEAPEST, FASTEST
 from vrpsa_cli.routing.router import Router
@@ -21,14 +21,20 @@ def infeasibility(instance: Instance) -> str | None:
 
 def _load_shortfall(instance: Instance) -> str | None:
     vehicles = sum(instance.fleet)
-    for stop, customer in enumerate(instance.customers, 1):
-        if not instance.can_serve[:, stop].any():
-            excess = f"{customer.demand:.15g}, above the capacity {instance.capacity:.15g}"
-            return f"customer {customer.id!r} has demand {excess}"
     if instance.customers and vehicles == 0:
         return "there are customers but no vehicles"
-    if instance.fewest_vehicles() > vehicles:
-        demand, room = instance.demands.sum(), vehicles * instance.capacity
+    for stop, customer in enumerate(instance.customers, 1):
+        able = [k for k in instance.kinds if k == HDV or not customer.needs_person]
+        if not able:
+            return f"customer {customer.id!r} needs a person, but there is no HDV"
+        if not instance.can_serve[able, stop].any():
+            most = max(instance.vehicle_types[kind].capacity for kind in able)
+            excess = f"{customer.demand:.15g}, above the capacity {most:.15g}"
+            return f"customer {customer.id!r} has demand {excess}"
+    demand = instance.demands.sum()
+    if demand * (1 - 1e-12) > (
+        room := sum(v.available * v.capacity for v in instance.vehicle_types)
+    ):
         return f"total demand {demand:.15g} is {demand - room:.9g} above the fleet's {room:.15g}"
     return None
 
@@ -38,6 +44,7 @@ def _out_of_reach(router: Router) -> str | None:
     kinds = instance.kinds
     paths = [router.depot_paths(kind, FASTEST, instance.stops) for kind in kinds]
     there, back = np.array([(there.time, back.time) for there, back in paths]).transpose(1, 0, 2)
+    there[~instance.can_serve[kinds]] = np.inf
     in_window = there <= instance.latest + instance.grace
     home = np.maximum(there, instance.earliest) + instance.service + back
     served = (in_window & (home <= instance.longest_route) & (home < np.inf)).any(axis=0)

@@ -4,7 +4,7 @@ import pyomo.environ as pyo
 
 from vrpsa_cli.models.walk import Block, TimeAt, Walk, add_rows, add_walk, chosen, decode_walk
 from vrpsa_cli.problem.instance import KINDS, Instance
-from vrpsa_cli.problem.plan import Plan, TimedRoute
+from vrpsa_cli.problem.plan import Plan, TimedRoute, Tour
 
 
 def vehicle_kinds(instance: Instance) -> list[int]:
@@ -15,6 +15,7 @@ def vehicle_kinds(instance: Instance) -> list[int]:
 def fleet_model(walks: list[Walk]) -> Block:
     """A model with the block `vehicle[m]` for each walk."""
     model = pyo.ConcreteModel()
+    model.walks = walks
     model.vehicle = pyo.Block(range(len(walks)))
     for at, walk in enumerate(walks):
         add_walk(model.vehicle[at], walk)
@@ -32,19 +33,21 @@ def serve_once(model: Block, walks: list[Walk]) -> None:
 
 
 def capacity(model: Block, walks: list[Walk]) -> None:
-    """c:capacity, as shares of the capacity; and only a dispatched vehicle serves."""
+    """c:capacity, as shares of the capacity; and only an able, dispatched vehicle serves."""
     instance, stops = walks[0].instance, walks[0].stops
     for block, walk in zip(model.vehicle.values(), walks):
         shares = (instance.demands / instance.vehicle_types[walk.kind].capacity).tolist()
         load = sum(shares[stop] * block.serves[stop] for stop in stops)
         add_rows(block, "capacity", [load <= block.dispatched])
-        add_rows(block, "on_duty", (block.serves[stop] <= block.dispatched for stop in stops))
+        able = instance.can_serve[walk.kind].astype(int).tolist()
+        add_rows(block, "on_duty", (block.serves[s] <= able[s] * block.dispatched for s in stops))
 
 
-def keep_apart(model: Block, overloads: list[list[int]]) -> None:
-    """No vehicle serves all of a set that is too heavy by less than the solver's tolerance."""
-    for block in model.vehicle.values():
-        rows = (sum(block.serves[stop] for stop in stops) <= len(stops) - 1 for stops in overloads)
+def keep_apart(model: Block, overloads: list[Tour]) -> None:
+    """No vehicle serves a set that overloads its kind by less than the solver's tolerance."""
+    for block, walk in zip(model.vehicle.values(), model.walks):
+        heavy = [tour.stops for tour in overloads if tour.kind == walk.kind]
+        rows = (sum(block.serves[stop] for stop in stops) <= len(stops) - 1 for stops in heavy)
         add_rows(block, "keep_apart", rows)
 
 

@@ -51,7 +51,7 @@ class Layered:
         graphs = {k: layered_graph(instance, kept[k], self.stops, self.layers) for k in kept}
         walks = [Walk(instance, kind, graphs[kind], self.stops) for kind in self.kinds]
         model = fleet_model(walks)
-        model.walks, model.has_times, holds = walks, True, []
+        model.has_times, holds = True, []
         for number, (block, walk) in enumerate(zip(model.vehicle.values(), walks)):
             visits(block, walk, self.layers)
             transitions(block, walk, self.hard)

@@ -130,7 +130,6 @@ class TimeExpanded:
         stops = list(range(1, len(self.instance.stops)))
         walks = [Walk(self.instance, kind, graphs[kind], stops) for kind in self.kinds]
         model = fleet_model(walks)
-        model.walks = walks
         for block, walk in zip(model.vehicle.values(), walks):
             if self.instance.has_standing:
                 add_standing(block, walk, self.stop_ticks)

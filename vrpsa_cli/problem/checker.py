@@ -162,6 +162,8 @@ def _stand(
 def _road(instance: Instance, drift: Drift, drive: Drive) -> Iterator[Violation]:
     if drive.edge == NO_EDGE:
         rule, fault = "road", ", but there is no such road"
+    elif drive.autonomous and drive.edge in instance.network.av_closed:
+        rule, fault = "closed", ", but it is closed to AVs"
     else:
         low = high = float(instance.network.time[drive.edge])
         if drive.autonomous:
@@ -185,6 +187,8 @@ def _service(
             continue
         customer = instance.customers[instance.stop_index[stated] - 1]
         demands.append(customer.demand)
+        if customer.needs_person and route.vehicle == "av":
+            yield Violation("person", f"{name} serves {stated!r}, who needs a person")
         if service is None:
             node = instance.network.ids[customer.node]
             fault = "out of the order of its walk" if node in route.nodes else "with no visit"

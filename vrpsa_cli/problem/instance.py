@@ -31,6 +31,7 @@ class Customer(NamedTuple):
     demand: float
     service_time: float | None = None
     window: Interval | None = None  # the earliest and the latest start of service
+    needs_person: bool = False  # only an HDV may serve it
 
 
 class VehicleType(NamedTuple):
@@ -68,6 +69,7 @@ class Network:
     time_factor: dict[int, tuple[float, float]] = field(default_factory=dict)
     geometry: dict[int, list[Point]] = field(default_factory=dict)  # bends between an edge's ends
     geographic: bool = False  # x is longitude, y is latitude, and times are seconds
+    av_closed: frozenset[int] = frozenset()  # edges that no AV may drive
 
     @cached_property
     def node_index(self) -> dict[Id, int]:
@@ -252,17 +254,28 @@ class Instance:
     @cached_property
     def can_drive(self) -> Flags:
         """`[kind, edge]`: with no controllers, AVs keep to their own roads."""
-        return np.asarray(~self.needs_controller | (self.controllers.peak > 0))
+        allowed = np.asarray(~self.needs_controller | (self.controllers.peak > 0))
+        allowed[AV, list(self.network.av_closed)] = False
+        return allowed
 
     @cached_property
-    def can_serve(self) -> Flags:
+    def can_carry(self) -> Flags:
         """`[kind, stop]`: the demand fits in an empty vehicle, as the checker sees it."""
         capacities = np.array([vehicle.capacity for vehicle in self.vehicle_types])
         return np.asarray(self.demands <= capacities[:, None] * (1 + LOAD_TOLERANCE))
 
+    @cached_property
+    def can_serve(self) -> Flags:
+        """`[kind, stop]`"""
+        allowed = self.can_carry.copy()
+        allowed[AV, 1:] &= np.array([not c.needs_person for c in self.customers], dtype=bool)
+        return allowed
+
     def can_take(self, kind: int, stops: list[int]) -> bool:
-        """Whether a kind may serve each of the stops. Ask before a route changes its kind."""
-        return bool(self.can_serve[kind, stops].all())
+        """Whether a kind may serve and carry the stops. Ask before a route changes its kind."""
+        own = self.vehicle_types[kind]
+        fits = own.capacity == self.capacity or self.demands[stops].sum() <= own.max_load
+        return bool(fits and self.can_serve[kind, stops].all())
 
     def fewest_vehicles(self) -> int:
         """A lower bound on the number of routes."""

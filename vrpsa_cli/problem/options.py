@@ -51,6 +51,7 @@ class Options:
     )
     fleet_av: int | None = _option(None, whole(0), "N", "Number of AVs.")
     fleet_hdv: int | None = _option(None, whole(0), "N", "Number of HDVs.")
+    capacity_av: float | None = _option(None, positive, "Q", "What an AV carries.")
     divisions: int | None = _option(None, whole(1, 700), "N", "Rebuild the grid with N divisions.")
     eta1: float | None = _option(None, positive, "F", "AV cost factor on AV-enabled roads.")
     eta2: float | None = _option(None, positive, "F", "AV cost factor on ordinary roads.")
@@ -135,8 +136,12 @@ INSTANCE_OPTIONS = (
     *("divisions", "eta1", "eta2", "time_factor", "fleet_av", "fleet_hdv"),
     *("budget", "budget_factor", "min_budget", "horizon", "horizon_factor"),
     *("service_time", "handover", "waiting", "margin"),
+    *("capacity_av",),
 )
-_AV_OPTIONS = ("eta1", "eta2", "time_factor", "budget", "budget_factor", "min_budget", "handover")
+_AV_OPTIONS = (
+    *("eta1", "eta2", "time_factor", "budget", "budget_factor", "min_budget", "handover"),
+    *("capacity_av",),
+)
 _RIVALS = (("budget", "budget_factor"), ("budget", "min_budget"), ("horizon", "horizon_factor"))
 
 

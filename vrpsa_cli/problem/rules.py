@@ -14,29 +14,35 @@ IN_USE: dict[str, Callable[[Instance], bool]] = {
     "time windows": lambda instance: instance.has_windows,
     "waiting": lambda instance: instance.waiting,
     "hand-over": lambda instance: instance.handover > 0,
+    "two capacities": lambda instance: len({v.capacity for v in instance.vehicle_types}) > 1,
+    "closed roads": lambda instance: bool(instance.network.av_closed),
+    "stops that need a person": lambda instance: any(c.needs_person for c in instance.customers),
 }
 
 _PAPER = set[str]()
 _DAY = {"service times", "time windows", "waiting", "hand-over"}
+_ROADS = {"closed roads"}
+_VEHICLES = _ROADS | {"two capacities", "stops that need a person"}
+_FLEET = _VEHICLES
 KNOWN: dict[str, set[str]] = {
     # What options choose, as "OPTION VALUE":
-    "method search": _DAY,
-    "method two-phase": _DAY,
-    "method exact": _DAY,
-    "formulation time-expanded": _DAY,
-    "formulation time-slots": _PAPER,
-    "formulation controllers": _PAPER,
-    "rescheduler auto": _DAY,
-    "rescheduler time-indexed": _DAY,
-    "rescheduler pairwise": _PAPER,
-    "rescheduler none": _DAY,
-    "rerouter labels": _DAY,
-    "rerouter milp": _PAPER,
-    "the bound": _DAY,
+    "method search": _DAY | _FLEET,
+    "method two-phase": _DAY | _ROADS,
+    "method exact": _DAY | _FLEET,
+    "formulation time-expanded": _DAY | _FLEET,
+    "formulation time-slots": _VEHICLES,
+    "formulation controllers": _VEHICLES,
+    "rescheduler auto": _DAY | _ROADS,
+    "rescheduler time-indexed": _DAY | _ROADS,
+    "rescheduler pairwise": _ROADS,
+    "rescheduler none": _DAY | _ROADS,
+    "rerouter labels": _DAY | _ROADS,
+    "rerouter milp": _ROADS,
+    "the bound": _DAY | _ROADS,
     # What runs unasked:
     "the bound's scheduling": _PAPER,
-    "screening by load": _DAY,
-    "screening by reach": _DAY,
+    "screening by load": _DAY | _FLEET,
+    "screening by reach": _DAY | _FLEET,
     "the references": _DAY,
 }
 

@@ -23,7 +23,7 @@ from vrpsa_cli.routing.dijkstra import (
 )
 from vrpsa_cli.routing.router import Router, ratio
 from vrpsa_cli.routing.walks import Walks, find_walks, make_walks
-from vrpsa_cli.runtime.arrays import Floats, Indices, Int32, Record, Records, RecordTable
+from vrpsa_cli.runtime.arrays import Flags, Floats, Indices, Int32, Record, Records, RecordTable
 from vrpsa_cli.runtime.jit import inline, inner, int64
 
 NO_LEG = 0  # the first slot stays empty, so that a table of zeros knows no leg
@@ -100,6 +100,7 @@ class Legs(NamedTuple):
     edges: Indices
     stops: Indices  # [stop]: its node
     windows: Floats  # [stop, earliest or latest]; the depot's is the whole day
+    can_serve: Flags  # [kind, stop]
     reach: Floats  # [kind, FORWARD or BACKWARD, stop]: the least time from the depot, or back to it
     roads: RecordTable[Road]  # [kind, edge]
     graph: Graph
@@ -138,6 +139,7 @@ def make_legs(router: Router) -> Legs:
         edges=np.zeros(20 * options + 40 * len(net.ids) + 100_000, np.int32),
         stops=instance.stops,
         windows=windows,
+        can_serve=instance.can_serve,
         reach=np.array([[there.time, back.time] for there, back in paths]),
         roads=roads,
         graph=router.graph,
@@ -262,6 +264,8 @@ def _make_options(legs: Legs, kind: int, a: int, b: int, leg: Leg) -> None:
     store, tree, backward = legs.store, legs.tree, legs.graph[kind][BACKWARD]
     origin, goal = int64(legs.stops[a]), int64(legs.stops[b])
     leg.first, leg.count, leg.fastest = store.options, 0, np.inf
+    if not legs.can_serve[kind, b]:
+        return
     with_walks = leg.detail == COMPLETE and (kind == AV or store.hdv_walks)
     margin = int64(GUIDE_MARGIN if with_walks else 0)
     radius, work = grow(backward, tree, CHEAPEST, goal, origin, margin)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from vrpsa_cli.problem.instance import AV, KINDS, Instance
 from vrpsa_cli.routing.dijkstra import BACKWARD, FORWARD
 from vrpsa_cli.routing.router import Tables
-from vrpsa_cli.runtime.arrays import Floats, Indices, Record, Records, RecordTable
+from vrpsa_cli.runtime.arrays import Flags, Floats, Indices, Record, Records, RecordTable
 from vrpsa_cli.runtime.jit import inline, inner, int64, kernel, unsigned
 
 # Rows of `Distances.labels`: cost, time and controller time on the AV's cheapest paths; cost and
@@ -41,6 +41,7 @@ class Terms(Record):
 class Distances(NamedTuple):
     links: RecordTable[Link]  # [kind * stops + from stop, the column of the to stop]
     column: Indices  # [stop]
+    can_serve: Flags  # [kind, stop]; no link leads to a stop that the kind cannot serve
     stamp: Indices  # [kind]; raising it by the number of stops forgets all links
     terms: Terms
     costs: Floats  # [kind, FORWARD from a stop or BACKWARD to it, that stop, other stop]
@@ -56,20 +57,21 @@ def make_distances(
     terms.no_cost = 1e3 * (instance.road_cost.sum() + sum(instance.fixed_cost))
     terms.no_time, terms.handover = 1e3 * instance.horizon, instance.handover
     stamp, no_table = np.ones(len(KINDS), np.int64), np.zeros((0, 0, 0, 0))
-    return Distances(links, column, stamp, terms, no_table, first, hubs, labels)
+    return Distances(links, column, instance.can_serve, stamp, terms, no_table, first, hubs, labels)
 
 
 def from_tables(instance: Instance, tables: Tables) -> Distances:
     stops = np.arange(len(instance.stops))
     distances = make_distances(instance, stops, stops, np.zeros(0, np.int32), np.zeros((0, 0, 0)))
     links, terms = distances.links, distances.terms
-    links["cost"] = np.minimum(np.vstack(list(tables.cost)), terms.no_cost)
-    links["time"] = np.minimum(np.vstack(list(tables.time)), terms.no_time)
-    links["fastest"] = np.minimum(np.vstack(list(tables.fastest)), terms.no_time)
+    barred = np.where(instance.can_serve, 0.0, np.inf)[:, None, :]
+    costs = np.minimum(tables.cost + barred, terms.no_cost)
+    links["cost"] = np.vstack(list(costs))
+    links["time"] = np.minimum(np.vstack(list(tables.time + barred)), terms.no_time)
+    links["fastest"] = np.minimum(np.vstack(list(tables.fastest + barred)), terms.no_time)
     hold = np.nan_to_num(tables.hold, posinf=0.0)
     links["hold"][: len(stops)] = hold + instance.handover * (hold > 0)
     links["tag"], terms.complete = stops + 1, True
-    costs = np.minimum(tables.cost, terms.no_cost)
     return distances._replace(costs=np.stack([costs, costs.transpose(0, 2, 1)], axis=1).copy())
 
 
@@ -87,7 +89,8 @@ def _look_up(distances: Distances, kind: int, a: int, b: int, link: Link) -> Non
     first, hubs, labels = distances.first, distances.hubs, distances.labels
     row, fast_row = CHEAPEST_ROW[kind], FASTEST_ROW[kind]
     cost, fastest, best = distances.terms.no_cost, distances.terms.no_time, -1
-    for level in range(min(first[a + 1] - first[a], first[b + 1] - first[b])):
+    levels = min(first[a + 1] - first[a], first[b + 1] - first[b])
+    for level in range(levels if distances.can_serve[kind, b] else 0):
         up, down = first[a] + level, first[b] + level
         if hubs[up] != hubs[down]:
             break

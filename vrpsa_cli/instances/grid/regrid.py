@@ -5,17 +5,21 @@ from dataclasses import fields, replace
 import numpy as np
 
 from vrpsa_cli.errors import InputError
+from vrpsa_cli.formats.files import naming
 from vrpsa_cli.instances.grid.from_cvrp import ample_time, grid_for, size_up
 from vrpsa_cli.instances.grid.recipe import Recipe, recipe_of, sizes
 from vrpsa_cli.instances.references.fingerprint import stamped
 from vrpsa_cli.instances.settings import own_settings, with_settings
 from vrpsa_cli.problem.instance import Instance, Network, Reference
 from vrpsa_cli.problem.options import Settings
+from vrpsa_cli.problem.rules import require_known
 
 
 def rebuilt(instance: Instance, divisions: int) -> Instance:
     """With new references. The fleet, horizon and budget follow them, unless they were edited."""
     require_plain_grid(instance)
+    with naming("divisions"):
+        require_known("the references", instance)
     sized = size_up(*regrid(instance, (divisions, divisions)))
     return stamped(with_settings(sized, _edited_sizes(instance)))
 

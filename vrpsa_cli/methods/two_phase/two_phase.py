@@ -55,7 +55,7 @@ def _av_only(run: Run, options: Options, clock: Clock) -> list[Tour] | None:
     HGS knows no time, so PyVRP takes its place where there are windows or service times.
     """
     instance, (av_cost, hdv_cost) = run.instance, run.tables.cost
-    cost = av_cost if instance.controllers.peak else np.where(np.isinf(av_cost), hdv_cost, av_cost)
+    cost = np.where(np.isinf(av_cost), hdv_cost, av_cost)
     for vehicles in dict.fromkeys([instance.fleet[AV], sum(instance.fleet)]):
         if instance.has_timed_stops:
             costs, share = np.stack([cost, hdv_cost]), clock.share(0.7)

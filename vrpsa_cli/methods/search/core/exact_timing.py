@@ -7,11 +7,11 @@ which no controller is free, and `routing/timing.py` charges a route for holding
 from vrpsa_cli.methods.search.core.draft import has_spare, random_index
 from vrpsa_cli.methods.search.core.moves import flip
 from vrpsa_cli.methods.search.core.problem import Problem
-from vrpsa_cli.methods.search.core.route_cost import least_objective, route_cost
+from vrpsa_cli.methods.search.core.route_cost import excess_load, least_objective, route_cost
 from vrpsa_cli.methods.search.core.route_edits import list_stops
-from vrpsa_cli.methods.search.core.solution import Solution
+from vrpsa_cli.methods.search.core.solution import RouteData, Solution
 from vrpsa_cli.methods.search.core.workspace import Workspace
-from vrpsa_cli.problem.instance import AV
+from vrpsa_cli.problem.instance import AV, HDV
 from vrpsa_cli.routing.links import link_of
 from vrpsa_cli.routing.timing import Timing, time_route
 from vrpsa_cli.routing.usage import add_holds, find_blocked
@@ -51,6 +51,12 @@ def _link_cost(problem: Problem, kind: int, stops: Indices) -> float:
 
 
 @inline
+def _carries_alike(problem: Problem, route: RouteData) -> bool:
+    """Whether the excess load, which is already counted, is the same for both kinds."""
+    return excess_load(problem, AV, route.load) == excess_load(problem, HDV, route.load)
+
+
+@inline
 def _keep_trial(work: Workspace, index: int, kind: int, timing: Timing) -> None:
     """Makes the trial schedule the route's own. Without waiting, idle time counts as lateness."""
     problem, route = work.problem, work.draft.routes[index]
@@ -79,7 +85,7 @@ def time_with_best_kind(work: Workspace, index: int, allowed: float) -> bool:
         if kind == own:
             link_cost = route.link_cost
             query.limit = allowed - least_objective(problem, state, route) + link_cost
-        elif has_spare(problem, draft, kind):
+        elif has_spare(problem, draft, kind) and _carries_alike(problem, route):
             link_cost = _link_cost(problem, kind, stops)
             query.limit = allowed - route_cost(problem, kind, 0.0)
         else:

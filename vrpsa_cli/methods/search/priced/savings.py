@@ -15,17 +15,20 @@ from vrpsa_cli.routing.links import links
 
 def _main_kind(problem: Problem, needed: int) -> int:
     """The kind that reaches the customers more cheaply, unless the fleet has too few of it."""
-    stops, fleet = np.arange(len(problem.stops)), problem.vehicles["available"]
+    fleet = problem.vehicles["available"]
     kinds = [kind for kind in KINDS if fleet[kind] >= min(needed / 2, fleet.max())]
-    return min(
-        kinds, key=lambda kind: links(problem.distances, kind, 0 * stops, stops)["cost"].sum()
-    )
+    stops = np.arange(len(problem.stops))
+    costs = np.array([links(problem.distances, kind, 0 * stops, stops)["cost"] for kind in kinds])
+    served = costs < problem.distances.terms.no_cost
+    worst = np.where(served, costs, 0).max(axis=0)  # what a stop adds if it needs another vehicle
+    return kinds[int(np.where(served, costs, 2 * worst).sum(axis=1).argmin())]
 
 
 def savings_tours(problem: Problem, needed: int) -> list[Tour]:
     """Joins routes end to start, the greatest saving first, while they keep loads and times.
 
-    At least `needed` vehicles must go. The tours may be more than the fleet has.
+    At least `needed` vehicles must go. The tours may be more than the fleet has, and lack the
+    customers that their kind of vehicle cannot serve.
     """
     kind = _main_kind(problem, needed)
     max_load = float(problem.vehicles[kind].max_load)
@@ -38,7 +41,8 @@ def savings_tours(problem: Problem, needed: int) -> list[Tour]:
     order = np.argsort(-saving, kind="stable")
 
     # A route's stops, load and segment are found under its first stop.
-    routes = {stop: [stop] for stop in stops[1:].tolist()}
+    served = out["cost"] + home["cost"] < problem.distances.terms.no_cost
+    routes = {stop: [stop] for stop in stops[served][1:].tolist()}
     fields = ("demand", "service", "earliest", "latest")
     loads, service, earliest, latest = (problem.stops[field].tolist() for field in fields)
     segments = list(map(Segment, service, [0.0] * len(stops), earliest, latest))
