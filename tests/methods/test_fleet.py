@@ -5,7 +5,7 @@ import pytest
 from tests.helpers import FLEET_CASES, cost, fleet_case, optima, solved
 
 OPTIMA = {name: optimum or float("inf") for name, optimum in optima(FLEET_CASES).items()}
-NAMES = [name for name in OPTIMA if name.startswith(("small", "needs", "closed", "slow"))]
+NAMES = [name for name in OPTIMA if name.startswith(("small", "needs", "closed", "slow", "wage"))]
 
 
 @pytest.mark.parametrize("name", NAMES)

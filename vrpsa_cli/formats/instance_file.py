@@ -97,6 +97,7 @@ class _File(_Record, kw_only=True):
     capacity: Positive | _Capacities
     fleet: _Fleet
     fixed_cost: _Costs
+    time_cost: _Costs | None = None
     av_cost_factor: _CostFactor
     horizon: Positive
     budget: Count
@@ -131,14 +132,13 @@ def decode_instance(document: Any) -> Instance:
     _positions([customer.id for customer in file.customers], "customers[{}].id")
     with naming("day_start"):
         day_start = None if file.day_start is None else clock_time(file.day_start)
+    vehicles = file.fleet, file.capacity, file.fixed_cost, file.time_cost or 0.0
     return Instance(
         name=file.name,
         network=_network(file, index),
         depot=_look_up(index, [file.depot], "depot")[0],
         customers=_customers(file, index),
-        vehicle_types=tuple(
-            map(VehicleType, *map(_by_kind, (file.fleet, file.capacity, file.fixed_cost)))
-        ),
+        vehicle_types=tuple(map(VehicleType, *map(_by_kind, vehicles))),
         av_cost_factor=(file.av_cost_factor.av_enabled, file.av_cost_factor.ordinary),
         horizon=file.horizon,
         budget=file.budget,
@@ -232,6 +232,7 @@ def encode_instance(instance: Instance) -> bytes:
         capacity=_Capacities(*capacities) if len(set(capacities)) > 1 else instance.capacity,
         fleet=_Fleet(*instance.fleet),
         fixed_cost=_Costs(*instance.fixed_cost),
+        time_cost=_Costs(*instance.time_cost) if any(instance.time_cost) else None,
         av_cost_factor=_CostFactor(*instance.av_cost_factor),
         horizon=instance.horizon,
         budget=instance.budget,

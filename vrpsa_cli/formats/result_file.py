@@ -27,5 +27,8 @@ def read_result(path: str | os.PathLike[str]) -> Result:
 
 
 def write_result(path: str | os.PathLike[str], result: Result) -> None:
-    """Writes a result file atomically."""
-    write_atomically(Path(path), json_file.dump(msgspec.structs.asdict(result)))
+    """Writes a result file atomically. The keys of a rule that is off are left out."""
+    document = msgspec.structs.asdict(result)
+    if result.time_cost is None:
+        del document["time_cost"]
+    write_atomically(Path(path), json_file.dump(document))

@@ -18,7 +18,8 @@ from vrpsa_cli.problem.options import Options, Settings
 from vrpsa_cli.problem.parsers import horizon_seconds
 from vrpsa_cli.problem.rules import require_known
 
-UNSTATED = {"handover": 0.0, "waiting": False}  # results leave these values out
+# Results leave these values out.
+UNSTATED = {"handover": 0.0, "waiting": False, "time_cost_av": 0.0, "time_cost_hdv": 0.0}
 
 
 def effective(instance: Instance, options: Options) -> Instance:

@@ -1,7 +1,8 @@
 """An exact model: one flow per vehicle on (time, node) pairs.
 
 With walks fixed, the rules on times are difference constraints. If all their constants are whole
-ticks, rounding every time down to a tick keeps a plan valid, so nothing is lost by ticks.
+ticks, rounding every time down to a tick keeps a plan valid, so nothing is lost by ticks. With time
+costs the deadlines must be whole ticks too; the best times are then a vertex, which is whole.
 """
 
 import math
@@ -133,6 +134,8 @@ class TimeExpanded:
         for block, walk in zip(model.vehicle.values(), walks):
             if self.instance.has_standing:
                 add_standing(block, walk, self.stop_ticks)
+            if self.instance.time_cost[walk.kind]:
+                pay_for_time(block, walk, self.tick)
         tick_budget(model, walks, round(self.instance.handover / self.tick))
         if start is not None:
             for block, walk, route in zip(model.vehicle.values(), walks, seat(start, walks)):
@@ -174,6 +177,15 @@ def fitting_roads(instance: Instance, kind: int, reach: Floats) -> Flags:
     net = instance.network
     fastest = reach[kind, 0, net.tail] + instance.road_time[kind, 0] + reach[kind, 1, net.head]
     return np.asarray(instance.can_drive[kind] & (fastest <= instance.longest_route))
+
+
+def pay_for_time(block: Block, walk: Walk, tick: float) -> None:
+    rate = walk.instance.time_cost[walk.kind] * tick
+    block.cost.expr += pyo.quicksum(
+        rate * (arc.head[0] - arc.tail[0]) * block.x[at]
+        for at, arc in enumerate(walk.arcs)
+        if arc.tail != SOURCE and arc.head != SINK
+    )
 
 
 def tick_budget(model: Block, walks: list[Walk], handover: int) -> None:

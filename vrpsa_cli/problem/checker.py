@@ -261,11 +261,17 @@ def _costs(instance: Instance, result: Result, drives: list[Drive]) -> Iterator[
         * ((enabled if net.av_enabled[d.edge] else ordinary) if d.autonomous else 1)
         for d in drives
     )
-    fixed = math.fsum(instance.fixed_cost[VEHICLES.index(r.vehicle)] for r in result.routes)
-    total = routing + fixed
-    for name, actual in (("routing_cost", routing), ("fixed_cost", fixed), ("total_cost", total)):
+    used = [(instance.vehicle_types[VEHICLES.index(r.vehicle)], r) for r in result.routes]
+    parts = {"routing_cost": routing, "fixed_cost": math.fsum(own.fixed_cost for own, _ in used)}
+    parts["time_cost"] = math.fsum(
+        own.time_cost * (leaves_of(r)[-1] - r.times[0]) for own, r in used
+    )
+    total = math.fsum(parts.values())
+    for name, actual in (parts | {"total_cost": total}).items():
         stated = getattr(result, name)
-        if stated is None or not math.isclose(stated, actual, rel_tol=1e-6):
+        if stated is None and not actual and name == "time_cost":
+            continue
+        if stated is None or not math.isclose(stated, actual, rel_tol=1e-6, abs_tol=1e-9 * total):
             yield Violation("cost", f"{name} is stated as {stated}, but is {actual:.12g}")
     if result.lower_bound is not None and result.lower_bound > total * (1 + 1e-6):
         yield Violation("cost", f"lower_bound {result.lower_bound} is above the cost {total:.12g}")

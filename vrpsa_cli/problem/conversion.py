@@ -22,6 +22,7 @@ def plan_result(instance: Instance, plan: Plan) -> Result:
         status="feasible",
         routing_cost=tidy(parts.routing),
         fixed_cost=tidy(parts.fixed),
+        time_cost=tidy(parts.time) if any(instance.time_cost) else None,
         total_cost=tidy(sum(parts)),
         peak_controllers=max((assignment.controller for assignment in controllers), default=0),
         routes=[_route(instance, route) for route in plan],

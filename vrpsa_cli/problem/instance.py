@@ -40,6 +40,7 @@ class VehicleType(NamedTuple):
     available: int
     capacity: float
     fixed_cost: float  # for each one that is dispatched
+    time_cost: float = 0.0  # per unit of time, from the start of a route to its end
 
     @property
     def max_load(self) -> float:
@@ -160,6 +161,10 @@ class Instance:
         return tuple(vehicle.fixed_cost for vehicle in self.vehicle_types)
 
     @property
+    def time_cost(self) -> tuple[float, ...]:
+        return tuple(vehicle.time_cost for vehicle in self.vehicle_types)
+
+    @property
     def capacity(self) -> float:
         """That of the larger kind."""
         return max(vehicle.capacity for vehicle in self.vehicle_types)
@@ -220,7 +225,7 @@ class Instance:
 
     @cached_property
     def road_cost(self) -> Floats:
-        """What each kind of vehicle pays for each edge."""
+        """The routing cost of each edge, for each kind of vehicle."""
         net = self.network
         return np.stack([net.cost * np.where(net.av_enabled, *self.av_cost_factor), net.cost])
 
@@ -235,6 +240,11 @@ class Instance:
         return np.asarray(factors * net.time)
 
     @cached_property
+    def driving_cost(self) -> Floats:
+        """`[kind, edge]`: what paths minimise. It is the routing and the time cost at top speed."""
+        return np.asarray(self.road_cost + np.array(self.time_cost)[:, None] * self.road_time[:, 0])
+
+    @cached_property
     def road_hold(self) -> Floats:
         """The least controller time of an AV on each edge."""
         return np.where(self.needs_controller[AV], self.road_time[AV, 0], 0.0)
@@ -243,7 +253,8 @@ class Instance:
     def rate(self) -> float:
         """A typical cost per unit of time."""
         net = self.network
-        return float(net.cost.sum() / net.time.sum()) if len(net.tail) else 1.0
+        routing = float(net.cost.sum() / net.time.sum()) if len(net.tail) else 1.0
+        return routing + max(self.time_cost)
 
     @cached_property
     def needs_controller(self) -> Flags:

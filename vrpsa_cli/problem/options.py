@@ -7,7 +7,16 @@ from typing import Any, NamedTuple
 
 from vrpsa_cli.errors import InputError, suggest
 from vrpsa_cli.problem import parsers
-from vrpsa_cli.problem.parsers import Choice, Parser, duration, flag, positive, time_span, whole
+from vrpsa_cli.problem.parsers import (
+    Choice,
+    Parser,
+    duration,
+    flag,
+    positive,
+    rate,
+    time_span,
+    whole,
+)
 
 Settings = dict[str, Any]
 
@@ -52,6 +61,10 @@ class Options:
     fleet_av: int | None = _option(None, whole(0), "N", "Number of AVs.")
     fleet_hdv: int | None = _option(None, whole(0), "N", "Number of HDVs.")
     capacity_av: float | None = _option(None, positive, "Q", "What an AV carries.")
+    time_cost_av: float | None = _option(
+        None, rate, "C", "An AV's cost per unit of time, or as 5/h."
+    )
+    time_cost_hdv: float | None = _option(None, rate, "C", "An HDV's, such as a wage of 22/h.")
     divisions: int | None = _option(None, whole(1, 700), "N", "Rebuild the grid with N divisions.")
     eta1: float | None = _option(None, positive, "F", "AV cost factor on AV-enabled roads.")
     eta2: float | None = _option(None, positive, "F", "AV cost factor on ordinary roads.")
@@ -136,11 +149,11 @@ INSTANCE_OPTIONS = (
     *("divisions", "eta1", "eta2", "time_factor", "fleet_av", "fleet_hdv"),
     *("budget", "budget_factor", "min_budget", "horizon", "horizon_factor"),
     *("service_time", "handover", "waiting", "margin"),
-    *("capacity_av",),
+    *("capacity_av", "time_cost_av", "time_cost_hdv"),
 )
 _AV_OPTIONS = (
     *("eta1", "eta2", "time_factor", "budget", "budget_factor", "min_budget", "handover"),
-    *("capacity_av",),
+    *("capacity_av", "time_cost_av"),
 )
 _RIVALS = (("budget", "budget_factor"), ("budget", "min_budget"), ("horizon", "horizon_factor"))
 

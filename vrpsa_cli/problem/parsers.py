@@ -64,6 +64,13 @@ def duration(value: Any) -> float:
     return time_span(value) or positive(0)
 
 
+def rate(value: Any) -> float:
+    """An amount per unit of time; or per second, if it is written like `22/h`."""
+    if isinstance(value, str) and (per := re.fullmatch(r"(.+)/\s*(s|min|h)\s*", value)):
+        return non_negative(per[1]) / _UNITS[per[2]]
+    return non_negative(value)
+
+
 def clock_time(value: Any) -> int:
     """The seconds after midnight of `9:30`, `09:30:00` or `2:15 PM`."""
     pattern = r"([0-9]{1,2})(?::([0-5][0-9])(?::([0-5][0-9]))?)?\s*(?:([ap])\.?m\.?)?"

@@ -41,6 +41,7 @@ class Costs(NamedTuple):
 
     routing: float
     fixed: float
+    time: float
 
 
 def nonstop_route(
@@ -67,6 +68,7 @@ def costs(instance: Instance, plan: Plan) -> Costs:
     return Costs(
         routing=float(sum(instance.road_cost[route.kind, route.edges].sum() for route in plan)),
         fixed=sum(instance.vehicle_types[route.kind].fixed_cost for route in plan),
+        time=float(sum(instance.time_cost[r.kind] * (r.leaves[-1] - r.times[0]) for r in plan)),
     )
 
 

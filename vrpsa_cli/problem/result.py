@@ -47,6 +47,7 @@ class Result(Struct, frozen=True, kw_only=True):
     failed: bool = False  # in a sweep: the run crashed, hung or was refused
     routing_cost: Number | None = None
     fixed_cost: Number | None = None
+    time_cost: Number | None = None  # only if the instance has one
     total_cost: Number | None = None
     lower_bound: Number | None = None
     gap: Number | None = None

@@ -17,13 +17,14 @@ IN_USE: dict[str, Callable[[Instance], bool]] = {
     "two capacities": lambda instance: len({v.capacity for v in instance.vehicle_types}) > 1,
     "closed roads": lambda instance: bool(instance.network.av_closed),
     "stops that need a person": lambda instance: any(c.needs_person for c in instance.customers),
+    "time costs": lambda instance: any(instance.time_cost),
 }
 
 _PAPER = set[str]()
 _DAY = {"service times", "time windows", "waiting", "hand-over"}
 _ROADS = {"closed roads"}
 _VEHICLES = _ROADS | {"two capacities", "stops that need a person"}
-_FLEET = _VEHICLES
+_FLEET = _VEHICLES | {"time costs"}
 KNOWN: dict[str, set[str]] = {
     # What options choose, as "OPTION VALUE":
     "method search": _DAY | _FLEET,

@@ -55,7 +55,7 @@ class Hierarchy:
         `out` may have room for only the first quantities.
         """
         instance, net, shortcuts = self.instance, self.instance.network, self.shortcuts
-        cost, time = instance.road_cost[kind], instance.road_time[kind, 0]
+        cost, time = instance.driving_cost[kind], instance.road_time[kind, 0]
         hold = instance.road_hold if kind == AV else np.zeros(len(time))
         sums = np.stack([blend[0] * cost + blend[1] * time + blend[2] * hold, time, hold], axis=1)
         roads = instance.can_drive[kind] & (net.tail != net.head)

@@ -96,10 +96,11 @@ def charge(
 
 @inline
 def drive(
-    labels: Labels, span: LabelRange, write: int, stretch: Stretch, at: int, keep: bool
+    labels: Labels, span: LabelRange, write: int, stretch: Stretch, at: int, rate: float, keep: bool
 ) -> int:
-    """Passes stretch number `at`. A free speed widens the cheap end of each label.
+    """Passes stretch number `at`. Each unit of time above its least costs `rate`.
 
+    To be later, a label starts later or drives more slowly, whichever is cheaper first.
     With `keep`, labels have a controller all along.
     """
     low, high = stretch.low, stretch.high
@@ -108,15 +109,16 @@ def drive(
         if keep:
             gap = 0.0 if stretch.held else label.gap + low
         lo, hi, base, slope = label.lo, label.hi, label.cost + stretch.cost, label.slope
-        if slope == 0 or low == high:
+        if slope == rate or low == high:
             write = emit(labels, write, (lo + low, hi + high, base, slope), index, at, gap)
-        elif slope > 0:
-            write = emit(labels, write, (lo + low, lo + high, base, 0.0), index, at, gap)
-            write = emit(labels, write, (lo + high, hi + high, base, slope), index, at, gap)
+        elif slope > rate:
+            slowest = base + rate * (high - low)
+            write = emit(labels, write, (lo + low, lo + high, base, rate), index, at, gap)
+            write = emit(labels, write, (lo + high, hi + high, slowest, slope), index, at, gap)
         else:
-            cheapest = base + slope * (hi - lo)
+            latest = base + slope * (hi - lo)
             write = emit(labels, write, (lo + low, hi + low, base, slope), index, at, gap)
-            write = emit(labels, write, (hi + low, hi + high, cheapest, 0.0), index, at, gap)
+            write = emit(labels, write, (hi + low, hi + high, latest, rate), index, at, gap)
     return write
 
 

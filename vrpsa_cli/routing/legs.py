@@ -82,7 +82,7 @@ class Pools(Record):
     horizon: float
     rate: float  # a typical cost per unit of time
     detail: int  # the least that a leg gets
-    hdv_walks: bool  # HDVs need walks too, since only by driving can they pass time until a window
+    hdv_walks: bool  # HDVs need walks too, since they cannot wait for a window, or not for free
     hdv_speeds: bool  # an HDV's fastest path may differ from its cheapest
     legs: int  # how much of each pool is used
     options: int
@@ -117,10 +117,10 @@ def make_legs(router: Router) -> Legs:
     roads["low"], roads["high"] = instance.road_time[:, 0], instance.road_time[:, 1]
     roads["time"] = np.clip(net.time, roads["low"], roads["high"])
     roads["held"] = instance.needs_controller
-    store = Pools.one()
+    store, paid = Pools.one(), instance.time_cost[HDV] > 0
     store.horizon, store.rate, store.detail = instance.horizon, instance.rate, COMPLETE
     store.legs, store.stretches = NO_LEG + 1, size
-    store.hdv_walks = instance.has_windows and not instance.waiting
+    store.hdv_walks = instance.has_windows and (not instance.waiting or (paid and size <= TINY))
     store.hdv_speeds = ratio(instance.road_time[HDV, 0], net.cost) is None
     options = min(256 * size**2, 4_000_000)
     stretches = Stretch.array(3 * options + 4 * len(net.ids) + 100_000)

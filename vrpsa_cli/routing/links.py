@@ -54,7 +54,7 @@ def make_distances(
     instance: Instance, column: Indices, first: Indices, hubs: Indices, labels: Floats
 ) -> Distances:
     links, terms = Link.table(len(KINDS) * len(column), int(column.max()) + 1), Terms.one()
-    terms.no_cost = 1e3 * (instance.road_cost.sum() + sum(instance.fixed_cost))
+    terms.no_cost = 1e3 * (instance.driving_cost.sum() + sum(instance.fixed_cost))
     terms.no_time, terms.handover = 1e3 * instance.horizon, instance.handover
     stamp, no_table = np.ones(len(KINDS), np.int64), np.zeros((0, 0, 0, 0))
     return Distances(links, column, instance.can_serve, stamp, terms, no_table, first, hubs, labels)

@@ -47,6 +47,7 @@ class Planner:
         query = self.timer.query
         query.overload_penalty = penalty * self.instance.rate
         query.idle_penalty = 0.0 if self.instance.waiting else query.overload_penalty
+        query.time_cost = self.instance.time_cost[tour.kind]
         query.limit, query.leave_late = np.inf, False
         self.set_effort(max(4, min(BEAM, 2000 // len(tour.stops))), detail)
         stops = np.array(tour.stops, dtype=np.int32)

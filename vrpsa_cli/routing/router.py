@@ -37,11 +37,11 @@ class Tables(NamedTuple):
 
 
 class Router:
-    """Answers shortest-path queries on one instance. Controller time may add to the cost."""
+    """Answers shortest-path queries on driving costs, to which controller time may add."""
 
     def __init__(self, instance: Instance, hold_price: float = 0.0) -> None:
         self.instance = instance
-        self.road_cost = instance.road_cost.copy()
+        self.road_cost = instance.driving_cost.copy()
         self.road_cost[AV] += hold_price * instance.road_hold
         self.graph = make_graph(instance, self.road_cost)
         self._tree = make_tree(instance)

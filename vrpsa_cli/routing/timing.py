@@ -38,7 +38,8 @@ BEFORE, SERVICE, AFTER = range(3)  # the steps at a stop; the first and the last
 
 class Query(Record):
     overload_penalty: float  # per unit of time for which a controller is held while none is free
-    idle_penalty: float  # per unit of time of standing idle; without waiting, that breaks a rule
+    time_cost: float  # per unit of time of standing idle, or of driving below top speed
+    idle_penalty: float  # on top of that, for standing idle where waiting breaks a rule
     limit: float  # the most that a timing may cost, with those penalties
     beam: int  # the most labels to expand at one stop
     leave_late: bool  # among equal timings, take the latest rather than the earliest
@@ -78,7 +79,7 @@ class Timer(NamedTuple):
 
 
 class Timing(NamedTuple):
-    cost: float  # routing cost; infinite if there is no timing within the limit
+    cost: float  # routing and time cost, but for services; infinite if none is within the limit
     value: float  # the cost plus the penalised overload and idle time
     late: float  # by how much even the fastest legs miss windows and the horizon
     idle: float  # the time that the vehicle stands without serving
@@ -140,9 +141,10 @@ def _pass(
     timer: Timer, stretch: Stretch, at: int, until: float, span: LabelRange, write: int, keep: bool
 ) -> int:
     """Drives or serves stretch number `at`, or waits. With `keep`, a controller stays all along."""
+    query = timer.query
     if at == WAIT:
-        return wait(timer.labels, span, write, until, timer.query.idle_penalty, keep)
-    return drive(timer.labels, span, write, stretch, at, keep)
+        return wait(timer.labels, span, write, until, query.time_cost + query.idle_penalty, keep)
+    return drive(timer.labels, span, write, stretch, at, query.time_cost, keep)
 
 
 @inline
@@ -288,8 +290,9 @@ def time_route(
                 leg.shortfalls += 1
     moments, query = 0, timer.query
     if last != NONE:
+        idle_cost = query.time_cost + query.idle_penalty
         moments = trace(
-            labels, last, legs.stretches, query.idle_penalty, query.leave_late, schedule
+            labels, last, legs.stretches, query.time_cost, idle_cost, query.leave_late, schedule
         )
     if moments == 0:
         return Timing(np.inf, np.inf, 0.0, 0.0, 0)
@@ -297,10 +300,10 @@ def time_route(
         bridge_gaps(schedule[:moments], timer.day.handover)
     cost = idle = 0.0
     for at in range(moments - 1):
-        cost += legs.stretches[schedule[at].stretch].cost
-        if (
-            schedule[at].stretch == WAIT
-            and schedule[at + 1].time - schedule[at].time > timer.day.blur
-        ):
-            idle += schedule[at + 1].time - schedule[at].time
+        stretch = legs.stretches[schedule[at].stretch]
+        extra = schedule[at + 1].time - schedule[at].time - stretch.low
+        cost += stretch.cost
+        if extra > timer.day.blur:
+            cost += query.time_cost * extra
+            idle += extra if schedule[at].stretch == WAIT else 0.0
     return Timing(cost, least(labels[last]), late, idle, moments)

@@ -9,12 +9,12 @@ from vrpsa_cli.runtime.jit import inline, inner
 
 
 @inline
-def _entry_time(before: Label, stretch: Stretch, exit_time: float) -> float:
+def _entry_time(before: Label, stretch: Stretch, exit_time: float, rate: float) -> float:
     """The cheapest time to enter a stretch; among equals, the one that keeps its usual speed."""
-    if before.slope == 0:
+    if before.slope == rate:
         wish = min(max(exit_time - stretch.time, before.lo), before.hi)
     else:
-        wish = before.lo if before.slope > 0 else before.hi
+        wish = before.lo if before.slope > rate else before.hi
     return min(max(wish, exit_time - stretch.high), exit_time - stretch.low)
 
 
@@ -23,7 +23,8 @@ def trace(
     labels: Labels,
     last: int,
     stretches: Records[Stretch],
-    idle_penalty: float,
+    time_cost: float,
+    idle_cost: float,
     leave_late: bool,
     schedule: Records[Moment],
 ) -> int:
@@ -40,9 +41,9 @@ def trace(
     for at in range(moments - 2, -1, -1):
         stretch, before = stretches[label.stretch], labels[label.parent]
         if label.stretch == WAIT:
-            time = min(time, before.lo if before.slope > idle_penalty else before.hi)
+            time = min(time, before.lo if before.slope > idle_cost else before.hi)
         else:
-            time = _entry_time(before, stretch, time)
+            time = _entry_time(before, stretch, time, time_cost)
         moment = schedule[at]
         moment.time, moment.stretch, moment.held = time, label.stretch, stretch.held
         label = before

@@ -1,9 +1,9 @@
-"""Takes needless delay and idle standing out of a valid plan. Its cost stays the same."""
+"""Takes needless delay and idle standing out of a valid plan. Its cost does not rise."""
 
 import numpy as np
 
 from vrpsa_cli.problem.instance import AV, Instance
-from vrpsa_cli.problem.plan import Plan, TimedRoute, holds, idle_time
+from vrpsa_cli.problem.plan import Plan, TimedRoute, holds, idle_time, total_cost
 from vrpsa_cli.runtime.arrays import Floats
 from vrpsa_cli.runtime.clock import Clock
 from vrpsa_cli.scheduling.shifting import Movable
@@ -17,7 +17,9 @@ def with_little_idling(instance: Instance, plan: Plan, clock: Clock) -> Plan:
             if idle_time(instance, route) > instance.tolerance and not clock.overdue:
                 others = np.concatenate([held[number][:0], *held[:number], *held[number + 1 :]])
                 blocked = instance.controllers.blocked(others)
-                plan[number] = _compact(Movable(instance, route), np.reshape(blocked, (-1, 2)))
+                compact = _compact(Movable(instance, route), np.reshape(blocked, (-1, 2)))
+                if total_cost(instance, [compact]) <= total_cost(instance, [route]) * (1 + 1e-12):
+                    plan[number] = compact
                 held[number] = np.reshape(holds(instance, plan[number]), (-1, 2))
     if instance.has_windows:
         return plan

@@ -60,7 +60,10 @@ def _carries_alike(problem: Problem, route: RouteData) -> bool:
 def _keep_trial(work: Workspace, index: int, kind: int, timing: Timing) -> None:
     """Makes the trial schedule the route's own. Without waiting, idle time counts as lateness."""
     problem, route = work.problem, work.draft.routes[index]
-    route.total_cost, route.idle = route_cost(problem, kind, timing.cost), timing.idle
+    route.total_cost, route.idle = (
+        route_cost(problem, kind, timing.cost, route.standing),
+        timing.idle,
+    )
     route.lateness = timing.late + (0.0 if problem.rules.waiting else timing.idle)
     route.moments = timing.moments
     for at in range(timing.moments):
@@ -81,22 +84,24 @@ def time_with_best_kind(work: Workspace, index: int, allowed: float) -> bool:
     query.idle_penalty = 0.0 if rules.waiting else state.time_penalty
     own, found = int64(route.kind), False
     for kind in (own, 1 - own):
-        # Timing knows neither the fixed cost nor unavoidable lateness, so its limit is less those.
+        # Timing leaves out the fixed cost, services and unavoidable lateness, as does its limit.
         if kind == own:
             link_cost = route.link_cost
             query.limit = allowed - least_objective(problem, state, route) + link_cost
         elif has_spare(problem, draft, kind) and _carries_alike(problem, route):
             link_cost = _link_cost(problem, kind, stops)
-            query.limit = allowed - route_cost(problem, kind, 0.0)
+            query.limit = allowed - route_cost(problem, kind, 0.0, route.standing)
         else:
             continue
         if link_cost > query.limit:
             continue
         # A route that cannot wait goes to either end of its free time, to leave others a wide gap.
         query.leave_late = not rules.waiting and random_index(state, 2) == 1
+        query.time_cost = problem.vehicles[kind].time_cost
         timing = time_route(work.legs, work.timer, blocked, kind, stops, work.trial)
         state.timings += 1
-        added = route_cost(problem, kind, timing.value) + state.time_penalty * timing.late
+        added = route_cost(problem, kind, timing.value, route.standing)
+        added += state.time_penalty * timing.late
         has_room = 0 < timing.moments < len(candidate.events) - totals.events
         if has_room and (kind == own or added <= allowed):
             found, allowed = True, added * (1 - 1e-9)

@@ -28,6 +28,7 @@ class VehicleData(Record):
     available: int
     max_load: float
     fixed_cost: float
+    time_cost: float
 
 
 class StopData(Record):
@@ -50,7 +51,9 @@ class Problem(NamedTuple):
 def make_problem(router: Router, distances: Distances, near: Indices, mode: Mode) -> Problem:
     instance = router.instance
     vehicles = VehicleData.array(len(KINDS))
-    vehicles[:] = [(v.available, v.max_load, v.fixed_cost) for v in instance.vehicle_types]
+    vehicles[:] = [
+        (v.available, v.max_load, v.fixed_cost, v.time_cost) for v in instance.vehicle_types
+    ]
 
     stops = StopData.array(len(instance.stops))
     stops["demand"], stops["service"] = instance.demands, instance.service

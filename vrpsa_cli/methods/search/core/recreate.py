@@ -73,10 +73,18 @@ def _load_penalty(problem: Problem, draft: Draft, route: RouteData, stop: int) -
 
 
 @inline
+def _least_added(problem: Problem, draft: Draft, route: RouteData, stop: int) -> float:
+    """What a stop adds anywhere on a route, if it fills all of the route's paid waiting."""
+    standing = problem.stops[unsigned(stop)].service - route.waiting
+    paid = problem.vehicles[route.kind].time_cost * standing
+    return paid + _load_penalty(problem, draft, route, stop)
+
+
+@inline
 def _time_penalty(
     problem: Problem, draft: Draft, route: RouteData, before: int, stop: int, there: Link, on: Link
 ) -> float:
-    """A guess at what an insertion adds through windows, the horizon and controller time.
+    """A guess at what an insertion adds through waiting, windows, the horizon and controller time.
 
     More controller time and more time warp on cheapest legs count at this iteration's weights. More
     time warp on fastest legs counts at the full penalty, as no timing can avoid it.
@@ -88,9 +96,10 @@ def _time_penalty(
     cheap_warp = time - rules.horizon
     if rules.windows:
         head = join(read(segments[before, HEAD]), there.time, own)
-        cheap_warp = cheapest_time_warp(
-            rules, join(head, on.time, read(segments[node.after, TAIL])), time
-        )
+        whole = join(head, on.time, read(segments[node.after, TAIL]))
+        cheap_warp = cheapest_time_warp(rules, whole, time)
+        if rules.waiting:
+            penalty += problem.vehicles[route.kind].time_cost * max(0.0, whole.duration - time)
     if cheap_warp <= 0:
         return penalty
     fast_warp = (
@@ -151,9 +160,10 @@ def _best_anywhere(problem: Problem, draft: Draft, stop: int, best: Insertion) -
     for overloading in range(2):  # routes with room go first, so that most others are skipped
         for index in range(draft.state.route_end):
             route = draft.routes[index]
-            penalty = _load_penalty(problem, draft, route, stop)
-            if route.length and (penalty > 0) == overloading and penalty < best.cost:
-                best = _best_on_route(problem, draft, index, stop, penalty, best)
+            if route.length and (_load_penalty(problem, draft, route, stop) > 0) == overloading:
+                penalty = _least_added(problem, draft, route, stop)
+                if penalty < best.cost:
+                    best = _best_on_route(problem, draft, index, stop, penalty, best)
     return best
 
 
@@ -162,7 +172,7 @@ def _try_beside(problem: Problem, draft: Draft, at: int, stop: int, best: Insert
     """Looks before and after the node `at`, unless this insertion has done so."""
     node = draft.nodes[unsigned(at)]
     route = draft.routes[unsigned(node.route)]
-    penalty = _load_penalty(problem, draft, route, stop)
+    penalty = _least_added(problem, draft, route, stop)
     for before in (int64(node.before), at):
         if penalty < best.cost and draft.tried[unsigned(before)] != draft.state.insertions:
             draft.tried[unsigned(before)] = draft.state.insertions
@@ -197,7 +207,7 @@ def _best_new(problem: Problem, draft: Draft, stop: int, limit: float) -> int:
         if has_spare(problem, draft, kind):
             there = link_of(problem.distances, kind, 0, stop)
             back = link_of(problem.distances, kind, stop, 0)
-            cost = route_cost(problem, kind, there.cost) + back.cost
+            cost = route_cost(problem, kind, there.cost, own.service) + back.cost
             if cost >= least:
                 continue
             cost += state.hold_weight * (there.hold + back.hold)

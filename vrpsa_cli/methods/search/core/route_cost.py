@@ -8,9 +8,10 @@ from vrpsa_cli.runtime.jit import inline
 
 
 @inline
-def route_cost(problem: Problem, kind: int, routing_cost: float) -> float:
+def route_cost(problem: Problem, kind: int, driving_cost: float, standing: float) -> float:
     """The total cost of a route. `problem/plan.py` has the same sum for Python."""
-    return routing_cost + problem.vehicles[kind].fixed_cost
+    vehicle = problem.vehicles[kind]
+    return driving_cost + vehicle.time_cost * standing + vehicle.fixed_cost
 
 
 @inline
@@ -27,7 +28,8 @@ def _beyond_rounding(problem: Problem, lateness: float) -> float:
 def least_objective(problem: Problem, state: State, route: RouteData) -> float:
     """No timing is cheaper than the cheapest legs, or more punctual than the fastest."""
     lateness = _beyond_rounding(problem, route.time_warp_fastest)
-    return route_cost(problem, route.kind, route.link_cost) + state.time_penalty * lateness
+    cost = route_cost(problem, route.kind, route.link_cost, route.standing)
+    return cost + state.time_penalty * lateness
 
 
 @inline
@@ -38,7 +40,9 @@ def estimate(problem: Problem, state: State, route: RouteData) -> None:
     waiting, faster legs may come too early, so the cheapest legs must keep all times.
     """
     avoidable = max(0.0, route.time_warp_cheapest - route.time_warp_fastest)
-    route.total_cost = route_cost(problem, route.kind, route.link_cost)
+    route.total_cost = route_cost(
+        problem, route.kind, route.link_cost, route.standing + route.waiting
+    )
     route.total_cost += state.speedup_cost * avoidable
     if problem.rules.windows and not problem.rules.waiting:
         route.lateness = _beyond_rounding(problem, route.time_warp_cheapest)

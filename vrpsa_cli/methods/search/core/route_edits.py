@@ -83,6 +83,7 @@ def _update_segments(problem: Problem, draft: Draft, index: int, changed: int) -
         node = int64(nodes[node].after)
     route.time_warp_cheapest = cheapest_time_warp(rules, head, route.time)
     route.time_warp_fastest = fast.time_warp
+    route.waiting = max(0.0, head.duration - route.time) if rules.waiting else 0.0
     node = int64(nodes[depot].before if changed == depot else changed)
     tail, fast = (
         read(segments[nodes[node].after, TAIL]),
@@ -107,7 +108,7 @@ def add_up(problem: Problem, draft: Draft, index: int) -> None:
         cost, hold = cost + node.cost, hold + node.hold
         time, fastest = time + node.time, fastest + node.fastest
         at = int64(node.after)
-    route.load, route.link_cost, route.hold = load, cost, hold
+    route.load, route.link_cost, route.hold, route.standing = load, cost, hold, service
     route.time, route.fastest = time + service, fastest + service
 
 

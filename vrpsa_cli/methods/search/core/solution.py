@@ -27,7 +27,9 @@ class RouteData(Record):
     """One vehicle's route. It is unused while its length is 0."""
 
     load: float
-    link_cost: float  # the routing cost on cheapest legs
+    link_cost: float  # of driving on cheapest legs
+    standing: float  # the time of its services
+    waiting: float  # the least idle time on cheapest legs, if waiting is on
     hold: float  # controller time on cheapest legs
     time: float  # of driving on cheapest legs and of service, without waiting
     fastest: float  # the time of driving on fastest legs and of service, without waiting
