@@ -5,7 +5,11 @@ import pytest
 from tests.helpers import FLEET_CASES, cost, fleet_case, optima, solved
 
 OPTIMA = {name: optimum or float("inf") for name, optimum in optima(FLEET_CASES).items()}
-NAMES = [name for name in OPTIMA if name.startswith(("small", "needs", "closed", "slow", "wage"))]
+NAMES = [
+    name
+    for name in OPTIMA
+    if name.startswith(("small", "needs", "closed", "slow", "wage", "roster"))
+]
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -107,9 +107,18 @@ def _grid(entry: Entry) -> Grid:
 
 def _axis(key: str, entry: Entry) -> list[Any]:
     items = entry.items()
-    if key == "time_factor" and not entry.parse(lambda value: isinstance(value[0], list)):
+    if key == "time_factor" and not entry.parse(
+        lambda value: isinstance(next(iter(value), 0), list)
+    ):
         items = [entry]  # one pair, not two values
+    if key == "roster" and entry.parse(_is_shift_list):
+        items = [entry]
     return [item.parse(SPECS[key].parse) for item in items]
+
+
+def _is_shift_list(value: Any) -> bool:
+    first = value[0] if isinstance(value, list) else None
+    return isinstance(first, list) and bool(first) and isinstance(first[0], str)
 
 
 def _combinations(grids: list[Grid]) -> list[Options]:

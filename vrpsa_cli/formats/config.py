@@ -124,7 +124,10 @@ def _expanded_size(node: yaml.Node, seen: dict[int, int]) -> int:
 
 def _plain(node: yaml.Node) -> Any:
     if isinstance(node, yaml.MappingNode):
-        raise InputError("expected a value, got a mapping")
+        pairs = {str(key.value): _plain(value) for key, value in node.value}
+        if len(pairs) < len(node.value):
+            raise InputError("a key stands twice in one mapping")
+        return pairs
     if isinstance(node, yaml.SequenceNode):
         return [_plain(child) for child in node.value]
     return node.value

@@ -24,6 +24,7 @@ from vrpsa_cli.problem.instance import (
 )
 from vrpsa_cli.problem.parsers import clock_text, clock_time, factor_range
 from vrpsa_cli.problem.result import Number
+from vrpsa_cli.problem.roster import MAX_SHIFTS, Roster, Shift
 
 STAMP = "references_for"  # a key of `source` that the hash leaves out
 OPEN_END = 1e100  # stands for the end of a window that has none
@@ -101,6 +102,7 @@ class _File(_Record, kw_only=True):
     av_cost_factor: _CostFactor
     horizon: Positive
     budget: Count
+    roster: list[tuple[Amount, Amount, Count]] | None = None
     time_factor: tuple[Positive, Positive] | None = None
     waiting: bool | None = None
     handover: Amount | None = None
@@ -148,7 +150,16 @@ def decode_instance(document: Any) -> Instance:
         waiting=bool(file.waiting),
         handover=file.handover or 0.0,
         day_start=day_start,
+        roster=None if file.roster is None else _roster(file.roster),
     )
+
+
+def _roster(rows: list[tuple[float, float, int]]) -> Roster:
+    require_within(len(rows), MAX_SHIFTS, "shifts")
+    for at, (start, end, _) in enumerate(rows):
+        if end <= start:
+            raise InputError(f"roster[{at}]: it ends at {end:g}, not after it starts at {start:g}")
+    return tuple(Shift(*row) for row in rows)
 
 
 def _by_kind(value: Struct | float) -> tuple[Any, ...]:
@@ -236,6 +247,7 @@ def encode_instance(instance: Instance) -> bytes:
         av_cost_factor=_CostFactor(*instance.av_cost_factor),
         horizon=instance.horizon,
         budget=instance.budget,
+        roster=None if instance.roster is None else [(a, b, n) for a, b, n in instance.roster],
         time_factor=None if instance.time_factor == (1, 1) else instance.time_factor,
         waiting=instance.waiting or None,
         handover=instance.handover or None,

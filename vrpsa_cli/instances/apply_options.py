@@ -16,6 +16,7 @@ from vrpsa_cli.instances.settings import own_settings, with_settings
 from vrpsa_cli.problem.instance import AV, HDV, Instance
 from vrpsa_cli.problem.options import Options, Settings
 from vrpsa_cli.problem.parsers import horizon_seconds
+from vrpsa_cli.problem.roster import peak_of, roster_of
 from vrpsa_cli.problem.rules import require_known
 
 # Results leave these values out.
@@ -51,6 +52,12 @@ def with_values(instance: Instance, options: Options) -> Instance:
             instance = with_references(instance)
         if (longest := instance.reference.longest_hdv_route) is not None:  # else it is infeasible
             values["horizon"] = horizon_for(longest, options.horizon_factor)
+    if options.roster is not None:
+        with naming("roster"):
+            horizon = values["horizon"] or instance.horizon
+            values["roster"] = roster_of(options.roster, instance.day_start, horizon)
+        if options.budget is None:
+            values["budget"] = peak_of(values["roster"])
     instance = with_settings(instance, values)
     if options.budget_factor is not None:
         least = 1 if options.min_budget is None else options.min_budget
@@ -88,5 +95,5 @@ def settings_of(instance: Instance) -> Settings:
 def parameters(instance: Instance, options: Options) -> Settings:
     """Every effective setting, for an instance that has been through `effective`."""
     unstated = UNSTATED | {"capacity_av": instance.vehicle_types[HDV].capacity}
-    own = settings_of(instance).items()
+    own = [(name, value) for name, value in settings_of(instance).items() if value is not None]
     return options.settings() | dict(pair for pair in own if pair not in unstated.items())

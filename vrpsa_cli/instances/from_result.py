@@ -6,6 +6,7 @@ from vrpsa_cli.instances.grid.regrid import regrid
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.options import Settings, make_options, override
 from vrpsa_cli.problem.result import Result
+from vrpsa_cli.problem.roster import roster_text
 
 
 def as_planned(instance: Instance, result: Result) -> Instance:
@@ -42,6 +43,10 @@ def differences(instance: Instance, settings: Settings) -> list[str]:
 def _shown(value: object) -> str:
     if isinstance(value, bool):
         return "on" if value else "off"
+    if isinstance(value, list) and all(isinstance(row, list) for row in value):
+        return roster_text(value)
     if isinstance(value, list):
         return " to ".join(map(_shown, value))
+    if value is None:
+        return "unset"
     return f"{value:.12g}" if isinstance(value, float) else str(value)

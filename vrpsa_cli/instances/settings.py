@@ -51,13 +51,18 @@ SETTINGS = {
     "time_factor": _field("time_factor"),
     "handover": _field("handover"),
     "waiting": _field("waiting"),
+    "roster": _field("roster"),
 }
 
 
 def own_settings(instance: Instance) -> Settings:
     """The value of each setting, as JSON would hold it."""
     own = {name: setting.read(instance) for name, setting in SETTINGS.items()}
-    return {name: list(value) if isinstance(value, tuple) else value for name, value in own.items()}
+    return {name: _listed(value) for name, value in own.items()}
+
+
+def _listed(value: Any) -> Any:
+    return list(map(_listed, value)) if isinstance(value, tuple) else value
 
 
 def with_settings(instance: Instance, values: Settings) -> Instance:

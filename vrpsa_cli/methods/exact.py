@@ -120,6 +120,7 @@ def _tick(run: Run, kinds: list[int], reach: Floats) -> float | None:
         instance.road_time[k][:, fitting_roads(instance, k, reach)].ravel() for k in set(kinds)
     ]
     day = np.concatenate([instance.service, instance.earliest, [instance.handover]])
+    day = np.append(day, [period.start for period in instance.controllers.periods])
     if any(instance.time_cost):  # waiting is dear, so a plan may press against any deadline
         day = np.concatenate([day, np.minimum(instance.latest, instance.horizon)])
     return common_tick(np.concatenate([*times, day[day > 0]]), instance.horizon, MOST_TICKS)

@@ -6,6 +6,7 @@ costs the deadlines must be whole ticks too; the best times are then a vertex, w
 """
 
 import math
+from bisect import bisect
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from typing import Any
@@ -53,7 +54,7 @@ class TimeExpanded:
         instance, avs = self.instance, self.kinds.count(AV)
         ordinary = instance.road_time[AV, 0, self.kept & instance.needs_controller[AV]]
         holds = 0.0
-        if 0 < instance.controllers.peak < avs and len(ordinary):
+        if (0 < instance.controllers.peak < avs or instance.roster) and len(ordinary):
             shortest = ordinary.min()
             gap = 0.0 if instance.has_standing else instance.road_time[AV, 0, self.kept].min()
             each = instance.longest_route // (shortest + gap) + 1
@@ -136,7 +137,7 @@ class TimeExpanded:
                 add_standing(block, walk, self.stop_ticks)
             if self.instance.time_cost[walk.kind]:
                 pay_for_time(block, walk, self.tick)
-        tick_budget(model, walks, round(self.instance.handover / self.tick))
+        tick_budget(model, walks, self.tick)
         if start is not None:
             for block, walk, route in zip(model.vehicle.values(), walks, seat(start, walks)):
                 self._start(block, walk, route)
@@ -188,9 +189,11 @@ def pay_for_time(block: Block, walk: Walk, tick: float) -> None:
     )
 
 
-def tick_budget(model: Block, walks: list[Walk], handover: int) -> None:
-    """In each tick, at most `budget` AVs have a controller."""
+def tick_budget(model: Block, walks: list[Walk], tick_length: float) -> None:
+    """In each tick, no more AVs have a controller than there are on duty."""
     instance, holding = walks[0].instance, defaultdict[int, list[Any]](list)
+    handover, periods = round(instance.handover / tick_length), instance.controllers.periods
+    changes = [round(period.start / tick_length) for period in periods[1:]]
     for block, walk in zip(model.vehicle.values(), walks):
         guided = defaultdict(list)
         for at, arc in walk.roads:
@@ -199,11 +202,8 @@ def tick_budget(model: Block, walks: list[Walk], handover: int) -> None:
                     guided[tick].append(block.x[at])
         for tick, variables in (hand_over(block, guided, handover) if handover else guided).items():
             holding[tick] += variables
-    add_rows(
-        model,
-        "tick_budget",
-        (pyo.quicksum(x) <= instance.controllers.peak for x in holding.values()),
-    )
+    rows = (pyo.quicksum(x) <= periods[bisect(changes, t)].controllers for t, x in holding.items())
+    add_rows(model, "tick_budget", rows)
 
 
 def hand_over(block: Block, guided: dict[int, list[Any]], handover: int) -> dict[int, list[Any]]:

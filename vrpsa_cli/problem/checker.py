@@ -239,18 +239,26 @@ def _holds(instance: Instance, drives: list[Drive]) -> list[Hold]:
     return holds
 
 
+def _on_duty(instance: Instance, time: float) -> int:
+    """A shift begins a tolerance early. Times before 0 count as 0."""
+    if instance.roster is None:
+        return instance.budget
+    covering = (n for a, b, n in instance.roster if a - instance.tolerance <= max(time, 0) < b)
+    return min(instance.budget, sum(covering))
+
+
 def _budget(instance: Instance, routes: list[list[Drive]]) -> Iterator[Violation]:
-    """Sweeps over the holds. Each is released a tolerance early, so that another can follow."""
+    """Looks where a hold begins or a shift ends. Each hold is released a tolerance early."""
     holds = [hold for drives in routes for hold in _holds(instance, drives)]
+    moments: list[tuple[float, float, list[Hold]]] = [(h.start, h.end, [h]) for h in holds]
+    moments += [(end, math.inf, []) for end in {end for _, end, _ in instance.roster or ()}]
     active: list[Hold] = []
-    for hold in sorted(holds, key=lambda hold: (hold.start, hold.end)):
-        now = hold.start
-        active = [other for other in active if other.end - instance.tolerance > now]
-        active.append(hold)
-        if len(active) > instance.budget:
+    for now, _, begun in sorted(moments, key=lambda moment: moment[:2]):
+        active = [other for other in active if other.end - instance.tolerance > now] + begun
+        if len(active) > (on_duty := _on_duty(instance, now)):
             roads = [next((d for d in h.drives if d.leave > now), h.drives[-1]) for h in active]
             who = ", ".join(f"{drive.vehicle} on {drive.road}" for drive in roads)
-            count = f"{len(active)} of {instance.budget} controllers are held"
+            count = f"{len(active)} of {on_duty} controllers are held"
             yield Violation("budget", f"at time {_at(instance, now)}, {count}: {who}")
 
 

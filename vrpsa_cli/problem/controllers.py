@@ -3,23 +3,30 @@
 A hold is the time for which one controller is with one AV.
 """
 
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
+from vrpsa_cli.problem.roster import Shift
 from vrpsa_cli.runtime.arrays import Floats, Indices
 
 Holds: TypeAlias = list[tuple[float, float]] | Floats  # the start and the end of each
 
 
-class Controllers(NamedTuple):
-    peak: int  # the most that are on duty at one time; all stay for the whole horizon
-    horizon: float
+class Controllers:
+    """Those who are off duty count as fixed holds under the peak."""
 
-    @property
-    def supply(self) -> float:
-        """The time on duty of all together."""
-        return self.peak * self.horizon
+    def __init__(self, periods: list[Shift], handover: float) -> None:
+        self.periods, self.horizon = periods, periods[-1].end
+        self.peak = max(period.controllers for period in periods)  # the most at one time
+        self.supply = sum((end - start) * count for start, end, count in periods)  # time on duty
+        staffed = [period for period in periods if period.controllers] or periods
+        self.span = staffed[0].start, staffed[-1].end  # from the first shift to the last
+        self.fewest = min(p.controllers for p in periods if self.span[0] <= p.start < self.span[1])
+        # The first period also stands for hand-overs before time 0.
+        ends = np.array([period[:2] for period in periods], dtype=np.float64)
+        ends[0, 0], ends[-1, 1] = -self.horizon - handover, 2 * self.horizon
+        self.absences = np.repeat(ends, [self.peak - p.controllers for p in periods], axis=0)
 
     def blocked(self, holds: Holds) -> list[tuple[float, float]]:
         """The periods in which the holds leave no controller free."""
@@ -31,7 +38,7 @@ class Controllers(NamedTuple):
 
     def _periods(self, holds: Holds, level: int) -> list[tuple[float, float]]:
         """When at least `level` holds overlap, for longer than rounding explains."""
-        times, counts = usage(holds)
+        times, counts = usage(np.vstack([np.reshape(holds, (-1, 2)), self.absences]))
         changes = times[np.flatnonzero(np.diff(counts >= level, prepend=False))].tolist()
         periods = zip(changes[::2], changes[1::2], strict=True)
         return [(start, end) for start, end in periods if end - start > 1e-9 * self.horizon]

@@ -11,6 +11,7 @@ import numpy as np
 
 from vrpsa_cli.problem.controllers import Controllers
 from vrpsa_cli.problem.parsers import short_clock
+from vrpsa_cli.problem.roster import Roster, Shift, periods
 from vrpsa_cli.runtime.arrays import Flags, Floats, Indices
 
 Id: TypeAlias = int | str
@@ -117,6 +118,7 @@ class Instance:
     waiting: bool = False  # whether a vehicle may stand at a stop for longer than it serves
     handover: float = 0.0  # the time that a controller needs to take over an AV
     day_start: int | None = None  # the clock at time 0, in seconds after midnight
+    roster: Roster | None = None  # without one, `budget` controllers stay all day
 
     @property
     def tolerance(self) -> float:
@@ -171,7 +173,14 @@ class Instance:
 
     @cached_property
     def controllers(self) -> Controllers:
-        return Controllers(self.budget, self.horizon)
+        """More than there are AVs are of no use."""
+        most = self.budget if self.roster is None else min(self.budget, self.fleet[AV])
+        return Controllers(periods(self.roster, most, self.horizon), self.handover)
+
+    @property
+    def on_duty(self) -> list[Shift]:
+        """How many controllers there are in each period of the day."""
+        return periods(self.roster, self.budget, self.horizon)
 
     @cached_property
     def stops(self) -> Indices:

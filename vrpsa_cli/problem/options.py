@@ -17,6 +17,7 @@ from vrpsa_cli.problem.parsers import (
     time_span,
     whole,
 )
+from vrpsa_cli.problem.roster import roster_text
 
 Settings = dict[str, Any]
 
@@ -52,6 +53,9 @@ class Options:
         None, parsers.non_negative, "F", "Budget as a share of the AV fleet, such as 1/3."
     )
     min_budget: int | None = _option(None, whole(0), "N", "Least budget; 1 with a budget factor.")
+    roster: str | None = _option(
+        None, roster_text, "SHIFTS", "Such as 8:00-12:00=2,11:00-15:00=1; its peak is the budget."
+    )
     horizon: float | str | None = _option(
         None, parsers.horizon, "T", "Latest return, such as 45min or 15:00."
     )
@@ -149,11 +153,11 @@ INSTANCE_OPTIONS = (
     *("divisions", "eta1", "eta2", "time_factor", "fleet_av", "fleet_hdv"),
     *("budget", "budget_factor", "min_budget", "horizon", "horizon_factor"),
     *("service_time", "handover", "waiting", "margin"),
-    *("capacity_av", "time_cost_av", "time_cost_hdv"),
+    *("capacity_av", "time_cost_av", "time_cost_hdv", "roster"),
 )
 _AV_OPTIONS = (
     *("eta1", "eta2", "time_factor", "budget", "budget_factor", "min_budget", "handover"),
-    *("capacity_av", "time_cost_av"),
+    *("capacity_av", "time_cost_av", "roster"),
 )
 _RIVALS = (("budget", "budget_factor"), ("budget", "min_budget"), ("horizon", "horizon_factor"))
 

@@ -96,6 +96,11 @@ def short_clock(seconds: float) -> str:
     return clock_text(seconds).removesuffix(":00")
 
 
+def clock_seconds(text: str) -> int:
+    """The inverse of `short_clock`."""
+    return sum(int(part) * unit for part, unit in zip(text.split(":"), (3600, 60, 1)))
+
+
 def horizon(value: Any) -> float | str:
     """A duration, or the clock at the end of the day, which stays text until the start is known."""
     if isinstance(value, str) and re.search(r":|[ap]\.?m\.?$", value.lower()):
@@ -111,7 +116,7 @@ def horizon_seconds(end: float | str, day_start: int | None) -> float:
     """The length of the day, for a value from `horizon`."""
     if not isinstance(end, str):
         return end
-    seconds = sum(int(part) * unit for part, unit in zip(end.split(":"), (3600, 60, 1)))
+    seconds = clock_seconds(end)
     if day_start is None:
         raise InputError(f"{end!r} is a clock time, but there is no day_start; write it like 8h")
     if seconds > day_start:

@@ -18,13 +18,14 @@ IN_USE: dict[str, Callable[[Instance], bool]] = {
     "closed roads": lambda instance: bool(instance.network.av_closed),
     "stops that need a person": lambda instance: any(c.needs_person for c in instance.customers),
     "time costs": lambda instance: any(instance.time_cost),
+    "a roster": lambda instance: instance.roster is not None,
 }
 
 _PAPER = set[str]()
 _DAY = {"service times", "time windows", "waiting", "hand-over"}
 _ROADS = {"closed roads"}
 _VEHICLES = _ROADS | {"two capacities", "stops that need a person"}
-_FLEET = _VEHICLES | {"time costs"}
+_FLEET = _VEHICLES | {"time costs", "a roster"}
 KNOWN: dict[str, set[str]] = {
     # What options choose, as "OPTION VALUE":
     "method search": _DAY | _FLEET,

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from vrpsa_cli.routing.dijkstra import NONE
 from vrpsa_cli.runtime.arrays import Floats, Int32, Record, Records
 from vrpsa_cli.runtime.jit import inline, inner
 
@@ -19,7 +20,7 @@ class Moment(Record):
 class Event(Record):
     time: float
     change: Int32  # 1 where a hold begins, and -1 where it ends
-    route: Int32
+    route: Int32  # NONE for the absence of a controller
 
 
 class Piece(Record):
@@ -104,6 +105,13 @@ def piece_at(pieces: Records[Piece], time: float) -> int:
         at += half if pieces[at + half].time <= time else 0
         count -= half
     return at
+
+
+def absence_events(absences: Floats) -> Records[Event]:
+    events, order = Event.array(absences.size), np.argsort(absences.ravel(), kind="stable")
+    events["time"], events["change"] = absences.ravel()[order], np.where(order % 2, -1, 1)
+    events["route"] = NONE
+    return events
 
 
 def blocked_pieces(periods: list[tuple[float, float]]) -> Records[Piece]:

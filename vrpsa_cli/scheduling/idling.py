@@ -24,6 +24,8 @@ def with_little_idling(instance: Instance, plan: Plan, clock: Clock) -> Plan:
     if instance.has_windows:
         return plan
     first = min((route.times[0] for route in plan if route.kind == AV), default=0.0)
+    if len(instance.controllers.periods) > 1:  # the AVs stay within the shifts
+        first = 0.0
     return [route.shifted(-first if route.kind == AV else -route.times[0]) for route in plan]
 
 

@@ -60,6 +60,10 @@ class Timetable:
             held["start"], held["end"] = np.floor(times[:, 0].clip(0)), np.ceil(times[:, 1])
             made += len(held)
         usage, weights, totals = np.zeros((3, slots + 3), np.int64)
+        for start, end, count in instance.controllers.periods:  # those off duty count as in use
+            first = math.floor((start + instance.handover) / self.slot) if start else 0
+            absent = usage[first : math.ceil((end + instance.handover) / self.slot)]
+            np.maximum(absent, instance.controllers.peak - count, out=absent)
         least = np.zeros((max(sizes, default=0), slots + 1), np.int64)
         return Board(
             parts,

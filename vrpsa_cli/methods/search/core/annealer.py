@@ -117,8 +117,8 @@ class Annealer:
     def _set_routes(self, tours: list[Tour]) -> None:
         """Empties the current solution, and fills the draft with routes that await evaluation."""
         problem, draft, state = self.problem, self.work.draft, self.state
-        clear(problem, self.current)
-        clear(problem, self.work.candidate)
+        for solution in (self.current, self.work.candidate):
+            clear(self.planner.instance, problem, solution)
         draft.used[:], draft.unsaved[:], state.touched = 0, True, 0
         members = [stop for tour in tours for stop in tour.stops]
         draft.members[: len(members)], state.members = members, len(members)

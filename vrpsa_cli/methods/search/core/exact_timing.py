@@ -12,6 +12,7 @@ from vrpsa_cli.methods.search.core.route_edits import list_stops
 from vrpsa_cli.methods.search.core.solution import RouteData, Solution
 from vrpsa_cli.methods.search.core.workspace import Workspace
 from vrpsa_cli.problem.instance import AV, HDV
+from vrpsa_cli.routing.dijkstra import NONE
 from vrpsa_cli.routing.links import link_of
 from vrpsa_cli.routing.timing import Timing, time_route
 from vrpsa_cli.routing.usage import add_holds, find_blocked
@@ -30,10 +31,11 @@ def update_overload(work: Workspace, solution: Solution) -> None:
 
 @inline
 def forget_touched_holds(work: Workspace) -> None:
-    """Leaves the candidate with the holds of only the routes that keep their timing."""
+    """Leaves the candidate with the holds of only absent controllers and unchanged routes."""
     current, candidate, count = work.current, work.candidate, 0
     for at in range(current.totals.events):
-        if not candidate.routes[current.events[at].route].touched:
+        route = current.events[at].route
+        if route == NONE or not candidate.routes[route].touched:
             candidate.events[count] = current.events[at]
             count += 1
     candidate.totals.events = count

@@ -18,7 +18,10 @@ class Rules(Record):
     budget: int  # the most controllers on duty
     handover: float
     waiting: bool
-    windows: bool  # some stop has one
+    windows: bool  # some stop has one, or `part_time` acts like one
+    part_time: bool  # without exact timing: a route with holds must lie within the next two times
+    duty_start: float
+    duty_end: float
     full_scan: bool  # insertion tries every position, and not only those beside near customers
     rate: float  # a typical cost per unit of time
     load_rate: float  # a typical cost per unit of load
@@ -64,7 +67,11 @@ def make_problem(router: Router, distances: Distances, near: Indices, mode: Mode
     rules = Rules.one()
     rules.horizon, rules.budget = instance.horizon, instance.controllers.peak
     rules.handover, rules.waiting = instance.handover, instance.waiting
-    rules.windows, rules.full_scan = instance.has_windows, len(stops) <= RECREATE.full_scan_stops
+    start, end = instance.controllers.span
+    rules.part_time = not mode.exact_timing and end - start < instance.horizon
+    rules.duty_start, rules.duty_end = min(start + instance.handover, end) if start else 0.0, end
+    rules.windows = instance.has_windows or rules.part_time
+    rules.full_scan = len(stops) <= RECREATE.full_scan_stops
     rules.rate = instance.rate
     rules.load_rate = float((stops["remoteness"].mean() or 1.0) / (instance.demands.mean() or 1.0))
 

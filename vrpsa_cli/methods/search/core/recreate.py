@@ -17,6 +17,7 @@ from vrpsa_cli.methods.search.core.route_edits import (
     insert,
     segment_of,
     set_route,
+    within_duty,
 )
 from vrpsa_cli.methods.search.core.segments import FAST_HEAD, FAST_TAIL, HEAD, TAIL, join, read
 from vrpsa_cli.methods.search.core.solution import (
@@ -91,12 +92,13 @@ def _time_penalty(
     """
     rules, state, node = problem.rules, draft.state, draft.nodes[before]
     own, segments = segment_of(problem, stop), draft.segments
-    penalty = state.hold_weight * max(0.0, there.hold + on.hold - node.hold)
+    more_hold = there.hold + on.hold - node.hold
+    penalty, hold = state.hold_weight * max(0.0, more_hold), route.hold + more_hold
     time = route.time + own.duration + there.time + on.time - node.time
     cheap_warp = time - rules.horizon
     if rules.windows:
         head = join(read(segments[before, HEAD]), there.time, own)
-        whole = join(head, on.time, read(segments[node.after, TAIL]))
+        whole = within_duty(rules, join(head, on.time, read(segments[node.after, TAIL])), hold)
         cheap_warp = cheapest_time_warp(rules, whole, time)
         if rules.waiting:
             penalty += problem.vehicles[route.kind].time_cost * max(0.0, whole.duration - time)
@@ -107,7 +109,8 @@ def _time_penalty(
     )
     if rules.windows:
         head = join(read(segments[before, FAST_HEAD]), there.fastest, own)
-        fast_warp = join(head, on.fastest, read(segments[node.after, FAST_TAIL])).time_warp
+        whole = join(head, on.fastest, read(segments[node.after, FAST_TAIL]))
+        fast_warp = within_duty(rules, whole, hold).time_warp
     penalty += state.time_weight * max(0.0, cheap_warp - route.time_warp_cheapest)
     return penalty + state.time_penalty * max(0.0, fast_warp - route.time_warp_fastest)
 
@@ -202,12 +205,13 @@ def _best_nearby(problem: Problem, draft: Draft, stop: int, best: Insertion) -> 
 @inline
 def _best_new(problem: Problem, draft: Draft, stop: int, limit: float) -> int:
     """The kind of vehicle for the cheapest new route, or NONE if none is free below `limit`."""
-    least, best, own, state = limit, NONE, problem.stops[stop], draft.state
+    least, best, state = limit, NONE, draft.state
+    own, day = segment_of(problem, stop), segment_of(problem, int64(0))
     for kind in KINDS:
         if has_spare(problem, draft, kind):
             there = link_of(problem.distances, kind, 0, stop)
             back = link_of(problem.distances, kind, stop, 0)
-            cost = route_cost(problem, kind, there.cost, own.service) + back.cost
+            cost = route_cost(problem, kind, there.cost, own.duration) + back.cost
             if cost >= least:
                 continue
             cost += state.hold_weight * (there.hold + back.hold)
@@ -215,8 +219,8 @@ def _best_new(problem: Problem, draft: Draft, stop: int, limit: float) -> int:
                 (state.time_weight, there.time, back.time),
                 (state.time_penalty, there.fastest, back.fastest),
             ):
-                end = max(out, own.earliest) + own.service + home
-                cost += weight * max(0.0, out - own.latest, end - problem.rules.horizon)
+                whole = join(join(day, out, own), home, day)
+                cost += weight * within_duty(problem.rules, whole, there.hold + back.hold).time_warp
             if state.noise:
                 cost += state.noise * uniform(state)
             if cost < least:

@@ -1,7 +1,7 @@
 """Edits the candidate's routes.
 
 Each edit keeps a route's load, times and time warp up to date, since insertion reads those. Its
-cost and controller time are right again only after `add_up`.
+cost is right again only after `add_up`.
 """
 
 from vrpsa_cli.methods.search.core.draft import (
@@ -24,6 +24,7 @@ from vrpsa_cli.methods.search.core.solution import (
 )
 from vrpsa_cli.routing.dijkstra import NONE
 from vrpsa_cli.routing.links import link_of
+from vrpsa_cli.routing.timing import LATE_TOLERANCE
 from vrpsa_cli.runtime.arrays import Indices
 from vrpsa_cli.runtime.jit import inline, inner, int64, kernel, unsigned
 
@@ -32,6 +33,15 @@ from vrpsa_cli.runtime.jit import inline, inner, int64, kernel, unsigned
 def segment_of(problem: Problem, node: int) -> Segment:
     stop = problem.stops[unsigned(stop_at(problem, node))]
     return Segment(stop.service, 0.0, stop.earliest, stop.latest)
+
+
+@inline
+def within_duty(rules: Rules, whole: Segment, hold: float) -> Segment:
+    """A whole route. If it needs a controller, it must begin and end while any are on duty."""
+    if rules.part_time and hold > LATE_TOLERANCE * rules.horizon:
+        duty = Segment(0.0, 0.0, rules.duty_start, rules.duty_end)
+        return join(join(duty, 0.0, whole), 0.0, duty)
+    return whole
 
 
 @inline
@@ -47,6 +57,7 @@ def connect(problem: Problem, draft: Draft, index: int, a: int, b: int) -> None:
     link = link_of(problem.distances, route.kind, stop_at(problem, a), stop_at(problem, b))
     route.time += link.time - node.time
     route.fastest += link.fastest - node.fastest
+    route.hold += link.hold - node.hold
     node.cost, node.time, node.hold, node.fastest = link.cost, link.time, link.hold, link.fastest
     following = draft.nodes[unsigned(b)]
     node.after, following.before, following.route = b, a, index
@@ -81,6 +92,7 @@ def _update_segments(problem: Problem, draft: Draft, index: int, changed: int) -
         write(segments[node, HEAD], head)
         write(segments[node, FAST_HEAD], fast)
         node = int64(nodes[node].after)
+    head, fast = within_duty(rules, head, route.hold), within_duty(rules, fast, route.hold)
     route.time_warp_cheapest = cheapest_time_warp(rules, head, route.time)
     route.time_warp_fastest = fast.time_warp
     route.waiting = max(0.0, head.duration - route.time) if rules.waiting else 0.0
@@ -155,6 +167,7 @@ def remove(problem: Problem, draft: Draft, stop: int) -> None:
     route.load -= own.demand
     route.time -= own.service + node.time
     route.fastest -= own.service + node.fastest
+    route.hold -= node.hold
     route.length -= 1
     if route.length == 0:
         draft.used[route.kind] -= 1
@@ -174,7 +187,7 @@ def insert(problem: Problem, draft: Draft, stop: int, before: int) -> None:
     route.load += own.demand
     route.time += own.service
     route.fastest += own.service
-    node.time = node.fastest = 0.0
+    node.time = node.fastest = node.hold = 0.0
     connect(problem, draft, index, before, stop)
     connect(problem, draft, index, stop, after)
     update_lateness(problem, draft, index, stop)

@@ -14,7 +14,7 @@ from vrpsa_cli.routing.dijkstra import NONE
 from vrpsa_cli.routing.legs import Legs
 from vrpsa_cli.routing.planner import Planner
 from vrpsa_cli.routing.timing import Timer
-from vrpsa_cli.routing.usage import Event, Moment, Piece
+from vrpsa_cli.routing.usage import Event, Moment, Piece, absence_events
 from vrpsa_cli.runtime.arrays import Floats, Records
 
 MOST_MOMENTS = 2_000_000  # in the schedules of one solution
@@ -37,6 +37,7 @@ def make_workspace(problem: Problem, planner: Planner) -> Workspace:
     stops = len(problem.stops)
     routes = min(stops, sum(planner.instance.fleet))
     moments = _longest_schedule(planner.instance, routes) if problem.mode.exact_timing else 1
+    events = routes * moments + planner.instance.controllers.absences.size
     candidate, current, best = (
         Solution(
             totals=Totals.one(),
@@ -44,12 +45,12 @@ def make_workspace(problem: Problem, planner: Planner) -> Workspace:
             nodes=Node.array(stops + routes),
             segments=StoredSegment.table(stops + routes, SEGMENTS),
             schedules=Moment.table(routes, moments),
-            events=Event.array(routes * moments + 1),
+            events=Event.array(events + 1),
         )
         for _ in range(3)
     )
     for solution in (candidate, current, best):
-        clear(problem, solution)
+        clear(planner.instance, problem, solution)
     draft = Draft(
         state=State.one(),
         routes=candidate.routes,
@@ -72,7 +73,7 @@ def make_workspace(problem: Problem, planner: Planner) -> Workspace:
         best,
         planner.legs,
         planner.timer,
-        pieces=Piece.array(routes * moments + PENALTIES.day_parts + 3),
+        pieces=Piece.array(events + PENALTIES.day_parts + 3),
         weights=np.ones(PENALTIES.day_parts),
         trial=Moment.array(moments),
     )
@@ -84,10 +85,13 @@ def _longest_schedule(instance: Instance, routes: int) -> int:
     return min(max(MOST_MOMENTS // routes, 1000), 200 * legs + 2 * len(instance.network.ids))
 
 
-def clear(problem: Problem, solution: Solution) -> None:
+def clear(instance: Instance, problem: Problem, solution: Solution) -> None:
     """Makes each route a ring of just its depot node."""
     depots = np.arange(len(problem.stops), len(solution.nodes))
-    solution.routes[:], solution.nodes[:], solution.totals.events = 0, 0, 0
+    solution.routes[:], solution.nodes[:] = 0, 0
+    if problem.mode.exact_timing:
+        absences = absence_events(instance.controllers.absences)
+        solution.events[: len(absences)], solution.totals.events = absences, len(absences)
     solution.nodes["route"][: depots[0]] = NONE
     solution.nodes["route"][depots] = depots - depots[0]
     solution.nodes["before"][depots] = solution.nodes["after"][depots] = depots

@@ -63,7 +63,7 @@ class PricedSearch:
 
     def _move_price(self, epoch: Epoch, remaining: float) -> None:
         instance, price = self.run.instance, self.price
-        if sum(tour.kind == AV for tour in epoch.tours) <= instance.controllers.peak:
+        if sum(tour.kind == AV for tour in epoch.tours) <= instance.controllers.fewest:
             price.allow(epoch.hold)  # each AV has a controller to itself
         price.update(epoch.hold, remaining)
         max_hold = price.limit(remaining) if price.excess_penalty else math.inf

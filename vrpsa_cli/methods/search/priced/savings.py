@@ -8,7 +8,7 @@ import numpy as np
 from vrpsa_cli.methods.search.core.problem import Problem
 from vrpsa_cli.methods.search.core.segments import Segment, join_segments
 from vrpsa_cli.methods.search.params import EPOCHS
-from vrpsa_cli.problem.instance import KINDS
+from vrpsa_cli.problem.instance import AV, KINDS
 from vrpsa_cli.problem.plan import Tour
 from vrpsa_cli.routing.links import links
 
@@ -28,7 +28,7 @@ def savings_tours(problem: Problem, needed: int) -> list[Tour]:
     """Joins routes end to start, the greatest saving first, while they keep loads and times.
 
     At least `needed` vehicles must go. The tours may be more than the fleet has, and lack the
-    customers that their kind of vehicle cannot serve.
+    customers that their kind of vehicle cannot serve in time.
     """
     kind = _main_kind(problem, needed)
     max_load = float(problem.vehicles[kind].max_load)
@@ -40,20 +40,25 @@ def savings_tours(problem: Problem, needed: int) -> list[Tour]:
     saving = home["cost"][tails] + out["cost"][heads] - between["cost"]
     order = np.argsort(-saving, kind="stable")
 
-    # A route's stops, load and segment are found under its first stop.
-    served = out["cost"] + home["cost"] < problem.distances.terms.no_cost
-    routes = {stop: [stop] for stop in stops[served][1:].tolist()}
     fields = ("demand", "service", "earliest", "latest")
     loads, service, earliest, latest = (problem.stops[field].tolist() for field in fields)
     segments = list(map(Segment, service, [0.0] * len(stops), earliest, latest))
+    if kind == AV and problem.rules.part_time:
+        segments[0] = Segment(0.0, 0.0, problem.rules.duty_start, problem.rules.duty_end)
+
+    def keeps_times(first: int, between: Segment, last: int) -> bool:
+        there = join_segments(segments[0], out[first].time, between)
+        return join_segments(there, home[last].time, segments[0]).time_warp == 0
+
+    # A route's stops, load and segment are found under its first stop.
+    routes = {s: [s] for s in stops[1:].tolist() if keeps_times(s, segments[s], s)}
     first_of = {stop: stop for stop in routes}  # under its last stop
     for tail, head, time in zip(*(a[order].tolist() for a in (tails, heads, between["time"]))):
         first = first_of.get(tail, head)
         if first == head or head not in routes or loads[first] + loads[head] > max_load:
             continue
         joined, last = join_segments(segments[first], time, segments[head]), routes[head][-1]
-        there = join_segments(segments[0], out[first].time, joined)
-        if join_segments(there, home[last].time, segments[0]).time_warp == 0:
+        if keeps_times(first, joined, last):
             routes[first] += routes.pop(head)
             first_of[last] = first_of.pop(tail)
             loads[first], segments[first] = loads[first] + loads[head], joined

@@ -97,8 +97,13 @@ def _controller_time(instance: Instance, routes: Plan) -> float:
 
 
 def _route(planner: Planner, tour: Tour) -> TimedRoute | None:
-    """Legs get more than their cheapest path only if the tour cannot do without."""
-    for detail in (ONE_PATH, TWO_PATHS, COMPLETE):
-        if route := planner.route(tour, detail=detail):
+    """Legs get more than their cheapest path only if the tour cannot do without.
+
+    A route that cannot avoid the periods with nobody on duty is left for an HDV to take.
+    """
+    off_duty = planner.instance.controllers.blocked([])
+    attempts = [(off_duty, ONE_PATH), (off_duty, TWO_PATHS)] if off_duty else []
+    for blocked, detail in attempts + [([], ONE_PATH), ([], TWO_PATHS), ([], COMPLETE)]:
+        if route := planner.route(tour, blocked, detail):
             return route
     return None
