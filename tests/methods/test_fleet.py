@@ -8,7 +8,7 @@ OPTIMA = {name: optimum or float("inf") for name, optimum in optima(FLEET_CASES)
 NAMES = [
     name
     for name in OPTIMA
-    if name.startswith(("small", "needs", "closed", "slow", "wage", "roster"))
+    if name.startswith(("small", "needs", "closed", "slow", "wage", "roster", "unserved"))
 ]
 
 

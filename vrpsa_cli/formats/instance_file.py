@@ -99,6 +99,7 @@ class _File(_Record, kw_only=True):
     fleet: _Fleet
     fixed_cost: _Costs
     time_cost: _Costs | None = None
+    unserved_cost: Amount | None = None
     av_cost_factor: _CostFactor
     horizon: Positive
     budget: Count
@@ -150,6 +151,7 @@ def decode_instance(document: Any) -> Instance:
         waiting=bool(file.waiting),
         handover=file.handover or 0.0,
         day_start=day_start,
+        unserved_cost=file.unserved_cost,
         roster=None if file.roster is None else _roster(file.roster),
     )
 
@@ -244,6 +246,7 @@ def encode_instance(instance: Instance) -> bytes:
         fleet=_Fleet(*instance.fleet),
         fixed_cost=_Costs(*instance.fixed_cost),
         time_cost=_Costs(*instance.time_cost) if any(instance.time_cost) else None,
+        unserved_cost=instance.unserved_cost,
         av_cost_factor=_CostFactor(*instance.av_cost_factor),
         horizon=instance.horizon,
         budget=instance.budget,

@@ -31,4 +31,6 @@ def write_result(path: str | os.PathLike[str], result: Result) -> None:
     document = msgspec.structs.asdict(result)
     if result.time_cost is None:
         del document["time_cost"]
+    if result.unserved_cost is None and not result.unserved:
+        del document["unserved_cost"], document["unserved"]
     write_atomically(Path(path), json_file.dump(document))

@@ -51,6 +51,7 @@ SETTINGS = {
     "time_factor": _field("time_factor"),
     "handover": _field("handover"),
     "waiting": _field("waiting"),
+    "unserved_cost": _field("unserved_cost"),
     "roster": _field("roster"),
 }
 

@@ -73,6 +73,8 @@ def least_cost(router: Router) -> float:
         there, back = router.depot_paths(kind, CHEAPEST, instance.stops)
         round_trips.append(there.cost + back.cost)
     least = np.min(round_trips, axis=0)
+    if instance.unserved_cost is not None:
+        return float(min(least.max(), instance.unserved_cost))
     routing = max(least.max(), least @ instance.demands / instance.capacity)
     fixed = instance.fewest_vehicles() * min(instance.fixed_cost[kind] for kind in kinds)
     return float(routing + fixed)

@@ -45,8 +45,10 @@ def solve_instance(
     with run.clock.catching_interrupts():
         if proof is not None:
             run.prove_infeasible(proof)
-        elif not instance.customers:
+        elif not instance.customers or not instance.kinds:
             run.offer([])
+            if instance.customers:  # there is no vehicle, and so no other plan
+                run.prove_bound(run.cost)
         else:
             if start is not None:
                 begin_from(run, start)
@@ -63,6 +65,8 @@ def _run_method(run: Run) -> None:
     if options.bound and not run.infeasible and not run.optimal:
         with run.surviving("bound"):
             registry.BOUND.run(run, 1.0)
+    if run.instance.unserved_cost is not None and not (run.clock.interrupted and run.plan is None):
+        run.offer([])
     if run.plan:
         run.take(with_little_idling(run.instance, run.plan, run.clock))
     if run.plan is None and not run.infeasible and run.clock.expired:

@@ -10,7 +10,7 @@ from vrpsa_cli.problem.checker import violations
 from vrpsa_cli.problem.conversion import result_plan
 from vrpsa_cli.problem.instance import VEHICLES, Instance
 from vrpsa_cli.problem.options import Options
-from vrpsa_cli.problem.plan import Tour
+from vrpsa_cli.problem.plan import Tour, unserved
 from vrpsa_cli.problem.result import Result
 
 
@@ -39,7 +39,8 @@ def begin_from(run: Run, start: Result) -> None:
         for route in start.routes:
             if stops := [index[customer] for customer in route.customers if customer in index]:
                 run.start.append(Tour(VEHICLES.index(route.vehicle), stops))
-        used = replace(start, routes=[route for route in start.routes if route.customers])
+        left_out = [instance.customers[stop - 1].id for stop in unserved(instance, run.start)]
+        used = replace(start, routes=[r for r in start.routes if r.customers], unserved=left_out)
         if broken := [fault for fault in violations(instance, used) if fault.rule != "cost"]:
             cause = "" if gone else f": {broken[0]}"
             run.notes.append(f"The start is not valid here, and gave only its tours{cause}")

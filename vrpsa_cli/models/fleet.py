@@ -27,9 +27,10 @@ def fleet_model(walks: list[Walk]) -> Block:
 
 
 def serve_once(model: Block, walks: list[Walk]) -> None:
-    """c3: each customer has one vehicle."""
-    blocks = list(model.vehicle.values())
-    add_rows(model, "serve_once", (sum(b.serves[s] for b in blocks) == 1 for s in walks[0].stops))
+    """c3: each customer has one vehicle, or at most one if it may be left out."""
+    counts = (sum(b.serves[s] for b in model.vehicle.values()) for s in walks[0].stops)
+    optional = walks[0].instance.unserved_cost is not None
+    add_rows(model, "serve_once", (count <= 1 if optional else count == 1 for count in counts))
 
 
 def capacity(model: Block, walks: list[Walk]) -> None:
@@ -64,12 +65,13 @@ def order_vehicles(model: Block, walks: list[Walk]) -> None:
 
 
 def total_cost(model: Block, walks: list[Walk]) -> None:
-    """eq:rc over the expanded graph for both kinds, plus eq:fc."""
-    fixed = walks[0].instance.fixed_cost
-    pairs = zip(model.vehicle.values(), walks)
-    model.objective = pyo.Objective(
-        expr=sum(b.cost + fixed[w.kind] * b.dispatched for b, w in pairs)
-    )
+    """eq:rc over the expanded graph for both kinds, plus eq:fc and the unserved cost."""
+    instance, blocks = walks[0].instance, list(model.vehicle.values())
+    cost = sum(b.cost + instance.fixed_cost[w.kind] * b.dispatched for b, w in zip(blocks, walks))
+    if instance.unserved_cost:
+        served = sum(variable for block in blocks for variable in block.serves.values())
+        cost += instance.unserved_cost * (len(walks[0].stops) - served)
+    model.objective = pyo.Objective(expr=cost)
 
 
 def busy_vehicles(model: Block, walks: list[Walk]) -> list[tuple[Block, Walk]]:

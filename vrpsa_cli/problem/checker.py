@@ -78,7 +78,7 @@ def violations(instance: Instance, result: Result) -> list[Violation]:
         found += _service(instance, name, route, served)
         found += _ends(instance, name, route)
         found += _times(instance, name, route, drives[-1], list(filter(None, served)))
-    found += _coverage(instance, named)
+    found += _coverage(instance, named, result.unserved)
     found += _fleet(instance, result.routes)
     found += _budget(instance, drives)
     if not any(violation.rule in ("walk", "road") for violation in found):
@@ -204,10 +204,21 @@ def _service(
         yield Violation("capacity", f"{name} carries {load:.15g} of {capacity:.15g}")
 
 
-def _coverage(instance: Instance, routes: dict[str, Route]) -> Iterator[Violation]:
+def _coverage(
+    instance: Instance, routes: dict[str, Route], unserved: list[Id]
+) -> Iterator[Violation]:
     visits = Counter(served for route in routes.values() for served in route.customers)
+    for name, times in Counter(unserved).items():
+        if name not in instance.stop_index or visits[name] or times > 1:
+            fault = (
+                "is no customer"
+                if name not in instance.stop_index
+                else "is served, or stands twice"
+            )
+            yield Violation("service", f"{name!r} is listed as unserved, but {fault}")
+    excused = set() if instance.unserved_cost is None else set(unserved)
     for customer in instance.customers:
-        if visits[customer.id] == 0:
+        if visits[customer.id] == 0 and customer.id not in excused:
             yield Violation("service", f"customer {customer.id!r} is not served")
         elif visits[customer.id] > 1:
             by = ", ".join(name for name, r in routes.items() if customer.id in r.customers)
@@ -274,10 +285,11 @@ def _costs(instance: Instance, result: Result, drives: list[Drive]) -> Iterator[
     parts["time_cost"] = math.fsum(
         own.time_cost * (leaves_of(r)[-1] - r.times[0]) for own, r in used
     )
+    parts["unserved_cost"] = (instance.unserved_cost or 0.0) * len(result.unserved)
     total = math.fsum(parts.values())
     for name, actual in (parts | {"total_cost": total}).items():
         stated = getattr(result, name)
-        if stated is None and not actual and name == "time_cost":
+        if stated is None and not actual and name in ("time_cost", "unserved_cost"):
             continue
         if stated is None or not math.isclose(stated, actual, rel_tol=1e-6, abs_tol=1e-9 * total):
             yield Violation("cost", f"{name} is stated as {stated}, but is {actual:.12g}")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from vrpsa_cli.problem.instance import VEHICLES, Instance
-from vrpsa_cli.problem.plan import Plan, TimedRoute, costs, held_runs, nodes_of
+from vrpsa_cli.problem.plan import Plan, TimedRoute, costs, held_runs, nodes_of, unserved
 from vrpsa_cli.problem.result import Assignment, Result, Route
 from vrpsa_cli.problem.visits import leaves_of, services
 from vrpsa_cli.runtime.arrays import Floats
@@ -23,9 +23,11 @@ def plan_result(instance: Instance, plan: Plan) -> Result:
         routing_cost=tidy(parts.routing),
         fixed_cost=tidy(parts.fixed),
         time_cost=tidy(parts.time) if any(instance.time_cost) else None,
+        unserved_cost=None if instance.unserved_cost is None else tidy(parts.unserved),
         total_cost=tidy(sum(parts)),
         peak_controllers=max((assignment.controller for assignment in controllers), default=0),
         routes=[_route(instance, route) for route in plan],
+        unserved=[instance.customers[stop - 1].id for stop in unserved(instance, plan)],
         controllers=controllers,
     )
 

@@ -119,6 +119,7 @@ class Instance:
     handover: float = 0.0  # the time that a controller needs to take over an AV
     day_start: int | None = None  # the clock at time 0, in seconds after midnight
     roster: Roster | None = None  # without one, `budget` controllers stay all day
+    unserved_cost: float | None = None  # for each customer left out; without it, none may be
 
     @property
     def tolerance(self) -> float:
@@ -298,7 +299,7 @@ class Instance:
         return bool(fits and self.can_serve[kind, stops].all())
 
     def fewest_vehicles(self) -> int:
-        """A lower bound on the number of routes."""
+        """A lower bound on the number of routes, if all customers are served."""
         needed = np.ceil(self.demands.sum() / self.capacity * (1 - 1e-12))
         return max(int(needed), min(1, len(self.customers)))
 

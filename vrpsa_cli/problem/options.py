@@ -69,6 +69,9 @@ class Options:
         None, rate, "C", "An AV's cost per unit of time, or as 5/h."
     )
     time_cost_hdv: float | None = _option(None, rate, "C", "An HDV's, such as a wage of 22/h.")
+    unserved_cost: float | None = _option(
+        None, parsers.non_negative, "C", "Let customers be left out, at this price each."
+    )
     divisions: int | None = _option(None, whole(1, 700), "N", "Rebuild the grid with N divisions.")
     eta1: float | None = _option(None, positive, "F", "AV cost factor on AV-enabled roads.")
     eta2: float | None = _option(None, positive, "F", "AV cost factor on ordinary roads.")
@@ -153,7 +156,7 @@ INSTANCE_OPTIONS = (
     *("divisions", "eta1", "eta2", "time_factor", "fleet_av", "fleet_hdv"),
     *("budget", "budget_factor", "min_budget", "horizon", "horizon_factor"),
     *("service_time", "handover", "waiting", "margin"),
-    *("capacity_av", "time_cost_av", "time_cost_hdv", "roster"),
+    *("capacity_av", "time_cost_av", "time_cost_hdv", "roster", "unserved_cost"),
 )
 _AV_OPTIONS = (
     *("eta1", "eta2", "time_factor", "budget", "budget_factor", "min_budget", "handover"),

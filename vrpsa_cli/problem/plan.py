@@ -42,6 +42,7 @@ class Costs(NamedTuple):
     routing: float
     fixed: float
     time: float
+    unserved: float
 
 
 def nonstop_route(
@@ -64,12 +65,19 @@ def idle_time(instance: Instance, route: TimedRoute) -> float:
 
 
 def costs(instance: Instance, plan: Plan) -> Costs:
-    """What the routes cost. Kernels have `route_cost`, and the checker its own sums."""
+    """What the plan costs. Kernels have `route_cost`, and the checker its own sums."""
+    price = instance.unserved_cost
     return Costs(
         routing=float(sum(instance.road_cost[route.kind, route.edges].sum() for route in plan)),
         fixed=sum(instance.vehicle_types[route.kind].fixed_cost for route in plan),
         time=float(sum(instance.time_cost[r.kind] * (r.leaves[-1] - r.times[0]) for r in plan)),
+        unserved=price * len(unserved(instance, plan)) if price else 0.0,
     )
+
+
+def unserved(instance: Instance, routes: Iterable[Tour | TimedRoute]) -> list[int]:
+    served = {stop for route in routes for stop in route.stops}
+    return [stop for stop in range(1, len(instance.stops)) if stop not in served]
 
 
 def total_cost(instance: Instance, plan: Plan) -> float:

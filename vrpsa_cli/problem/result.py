@@ -48,6 +48,7 @@ class Result(Struct, frozen=True, kw_only=True):
     routing_cost: Number | None = None
     fixed_cost: Number | None = None
     time_cost: Number | None = None  # only if the instance has one
+    unserved_cost: Number | None = None  # likewise
     total_cost: Number | None = None
     lower_bound: Number | None = None
     gap: Number | None = None
@@ -57,6 +58,7 @@ class Result(Struct, frozen=True, kw_only=True):
     peak_controllers: int | None = None
     seconds: Number | None = None
     routes: list[Route] = []
+    unserved: list[Id] = []
     controllers: list[Assignment] = []
     stages: list[dict[str, Any]] = []
     history: list[tuple[Number, Number]] = []  # seconds, best total cost

@@ -19,12 +19,13 @@ IN_USE: dict[str, Callable[[Instance], bool]] = {
     "stops that need a person": lambda instance: any(c.needs_person for c in instance.customers),
     "time costs": lambda instance: any(instance.time_cost),
     "a roster": lambda instance: instance.roster is not None,
+    "unserved stops": lambda instance: instance.unserved_cost is not None,
 }
 
 _PAPER = set[str]()
 _DAY = {"service times", "time windows", "waiting", "hand-over"}
 _ROADS = {"closed roads"}
-_VEHICLES = _ROADS | {"two capacities", "stops that need a person"}
+_VEHICLES = _ROADS | {"two capacities", "stops that need a person", "unserved stops"}
 _FLEET = _VEHICLES | {"time costs", "a roster"}
 KNOWN: dict[str, set[str]] = {
     # What options choose, as "OPTION VALUE":
@@ -43,8 +44,8 @@ KNOWN: dict[str, set[str]] = {
     "the bound": _DAY | _ROADS,
     # What runs unasked:
     "the bound's scheduling": _PAPER,
-    "screening by load": _DAY | _FLEET,
-    "screening by reach": _DAY | _FLEET,
+    "screening by load": _DAY | (_FLEET - {"unserved stops"}),
+    "screening by reach": _DAY | (_FLEET - {"unserved stops"}),
     "the references": _DAY,
 }
 

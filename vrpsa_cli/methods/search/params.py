@@ -75,6 +75,7 @@ class RuinParams(NamedTuple):
 class RecreateParams(NamedTuple):
     blink_rate: float = 0.01  # of overlooking a better position
     open_rate: float = 0.034  # of giving the first stop a new route, whatever that costs
+    bold_rate: float = 0.5  # of serving stops even if each costs more than leaving it out
     full_scan_stops: int = 90  # up to so many stops, insertion tries every position
     neighbours: int = 12  # with more stops, the near customers beside which it looks
     depot_looks: int = 6  # with more stops, the changed routes on whose depot legs it also looks
@@ -156,6 +157,7 @@ class PricedParams(NamedTuple):
     reassigning_choices: int = 12  # the routes that clash most, of which an HDV takes one
     reassigning_shifts: int = 100  # the fewest moves of the timetable after each such route
     near_miss: float = 0.005  # the share of hold time above the budget that timing may mend
+    penalty_step: float = 4.0  # the factor on a rule's penalty, after an epoch that ends broken
     reprice_step: float = 0.05  # the relative change of the price for which paths are made anew
 
 

@@ -24,6 +24,7 @@ from vrpsa_cli.methods.search.core.solution import (
     copy_route,
     copy_totals,
     depot_node,
+    leave_out,
 )
 from vrpsa_cli.methods.search.core.workspace import Workspace
 from vrpsa_cli.methods.search.params import MOVES, PENALTIES
@@ -91,6 +92,8 @@ def _accept(work: Workspace) -> None:
 def _reject(work: Workspace) -> None:
     """Makes the candidate equal to the current solution again."""
     draft = work.draft
+    for at in range(draft.state.touched if work.problem.rules.optional else 0):
+        leave_out(work.candidate, int64(draft.touched[at]))
     for at in range(draft.state.touched):
         index = int64(draft.touched[at])
         route = draft.routes[index]
@@ -119,6 +122,8 @@ def rewind(work: Workspace) -> None:
     problem, draft, best, candidate = work.problem, work.draft, work.best, work.candidate
     copy_totals(best, candidate)
     draft.used[0] = draft.used[1] = 0
+    for index in range(draft.state.route_end):
+        leave_out(candidate, index)
     for index in range(draft.state.route_end):
         route = draft.routes[index]
         copy_route(best, candidate, index, False)

@@ -13,11 +13,11 @@ from vrpsa_cli.methods.search.core.anneal import anneal, decide, rewind
 from vrpsa_cli.methods.search.core.problem import make_problem
 from vrpsa_cli.methods.search.core.recreate import recreate
 from vrpsa_cli.methods.search.core.route_edits import set_routes
-from vrpsa_cli.methods.search.core.solution import hold_of, tours_of, used_routes
+from vrpsa_cli.methods.search.core.solution import LEFT_OUT, hold_of, tours_of, used_routes
 from vrpsa_cli.methods.search.core.workspace import clear, make_workspace
 from vrpsa_cli.methods.search.params import CYCLES, PENALTIES, Mode
-from vrpsa_cli.problem.plan import Plan, Tour
-from vrpsa_cli.routing.dijkstra import NONE
+from vrpsa_cli.problem.instance import HDV
+from vrpsa_cli.problem.plan import Plan, Tour, unserved
 from vrpsa_cli.routing.legs import COMPLETE, TINY, TWO_PATHS
 from vrpsa_cli.routing.links import Distances
 from vrpsa_cli.routing.planner import Planner
@@ -41,7 +41,7 @@ class Annealer:
             self.work.draft.state,
         )
         self.state.random = int(np.random.default_rng(seeds).integers(2**62))
-        self.state.max_hold = self.best.totals.cost = np.inf
+        self.state.max_hold = self.state.leave_above = self.best.totals.cost = np.inf
         self.state.speedup_cost = self.problem.rules.rate
         self.state.time_weight = 0.0 if mode.adaptive else self.problem.rules.rate
         self.reset_penalties(mode.first_penalties)
@@ -64,7 +64,8 @@ class Annealer:
     def typical_leg(self) -> float:
         """The median over routes of their mean cost per leg, which a missing leg cannot distort."""
         routes = used_routes(self.current)
-        return float(np.median(routes["link_cost"] / (routes["length"] + 1))) or 1.0
+        legs = routes["link_cost"] / (routes["length"] + 1)
+        return float(np.median(legs if len(legs) else self.problem.stops["remoteness"])) or 1.0
 
     def reset_penalties(self, factor: float) -> None:
         """Sets the penalties to a multiple of their usual start."""
@@ -76,6 +77,12 @@ class Annealer:
     def set_penalties(self, overload: float, least_load: float = 0.0) -> None:
         self.state.overload_penalty = overload
         self.state.load_penalty = max(self.state.load_penalty, least_load)
+
+    def tighten(self, factor: float) -> None:
+        """Raises the penalties of the rules on loads and times that the current solution breaks."""
+        state, totals = self.state, self.current.totals
+        state.load_penalty = min(state.load_penalty * (factor if totals.excess_load else 1), 1e100)
+        state.time_penalty = min(state.time_penalty * (factor if totals.lateness else 1), 1e100)
 
     def reset_iterations(self) -> None:
         self.state.iteration = self.state.last_valid = 0
@@ -92,9 +99,12 @@ class Annealer:
     def complete(self, tours: list[Tour], clock: Clock) -> bool:
         """Starts from the tours, with all other customers inserted. Returns whether that worked."""
         draft = self.work.draft
-        self._set_routes(tours)
-        missing = np.flatnonzero(draft.nodes["route"] == NONE)[1:]
+        self._set_routes(tours, [])
+        missing = np.flatnonzero(draft.nodes["route"] < 0)[1:]
         self.state.noise, self.state.first_solution = 0.0, True
+        if self.problem.rules.optional:  # a new vehicle may well pay once it has more stops
+            dearest = self.problem.vehicles["fixed_cost"].max()
+            self.state.leave_above = self.problem.rules.unserved_cost + dearest
         for first in range(0, len(missing), STOPS_PER_CALL):
             batch = missing[first : first + STOPS_PER_CALL]
             draft.removed[: len(batch)], self.state.removed = batch, len(batch)
@@ -102,25 +112,34 @@ class Annealer:
                 return False
         return self.start_from(tours_of(self.work.candidate), clock)
 
-    def start_from(self, tours: list[Tour], clock: Clock) -> bool:
-        """Makes the tours the current solution, valid or not. Fails if one cannot be timed."""
+    def start_from(
+        self, tours: list[Tour], clock: Clock, left_out: list[int] | None = None
+    ) -> bool:
+        """Makes the tours the current solution, valid or not. Fails if one cannot be timed.
+
+        The annealer plans their customers and those `left_out`, by default all others.
+        """
         if self.problem.mode.exact_timing:
             for tour in tours:  # making the legs route by route lets the clock be heard
                 if clock.expired:
                     return False
                 self.planner.time(tour, blocked_pieces([]), 1.0, self._detail)
-        self._set_routes(tours)
+        self._set_routes(
+            tours, unserved(self.planner.instance, tours) if left_out is None else left_out
+        )
         self.state.first_solution, self.work.weights[:] = False, 1.0
         self.planner.set_effort(self._beam, self._detail)
         return decide(self.work, np.inf)
 
-    def _set_routes(self, tours: list[Tour]) -> None:
+    def _set_routes(self, tours: list[Tour], left_out: list[int]) -> None:
         """Empties the current solution, and fills the draft with routes that await evaluation."""
         problem, draft, state = self.problem, self.work.draft, self.state
         for solution in (self.current, self.work.candidate):
             clear(self.planner.instance, problem, solution)
         draft.used[:], draft.unsaved[:], state.touched = 0, True, 0
-        members = [stop for tour in tours for stop in tour.stops]
+        tours = tours or [Tour(HDV, [])]  # so that there is something to evaluate
+        members = [stop for tour in tours for stop in tour.stops] + left_out
+        draft.nodes["route"][left_out] = LEFT_OUT
         draft.members[: len(members)], state.members = members, len(members)
         state.focus = draft.members[0]
         ends = np.cumsum([0, *(len(tour.stops) for tour in tours)])

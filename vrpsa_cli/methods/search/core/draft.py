@@ -22,6 +22,7 @@ class State(Record):
     hold_weight: float  # insertion's guess at the cost of a unit of controller time
     time_weight: float  # insertion's guess at the cost of a unit of lateness on cheapest legs
     noise: float  # the most that is added at random to the cost of an insertion
+    leave_above: float  # insertion leaves a stop out if it would cost more
     random: int  # the generator's state
     iteration: int
     insertions: int  # so far

@@ -12,6 +12,7 @@ def _add_up_untimed(work: Workspace) -> float:
     """Sets the totals, less the routes that await timing. Returns the least that those add."""
     problem, draft, totals = work.problem, work.draft, work.candidate.totals
     cost = load = lateness = idle = hold = pending = 0.0
+    unserved = draft.state.members
     for index in range(draft.state.route_end):
         route = draft.routes[index]
         if route.touched:
@@ -23,6 +24,8 @@ def _add_up_untimed(work: Workspace) -> float:
         cost, lateness, idle = cost + route.total_cost, lateness + route.lateness, idle + route.idle
         load += excess_load(problem, route.kind, route.load)
         hold += route.hold if route.length else 0.0
+        unserved -= route.length
+    cost += problem.rules.unserved_cost * unserved
     totals.cost, totals.excess_load, totals.lateness, totals.idle = cost, load, lateness, idle
     totals.overload = 0.0 if problem.mode.exact_timing else max(0.0, hold - draft.state.max_hold)
     return pending

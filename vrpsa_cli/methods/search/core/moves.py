@@ -12,6 +12,7 @@ from vrpsa_cli.methods.search.core.problem import Problem
 from vrpsa_cli.methods.search.core.recreate import recreate
 from vrpsa_cli.methods.search.core.route_edits import list_stops, set_route
 from vrpsa_cli.methods.search.core.ruin import ruin
+from vrpsa_cli.methods.search.core.solution import LEFT_OUT
 from vrpsa_cli.methods.search.params import MOVES, RECREATE
 from vrpsa_cli.problem.instance import AV
 from vrpsa_cli.routing.dijkstra import NONE
@@ -105,9 +106,9 @@ def retime_others(draft: Draft, least: int) -> None:
 
 @inline
 def _near(problem: Problem, draft: Draft, stop: int, among: int) -> int:
-    """A random one of the nearest customers; the stop itself if that is in another region."""
+    """A random one of the nearest customers; the stop itself if that is in no route here."""
     other = problem.near[stop, random_index(draft.state, min(problem.near.shape[1], among))]
-    return int64(other if draft.nodes[other].route != NONE else stop)
+    return int64(other if draft.nodes[other].route >= 0 else stop)
 
 
 @inline
@@ -118,6 +119,12 @@ def _draw_insertion_weights(problem: Problem, state: State, threshold: float) ->
         share = max(0.0, (1 + offset) * uniform(state) - offset)
         state.hold_weight = mode.max_hold_weight * rate * share
         state.time_weight = RECREATE.max_time_weight * rate * uniform(state)
+    # Stops that are each too dear may pay together, so insertion often goes above their price.
+    if problem.rules.optional:
+        boldness = max(1.0, RECREATE.bold_rate / uniform(state)) ** 2
+        state.leave_above = min(
+            boldness * problem.rules.unserved_cost, problem.distances.terms.no_cost / 2
+        )
     # Noise is mostly slight, but may outweigh any cost, which opens traps that penalties cannot.
     state.noise = threshold * uniform(state) ** 3 if uniform(state) < mode.noise_rate else 0.0
 
@@ -132,6 +139,8 @@ def perturb(problem: Problem, draft: Draft, threshold: float) -> bool:
         state.focus = draft.members[random_index(state, state.members)]
     stop, roll = state.focus, uniform(state)
     index = int64(draft.nodes[stop].route)
+    if index == LEFT_OUT:
+        roll = 1.0
     if roll < MOVES.reverse_rate:
         stops = draft.order[: list_stops(draft, index, draft.order)]
         _reverse(stops)

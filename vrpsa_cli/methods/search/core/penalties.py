@@ -34,10 +34,12 @@ def is_valid(rules: Rules, totals: Totals) -> bool:
 
 
 @inline
-def _adapt(penalty: float, kept: float, target: float, scale: float, may_fall: bool) -> float:
+def _adapt(
+    rules: Rules, penalty: float, kept: float, target: float, scale: float, may_fall: bool
+) -> float:
     """Raises the penalty of a rule that was kept in less than its target share, or lowers it."""
     if kept < target * PENALTIES.period:
-        return min(penalty * PENALTIES.step, scale * PENALTIES.highest)
+        return min(penalty * PENALTIES.step, scale * rules.highest_penalty)
     return max(penalty / PENALTIES.step, scale * PENALTIES.lowest) if may_fall else penalty
 
 
@@ -60,11 +62,17 @@ def adapt_penalties(problem: Problem, state: State, totals: Totals) -> None:
         # Rules can take turns at being broken. So no penalty falls while nothing keeps them all.
         may_fall = state.iteration - state.last_valid <= PENALTIES.patience
         target, scale = PENALTIES.target_valid, rules.load_rate / PENALTIES.load_divisor
-        state.load_penalty = _adapt(state.load_penalty, state.load_ok, target, scale, may_fall)
+        state.load_penalty = _adapt(
+            rules, state.load_penalty, state.load_ok, target, scale, may_fall
+        )
         scale = rules.rate * PENALTIES.time_scale
-        state.time_penalty = _adapt(state.time_penalty, state.time_ok, target, scale, may_fall)
+        state.time_penalty = _adapt(
+            rules, state.time_penalty, state.time_ok, target, scale, may_fall
+        )
         kept, target = state.overload_ok, PENALTIES.target_within_budget
-        state.overload_penalty = _adapt(state.overload_penalty, kept, target, rules.rate, may_fall)
+        state.overload_penalty = _adapt(
+            rules, state.overload_penalty, kept, target, rules.rate, may_fall
+        )
         state.load_ok = state.time_ok = state.overload_ok = 0
 
 

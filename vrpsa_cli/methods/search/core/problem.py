@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrpsa_cli.methods.search.params import MOVES, RECREATE, Mode
+from vrpsa_cli.methods.search.params import MOVES, PENALTIES, RECREATE, Mode
 from vrpsa_cli.problem.instance import HDV, KINDS
 from vrpsa_cli.routing.dijkstra import CHEAPEST
 from vrpsa_cli.routing.links import Distances
@@ -23,6 +23,9 @@ class Rules(Record):
     duty_start: float
     duty_end: float
     full_scan: bool  # insertion tries every position, and not only those beside near customers
+    optional: bool  # customers may be left out
+    unserved_cost: float
+    highest_penalty: float  # as a factor on each penalty's scale
     rate: float  # a typical cost per unit of time
     load_rate: float  # a typical cost per unit of load
 
@@ -62,7 +65,8 @@ def make_problem(router: Router, distances: Distances, near: Indices, mode: Mode
     stops["demand"], stops["service"] = instance.demands, instance.service
     stops["earliest"] = instance.earliest
     stops["latest"] = np.minimum(instance.latest, instance.horizon)
-    stops["remoteness"] = router.measure(HDV, CHEAPEST, instance.depot, instance.stops).cost
+    remoteness = router.measure(HDV, CHEAPEST, instance.depot, instance.stops).cost
+    stops["remoteness"] = np.nan_to_num(remoteness, posinf=0.0)
 
     rules = Rules.one()
     rules.horizon, rules.budget = instance.horizon, instance.controllers.peak
@@ -72,8 +76,13 @@ def make_problem(router: Router, distances: Distances, near: Indices, mode: Mode
     rules.duty_start, rules.duty_end = min(start + instance.handover, end) if start else 0.0, end
     rules.windows = instance.has_windows or rules.part_time
     rules.full_scan = len(stops) <= RECREATE.full_scan_stops
-    rules.rate = instance.rate
-    rules.load_rate = float((stops["remoteness"].mean() or 1.0) / (instance.demands.mean() or 1.0))
+    rules.optional = instance.unserved_cost is not None
+    rules.unserved_cost, typical_cost = (
+        instance.unserved_cost or 0.0,
+        stops["remoteness"].mean() or 1.0,
+    )
+    rules.highest_penalty = PENALTIES.highest * (1 + rules.unserved_cost / typical_cost)
+    rules.rate, rules.load_rate = instance.rate, typical_cost / (instance.demands.mean() or 1.0)
 
     # A flip takes the longer, the more stops a route has. Noise helps only small instances.
     flip_rate = MOVES.flips_per_route * instance.fewest_vehicles() / len(stops)

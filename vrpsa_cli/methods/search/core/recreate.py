@@ -21,6 +21,7 @@ from vrpsa_cli.methods.search.core.route_edits import (
 )
 from vrpsa_cli.methods.search.core.segments import FAST_HEAD, FAST_TAIL, HEAD, TAIL, join, read
 from vrpsa_cli.methods.search.core.solution import (
+    LEFT_OUT,
     RouteData,
     depot_node,
 )
@@ -189,10 +190,10 @@ def _best_nearby(problem: Problem, draft: Draft, stop: int, best: Insertion) -> 
     looks = RECREATE.neighbours
     draft.state.insertions += 1
     for neighbour in problem.near[stop]:
-        if draft.nodes[unsigned(neighbour)].route != NONE:
+        if draft.nodes[unsigned(neighbour)].route >= 0:
             best = _try_beside(problem, draft, int64(neighbour), stop, best)
             looks -= 1
-            if looks <= 0 and best.before != NONE:
+            if looks <= 0 and (best.before != NONE or problem.rules.optional):
                 break
     for at in range(min(draft.state.touched, RECREATE.depot_looks)):
         index = int64(draft.touched[at])
@@ -250,7 +251,7 @@ def _open(problem: Problem, draft: Draft, kind: int) -> int:
 
 @kernel
 def recreate(problem: Problem, draft: Draft, open_route: bool) -> bool:
-    """Inserts each removed stop where it is cheapest. Returns whether all found a position.
+    """Inserts each removed stop where it is cheapest. Returns whether each has a place, or a price.
 
     With `open_route` the first of them starts a new route, if a vehicle is free. In a first
     solution, each stop is tried everywhere.
@@ -258,16 +259,20 @@ def recreate(problem: Problem, draft: Draft, open_route: bool) -> bool:
     _sort_removed(problem, draft)
     count, draft.state.removed = draft.state.removed, 0
     for at in range(count):
-        stop, best = int64(draft.removed[at]), Insertion(np.inf, int64(NONE))
+        stop, best = int64(draft.removed[at]), Insertion(draft.state.leave_above, int64(NONE))
         kind = _any_free(problem, draft) if open_route and at == 0 else int64(NONE)
         if kind == NONE:
             if not problem.rules.full_scan:
                 best = _best_nearby(problem, draft, stop, best)
-            if best.before == NONE or draft.state.first_solution:
+            lost = best.before == NONE and not problem.rules.optional
+            if lost or problem.rules.full_scan or draft.state.first_solution:
                 best = _best_anywhere(problem, draft, stop, best)
             kind = _best_new(problem, draft, stop, best.cost)
         before = best.before if kind == NONE else _open(problem, draft, int64(kind))
-        if before == NONE:
+        if before != NONE:
+            insert(problem, draft, stop, before)
+        elif problem.rules.optional:
+            draft.nodes[stop].route = LEFT_OUT
+        else:
             return False
-        insert(problem, draft, stop, before)
     return True

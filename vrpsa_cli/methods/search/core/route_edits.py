@@ -171,7 +171,12 @@ def remove(problem: Problem, draft: Draft, stop: int) -> None:
     route.length -= 1
     if route.length == 0:
         draft.used[route.kind] -= 1
-    node.route = NONE
+    await_position(draft, stop)
+
+
+@inline
+def await_position(draft: Draft, stop: int) -> None:
+    draft.nodes[stop].route = NONE
     draft.removed[draft.state.removed] = stop
     draft.state.removed += 1
 

@@ -7,14 +7,19 @@ from vrpsa_cli.methods.search.core.draft import (
     uniform,
 )
 from vrpsa_cli.methods.search.core.problem import Problem
-from vrpsa_cli.methods.search.core.route_edits import connect, remove, update_lateness
+from vrpsa_cli.methods.search.core.route_edits import (
+    await_position,
+    connect,
+    remove,
+    update_lateness,
+)
 from vrpsa_cli.methods.search.core.solution import (
+    LEFT_OUT,
     Node,
     depot_node,
 )
 from vrpsa_cli.methods.search.params import RUIN
 from vrpsa_cli.problem.instance import AV, HDV
-from vrpsa_cli.routing.dijkstra import NONE
 from vrpsa_cli.runtime.arrays import Records
 from vrpsa_cli.runtime.jit import inline, inner, int64
 
@@ -65,15 +70,22 @@ def ruin(problem: Problem, draft: Draft, seed: int) -> None:
     """Removes a string of stops from each of a few routes near the stop `seed`.
 
     A string has `(1 + longest) / 2` stops on average. So the number of strings is drawn from 1 to
-    `4 * mean_removed / (1 + longest) - 1`, which removes about `mean_removed` stops.
+    `4 * mean_removed / (1 + longest) - 1`, which removes about `mean_removed` stops. Unserved
+    customers that are as near get a new chance, up to a random number.
     """
-    mean_length = draft.state.members / (draft.used[AV] + draft.used[HDV])
+    mean_length = draft.state.members / max(1, draft.used[AV] + draft.used[HDV])
     longest = min(RUIN.longest_string, mean_length)
     strings = int(1 + uniform(draft.state) * (4 * RUIN.mean_removed / (1 + longest) - 1))
-    for stop in problem.near[seed]:
+    chances = 0
+    if problem.rules.optional:
+        chances = 1 + random_index(draft.state, int64(2 * RUIN.mean_removed))
+    for rank, stop in enumerate(problem.near[seed]):
         index = int64(draft.nodes[stop].route)
-        if index != NONE and not draft.routes[index].ruined:
+        if index == LEFT_OUT and chances:
+            await_position(draft, int64(stop))
+            chances -= 1
+        elif index >= 0 and strings and not draft.routes[index].ruined:
             _remove_string(problem, draft, int64(stop), longest)
             strings -= 1
-            if strings == 0:
-                break
+        if strings == 0 and rank >= 2 * chances:
+            break

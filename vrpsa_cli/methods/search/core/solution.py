@@ -10,6 +10,8 @@ from vrpsa_cli.routing.usage import Event, Moment
 from vrpsa_cli.runtime.arrays import Int32, Record, Records, RecordTable, UInt32
 from vrpsa_cli.runtime.jit import inline, inner
 
+LEFT_OUT = -2  # in place of the route of an unserved customer
+
 
 class Node(Record):
     """Customer `s` is node `s`. After the customers, each route has a depot node of its own."""
@@ -18,7 +20,7 @@ class Node(Record):
     time: float  # of the link to the next node
     hold: float  # controller time on the link to the next node
     fastest: float  # the least time of any path to the next node
-    route: Int32  # NONE while the customer is in no route
+    route: Int32  # or LEFT_OUT; NONE while it waits for a position, or is in another region
     before: UInt32
     after: UInt32
 
@@ -82,6 +84,15 @@ def copy_route(source: Solution, target: Solution, index: int, with_segments: bo
         node = source.nodes[node].after
     for at in range(route.moments):
         target.schedules[index, at] = source.schedules[index, at]
+
+
+@inner
+def leave_out(solution: Solution, index: int) -> None:
+    """Marks a route's customers as unserved, before another solution's routes are copied in."""
+    node = depot_node(solution.routes, solution.nodes, index)
+    for _ in range(solution.routes[index].length):
+        node = solution.nodes[node].after
+        solution.nodes[node].route = LEFT_OUT
 
 
 @inner

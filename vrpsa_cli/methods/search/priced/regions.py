@@ -16,7 +16,7 @@ from vrpsa_cli.methods.search.core.solution import hold_of, tours_of
 from vrpsa_cli.methods.search.params import EPOCHS, PRICED
 from vrpsa_cli.methods.search.priced.savings import savings_tours
 from vrpsa_cli.problem.instance import HDV, KINDS
-from vrpsa_cli.problem.plan import Tour, within_fleet
+from vrpsa_cli.problem.plan import Tour, unserved, within_fleet
 from vrpsa_cli.routing.dijkstra import CHEAPEST
 from vrpsa_cli.routing.hub_labels import HubLabels, spread_columns
 from vrpsa_cli.routing.nearest import nearest_customers
@@ -70,7 +70,7 @@ class RegionWorkers:
         spare = instance.fleet - used.sum(axis=0)
         for number, (annealer, own) in enumerate(zip(annealers, regions)):
             annealer.limit_fleet(used[number] + (spare + number) // len(regions))
-            annealer.start_from(own, clock)
+            annealer.start_from(own, clock, [] if number else unserved(instance, tours))
         holds = [hold_of(annealer.current) for annealer in annealers]
         for annealer, hold in zip(annealers, holds):
             annealer.relax(hold + (self._max_hold - sum(holds)) / len(regions), instance.rate)
@@ -82,6 +82,8 @@ class RegionWorkers:
             ]
             for job in jobs:
                 job.result()
+        for annealer in annealers:
+            annealer.tighten(EPOCHS.penalty_step)
         return self._gather(annealers)
 
     def _split(self, tours: list[Tour]) -> list[list[Tour]]:

@@ -51,7 +51,7 @@ def schedule_tours(
         return failure
     clock, spare = planner.clock.share(1.0, effort.seconds), instance.fleet[HDV] - len(hdvs)
     rest = _reassign_to_hdvs(planner, table, avs, spare, effort.moves, clock)
-    return failure._replace(plan=rest and rest + hdvs)
+    return failure._replace(plan=None if rest is None else rest + hdvs)
 
 
 def _reassign_to_hdvs(
@@ -59,8 +59,9 @@ def _reassign_to_hdvs(
 ) -> Plan | None:
     """Gives routes to spare HDVs until the others fit, first those that clash most for their cost.
 
-    Each attempt to fit the others gets a few moves, and half of what is left of `moves` and
-    `clock`. With no `moves` speed comes first, and costs are not compared.
+    Where customers may be left out, a route may also be dropped. Each attempt to fit the others
+    gets a few moves, and half of what is left of `moves` and `clock`. With no `moves` speed comes
+    first, and costs are not compared.
     """
     instance, last = planner.instance, table.moves + moves
     typical_hold = _controller_time(instance, avs) / len(avs)
@@ -71,25 +72,26 @@ def _reassign_to_hdvs(
         return _route(planner, Tour(HDV, stops)) if instance.can_take(HDV, stops) else None
 
     hdvs: Plan = []
-    while len(hdvs) < spare:
-        offers = []
-        for number, slots in table.clashes().most_common(
-            EPOCHS.reassigning_choices if moves else 1
-        ):
-            if route := by_hdv(number):
-                extra = total_cost(instance, [route]) - total_cost(instance, [avs[number]])
-                offers.append((extra / slots, number, route))
+    while True:
+        offers: list[tuple[float, int, Plan]] = []
+        for number, slots in table.clashes().most_common():
+            if len(offers) >= (EPOCHS.reassigning_choices if moves else 1):
+                break
+            choices: list[Plan] = [] if instance.unserved_cost is None else [[]]
+            if len(hdvs) < spare and (route := by_hdv(number)):
+                choices.append([route])
+            cost = total_cost(instance, [avs[number]])
+            offers += [((total_cost(instance, c) - cost) / slots, number, c) for c in choices]
         if not offers:
-            break
-        _, number, route = min(offers)
+            return None
+        _, number, chosen = min(offers, key=lambda offer: offer[:2])
         table.drop(number)
-        hdvs.append(route)
+        hdvs += chosen
         if table.overload < 0.5 * typical_hold:  # with more, shifting is unlikely to be enough
             table.improve(EPOCHS.reassigning_shifts)
             table.improve((last - table.moves) // 2, clock.share(0.5))
         if not table.overload:
             return table.plan() + hdvs
-    return None
 
 
 def _controller_time(instance: Instance, routes: Plan) -> float:
@@ -103,7 +105,7 @@ def _route(planner: Planner, tour: Tour) -> TimedRoute | None:
     """
     off_duty = planner.instance.controllers.blocked([])
     attempts = [(off_duty, ONE_PATH), (off_duty, TWO_PATHS)] if off_duty else []
-    for blocked, detail in attempts + [([], ONE_PATH), ([], TWO_PATHS), ([], COMPLETE)]:
+    for blocked, detail in [*attempts, ([], ONE_PATH), ([], TWO_PATHS), ([], COMPLETE)]:
         if route := planner.route(tour, blocked, detail):
             return route
     return None
