@@ -26,7 +26,7 @@ def uniform_grid(customers: int) -> Instance:
     if customers <= 1000:
         return build_instance(cvrp, Recipe((20, 20)))
     instance = lay_out(cvrp, Recipe((20, 20)))  # its references would take minutes
-    fleet = math.ceil(1.05 * instance.fewest_vehicles())
+    fleet = math.ceil(1.05 * instance.fewest_trips())
     return replace(
         instance.with_vehicles(available=(fleet, fleet)),
         horizon=2800.0,

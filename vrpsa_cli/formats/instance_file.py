@@ -107,6 +107,7 @@ class _File(_Record, kw_only=True):
     time_factor: tuple[Positive, Positive] | None = None
     waiting: bool | None = None
     handover: Amount | None = None
+    reload_time: Amount | None = None
     day_start: str | None = None
     reference: _Reference | None = None
     geographic: bool | None = None
@@ -151,6 +152,7 @@ def decode_instance(document: Any) -> Instance:
         waiting=bool(file.waiting),
         handover=file.handover or 0.0,
         day_start=day_start,
+        reload_time=file.reload_time,
         unserved_cost=file.unserved_cost,
         roster=None if file.roster is None else _roster(file.roster),
     )
@@ -254,6 +256,7 @@ def encode_instance(instance: Instance) -> bytes:
         time_factor=None if instance.time_factor == (1, 1) else instance.time_factor,
         waiting=instance.waiting or None,
         handover=instance.handover or None,
+        reload_time=instance.reload_time,
         day_start=None if instance.day_start is None else clock_text(instance.day_start),
         reference=None if instance.reference == Reference() else _Reference(*instance.reference),
         geographic=net.geographic or None,

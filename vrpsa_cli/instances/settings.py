@@ -52,6 +52,7 @@ SETTINGS = {
     "handover": _field("handover"),
     "waiting": _field("waiting"),
     "unserved_cost": _field("unserved_cost"),
+    "reload_time": _field("reload_time"),
     "roster": _field("roster"),
 }
 

@@ -31,7 +31,7 @@ def _load_shortfall(instance: Instance) -> str | None:
             most = max(instance.vehicle_types[kind].capacity for kind in able)
             excess = f"{customer.demand:.15g}, above the capacity {most:.15g}"
             return f"customer {customer.id!r} has demand {excess}"
-    demand = instance.demands.sum()
+    demand = instance.demands.sum() if instance.reload_time is None else 0.0
     if demand * (1 - 1e-12) > (
         room := sum(v.available * v.capacity for v in instance.vehicle_types)
     ):
@@ -48,9 +48,9 @@ def _out_of_reach(router: Router) -> str | None:
     in_window = there <= instance.latest + instance.grace
     home = np.maximum(there, instance.earliest) + instance.service + back
     served = (in_window & (home <= instance.longest_route) & (home < np.inf)).any(axis=0)
-    if served.all():
+    if served[1:].all():
         return None
-    stop = int(np.argmin(served))
+    stop = 1 + int(np.argmin(served[1:]))
     customer = f"customer {instance.customers[stop - 1].id!r}"
     if home[:, stop].min() == np.inf:
         return f"no vehicle of the fleet can reach {customer} and return"
@@ -76,5 +76,5 @@ def least_cost(router: Router) -> float:
     if instance.unserved_cost is not None:
         return float(min(least.max(), instance.unserved_cost))
     routing = max(least.max(), least @ instance.demands / instance.capacity)
-    fixed = instance.fewest_vehicles() * min(instance.fixed_cost[kind] for kind in kinds)
+    fixed = instance.fewest_trips() * min(instance.fixed_cost[kind] for kind in kinds)
     return float(routing + fixed)

@@ -8,10 +8,11 @@ from vrpsa_cli.errors import InputError
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.problem.checker import violations
 from vrpsa_cli.problem.conversion import result_plan
-from vrpsa_cli.problem.instance import VEHICLES, Instance
+from vrpsa_cli.problem.instance import RELOAD, VEHICLES, Instance
 from vrpsa_cli.problem.options import Options
 from vrpsa_cli.problem.plan import Tour, unserved
-from vrpsa_cli.problem.result import Result
+from vrpsa_cli.problem.result import Result, Route
+from vrpsa_cli.problem.visits import calls_of
 
 
 def require_usable(instance: Instance, options: Options, start: Result) -> None:
@@ -37,7 +38,7 @@ def begin_from(run: Run, start: Result) -> None:
             names = ", ".join(gone[:10])
             run.notes.append(f"Dropped {len(gone)} stops of the start that are gone: {names}")
         for route in start.routes:
-            if stops := [index[customer] for customer in route.customers if customer in index]:
+            if stops := _stops(instance, route):
                 run.start.append(Tour(VEHICLES.index(route.vehicle), stops))
         left_out = [instance.customers[stop - 1].id for stop in unserved(instance, run.start)]
         used = replace(start, routes=[r for r in start.routes if r.customers], unserved=left_out)
@@ -47,3 +48,14 @@ def begin_from(run: Run, start: Result) -> None:
         else:
             run.offer(result_plan(instance, used))
         facts |= {"valid": not broken, "stated_total_cost": start.total_cost}
+
+
+def _stops(instance: Instance, route: Route) -> list[int]:
+    """The customers that still exist, and the reloads that are still allowed between them."""
+    stops: list[int] = []
+    for name, _ in calls_of(route):
+        if name in instance.stop_index:
+            stops.append(instance.stop_index[name])
+        elif name is None and instance.reload_time is not None and stops and stops[-1] != RELOAD:
+            stops.append(RELOAD)
+    return stops[:-1] if stops[-1:] == [RELOAD] else stops

@@ -4,11 +4,12 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 from vrpsa_cli.problem.instance import LOAD_TOLERANCE, NO_EDGE, VEHICLES, Id, Instance
 from vrpsa_cli.problem.result import Result, Route
-from vrpsa_cli.problem.visits import Service, leaves_of, services
+from vrpsa_cli.problem.visits import Service, calls_of, leaves_of, services
 
 
 class Violation(NamedTuple):
@@ -81,7 +82,7 @@ def violations(instance: Instance, result: Result) -> list[Violation]:
     found += _coverage(instance, named, result.unserved)
     found += _fleet(instance, result.routes)
     found += _budget(instance, drives)
-    if not any(violation.rule in ("walk", "road") for violation in found):
+    if len(drives) == len(named) and not any(fault.rule in ("walk", "road") for fault in found):
         found += _costs(instance, result, [drive for route in drives for drive in route])
     return found
 
@@ -98,6 +99,9 @@ def _lengths(name: str, route: Route) -> Iterator[Violation]:
     if route.starts is not None and len(route.starts) != len(route.customers):
         counts = f"{len(route.customers)} customers and {len(route.starts)} starts"
         yield Violation("walk", f"{name} has {counts}")
+    ends = [0, *(reload.after for reload in route.reloads), len(route.customers)]
+    if route.reloads and any(a >= b for a, b in pairwise(ends)):
+        yield Violation("reload", f"{name} has a trip that serves nobody, or reloads out of order")
 
 
 def _drives(instance: Instance, name: str, route: Route) -> list[Drive]:
@@ -145,7 +149,9 @@ def _stand(
 ) -> Iterator[Violation]:
     """A vehicle may wait before, between and after the services of a visit, if at all."""
     longest = math.inf if instance.waiting and served else 0.0
-    events = [(f"serves {s.customer.id!r}", s.start, s.end) for s in served]
+    events = [
+        ("reloads" if s.reload else f"serves {s.customer.id!r}", s.start, s.end) for s in served
+    ]
     for action, start, end in [*events, ("leaves", leave, leave)]:
         if not drift.allows(start - free, 0.0, longest):
             since, now = _at(instance, free), _at(instance, start)
@@ -180,13 +186,20 @@ def _road(instance: Instance, drift: Drift, drive: Drive) -> Iterator[Violation]
 def _service(
     instance: Instance, name: str, route: Route, served: list[Service | None]
 ) -> Iterator[Violation]:
-    demands = []
-    for stated, service in zip(route.customers, served):
+    trips: list[list[float]] = [[]]  # the demands on each
+    for (stated, _), service in zip(calls_of(route), served):
+        if stated is None:
+            trips.append([])
+            if instance.reload_time is None:
+                yield Violation("reload", f"{name} reloads, but the instance has no reload_time")
+            elif service is None:
+                yield Violation("reload", f"{name} reloads with no visit to the depot")
+            continue
         if stated not in instance.stop_index:
             yield Violation("service", f"{name} serves the unknown customer {stated!r}")
             continue
         customer = instance.customers[instance.stop_index[stated] - 1]
-        demands.append(customer.demand)
+        trips[-1].append(customer.demand)
         if customer.needs_person and route.vehicle == "av":
             yield Violation("person", f"{name} serves {stated!r}, who needs a person")
         if service is None:
@@ -200,7 +213,7 @@ def _service(
                 when = "time {}, outside {} to {}".format(*times)
                 yield Violation("window", f"{name} serves {stated!r} at {when}")
     capacity = instance.vehicle_types[VEHICLES.index(route.vehicle)].capacity
-    if (load := math.fsum(demands)) > capacity * (1 + LOAD_TOLERANCE):
+    if (load := max(map(math.fsum, trips))) > capacity * (1 + LOAD_TOLERANCE):
         yield Violation("capacity", f"{name} carries {load:.15g} of {capacity:.15g}")
 
 

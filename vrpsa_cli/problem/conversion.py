@@ -2,10 +2,18 @@
 
 import numpy as np
 
-from vrpsa_cli.problem.instance import VEHICLES, Instance
-from vrpsa_cli.problem.plan import Plan, TimedRoute, costs, held_runs, nodes_of, unserved
-from vrpsa_cli.problem.result import Assignment, Result, Route
-from vrpsa_cli.problem.visits import leaves_of, services
+from vrpsa_cli.problem.instance import RELOAD, VEHICLES, Instance
+from vrpsa_cli.problem.plan import (
+    Plan,
+    TimedRoute,
+    costs,
+    customers_of,
+    held_runs,
+    nodes_of,
+    unserved,
+)
+from vrpsa_cli.problem.result import Assignment, Reload, Result, Route
+from vrpsa_cli.problem.visits import calls_of, leaves_of, services
 from vrpsa_cli.runtime.arrays import Floats
 
 
@@ -33,13 +41,16 @@ def plan_result(instance: Instance, plan: Plan) -> Result:
 
 
 def _route(instance: Instance, route: TimedRoute) -> Route:
+    serving = np.not_equal(route.stops, RELOAD)
+    reloads = zip(np.cumsum(serving)[~serving].tolist(), _tidied(route.starts[~serving]))
     return Route(
         vehicle=VEHICLES[route.kind],
-        customers=[instance.customers[stop - 1].id for stop in route.stops],
+        customers=[instance.customers[stop - 1].id for stop in customers_of(route.stops)],
         nodes=[instance.network.ids[node] for node in nodes_of(instance, route.edges)],
         times=_tidied(route.times),
         leaves=_tidied(route.leaves) if instance.has_standing else None,
-        starts=_tidied(route.starts) if instance.has_standing else None,
+        starts=_tidied(route.starts[serving]) if instance.has_standing else None,
+        reloads=[Reload(after, start) for after, start in reloads],
     )
 
 
@@ -52,7 +63,7 @@ def result_plan(instance: Instance, result: Result) -> Plan:
     return [
         TimedRoute(
             VEHICLES.index(route.vehicle),
-            [instance.stop_index[customer] for customer in route.customers],
+            [RELOAD if name is None else instance.stop_index[name] for name, _ in calls_of(route)],
             instance.network.edges_along(route.nodes),
             np.array(route.times),
             np.array(leaves_of(route)),

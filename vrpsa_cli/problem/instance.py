@@ -23,6 +23,7 @@ AV, HDV = 0, 1
 KINDS = (AV, HDV)
 VEHICLES: tuple[Vehicle, Vehicle] = ("av", "hdv")
 NO_EDGE = -1
+RELOAD = 0  # among the stops of a route, the depot stands for a reload
 LOAD_TOLERANCE = 1e-13  # relative; it only absorbs the rounding in sums such as 0.1 + 0.2
 
 
@@ -120,6 +121,7 @@ class Instance:
     day_start: int | None = None  # the clock at time 0, in seconds after midnight
     roster: Roster | None = None  # without one, `budget` controllers stay all day
     unserved_cost: float | None = None  # for each customer left out; without it, none may be
+    reload_time: float | None = None  # without it, each vehicle makes one trip
 
     @property
     def tolerance(self) -> float:
@@ -200,8 +202,8 @@ class Instance:
 
     @cached_property
     def service(self) -> Floats:
-        """The service time of each stop."""
-        return np.array([0.0, *(c.service_time or 0.0 for c in self.customers)])
+        """The service time of each stop. That of the depot is a reload's."""
+        return np.array([self.reload_time or 0.0, *(c.service_time or 0.0 for c in self.customers)])
 
     @cached_property
     def earliest(self) -> Floats:
@@ -220,12 +222,12 @@ class Instance:
     @cached_property
     def has_timed_stops(self) -> bool:
         """Whether there are service times or windows."""
-        return self.has_windows or bool(self.service.any())
+        return self.has_windows or bool(self.service[1:].any())
 
     @property
     def has_standing(self) -> bool:
         """Whether routes need more than one time for each node."""
-        return self.waiting or self.has_timed_stops
+        return self.waiting or self.has_timed_stops or self.reload_time is not None
 
     @property
     def positions(self) -> Floats | None:
@@ -295,15 +297,18 @@ class Instance:
     def can_take(self, kind: int, stops: list[int]) -> bool:
         """Whether a kind may serve and carry the stops. Ask before a route changes its kind."""
         own = self.vehicle_types[kind]
-        fits = own.capacity == self.capacity or self.demands[stops].sum() <= own.max_load
+        loads = np.bincount(np.cumsum(np.equal(stops, RELOAD)), self.demands[stops])  # [trip]
+        fits = own.capacity == self.capacity or loads.max() <= own.max_load
         return bool(fits and self.can_serve[kind, stops].all())
 
-    def fewest_vehicles(self) -> int:
-        """A lower bound on the number of routes, if all customers are served."""
+    def fewest_trips(self) -> int:
+        """A lower bound on the number of trips, if all customers are served."""
         needed = np.ceil(self.demands.sum() / self.capacity * (1 - 1e-12))
         return max(int(needed), min(1, len(self.customers)))
 
     def most_stops(self) -> int:
         """The paper's k: the most customers that fit in one vehicle."""
+        if self.reload_time is not None:
+            return len(self.customers)
         loads = np.cumsum(np.sort(self.demands[1:]))
         return int((loads <= self.capacity * (1 + 1e-12)).sum())

@@ -69,6 +69,9 @@ class Options:
         None, rate, "C", "An AV's cost per unit of time, or as 5/h."
     )
     time_cost_hdv: float | None = _option(None, rate, "C", "An HDV's, such as a wage of 22/h.")
+    reload_time: float | None = _option(
+        None, time_span, "T", "Let vehicles reload at the depot, which takes this long."
+    )
     unserved_cost: float | None = _option(
         None, parsers.non_negative, "C", "Let customers be left out, at this price each."
     )
@@ -156,7 +159,7 @@ INSTANCE_OPTIONS = (
     *("divisions", "eta1", "eta2", "time_factor", "fleet_av", "fleet_hdv"),
     *("budget", "budget_factor", "min_budget", "horizon", "horizon_factor"),
     *("service_time", "handover", "waiting", "margin"),
-    *("capacity_av", "time_cost_av", "time_cost_hdv", "roster", "unserved_cost"),
+    *("capacity_av", "time_cost_av", "time_cost_hdv", "roster", "unserved_cost", "reload_time"),
 )
 _AV_OPTIONS = (
     *("eta1", "eta2", "time_factor", "budget", "budget_factor", "min_budget", "handover"),

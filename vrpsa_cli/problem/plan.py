@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from vrpsa_cli.problem.instance import Instance, Interval
+from vrpsa_cli.problem.instance import RELOAD, Instance, Interval
 from vrpsa_cli.runtime.arrays import Floats, Indices
 
 
@@ -14,7 +14,7 @@ class Tour(NamedTuple):
     """Who serves whom in which order, with no roads or times yet."""
 
     kind: int
-    stops: list[int]
+    stops: list[int]  # with RELOAD between two trips
 
 
 class TimedRoute(NamedTuple):
@@ -73,6 +73,10 @@ def costs(instance: Instance, plan: Plan) -> Costs:
         time=float(sum(instance.time_cost[r.kind] * (r.leaves[-1] - r.times[0]) for r in plan)),
         unserved=price * len(unserved(instance, plan)) if price else 0.0,
     )
+
+
+def customers_of(stops: list[int]) -> list[int]:
+    return [stop for stop in stops if stop != RELOAD]
 
 
 def unserved(instance: Instance, routes: Iterable[Tour | TimedRoute]) -> list[int]:

@@ -10,6 +10,11 @@ Number = Annotated[float, Meta(ge=-1e100, le=1e100)]  # the bounds shut out NaN 
 Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
 
 
+class Reload(Struct, frozen=True):
+    after: int  # how many of the route's customers
+    start: Number
+
+
 class Route(Struct, frozen=True, omit_defaults=True):
     vehicle: Vehicle
     customers: list[Id]
@@ -17,6 +22,7 @@ class Route(Struct, frozen=True, omit_defaults=True):
     times: list[Number]  # of arrival at each node; the first is the start of the route
     leaves: list[Number] | None = None  # of leaving each node; by default `times`
     starts: list[Number] | None = None  # of each service
+    reloads: list[Reload] = []
 
 
 class Assignment(Struct, frozen=True):

@@ -10,7 +10,7 @@ from vrpsa_cli.errors import InputError
 from vrpsa_cli.problem.instance import Instance
 
 IN_USE: dict[str, Callable[[Instance], bool]] = {
-    "service times": lambda instance: bool(instance.service.any()),
+    "service times": lambda instance: bool(instance.service[1:].any()),
     "time windows": lambda instance: instance.has_windows,
     "waiting": lambda instance: instance.waiting,
     "hand-over": lambda instance: instance.handover > 0,
@@ -20,6 +20,7 @@ IN_USE: dict[str, Callable[[Instance], bool]] = {
     "time costs": lambda instance: any(instance.time_cost),
     "a roster": lambda instance: instance.roster is not None,
     "unserved stops": lambda instance: instance.unserved_cost is not None,
+    "reloading": lambda instance: instance.reload_time is not None,
 }
 
 _PAPER = set[str]()
@@ -29,7 +30,7 @@ _VEHICLES = _ROADS | {"two capacities", "stops that need a person", "unserved st
 _FLEET = _VEHICLES | {"time costs", "a roster"}
 KNOWN: dict[str, set[str]] = {
     # What options choose, as "OPTION VALUE":
-    "method search": _DAY | _FLEET,
+    "method search": _DAY | _FLEET | {"reloading"},
     "method two-phase": _DAY | _ROADS,
     "method exact": _DAY | _FLEET,
     "formulation time-expanded": _DAY | _FLEET,
@@ -44,8 +45,8 @@ KNOWN: dict[str, set[str]] = {
     "the bound": _DAY | _ROADS,
     # What runs unasked:
     "the bound's scheduling": _PAPER,
-    "screening by load": _DAY | (_FLEET - {"unserved stops"}),
-    "screening by reach": _DAY | (_FLEET - {"unserved stops"}),
+    "screening by load": _DAY | (_FLEET - {"unserved stops"}) | {"reloading"},
+    "screening by reach": _DAY | (_FLEET - {"unserved stops"}) | {"reloading"},
     "the references": _DAY,
 }
 

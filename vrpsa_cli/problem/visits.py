@@ -1,16 +1,19 @@
-"""Reads from a stored route when, and at which visit, it serves each customer."""
+"""Reads from a stored route when, and at which visit, it serves each customer and reloads."""
 
 from itertools import groupby
 from typing import NamedTuple
 
-from vrpsa_cli.problem.instance import Customer, Instance
+from vrpsa_cli.problem.instance import Customer, Id, Instance
 from vrpsa_cli.problem.result import Route
 
 
 class Service(NamedTuple):
+    """A reload is the service of a stand-in customer at the depot."""
+
     customer: Customer
     visit: int  # a position in the route's nodes
     start: float
+    reload: bool = False
 
     @property
     def end(self) -> float:
@@ -21,26 +24,35 @@ def leaves_of(route: Route) -> list[float]:
     return route.times if route.leaves is None else route.leaves
 
 
+def calls_of(route: Route) -> list[tuple[Id | None, float | None]]:
+    """Each customer, or None for a reload, in order; with its start if the route states that."""
+    starts: list[float | None] = [*(route.starts or []), *[None] * len(route.customers)]
+    calls: list[tuple[Id | None, float | None]] = list(zip(route.customers, starts))
+    for reload in reversed(route.reloads):
+        calls.insert(reload.after, (None, reload.start))
+    return calls
+
+
 def services(instance: Instance, route: Route) -> list[Service | None]:
-    """One entry for each customer; None if it is unknown, or the walk has no visit left for it.
+    """One entry for each of `calls_of`; None if it is unknown, or the walk has no visit for it.
 
     A customer gets the visit that fits its service best, and among equals the first.
     """
     found, leaves = list[Service | None](), leaves_of(route)
     position, free = 0, route.times[0]
-    for number, name in enumerate(route.customers):
+    depot = Customer("reload", instance.depot, 0.0, instance.reload_time)
+    for name, stated in calls_of(route):
         best, least = None, float("inf")
-        if name in instance.stop_index:
-            customer = instance.customers[instance.stop_index[name] - 1]
+        if name is None or name in instance.stop_index:
+            customer = depot if name is None else instance.customers[instance.stop_index[name] - 1]
             for visit in _visits(route, instance.network.ids[customer.node], position):
                 arrival = route.times[visit]
-                if route.starts is not None:
-                    start = route.starts[number]
-                else:
-                    start = _soonest(instance, customer, max(arrival, free))
-                service = Service(customer, visit, start)
+                start = (
+                    _soonest(instance, customer, max(arrival, free)) if stated is None else stated
+                )
+                service = Service(customer, visit, start, name is None)
                 misfit = max(arrival - start, service.end - leaves[visit], 0.0)
-                if route.starts is None and customer.window:
+                if stated is None and customer.window:
                     misfit = max(misfit, customer.window[0] - start, start - customer.window[1])
                 if misfit < least - 1e-3 * instance.tolerance:
                     best, least = service, misfit

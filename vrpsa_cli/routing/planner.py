@@ -61,7 +61,7 @@ class Planner:
         edges, driving = self._roads(tour.kind, stretches, first_node, durations)
 
         # Stretches with no roads are waits and services. They add up to the standing at a node.
-        standing = numbers < len(self.instance.stops)
+        standing = numbers <= len(self.instance.stops)
         stood = np.bincount(first_node[standing], durations[standing], len(edges) + 1)
         start = schedule[0].time if schedule[0].time > 1e-12 * self.instance.horizon else 0.0
         times = start + np.append(0.0, np.cumsum(stood[:-1] + driving))

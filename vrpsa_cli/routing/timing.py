@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrpsa_cli.problem.instance import AV, Instance
+from vrpsa_cli.problem.instance import AV, RELOAD, Instance
 from vrpsa_cli.routing.dijkstra import NONE
 from vrpsa_cli.routing.heap import Heap, HeapEntry, pop, push
 from vrpsa_cli.routing.labels import (
@@ -62,7 +62,7 @@ class Position(Record):
     latest: float  # start of service from which the rest of the route can keep its times
     leave: float  # the latest time to drive on
     fastest: float  # the least time of the next leg
-    stop: Int32
+    service: Int32  # its stretch; WAIT, which takes no time, at either end
     leg: Int32  # the next one, in `Legs.legs`
     first: Int32  # that leg's options, in `Legs.options`
     count: Int32
@@ -91,7 +91,7 @@ def make_timer(instance: Instance) -> Timer:
     day.standing, day.waiting = instance.has_standing, instance.waiting
     day.handover, day.blur = instance.handover, 1e-11 * instance.horizon
     labels, heap = Label.array(MAX_LABELS), HeapEntry.array(MAX_LABELS + 1)
-    return Timer(Query.one(), day, labels, Position.array(len(instance.stops) + 2), heap)
+    return Timer(Query.one(), day, labels, Position.array(2 * len(instance.stops) + 2), heap)
 
 
 @inner
@@ -104,7 +104,8 @@ def _lay_out(legs: Legs, positions: Records[Position], kind: int, stops: Indices
     size, time, warped, late = len(stops), 0.0, 0.0, 0.0
     for at in range(size + 2):
         here, stop = positions[at], int64(stops[at - 1] if 0 < at <= size else 0)
-        here.stop, here.kept, here.last_kept, here.ahead = stop, 0, NONE, 0.0
+        here.service = len(legs.stops) if stop == RELOAD and 0 < at <= size else stop
+        here.kept, here.last_kept, here.ahead = 0, NONE, 0.0
         here.earliest, closes = legs.windows[stop, 0], legs.windows[stop, 1]
         time, warped = max(time, here.earliest), max(warped, here.earliest)
         late += max(0.0, warped - closes)
@@ -120,13 +121,13 @@ def _lay_out(legs: Legs, positions: Records[Position], kind: int, stops: Indices
                 leg.count,
                 leg.fastest,
             )
-            step = legs.stretches[stop].low + leg.fastest
+            step = legs.stretches[here.service].low + leg.fastest
             time, warped = time + step, min(warped, closes) + step
     for at in range(size, -1, -1):
         here, after = positions[at], positions[at + 1]
         here.ahead = legs.options[here.first].cost + after.ahead
         here.leave = after.latest - here.fastest
-        here.latest = min(here.latest, here.leave - legs.stretches[here.stop].low)
+        here.latest = min(here.latest, here.leave - legs.stretches[here.service].low)
     return late if late > LATE_TOLERANCE * legs.store.horizon else 0.0
 
 
@@ -191,7 +192,7 @@ def _follow(
     """Drives one leg option from a label and serves the stop, writing from `write` on."""
     day, goal = timer.day, timer.positions[timer.labels[source].position + 1]
     steps_at_stop = 0
-    if day.standing and goal.stop:  # only the controllers give a reason to wait after a service
+    if day.standing and goal.service:  # only the controllers give a reason to wait afterwards
         steps_at_stop = 3 if day.waiting and _contested(pieces) else 2
     span, time_left, cost_left = (source, source + 1), option.low, option.cost
     for step in range(-option.count, steps_at_stop):
@@ -203,7 +204,7 @@ def _follow(
         elif step == BEFORE:
             earliest, latest = goal.earliest, goal.latest
         elif step == SERVICE:
-            at = int64(goal.stop)
+            at = int64(goal.service)
         if step == BEFORE and earliest == 0:
             continue
         until = earliest if step == BEFORE else latest

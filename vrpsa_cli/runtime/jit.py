@@ -31,6 +31,7 @@ from vrpsa_cli.runtime.locks import CannotLock, locked
 F = TypeVar("F", bound=Callable[..., Any])
 # Numba compiles a function anew for each integer width and each literal; this cast prevents that.
 int64 = cast(Callable[[Any], int], np.int64)
+boolean = cast(Callable[[Any], bool], np.bool_)
 # As an index, an unsigned number spares the test for a negative one. Do no arithmetic on it.
 unsigned = cast(Callable[[Any], int], np.uint64)
 lowest_bit = cast(Callable[[int], int], trailing_zeros)  # its position; only in kernels

@@ -108,13 +108,13 @@ def test_a_stop_is_removed_and_inserted_elsewhere(line):
     data = line.problem, line.work.draft
     route_edits.remove(*data, 2)
     route_edits.connect(*data, 0, 1, 3)
-    route_edits.insert(*data, 2, 5)
+    route_edits.insert(*data, 2, 5, 0)
     assert line.work.draft.routes["time"][:2].tolist() == [6, 18]
     assert edited(line) == [Tour(AV, [1, 3]), Tour(HDV, [4, 5, 2, 6])]
 
 
 def test_a_flip_takes_the_costs_of_the_other_kind(line):
-    moves.flip(line.problem, line.work.draft, 1)
+    moves.flip(line.problem, line.work.draft, 1, False)
     assert edited(line) == [Tour(AV, [1, 2, 3]), Tour(AV, [4, 5, 6])]
     route = line.work.draft.routes[1]
     assert (route.link_cost, route.hold) == approx((6 * 0.5 + 6 * 1.2, 6))
@@ -150,7 +150,7 @@ def test_recreate_takes_the_cheapest_position_unless_it_must_open_a_route(line, 
     problem, draft = line.problem, line.work.draft
     route_edits.remove(problem, draft, 2)
     route_edits.connect(problem, draft, 0, 1, 3)
-    route_edits.update_lateness(problem, draft, 0, 7)
+    route_edits.update_runs(problem, draft, 0, 7)
     assert recreate.recreate(problem, draft, open_route)
     assert len(edited(line)) == 2 + open_route
     assert used_routes(line.work.candidate)["link_cost"].sum() == approx(cost)

@@ -56,7 +56,7 @@ def _nearest_bound(run: Run) -> float:
     np.fill_diagonal(cost, np.inf)
     halves = (cost.min(axis=0) + cost.min(axis=1)) / 2
     route = halves[0] + min(instance.fixed_cost[kind] for kind in kinds)
-    return float(halves[1:].sum() + instance.fewest_vehicles() * route) * (1 - MARGIN)
+    return float(halves[1:].sum() + instance.fewest_trips() * route) * (1 - MARGIN)
 
 
 def _dearest_plan(run: Run) -> float:

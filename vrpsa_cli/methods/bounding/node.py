@@ -32,7 +32,7 @@ class TreeNode:
         if parent is None:
             self.bound = -np.inf
             self.rules = [MasterRow((0,), instance.fleet[kind], False, (kind,)) for kind in KINDS]
-            cuts = [MasterRow(tuple(range(1, size)), instance.fewest_vehicles(), True)]
+            cuts = [MasterRow(tuple(range(1, size)), instance.fewest_trips(), True)]
             routes = relaxation.planned_routes()
             self.allowed = np.ones((len(KINDS), size, size), bool)
             self.timed = [instance.has_timed_stops] * len(KINDS)

@@ -57,6 +57,7 @@ class MoveParams(NamedTuple):
 
     reverse_rate: float = 0.06  # of reversing a whole route
     tail_rate: float = 0.045  # of exchanging the tails of two routes
+    trip_rate: float = 0.06  # with reloading: of moving or exchanging whole trips
     tail_partners: int = 12  # the nearest customers, among which the other tail begins
     flips_per_route: float = 1.5  # the rate of flips, times the mean stops of a route
     repair_rate: float = 0.7  # of ruining and recreating after a flip or a tail swap
@@ -70,6 +71,7 @@ class RuinParams(NamedTuple):
     longest_string: float = 10.0  # stops from one route
     split_rate: float = 0.5  # of sparing a run of stops in the middle of a string
     spare_more_rate: float = 0.9  # of letting that run grow by one more stop
+    merge_rate: float = 0.2  # of removing a reload along with the stop before it
 
 
 class RecreateParams(NamedTuple):

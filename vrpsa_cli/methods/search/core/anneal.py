@@ -17,7 +17,7 @@ from vrpsa_cli.methods.search.core.penalties import (
     objective,
 )
 from vrpsa_cli.methods.search.core.problem import Problem
-from vrpsa_cli.methods.search.core.route_edits import add_up, update_lateness
+from vrpsa_cli.methods.search.core.route_edits import add_up, update_runs
 from vrpsa_cli.methods.search.core.solution import (
     Solution,
     Totals,
@@ -40,9 +40,10 @@ def _unchanged(draft: Draft, current: Solution, index: int) -> bool:
         return False
     node = depot_node(draft.routes, draft.nodes, index)
     for _ in range(new.length):
-        if draft.nodes[node].after != current.nodes[node].after:
+        one, other = draft.nodes[node], current.nodes[node]
+        if one.after != other.after or one.reload != other.reload:
             return False
-        node = draft.nodes[node].after
+        node = one.after
     return True
 
 
@@ -127,7 +128,7 @@ def rewind(work: Workspace) -> None:
     for index in range(draft.state.route_end):
         route = draft.routes[index]
         copy_route(best, candidate, index, False)
-        update_lateness(problem, draft, index, depot_node(draft.routes, draft.nodes, index))
+        update_runs(problem, draft, index, depot_node(draft.routes, draft.nodes, index))
         copy_route(candidate, work.current, index, problem.rules.windows)
         if route.length:
             draft.used[route.kind] += 1

@@ -17,7 +17,7 @@ from vrpsa_cli.methods.search.core.solution import LEFT_OUT, hold_of, tours_of, 
 from vrpsa_cli.methods.search.core.workspace import clear, make_workspace
 from vrpsa_cli.methods.search.params import CYCLES, PENALTIES, Mode
 from vrpsa_cli.problem.instance import HDV
-from vrpsa_cli.problem.plan import Plan, Tour, unserved
+from vrpsa_cli.problem.plan import Plan, Tour, customers_of, unserved
 from vrpsa_cli.routing.legs import COMPLETE, TINY, TWO_PATHS
 from vrpsa_cli.routing.links import Distances
 from vrpsa_cli.routing.planner import Planner
@@ -138,7 +138,8 @@ class Annealer:
             clear(self.planner.instance, problem, solution)
         draft.used[:], draft.unsaved[:], state.touched = 0, True, 0
         tours = tours or [Tour(HDV, [])]  # so that there is something to evaluate
-        members = [stop for tour in tours for stop in tour.stops] + left_out
+        stops = [stop for tour in tours for stop in tour.stops]
+        draft.order[: len(stops)], members = stops, customers_of(stops) + left_out
         draft.nodes["route"][left_out] = LEFT_OUT
         draft.members[: len(members)], state.members = members, len(members)
         state.focus = draft.members[0]

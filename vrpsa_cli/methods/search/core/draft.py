@@ -53,7 +53,7 @@ class Draft(NamedTuple):
     unsaved: Flags  # [route]: it may differ between the current and the best solution
     tried: Indices  # [node]: the latest insertion that looked at the position after it
     keys: Floats  # by which the removed stops are sorted
-    order: Indices  # room for the stops of a route or two
+    order: Indices  # room for the stops of all routes with their reloads, twice
     used: Indices  # [kind]: vehicles in use
 
 

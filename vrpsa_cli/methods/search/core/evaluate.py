@@ -2,7 +2,7 @@
 
 from vrpsa_cli.methods.search.core.exact_timing import forget_touched_holds, time_with_best_kind
 from vrpsa_cli.methods.search.core.penalties import objective
-from vrpsa_cli.methods.search.core.route_cost import estimate, excess_load, least_objective
+from vrpsa_cli.methods.search.core.route_cost import estimate, least_objective
 from vrpsa_cli.methods.search.core.workspace import Workspace
 from vrpsa_cli.runtime.jit import inline, inner, int64
 
@@ -22,7 +22,7 @@ def _add_up_untimed(work: Workspace) -> float:
             elif route.length:
                 estimate(problem, draft.state, route)
         cost, lateness, idle = cost + route.total_cost, lateness + route.lateness, idle + route.idle
-        load += excess_load(problem, route.kind, route.load)
+        load += route.excess_load
         hold += route.hold if route.length else 0.0
         unserved -= route.length
     cost += problem.rules.unserved_cost * unserved

@@ -17,7 +17,7 @@ from vrpsa_cli.routing.links import link_of
 from vrpsa_cli.routing.timing import Timing, time_route
 from vrpsa_cli.routing.usage import add_holds, find_blocked
 from vrpsa_cli.runtime.arrays import Indices
-from vrpsa_cli.runtime.jit import inline, inner, int64
+from vrpsa_cli.runtime.jit import boolean, inline, inner, int64
 
 
 @inline
@@ -55,7 +55,7 @@ def _link_cost(problem: Problem, kind: int, stops: Indices) -> float:
 @inline
 def _carries_alike(problem: Problem, route: RouteData) -> bool:
     """Whether the excess load, which is already counted, is the same for both kinds."""
-    return excess_load(problem, AV, route.load) == excess_load(problem, HDV, route.load)
+    return excess_load(problem, AV, route.heaviest) == excess_load(problem, HDV, route.heaviest)
 
 
 @inline
@@ -109,7 +109,7 @@ def time_with_best_kind(work: Workspace, index: int, allowed: float) -> bool:
             found, allowed = True, added * (1 - 1e-9)
             _keep_trial(work, index, kind, timing)
             if kind != own:
-                flip(problem, draft, index)
+                flip(problem, draft, index, boolean(False))
     if found and route.kind == AV:
         schedule = candidate.schedules[index][: route.moments]
         totals.events = add_holds(candidate.events, totals.events, schedule, index, rules.handover)

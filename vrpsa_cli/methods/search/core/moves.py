@@ -13,6 +13,7 @@ from vrpsa_cli.methods.search.core.recreate import recreate
 from vrpsa_cli.methods.search.core.route_edits import list_stops, set_route
 from vrpsa_cli.methods.search.core.ruin import ruin
 from vrpsa_cli.methods.search.core.solution import LEFT_OUT
+from vrpsa_cli.methods.search.core.trips import move_trips, reload_when_full
 from vrpsa_cli.methods.search.params import MOVES, RECREATE
 from vrpsa_cli.problem.instance import AV
 from vrpsa_cli.routing.dijkstra import NONE
@@ -35,10 +36,14 @@ def _position(stops: Indices, stop: int) -> int:
 
 
 @inner
-def flip(problem: Problem, draft: Draft, index: int) -> None:
-    """Gives a route the other kind of vehicle."""
+def flip(problem: Problem, draft: Draft, index: int, new_trips: bool) -> None:
+    """Gives a route the other kind of vehicle, and if asked, the trips that suit its capacity."""
+    kind = 1 - int64(draft.routes[index].kind)
     stops = draft.order[: list_stops(draft, index, draft.order)]
-    set_route(problem, draft, index, 1 - int64(draft.routes[index].kind), stops)
+    if new_trips:
+        rest = draft.order[len(stops) :]
+        stops = rest[: reload_when_full(problem, kind, stops, rest)]
+    set_route(problem, draft, index, kind, stops)
 
 
 @inner
@@ -88,12 +93,13 @@ def _change_vehicle(problem: Problem, draft: Draft, index: int) -> None:
     """Flips a route if it can, and often one of the other kind in exchange."""
     other_kind = 1 - int64(draft.routes[index].kind)
     partner = _random_route(draft, other_kind)
+    new_trips = problem.rules.reloading and uniform(draft.state) < 0.5
     none_free = not has_spare(problem, draft, other_kind)
     if partner != NONE and (none_free or uniform(draft.state) < 0.5):
-        flip(problem, draft, partner)
+        flip(problem, draft, partner, new_trips)
     elif none_free:
         return
-    flip(problem, draft, index)
+    flip(problem, draft, index, new_trips)
 
 
 @inner
@@ -152,6 +158,10 @@ def perturb(problem: Problem, draft: Draft, threshold: float) -> bool:
         _change_vehicle(problem, draft, index)
         if not state.touched:
             return False
+    elif problem.rules.reloading and index != LEFT_OUT and roll > 1 - MOVES.trip_rate:
+        other = int64(draft.members[random_index(state, state.members)])
+        if draft.nodes[other].route >= 0:
+            move_trips(problem, draft, stop, other)
     if state.touched and uniform(state) > MOVES.repair_rate:
         return True
     _draw_insertion_weights(problem, state, threshold)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpsa_cli.methods.search.params import MOVES, PENALTIES, RECREATE, Mode
-from vrpsa_cli.problem.instance import HDV, KINDS
+from vrpsa_cli.problem.instance import HDV, KINDS, RELOAD
 from vrpsa_cli.routing.dijkstra import CHEAPEST
 from vrpsa_cli.routing.links import Distances
 from vrpsa_cli.routing.router import Router
@@ -23,6 +23,8 @@ class Rules(Record):
     duty_start: float
     duty_end: float
     full_scan: bool  # insertion tries every position, and not only those beside near customers
+    reloading: bool
+    reload_time: float
     optional: bool  # customers may be left out
     unserved_cost: float
     highest_penalty: float  # as a factor on each penalty's scale
@@ -63,6 +65,7 @@ def make_problem(router: Router, distances: Distances, near: Indices, mode: Mode
 
     stops = StopData.array(len(instance.stops))
     stops["demand"], stops["service"] = instance.demands, instance.service
+    stops["service"][0] = 0.0  # reloads are part of links
     stops["earliest"] = instance.earliest
     stops["latest"] = np.minimum(instance.latest, instance.horizon)
     remoteness = router.measure(HDV, CHEAPEST, instance.depot, instance.stops).cost
@@ -76,6 +79,7 @@ def make_problem(router: Router, distances: Distances, near: Indices, mode: Mode
     rules.duty_start, rules.duty_end = min(start + instance.handover, end) if start else 0.0, end
     rules.windows = instance.has_windows or rules.part_time
     rules.full_scan = len(stops) <= RECREATE.full_scan_stops
+    rules.reloading, rules.reload_time = instance.reload_time is not None, instance.service[RELOAD]
     rules.optional = instance.unserved_cost is not None
     rules.unserved_cost, typical_cost = (
         instance.unserved_cost or 0.0,
@@ -85,7 +89,7 @@ def make_problem(router: Router, distances: Distances, near: Indices, mode: Mode
     rules.rate, rules.load_rate = instance.rate, typical_cost / (instance.demands.mean() or 1.0)
 
     # A flip takes the longer, the more stops a route has. Noise helps only small instances.
-    flip_rate = MOVES.flips_per_route * instance.fewest_vehicles() / len(stops)
+    flip_rate = MOVES.flips_per_route * instance.fewest_trips() / len(stops)
     mode = mode._replace(
         flip_rate=min(mode.flip_rate, flip_rate) if all(instance.fleet) else 0.0,
         noise_rate=min(mode.noise_rate, RECREATE.noise_scale / len(stops) ** 2),

@@ -1,7 +1,5 @@
 """Greedy insertion with blinks (SISR; Christiaens and Vanden Berghe, 2020)."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from vrpsa_cli.methods.search.core.draft import (
@@ -10,33 +8,30 @@ from vrpsa_cli.methods.search.core.draft import (
     random_index,
     uniform,
 )
-from vrpsa_cli.methods.search.core.problem import Problem, stop_at
-from vrpsa_cli.methods.search.core.route_cost import excess_load, route_cost
+from vrpsa_cli.methods.search.core.insertion import (
+    Insertion,
+    least_added,
+    load_penalty,
+    try_position,
+)
+from vrpsa_cli.methods.search.core.problem import Problem
+from vrpsa_cli.methods.search.core.route_cost import route_cost
 from vrpsa_cli.methods.search.core.route_edits import (
-    cheapest_time_warp,
     insert,
     segment_of,
     set_route,
     within_duty,
 )
-from vrpsa_cli.methods.search.core.segments import FAST_HEAD, FAST_TAIL, HEAD, TAIL, join, read
+from vrpsa_cli.methods.search.core.segments import join
 from vrpsa_cli.methods.search.core.solution import (
     LEFT_OUT,
-    RouteData,
     depot_node,
 )
 from vrpsa_cli.methods.search.params import RECREATE
 from vrpsa_cli.problem.instance import KINDS
 from vrpsa_cli.routing.dijkstra import BACKWARD, FORWARD, NONE
-from vrpsa_cli.routing.links import Link, link_of
+from vrpsa_cli.routing.links import link_of
 from vrpsa_cli.runtime.jit import inline, int64, kernel, unsigned
-
-
-class Insertion(NamedTuple):
-    """Where to insert a stop."""
-
-    cost: float  # what that adds, with the guessed penalties
-    before: int  # the node that it would follow; NONE while no position is known
 
 
 @inline
@@ -68,79 +63,6 @@ def _sort_removed(problem: Problem, draft: Draft) -> None:
 
 
 @inline
-def _load_penalty(problem: Problem, draft: Draft, route: RouteData, stop: int) -> float:
-    max_load = problem.vehicles[route.kind].max_load
-    over = route.load + problem.stops[unsigned(stop)].demand - max_load
-    return draft.state.load_penalty * max(0.0, over - excess_load(problem, route.kind, route.load))
-
-
-@inline
-def _least_added(problem: Problem, draft: Draft, route: RouteData, stop: int) -> float:
-    """What a stop adds anywhere on a route, if it fills all of the route's paid waiting."""
-    standing = problem.stops[unsigned(stop)].service - route.waiting
-    paid = problem.vehicles[route.kind].time_cost * standing
-    return paid + _load_penalty(problem, draft, route, stop)
-
-
-@inline
-def _time_penalty(
-    problem: Problem, draft: Draft, route: RouteData, before: int, stop: int, there: Link, on: Link
-) -> float:
-    """A guess at what an insertion adds through waiting, windows, the horizon and controller time.
-
-    More controller time and more time warp on cheapest legs count at this iteration's weights. More
-    time warp on fastest legs counts at the full penalty, as no timing can avoid it.
-    """
-    rules, state, node = problem.rules, draft.state, draft.nodes[before]
-    own, segments = segment_of(problem, stop), draft.segments
-    more_hold = there.hold + on.hold - node.hold
-    penalty, hold = state.hold_weight * max(0.0, more_hold), route.hold + more_hold
-    time = route.time + own.duration + there.time + on.time - node.time
-    cheap_warp = time - rules.horizon
-    if rules.windows:
-        head = join(read(segments[before, HEAD]), there.time, own)
-        whole = within_duty(rules, join(head, on.time, read(segments[node.after, TAIL])), hold)
-        cheap_warp = cheapest_time_warp(rules, whole, time)
-        if rules.waiting:
-            penalty += problem.vehicles[route.kind].time_cost * max(0.0, whole.duration - time)
-    if cheap_warp <= 0:
-        return penalty
-    fast_warp = (
-        route.fastest + own.duration + there.fastest + on.fastest - node.fastest - rules.horizon
-    )
-    if rules.windows:
-        head = join(read(segments[before, FAST_HEAD]), there.fastest, own)
-        whole = join(head, on.fastest, read(segments[node.after, FAST_TAIL]))
-        fast_warp = within_duty(rules, whole, hold).time_warp
-    penalty += state.time_weight * max(0.0, cheap_warp - route.time_warp_cheapest)
-    return penalty + state.time_penalty * max(0.0, fast_warp - route.time_warp_fastest)
-
-
-@inline
-def _try(
-    problem: Problem,
-    draft: Draft,
-    route: RouteData,
-    before: int,
-    stop: int,
-    penalty: float,
-    best: Insertion,
-) -> Insertion:
-    """The position after the node `before`, if it beats the best one even with a penalty."""
-    node = draft.nodes[unsigned(before)]
-    there = link_of(problem.distances, route.kind, stop_at(problem, before), stop)
-    on = link_of(problem.distances, route.kind, stop, stop_at(problem, node.after))
-    cost = penalty + there.cost + on.cost - node.cost
-    if cost < best.cost:
-        cost += _time_penalty(problem, draft, route, before, stop, there, on)
-        if draft.state.noise:
-            cost += draft.state.noise * uniform(draft.state)
-        if cost < best.cost and (best.before == NONE or uniform(draft.state) > RECREATE.blink_rate):
-            return Insertion(cost, before)
-    return best
-
-
-@inline
 def _best_on_route(
     problem: Problem, draft: Draft, index: int, stop: int, penalty: float, best: Insertion
 ) -> Insertion:
@@ -154,7 +76,7 @@ def _best_on_route(
             least = costs[route.kind, BACKWARD, unsigned(stop), here] - node.cost
             least += costs[route.kind, FORWARD, unsigned(stop), there]
         if penalty + least < best.cost:
-            best = _try(problem, draft, route, before, stop, penalty, best)
+            best = try_position(problem, draft, route, before, stop, penalty, best)
         before, here = int64(node.after), there
     return best
 
@@ -164,8 +86,8 @@ def _best_anywhere(problem: Problem, draft: Draft, stop: int, best: Insertion) -
     for overloading in range(2):  # routes with room go first, so that most others are skipped
         for index in range(draft.state.route_end):
             route = draft.routes[index]
-            if route.length and (_load_penalty(problem, draft, route, stop) > 0) == overloading:
-                penalty = _least_added(problem, draft, route, stop)
+            if route.length and (load_penalty(problem, draft, route, stop) > 0) == overloading:
+                penalty = least_added(problem, draft, route, stop)
                 if penalty < best.cost:
                     best = _best_on_route(problem, draft, index, stop, penalty, best)
     return best
@@ -176,11 +98,11 @@ def _try_beside(problem: Problem, draft: Draft, at: int, stop: int, best: Insert
     """Looks before and after the node `at`, unless this insertion has done so."""
     node = draft.nodes[unsigned(at)]
     route = draft.routes[unsigned(node.route)]
-    penalty = _least_added(problem, draft, route, stop)
+    penalty = least_added(problem, draft, route, stop)
     for before in (int64(node.before), at):
         if penalty < best.cost and draft.tried[unsigned(before)] != draft.state.insertions:
             draft.tried[unsigned(before)] = draft.state.insertions
-            best = _try(problem, draft, route, before, stop, penalty, best)
+            best = try_position(problem, draft, route, before, stop, penalty, best)
     return best
 
 
@@ -259,7 +181,10 @@ def recreate(problem: Problem, draft: Draft, open_route: bool) -> bool:
     _sort_removed(problem, draft)
     count, draft.state.removed = draft.state.removed, 0
     for at in range(count):
-        stop, best = int64(draft.removed[at]), Insertion(draft.state.leave_above, int64(NONE))
+        stop, best = (
+            int64(draft.removed[at]),
+            Insertion(draft.state.leave_above, int64(NONE), int64(0)),
+        )
         kind = _any_free(problem, draft) if open_route and at == 0 else int64(NONE)
         if kind == NONE:
             if not problem.rules.full_scan:
@@ -270,7 +195,7 @@ def recreate(problem: Problem, draft: Draft, open_route: bool) -> bool:
             kind = _best_new(problem, draft, stop, best.cost)
         before = best.before if kind == NONE else _open(problem, draft, int64(kind))
         if before != NONE:
-            insert(problem, draft, stop, before)
+            insert(problem, draft, stop, before, best.reloads if kind == NONE else int64(0))
         elif problem.rules.optional:
             draft.nodes[stop].route = LEFT_OUT
         else:

@@ -11,7 +11,7 @@ from vrpsa_cli.methods.search.core.route_edits import (
     await_position,
     connect,
     remove,
-    update_lateness,
+    update_runs,
 )
 from vrpsa_cli.methods.search.core.solution import (
     LEFT_OUT,
@@ -58,11 +58,13 @@ def _remove_string(problem: Problem, draft: Draft, stop: int, longest: float) ->
             connect(problem, draft, index, kept, node)
             kept = node
         else:
+            if nodes[node].reload:  # it mostly stays; else the two trips become one
+                nodes[kept].reload = uniform(state) > RUIN.merge_rate
             remove(problem, draft, node)
         node = int64(nodes[node].after)
     route.ruined = True
     touch(draft, index)
-    update_lateness(problem, draft, index, depot)
+    update_runs(problem, draft, index, depot)
 
 
 @inner

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpsa_cli.methods.search.core.segments import SEGMENTS, StoredSegment
+from vrpsa_cli.problem.instance import RELOAD
 from vrpsa_cli.problem.plan import Tour
 from vrpsa_cli.routing.usage import Event, Moment
 from vrpsa_cli.runtime.arrays import Int32, Record, Records, RecordTable, UInt32
@@ -14,23 +15,31 @@ LEFT_OUT = -2  # in place of the route of an unserved customer
 
 
 class Node(Record):
-    """Customer `s` is node `s`. After the customers, each route has a depot node of its own."""
+    """Customer `s` is node `s`. After the customers, each route has a depot node of its own.
+
+    A reload is no node. It is a link from one customer to the next that goes by the depot.
+    """
 
     cost: float  # of the link to the next node
     time: float  # of the link to the next node
     hold: float  # controller time on the link to the next node
     fastest: float  # the least time of any path to the next node
+    load_to: float  # with reloading: of its trip up to it, its own included
+    load_from: float  # with reloading: of its trip from it on
     route: Int32  # or LEFT_OUT; NONE while it waits for a position, or is in another region
     before: UInt32
     after: UInt32
+    reload: bool  # on the link to the next node
 
 
 class RouteData(Record):
     """One vehicle's route. It is unused while its length is 0."""
 
-    load: float
+    load: float  # of all its trips
+    heaviest: float  # the load of its heaviest trip
+    excess_load: float  # summed over its trips
     link_cost: float  # of driving on cheapest legs
-    standing: float  # the time of its services
+    standing: float  # the time of its services and reloads
     waiting: float  # the least idle time on cheapest legs, if waiting is on
     hold: float  # controller time on cheapest legs
     time: float  # of driving on cheapest legs and of service, without waiting
@@ -41,7 +50,7 @@ class RouteData(Record):
     lateness: float  # by how much the route breaks the rules on time, as timed or estimated
     idle: float  # the time that it stands without serving, if it was timed
     kind: UInt32
-    length: Int32  # its number of stops
+    length: Int32  # its number of customers
     moments: Int32  # the length of its schedule
     touched: bool  # in the candidate: it differs from the current solution, and needs evaluating
     ruined: bool  # in the candidate: it has lost a string of stops in this iteration
@@ -114,12 +123,12 @@ def hold_of(solution: Solution) -> float:
 
 
 def tours_of(solution: Solution) -> list[Tour]:
-    after, tours = solution.nodes["after"].tolist(), []
+    after, reloads, tours = solution.nodes["after"].tolist(), solution.nodes["reload"].tolist(), []
     for index in np.flatnonzero(solution.routes["length"]).tolist():
         depot, stops = len(after) - len(solution.routes) + index, []
         node = after[depot]
         while node != depot:
-            stops.append(node)
+            stops += [node, RELOAD] if reloads[node] else [node]
             node = after[node]
         tours.append(Tour(int(solution.routes[index].kind), stops))
     return tours

@@ -62,7 +62,7 @@ def make_workspace(problem: Problem, planner: Planner) -> Workspace:
         unsaved=np.ones(routes, bool),
         tried=np.zeros(stops + routes, np.int64),
         keys=np.zeros(stops),
-        order=np.zeros(stops, np.int32),
+        order=np.zeros(4 * stops + 4, np.int32),
         used=np.zeros(len(KINDS), np.int64),
     )
     return Workspace(
@@ -82,6 +82,7 @@ def make_workspace(problem: Problem, planner: Planner) -> Workspace:
 def _longest_schedule(instance: Instance, routes: int) -> int:
     """Room for twice the stops that fit in a vehicle, at 200 stretches a leg, and a long detour."""
     legs = min(len(instance.stops), 2 * instance.most_stops() + 2) + 1
+    legs *= 1 if instance.reload_time is None else 2
     return min(max(MOST_MOMENTS // routes, 1000), 200 * legs + 2 * len(instance.network.ids))
 
 

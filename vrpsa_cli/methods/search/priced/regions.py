@@ -56,7 +56,7 @@ class RegionWorkers:
     def begin(self, tours: list[Tour], clock: Clock) -> Epoch | None:
         """Starts from the tours, or else from savings, and inserts the customers that they lack."""
         annealer, instance = self.annealers[0], self.run.instance
-        tours = tours or savings_tours(annealer.problem, instance.fewest_vehicles())
+        tours = tours or savings_tours(annealer.problem, instance.fewest_trips())
         completed = annealer.complete(within_fleet(instance, tours), clock)
         return self._gather([annealer]) if completed else None
 
