@@ -25,8 +25,10 @@ from vrpsa_cli.formats.instance_file import read_instance_file
 from vrpsa_cli.instances.streets import from_config, maps
 from vrpsa_cli.instances.streets.clipping import Clip
 from vrpsa_cli.instances.streets.profile import Profile
-from vrpsa_cli.instances.streets.segments import Enabled, make_segments
+from vrpsa_cli.instances.streets.road_rules import RoadRules, RoadSet
+from vrpsa_cli.instances.streets.segments import make_segments
 from vrpsa_cli.instances.streets.stops import Layout, read_stops
+from vrpsa_cli.instances.streets.street_config import StreetConfig
 
 ROUNDS = 300
 WORDS = [
@@ -58,12 +60,11 @@ def mutate(data, rng):
 
 
 def read_roads(path):
-    return make_segments(maps.read_map(path, Profile(), Clip()), Enabled({"primary"}, set(), []))
+    return make_segments(maps.read_map(path, Profile(), Clip()), RoadRules(RoadSet({"primary"})))
 
 
 def read_town(path):
-    fields = read_config(path).mapping(from_config.KEYS, from_config.REQUIRED)
-    return from_config.build_streets(fields, Path())
+    return from_config.City(StreetConfig(read_config(path), Path())).instances()[0]
 
 
 def pbf():

@@ -61,6 +61,7 @@ class _Customer(_Record):
     service_time: Amount | None = None
     window: tuple[Amount, Amount] | None = None
     needs_person: bool = False
+    note: str = ""
 
 
 class _Fleet(_Record):
@@ -178,7 +179,13 @@ def _customers(file: _File, index: dict[Id, int]) -> tuple[Customer, ...]:
             raise InputError(f"customers[{at}].window: {span}")
     return tuple(
         Customer(
-            c.id, home, c.demand, c.service_time, _with_end(c.window, math.inf), c.needs_person
+            c.id,
+            home,
+            c.demand,
+            c.service_time,
+            _with_end(c.window, math.inf),
+            c.needs_person,
+            c.note,
         )
         for c, home in zip(file.customers, homes)
     )
@@ -268,6 +275,7 @@ def encode_instance(instance: Instance) -> bytes:
                 c.service_time,
                 _with_end(c.window, OPEN_END),
                 c.needs_person,
+                c.note,
             )
             for c in instance.customers
         ],

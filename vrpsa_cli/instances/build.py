@@ -11,23 +11,24 @@ from vrpsa_cli.formats.instance_file import write_instance_file
 from vrpsa_cli.instances.grid.from_cvrp import lay_out, size_up
 from vrpsa_cli.instances.grid.recipe import RECIPE_KEYS, Recipe
 from vrpsa_cli.instances.load import is_vrp, locate_all
-from vrpsa_cli.instances.streets import from_config
-from vrpsa_cli.problem import parsers
+from vrpsa_cli.instances.streets.from_config import City
+from vrpsa_cli.instances.streets.street_config import KEYS, StreetConfig
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.runtime.progress import progress_bar
 
 
 def build_all(config: Entry, base: Path, output: Path) -> Iterator[tuple[Path, Instance]]:
     """Writes each instance. Every input is read, and every output checked, before the first."""
-    keys = config.mapping({"instances", *RECIPE_KEYS, *from_config.KEYS})
-    if "network" not in keys:
+    if "network" not in config.mapping({"instances", *RECIPE_KEYS, *KEYS}):
         yield from _build_grids(config, base, output)
         return
-    fields = config.mapping(from_config.KEYS, from_config.REQUIRED)
-    path = output / f"{file_stem(fields['name'].parse(parsers.text))}.json"
-    require_writable(path)
-    write_instance_file(path, instance := from_config.build_streets(fields, base))
-    yield path, instance
+    streets = StreetConfig(config, base)
+    paths = [output / f"{file_stem(name)}.json" for name in streets.days]
+    for path in paths:
+        require_writable(path)
+    for path, instance in zip(paths, City(streets).instances()):
+        write_instance_file(path, instance)
+        yield path, instance
 
 
 def _build_grids(config: Entry, base: Path, output: Path) -> Iterator[tuple[Path, Instance]]:

@@ -34,6 +34,7 @@ class Customer(NamedTuple):
     service_time: float | None = None
     window: Interval | None = None  # the earliest and the latest start of service
     needs_person: bool = False  # only an HDV may serve it
+    note: str = ""  # for the dispatch sheets, such as an address
 
 
 class VehicleType(NamedTuple):

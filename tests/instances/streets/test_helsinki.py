@@ -18,7 +18,8 @@ from vrpsa_cli.instances.streets.clipping import Clip
 from vrpsa_cli.instances.streets.maps import read_map
 from vrpsa_cli.instances.streets.merging import merge
 from vrpsa_cli.instances.streets.profile import Profile
-from vrpsa_cli.instances.streets.segments import Enabled, make_segments
+from vrpsa_cli.instances.streets.road_rules import RoadRules
+from vrpsa_cli.instances.streets.segments import make_segments
 from vrpsa_cli.instances.streets.tags import directions
 
 
@@ -102,11 +103,13 @@ def test_helsinki_distances_agree_with_pyrosm_under_the_same_tag_rules(helsinki)
                 theirs.add_edge(edge[ends[0]], edge[ends[1]], weight=edge["length"])
     streets = read_map(helsinki, Profile(), Clip())
     streets.forbidden, streets.barriers = set(), []  # pyrosm knows neither
-    segments = make_segments(streets, Enabled(set(), set(), []))
+    segments = make_segments(streets, RoadRules())
     nodes = random.Random(1).sample(
         sorted(max(nx.strongly_connected_components(theirs), key=len)), 200
     )
-    net, at = merge(segments, [segments.nodes.index(node) for node in nodes], 1000)
+    net, at = merge(
+        segments, [segments.nodes.index(node) for node in nodes], RoadRules(cost_per_km=1000)
+    )
     ours = nx.DiGraph()
     ours.add_weighted_edges_from(zip(net.tail, net.head, net.cost))
     lengths = [

@@ -13,7 +13,8 @@ from vrpsa_cli import read_instance, read_result
 from vrpsa_cli.instances.streets.clipping import Clip
 from vrpsa_cli.instances.streets.maps import read_map
 from vrpsa_cli.instances.streets.profile import Profile
-from vrpsa_cli.instances.streets.segments import Enabled, make_segments
+from vrpsa_cli.instances.streets.road_rules import RoadRules
+from vrpsa_cli.instances.streets.segments import make_segments
 
 
 @pytest.mark.parametrize(
@@ -79,7 +80,7 @@ def test_each_tag_rule(write, tags, forward, backward):
         Profile(day=(8 * 3600, 18 * 3600)),
         Clip(),
     )
-    segments = make_segments(streets, Enabled(set(), set(), []))
+    segments = make_segments(streets, RoadRules())
     speeds = {segments.nodes[row["tail"]]: row["speed"] for row in segments.rows}
     assert (speeds.get(11), speeds.get(12)) == pytest.approx((forward, backward))
 

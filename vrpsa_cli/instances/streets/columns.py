@@ -52,6 +52,8 @@ PATTERNS: dict[str, list[str]] = {
         rf"^(delivery )?(time )?{_WINDOW}{_UNIT}$",
         Guess(rf"^(?!pick).*\b({_WINDOW}|timeslot|hours|delivery time)\b"),
     ],
+    "needs_person": [r"^((needs?|requires?) ?(a )?person|person (needed|required))\b"],
+    "note": [],  # only if the config names it; the column may have another role too
 }
 _OTHER_IDS = r"\b(id|no|nr|number|ref|reference|code|order|stop|site|customer|name|address)\b"
 _DELIVERY = r"deliver|drop|dest|customer|\bto\b|\bend\b"
@@ -67,14 +69,17 @@ class Choices:
     def line(self, *ignored: str, **named: str) -> str:
         """The config's whole `columns` line, with further choices, ready to paste."""
         gone = {*ignored, *named.values()}
-        kept = {role: title for role, title in self.named.items() if title not in gone}
+        kept = {
+            role: title for role, title in self.named.items() if title not in gone or role == "note"
+        }
         parts = [f"{role}: {_quoted(title)}" for role, title in (kept | named).items()]
         if unwanted := [*self.ignored, *ignored]:
             parts.append(f"ignore: [{', '.join(map(_quoted, unwanted))}]")
         return f"`columns: {{{', '.join(parts)}}}`"
 
     def mentions(self, title: str) -> bool:
-        return words(title) in map(words, [*self.named.values(), *self.ignored])
+        taken = [title for role, title in self.named.items() if role != "note"]
+        return words(title) in map(words, [*taken, *self.ignored])
 
 
 class Columns(NamedTuple):

@@ -1,124 +1,108 @@
-"""Builds an instance from a street network, a list of stops and a config."""
+"""Builds instances from a street network, lists of stops and a config."""
 
 import logging
+from collections.abc import Set
 from pathlib import Path
-from typing import Any
 
 from vrpsa_cli.formats.config import Entry
 from vrpsa_cli.formats.files import naming
-from vrpsa_cli.formats.geojson import read_area
-from vrpsa_cli.instances.grid.recipe import Recipe
 from vrpsa_cli.instances.streets.clipping import Clip
-from vrpsa_cli.instances.streets.columns import PATTERNS, Choices
 from vrpsa_cli.instances.streets.maps import read_map
 from vrpsa_cli.instances.streets.network import connect
 from vrpsa_cli.instances.streets.profile import Profile
-from vrpsa_cli.instances.streets.segments import Enabled, Segments, make_segments
+from vrpsa_cli.instances.streets.road_rules import RoadRules
+from vrpsa_cli.instances.streets.segments import Segments, make_segments
 from vrpsa_cli.instances.streets.stops import Layout, Stop, place, read_stops
+from vrpsa_cli.instances.streets.street_config import StreetConfig
 from vrpsa_cli.instances.streets.street_map import StreetMap
-from vrpsa_cli.instances.streets.tags import SPEEDS
-from vrpsa_cli.instances.streets.windows import ORIGINS
 from vrpsa_cli.problem import parsers
-from vrpsa_cli.problem.instance import VEHICLES, Customer, Instance, VehicleType
-from vrpsa_cli.problem.options import SPECS
+from vrpsa_cli.problem.instance import Customer, Instance
 
 CREDIT = "Map data \N{COPYRIGHT SIGN} OpenStreetMap contributors, ODbL"
-_SIZES = ("fleet_av", "fleet_hdv", "horizon", "budget")
-_SHARED = (*_SIZES, "eta1", "eta2", "time_factor", "service_time", "handover", "waiting")
-_SCALARS: dict[str, parsers.Parser] = {name: SPECS[name].parse for name in _SHARED} | {
-    **dict.fromkeys(("name", "network", "stops", "sheet", "note"), parsers.text),
-    **dict.fromkeys(("capacity", "cost_per_km", "max_snap", "map_border"), parsers.positive),
-    **dict.fromkeys(("fixed_cost_av", "fixed_cost_hdv"), parsers.non_negative),
-    "day_start": parsers.clock_time,
-    "times_from": parsers.Choice(ORIGINS),
-    "hidden_rows": parsers.Choice(("skip", "keep")),
-}
-_DEFAULTS: dict[str, Any] = vars(Recipe()) | {
-    "cost_per_km": 1.0,
-    "max_snap": 200.0,
-    "time_factor": (1.0, 1.0),
-}
-KEYS = (*_SCALARS, "depot", "av_enabled", "speeds", "columns")
-REQUIRED = ("name", "network", "stops", "depot", "av_enabled", "capacity", *_SIZES)
 log = logging.getLogger("vrpsa")
 
 
-def build_streets(fields: dict[str, Entry], base: Path) -> Instance:
-    given = _DEFAULTS | {key: fields[key].parse(_SCALARS[key]) for key in fields.keys() & _SCALARS}
-    with naming(fields["horizon"].place):
-        given["horizon"] = parsers.horizon_seconds(given["horizon"], given.get("day_start"))
-    if given.get("times_from") == "midnight" and "day_start" not in given:
-        raise fields["times_from"].error('this needs day_start, as in `day_start: "8:00"`')
-    layout = Layout(
-        sheet=given.get("sheet"),
-        columns=_columns(fields.get("columns")),
-        horizon=given["horizon"],
-        day_start=given.get("day_start"),
-        times_from=given.get("times_from"),
-        hidden_rows=given.get("hidden_rows"),
-    )
-    stops = _depot_first(fields["depot"], base / given["stops"], layout)
-    if heavy := [stop for stop in stops if stop.demand > given["capacity"]]:
-        first = (
-            f"{heavy[0].id!r} has {heavy[0].demand:g}, and the capacity is {given['capacity']:g}"
+class City:
+    """The map and the stops of each day, read once."""
+
+    def __init__(self, config: StreetConfig) -> None:
+        self.config, layout = config, config.layout()
+        self.stops = {
+            name: _depot_first(config.fields["depot"], path, layout)
+            for name, path in config.days.items()
+        }
+        capacity = max(vehicle.capacity for vehicle in config.vehicle_types)
+        if heavy := [s for stops in self.stops.values() for s in stops if s.demand > capacity]:
+            first = f"{heavy[0].id!r} has {heavy[0].demand:g}, and the capacity is {capacity:g}"
+            log.warning(
+                "Warning: no vehicle can carry the demand of %d stops: %s.", len(heavy), first
+            )
+        self.rules = config.road_rules()
+        self.streets = self._read_map()
+
+    def _read_map(self) -> StreetMap:
+        config, values = self.config, self.config.values
+        start = values.get("day_start")
+        profile = Profile(
+            config.speeds(), None if start is None else (start, start + values["horizon"])
         )
-        log.warning("Warning: no vehicle can carry the demand of %d stops: %s.", len(heavy), first)
-    segments, incomplete = _segments(fields, given, stops, base)
-    places = fields["depot"].place, base / given["stops"]
-    network, nodes, facts = connect(
-        segments, stops, given["max_snap"], given["cost_per_km"], places
-    )
-    facts["clipped_ways"] = incomplete
-    source = {"credit": CREDIT, "streets": {"network": Path(given["network"]).name, **facts}}
-    return Instance(
-        name=given["name"],
-        network=network,
-        depot=nodes[0],
-        customers=_customers(stops[1:], nodes[1:], given.get("service_time")),
-        vehicle_types=tuple(
-            VehicleType(given[f"fleet_{kind}"], given["capacity"], given[f"fixed_cost_{kind}"])
-            for kind in VEHICLES
-        ),
-        av_cost_factor=(given["eta1"], given["eta2"]),
-        horizon=given["horizon"],
-        budget=given["budget"],
-        time_factor=given["time_factor"],
-        source=source | ({"note": given["note"]} if "note" in given else {}),
-        waiting=given.get("waiting", any(stop.window for stop in stops[1:])),
-        handover=given.get("handover", 0.0),
-        day_start=given.get("day_start"),
-    )
+        points = [stop.point for stops in self.stops.values() for stop in stops]
+        clip = Clip.around(points, values.get("map_border"))
+        streets = read_map(config.base / values["network"], profile, clip)
+        for key, roads in (("av_enabled", self.rules.enabled), ("av_closed", self.rules.closed)):
+            if roads.ways:
+                _require_ways(config.fields[key], roads.ways, streets)
+        if streets.incomplete:
+            log.info(
+                "%d ways leave the extract; their outside parts are dropped.", streets.incomplete
+            )
+        if counts := [f"{n} {what}" for what, n in sorted(profile.unmodelled.items()) if n]:
+            log.warning("Warning: not modelled: %s.", ", ".join(counts))
+        return streets
+
+    def instances(self) -> list[Instance]:
+        """One for each list of stops."""
+        segments = make_segments(self.streets, self.rules)
+        return [self._instance(name, segments, self.rules) for name in self.stops]
+
+    def _instance(self, name: str, segments: Segments, rules: RoadRules) -> Instance:
+        config, values, stops = self.config, self.config.values, self.stops[name]
+        if len(self.stops) > 1:
+            log.info("Placing the stops of %s.", config.days[name])
+        places = config.fields["depot"].place, config.days[name]
+        network, nodes, facts = connect(segments, stops, values["max_snap"], rules, places)
+        facts["clipped_ways"] = self.streets.incomplete
+        source = {"credit": CREDIT, "streets": {"network": Path(values["network"]).name, **facts}}
+        return Instance(
+            name=name,
+            network=network,
+            depot=nodes[0],
+            customers=_customers(stops[1:], nodes[1:], values.get("service_time")),
+            vehicle_types=config.vehicle_types,
+            av_cost_factor=config.av_cost_factor,
+            horizon=values["horizon"],
+            budget=values["budget"],
+            time_factor=values["time_factor"],
+            source=source | ({"note": values["note"]} if "note" in values else {}),
+            waiting=values.get("waiting", any(stop.window for stop in stops[1:])),
+            handover=values["handover"],
+            day_start=values.get("day_start"),
+            roster=values.get("roster"),
+            unserved_cost=values.get("unserved_cost"),
+            reload_time=values.get("reload_time"),
+        )
 
 
 def _customers(stops: list[Stop], nodes: list[int], usual: float | None) -> tuple[Customer, ...]:
     """Stops with no service time of their own get the usual one."""
+    times = [usual if stop.service_time is None else stop.service_time for stop in stops]
     return tuple(
-        Customer(
-            s.id, node, s.demand, usual if s.service_time is None else s.service_time, s.window
-        )
-        for s, node in zip(stops, nodes)
+        Customer(stop.id, node, stop.demand, time, stop.window, stop.needs_person, stop.note)
+        for stop, node, time in zip(stops, nodes, times)
     )
 
 
-def _segments(
-    fields: dict[str, Entry], given: dict[str, Any], stops: list[Stop], base: Path
-) -> tuple[Segments, int]:
-    """The map's roads, and the number of ways that leave the extract."""
-    own = fields["speeds"].mapping(SPEEDS) if "speeds" in fields else {}
-    speeds = SPEEDS | {name: entry.parse(parsers.positive) for name, entry in own.items()}
-    start, enabled = given.get("day_start"), _enabled(fields["av_enabled"], base)
-    profile = Profile(speeds, None if start is None else (start, start + given["horizon"]))
-    clip = Clip.around([stop.point for stop in stops], given.get("map_border"))
-    streets = read_map(base / given["network"], profile, clip)
-    _require_ways(fields["av_enabled"], enabled.ways, streets)
-    if streets.incomplete:
-        log.info("%d ways leave the extract; their outside parts are dropped.", streets.incomplete)
-    if counts := [f"{n} {what}" for what, n in sorted(profile.unmodelled.items()) if n]:
-        log.warning("Warning: not modelled: %s.", ", ".join(counts))
-    return make_segments(streets, enabled), streets.incomplete
-
-
-def _require_ways(entry: Entry, ways: set[int], streets: StreetMap) -> None:
+def _require_ways(entry: Entry, ways: Set[int], streets: StreetMap) -> None:
     unknown = ways - {way for street in streets.streets for way in street.ways}
     if not streets.clipped and (absent := unknown - streets.barred):
         raise entry.error(f"way {min(absent)} is not a drivable way of the network")
@@ -127,24 +111,6 @@ def _require_ways(entry: Entry, ways: set[int], streets: StreetMap) -> None:
         log.warning(
             "Warning: %s: %d ways, such as %d, %s.", entry.place, len(unknown), min(unknown), cause
         )
-
-
-def _enabled(entry: Entry, base: Path) -> Enabled:
-    rules = entry.mapping(["classes", "ways", "area"])
-
-    def listed(key: str, parser: parsers.Parser) -> set[Any]:
-        return {item.parse(parser) for item in rules[key].items()} if key in rules else set()
-
-    area = read_area(base / rules["area"].parse(parsers.text)) if "area" in rules else []
-    classes = listed("classes", parsers.Choice(tuple(SPEEDS)))
-    return Enabled(classes, listed("ways", parsers.whole(-(2**53), 2**53)), area)
-
-
-def _columns(entry: Entry | None) -> Choices:
-    roles = entry.mapping([*PATTERNS, "ignore"]) if entry else {}
-    ignored = roles.pop("ignore").items() if "ignore" in roles else []
-    named = {role: title.parse(parsers.text) for role, title in roles.items()}
-    return Choices(named, [title.parse(parsers.text) for title in ignored])
 
 
 def _depot_first(depot: Entry, sheet: Path, layout: Layout) -> list[Stop]:

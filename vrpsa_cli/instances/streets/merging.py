@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrpsa_cli.errors import MAX_EDGES, require_within
+from vrpsa_cli.instances.streets.road_rules import RoadRules
 from vrpsa_cli.instances.streets.segments import Segments
 from vrpsa_cli.instances.streets.turns import Edges, Split, split_junctions, via_nodes
 from vrpsa_cli.problem.instance import Id, Network
@@ -25,7 +26,7 @@ class _Roads(NamedTuple):
         return first, np.append(first[1:], len(self.rows)) - 1
 
 
-def merge(segments: Segments, stops: list[int], cost_per_km: float) -> tuple[Network, list[int]]:
+def merge(segments: Segments, stops: list[int], rules: RoadRules) -> tuple[Network, list[int]]:
     """The network, and the position in it of each node of `stops`. Times are in seconds.
 
     Junctions are split after merging, which leaves no new place to turn around just behind them.
@@ -53,9 +54,11 @@ def merge(segments: Segments, stops: list[int], cost_per_km: float) -> tuple[Net
         xy=xy[split.node[used]],
         tail=compact.reshape(2, -1)[0].copy(),
         head=compact.reshape(2, -1)[1].copy(),
-        cost=metres / 1000 * cost_per_km,
+        cost=metres / 1000 * rules.cost_per_km,
         time=metres * 3.6 / rows["speed"][first],
         av_enabled=rows["enabled"][first],
+        av_closed=frozenset(np.flatnonzero(rows["closed"][first]).tolist()),
+        time_factor=rules.time_factors(rows["speed"][first], rows["enabled"][first]),
         geometry={
             at: bends[a:b] for at, (a, b) in enumerate(zip(first.tolist(), last.tolist())) if a < b
         },
@@ -109,9 +112,8 @@ def _onward(segments: Segments, kept: list[int]) -> Indices:
     node = head[ins]
     other = outs[np.lexsort((head[outs], node))]
     passes = (tail[ins] != head[outs]) & ((degree[node] == 1) | (tail[ins] == head[other]))
-    passes &= (rows["speed"][ins] == rows["speed"][outs]) & (
-        rows["enabled"][ins] == rows["enabled"][outs]
-    )
+    for trait in ("speed", "enabled", "closed"):
+        passes &= rows[trait][ins] == rows[trait][outs]
     simple[node[~passes]] = False
     onward = np.full(len(rows), -1)
     onward[ins[simple[node]]] = outs[simple[node]]

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from vrpsa_cli.formats.files import naming
 from vrpsa_cli.instances.streets.local_roads import close_unneeded
 from vrpsa_cli.instances.streets.merging import merge
+from vrpsa_cli.instances.streets.road_rules import RoadRules
 from vrpsa_cli.instances.streets.segments import Segments
 from vrpsa_cli.instances.streets.snapping import Snap, depot_part, distances, snap_stops
 from vrpsa_cli.instances.streets.stops import Stop
@@ -25,7 +26,7 @@ def connect(
     everything: Segments,
     stops: list[Stop],
     max_snap: float,
-    cost_per_km: float,
+    rules: RoadRules,
     places: tuple[object, object],
 ) -> Streets:
     """The depot is the first stop. `places` names the depot and the stop list in refusals."""
@@ -35,7 +36,7 @@ def connect(
     with naming(places[1]):
         segments, homes, snaps = snap_stops(everything.only(usable), stops, max_snap, cut_off)
     segments = close_unneeded(segments, homes)
-    network, nodes = merge(segments, homes, cost_per_km)
+    network, nodes = merge(segments, homes, rules)
     facts = _announce_snaps(stops, snaps, cut_off)
     if dropped := round(float(everything.rows["metres"][~usable].sum()) / 1000, 3):
         cause = "they cannot both reach the depot and be reached from it"

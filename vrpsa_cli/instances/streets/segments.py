@@ -1,14 +1,12 @@
 """Streets as directed straight segments, before they are merged into roads."""
 
-import logging
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vrpsa_cli.formats.geojson import Polygon
+from vrpsa_cli.instances.streets.road_rules import RoadRules
 from vrpsa_cli.instances.streets.street_map import StreetMap
 from vrpsa_cli.instances.streets.turns import Edges, Forbidden, Split, split_junctions
 from vrpsa_cli.problem.instance import Id
@@ -22,20 +20,13 @@ SEGMENT = np.dtype(
         ("metres", np.float64),
         ("speed", np.float64),  # km/h
         ("enabled", np.bool_),  # for AVs
+        ("closed", np.bool_),  # to AVs
         ("doorless", np.bool_),  # a motorway, a tunnel or a bridge
         ("local", np.bool_),  # closed to through traffic
         ("map_tail", np.int64),  # its ends before any stop divided it
         ("map_head", np.int64),
     ]
 )
-
-
-class Enabled(NamedTuple):
-    """A road is AV-enabled if any of these says so."""
-
-    classes: set[str]
-    ways: set[int]
-    area: list[Polygon]
 
 
 @dataclass(frozen=True)
@@ -60,10 +51,15 @@ def metres_between(a: Floats, b: Floats) -> Floats:
     return np.asarray(2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(half, 1))))
 
 
-def make_segments(streets: StreetMap, enabled: Enabled) -> Segments:
+def make_segments(streets: StreetMap, rules: RoadRules) -> Segments:
     roads, steps = [street.road for street in streets.streets], streets.steps
-    by_rule = [
-        (bool(ways) and enabled.ways.issuperset(ways)) or road.classes <= enabled.classes
+    # A street of several ways or classes is AV-enabled if all are, and closed if any is.
+    enabled = [
+        (bool(ways) and set(ways) <= rules.enabled.ways) or road.classes <= rules.enabled.classes
+        for ways, road, _ in streets.streets
+    ]
+    closed = [
+        not (rules.closed.ways.isdisjoint(ways) and rules.closed.classes.isdisjoint(road.classes))
         for ways, road, _ in streets.streets
     ]
     # Each street gives its steps along its nodes, and then those against them.
@@ -77,12 +73,14 @@ def make_segments(streets: StreetMap, enabled: Enabled) -> Segments:
     rows["metres"] = np.array([each.stretch for each in streets.streets])[street]
     rows["speed"] = np.array([road.speeds for road in roads])[street, back]
     rows["local"] = np.array([road.local for road in roads])[street, back]
-    rows["enabled"] = np.array(by_rule)[street]
+    rows["enabled"], rows["closed"] = np.array(enabled)[street], np.array(closed)[street]
     rows["doorless"] = np.array([road.doorless for road in roads])[street]
     rows = _without_repeats(rows, len(streets.xy))
     tails, heads = streets.xy[rows["tail"]], streets.xy[rows["head"]]
     rows["metres"] = np.maximum(0.01, rows["metres"] * metres_between(tails, heads))
-    rows["enabled"] |= _inside(enabled.area, (tails + heads) / 2)
+    middles = (tails + heads) / 2
+    rows["closed"] |= rules.closed.covers(middles) | (rows["speed"] > rules.closed.above_speed)
+    rows["enabled"] = (rows["enabled"] | rules.enabled.covers(middles)) & ~rows["closed"]
     forbidden = streets.forbidden | _through(streets.barriers, rows)
     return Segments(streets.ids, streets.xy, rows, forbidden)
 
@@ -104,23 +102,3 @@ def _through(barriers: list[int], rows: NDArray[np.void]) -> Forbidden:
         exits[via].add(goal)
     entries = rows[np.isin(rows["head"], barriers)][["tail", "head"]].tolist()
     return {(origin, via, goal) for origin, via in entries for goal in exits[via] - {origin}}
-
-
-def _inside(area: list[Polygon], points: Floats) -> Flags:
-    inside, unused = np.zeros(len(points), dtype=bool), 0
-    for polygon in area:
-        from matplotlib.path import Path
-
-        outline, *holes = (Path(ring).contains_points(points) for ring in polygon)
-        within = outline & ~np.any(holes, axis=0)
-        inside |= within
-        unused += not within.any()
-    if unused:
-        question = "are their coordinates swapped? GeoJSON has the longitude first"
-        logging.getLogger("vrpsa").warning(
-            "Warning: %d of %d polygons in the AV area hold no road; %s.",
-            unused,
-            len(area),
-            question,
-        )
-    return inside

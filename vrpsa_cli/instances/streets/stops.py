@@ -21,6 +21,9 @@ from vrpsa_cli.instances.streets.windows import WorkingDay
 from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.instance import Interval, Point
 
+YES = ("yes", "y", "x", "true", "t", "1", "on", "ja", "oui", "si", "sí", "sim", "wahr", "✓", "✔")
+NO = ("no", "n", "", "false", "f", "0", "off", "nein", "non", "nao", "não", "falsch", "-")
+
 
 class Stop(NamedTuple):
     id: str
@@ -28,6 +31,8 @@ class Stop(NamedTuple):
     demand: float
     service_time: float | None = None
     window: Interval | None = None
+    needs_person: bool = False
+    note: str = ""
 
 
 class Layout(NamedTuple):
@@ -134,7 +139,19 @@ def _stops(
         service = stop_times.service_times(columns["service_time"], places)
     day = WorkingDay(layout.horizon, layout.day_start)
     windows = stop_times.windows(columns, places, day, layout.times_from, depot)
-    return list(map(Stop, ids, points, demands, service, windows))
+    marks, notes = (
+        columns[role].cells if role in columns else [""] * len(ids)
+        for role in ("needs_person", "note")
+    )
+    persons = each_row(places, "needs_person", lambda row: _yes_or_no(marks[row]))
+    return list(map(Stop, ids, points, demands, service, windows, persons, notes))
+
+
+def _yes_or_no(cell: str) -> bool:
+    word = re.sub(r"[.,]0*$", "", cell.lower())
+    if word not in (*YES, *NO):
+        raise InputError(f"expected yes, no or an empty cell, got {cell!r}")
+    return word in YES
 
 
 def _amount(cell: str, commas: bool) -> float:

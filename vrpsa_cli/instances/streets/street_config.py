@@ -1,0 +1,162 @@
+"""The keys of a street config, and what they say apart from the map and the stops."""
+
+import glob
+import math
+from pathlib import Path
+from typing import Any
+
+from vrpsa_cli.formats.benchmark_file import natural
+from vrpsa_cli.formats.config import Entry
+from vrpsa_cli.formats.files import file_stem, naming
+from vrpsa_cli.formats.geojson import read_area
+from vrpsa_cli.instances.grid.recipe import Recipe
+from vrpsa_cli.instances.streets.columns import PATTERNS, Choices
+from vrpsa_cli.instances.streets.road_rules import RoadRules, RoadSet
+from vrpsa_cli.instances.streets.stops import Layout
+from vrpsa_cli.instances.streets.tags import SPEEDS
+from vrpsa_cli.instances.streets.windows import ORIGINS
+from vrpsa_cli.problem import parsers
+from vrpsa_cli.problem.instance import VEHICLES, VehicleType
+from vrpsa_cli.problem.options import SPECS
+from vrpsa_cli.problem.roster import peak_of, roster_of
+
+_OPTIONS = (
+    *("fleet_av", "fleet_hdv", "horizon", "budget", "roster", "eta1", "eta2", "time_factor"),
+    *("service_time", "handover", "waiting", "reload_time", "unserved_cost"),
+)
+_POSITIVE = (
+    *("capacity", "capacity_av", "capacity_hdv", "cost_per_km", "cost_per_km_av"),
+    *("av_max_speed", "av_controlled_speed", "max_snap", "map_border"),
+)
+_AMOUNTS = ("fixed_cost_av", "fixed_cost_hdv", "cost_per_hour_av", "cost_per_hour_hdv")
+_SCALARS: dict[str, parsers.Parser] = {name: SPECS[name].parse for name in _OPTIONS} | {
+    **dict.fromkeys(("name", "network", "sheet", "note"), parsers.text),
+    **dict.fromkeys(_POSITIVE, parsers.positive),
+    **dict.fromkeys(_AMOUNTS, parsers.non_negative),
+    "day_start": parsers.clock_time,
+    "times_from": parsers.Choice(ORIGINS),
+    "hidden_rows": parsers.Choice(("skip", "keep")),
+}
+_DEFAULTS: dict[str, Any] = vars(Recipe()) | {
+    **dict.fromkeys(("cost_per_hour_av", "cost_per_hour_hdv", "handover"), 0.0),
+    **dict.fromkeys(("av_max_speed", "av_controlled_speed"), math.inf),
+    "cost_per_km": 1.0,
+    "max_snap": 200.0,
+    "time_factor": (1.0, 1.0),
+}
+KEYS = (*_SCALARS, "stops", "depot", "av_enabled", "av_closed", "speeds", "columns")
+_REQUIRED = ("name", "network", "stops", "depot", "av_enabled", "fleet_av", "fleet_hdv", "horizon")
+# A key is required unless all the keys that can stand for it are there.
+_REPLACED = {"capacity": {"capacity_av", "capacity_hdv"}, "budget": {"roster"}}
+
+
+class StreetConfig:
+    """`fields` has each key as it stands in the file, and `values` the plain ones as parsed."""
+
+    def __init__(self, config: Entry, base: Path) -> None:
+        keys = config.mapping(KEYS).keys()
+        needed = [key for key, others in _REPLACED.items() if not others <= keys]
+        self.fields, self.base = config.mapping(KEYS, [*_REQUIRED, *needed]), base
+        given = {key: self.fields[key].parse(_SCALARS[key]) for key in keys if key in _SCALARS}
+        self.values = _DEFAULTS | given
+        self._refuse_conflicts()
+        self._settle_times()
+        self.days = self._days()
+
+    def _refuse_conflicts(self) -> None:
+        fields = self.fields
+        if fields.keys() >= {"capacity", "capacity_av", "capacity_hdv"}:
+            raise fields["capacity"].error("both kinds have a capacity of their own; leave it out")
+        if "cost_per_km_av" in fields and fields.keys() & {"eta1", "eta2"}:
+            raise fields["cost_per_km_av"].error("this sets eta1 and eta2; give it or them")
+        if self.values.get("times_from") == "midnight" and "day_start" not in fields:
+            raise fields["times_from"].error('this needs day_start, as in `day_start: "8:00"`')
+
+    def _settle_times(self) -> None:
+        values, day_start = self.values, self.values.get("day_start")
+        with naming(self.fields["horizon"].place):
+            values["horizon"] = parsers.horizon_seconds(values["horizon"], day_start)
+        if "roster" in values:
+            with naming(self.fields["roster"].place):
+                values["roster"] = roster_of(values["roster"], day_start, values["horizon"])
+            values.setdefault("budget", peak_of(values["roster"]))
+
+    def _days(self) -> dict[str, Path]:
+        """The list of stops for each instance's name. A list or a pattern gives NAME-STEM."""
+        entry, name, days = self.fields["stops"], self.values["name"], dict[str, Path]()
+        for item in entry.items():
+            text = item.parse(parsers.text)
+            if glob.has_magic(text) and not (self.base / text).exists():
+                found = sorted(glob.glob(text, root_dir=self.base), key=natural)
+                paths = [self.base / each for each in found if "~$" not in each]  # Excel's locks
+                if not paths:
+                    raise item.error(f"no file matches {text!r}")
+            elif item.node is entry.node:
+                return {name: self.base / text}
+            else:
+                paths = [self.base / text]
+            for path in paths:
+                own = f"{name}-{path.stem}"
+                if twins := [
+                    day for day in days if file_stem(day).lower() == file_stem(own).lower()
+                ]:
+                    raise item.error(f"{days[twins[0]]} and {path} would both be named {own!r}")
+                days[own] = path
+        return days
+
+    @property
+    def vehicle_types(self) -> tuple[VehicleType, ...]:
+        values = self.values
+        return tuple(
+            VehicleType(
+                available=values[f"fleet_{kind}"],
+                capacity=values.get(f"capacity_{kind}") or values["capacity"],
+                fixed_cost=values[f"fixed_cost_{kind}"],
+                time_cost=values[f"cost_per_hour_{kind}"] / 3600,
+            )
+            for kind in VEHICLES
+        )
+
+    @property
+    def av_cost_factor(self) -> tuple[float, float]:
+        if own := self.values.get("cost_per_km_av"):
+            return own / self.values["cost_per_km"], own / self.values["cost_per_km"]
+        return self.values["eta1"], self.values["eta2"]
+
+    def layout(self) -> Layout:
+        roles = self._mapping("columns", [*PATTERNS, "ignore"])
+        ignored = roles.pop("ignore").items() if "ignore" in roles else []
+        named = {role: title.parse(parsers.text) for role, title in roles.items()}
+        plain = ("sheet", "horizon", "day_start", "times_from", "hidden_rows")
+        return Layout(
+            columns=Choices(named, [title.parse(parsers.text) for title in ignored]),
+            **{key: self.values[key] for key in plain if key in self.values},
+        )
+
+    def speeds(self) -> dict[str, float]:
+        own = self._mapping("speeds", list(SPEEDS))
+        return dict(SPEEDS) | {name: entry.parse(parsers.positive) for name, entry in own.items()}
+
+    def road_rules(self) -> RoadRules:
+        plain = ("cost_per_km", "av_max_speed", "av_controlled_speed", "time_factor")
+        return RoadRules(
+            enabled=self._road_set("av_enabled"),
+            closed=self._road_set("av_closed", "above_speed"),
+            **{key: self.values[key] for key in plain},
+        )
+
+    def _road_set(self, key: str, *more: str) -> RoadSet:
+        rules = self._mapping(key, ["classes", "ways", "area", *more])
+
+        def listed(key: str, parser: parsers.Parser) -> set[Any]:
+            return {item.parse(parser) for item in rules[key].items()} if key in rules else set()
+
+        return RoadSet(
+            listed("classes", parsers.Choice(tuple(SPEEDS))),
+            listed("ways", parsers.whole(-(2**53), 2**53)),
+            read_area(self.base / rules["area"].parse(parsers.text)) if "area" in rules else [],
+            rules["above_speed"].parse(parsers.positive) if "above_speed" in rules else math.inf,
+        )
+
+    def _mapping(self, key: str, known: list[str]) -> dict[str, Entry]:
+        return self.fields[key].mapping(known) if key in self.fields else {}
