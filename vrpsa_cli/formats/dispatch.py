@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from vrpsa_cli.formats.files import write_atomically
 from vrpsa_cli.formats.spreadsheet import csv_file
-from vrpsa_cli.problem.conversion import assign_controllers, result_plan, tidy
+from vrpsa_cli.problem.conversion import result_plan
 from vrpsa_cli.problem.instance import Id, Instance
 from vrpsa_cli.problem.parsers import clock_text
-from vrpsa_cli.problem.result import Result, Route
+from vrpsa_cli.problem.result import Result, Route, tidy
+from vrpsa_cli.problem.staff import assign_controllers
 from vrpsa_cli.problem.visits import leaves_of, services, waits
 
 
@@ -44,13 +45,16 @@ def clock(instance: Instance, time: float | None) -> str | None:
 
 def write_dispatch(path: Path, instance: Instance, result: Result) -> None:
     names = vehicle_names(result)
-    events = [e for name, route in zip(names, result.routes) for e in _day(instance, name, route)]
+    events = [e for name, route in zip(names, result.routes) for e in day_of(instance, name, route)]
     assignments = assign_controllers(instance, result_plan(instance, result))
     for task in sorted(assignments, key=lambda task: (task.controller, task.start)):
         vehicle = names[task.route - 1]
         events.append(
             DispatchEvent(vehicle, "control", None, None, task.controller, task.start, task.end)
         )
+    for stop in result.unserved:
+        demand = instance.customers[instance.stop_index[stop] - 1].demand
+        events.append(DispatchEvent("", "unserved", stop, demand))
     rows: list[list[object]] = [[*DispatchEvent._fields, "start_clock", "end_clock"]]
     rows += [[*e, clock(instance, e.start), clock(instance, e.end)] for e in events]
     if instance.has_windows:
@@ -65,22 +69,19 @@ def write_dispatch(path: Path, instance: Instance, result: Result) -> None:
     write_atomically(path, csv_file(rows))
 
 
-def _day(instance: Instance, name: str, route: Route) -> Iterator[DispatchEvent]:
-    served = list(filter(None, services(instance, route)))
-    events = [
-        DispatchEvent(
-            name,
-            "serve",
-            s.customer.id,
-            s.customer.demand,
-            None,
-            s.start,
-            tidy(s.end) if s.end > s.start else None,
-        )
-        for s in served
-    ]
+def day_of(instance: Instance, name: str, route: Route) -> Iterator[DispatchEvent]:
+    """What one vehicle does, in order."""
+    served, events = list(filter(None, services(instance, route))), []
+    for service in served:
+        end = tidy(service.end) if service.end > service.start else None
+        event = DispatchEvent(name, "reload", start=service.start, end=end)
+        if not service.reload:
+            customer = service.customer
+            event = event._replace(event="serve", stop=customer.id, demand=customer.demand)
+        events.append(event)
     for service, start, end in waits(instance, route, served):
-        events.append(DispatchEvent(name, "wait", service.customer.id, start=tidy(start), end=end))
+        stop = None if service.reload else service.customer.id
+        events.append(DispatchEvent(name, "wait", stop, start=tidy(start), end=end))
     yield DispatchEvent(name, "depart", start=route.times[0])
     yield from sorted(events, key=lambda event: event.start or 0.0) if instance.waiting else events
     yield DispatchEvent(name, "return", start=leaves_of(route)[-1])

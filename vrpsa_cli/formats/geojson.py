@@ -2,6 +2,7 @@
 
 import logging
 import math
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +12,11 @@ from vrpsa_cli.errors import InputError
 from vrpsa_cli.formats import json_file
 from vrpsa_cli.formats.dispatch import clock, vehicle_names
 from vrpsa_cli.formats.files import naming, write_atomically
-from vrpsa_cli.problem.conversion import assign_controllers, result_plan
-from vrpsa_cli.problem.instance import Instance
+from vrpsa_cli.problem.conversion import result_plan
+from vrpsa_cli.problem.instance import RELOAD, Customer, Instance
+from vrpsa_cli.problem.plan import unserved
 from vrpsa_cli.problem.result import Result
+from vrpsa_cli.problem.staff import assign_controllers
 from vrpsa_cli.runtime.arrays import Floats, Indices
 
 Polygon = list[Floats]  # the outline, then any holes
@@ -66,22 +69,31 @@ def write_geojson(path: Path, instance: Instance, result: Result) -> None:
             shown |= {f"{key}_clock": clock(instance, time) for key, time in times.items()}
         return shown
 
+    def stop_at(customer: Customer, **facts: Any) -> dict[str, Any]:
+        facts |= {"id": customer.id, "demand": customer.demand}
+        for key in ("service_time", "needs_person", "note"):
+            if value := getattr(customer, key):
+                facts[key] = value
+        ends = zip(("earliest", "latest"), customer.window or ())
+        facts |= when(**{name: time for name, time in ends if math.isfinite(time)})
+        return _feature("Point", net.xy[customer.node].tolist(), **facts)
+
     features = [_feature("Point", depot, kind="depot")]
     for name, route in zip(names, plan):
         span = when(start=route.times[0], end=route.leaves[-1])
         features.append(
             _feature("LineString", line(route.edges), kind="route", vehicle=name, **span)
         )
-        for order, (stop, time) in enumerate(zip(route.stops, route.starts), 1):
-            customer = instance.customers[stop - 1]
-            facts = {"id": customer.id, "demand": customer.demand, "vehicle": name, "order": order}
-            if customer.service_time:
-                facts["service_time"] = customer.service_time
-            if customer.window:
-                ends = zip(("earliest", "latest"), customer.window)
-                facts |= when(**{name: time for name, time in ends if math.isfinite(time)})
-            point = net.xy[customer.node].tolist()
-            features.append(_feature("Point", point, kind="stop", **when(time=time), **facts))
+        order = count(1)
+        for stop, time in zip(route.stops, route.starts):
+            visit = when(time=time) | {"vehicle": name}
+            if stop == RELOAD:
+                features.append(_feature("Point", depot, kind="reload", **visit))
+            else:
+                customer = instance.customers[stop - 1]
+                features.append(stop_at(customer, kind="stop", order=next(order), **visit))
+    for stop in unserved(instance, plan):
+        features.append(stop_at(instance.customers[stop - 1], kind="unserved"))
     for task in assign_controllers(instance, plan):
         span = {"vehicle": names[task.route - 1], **when(start=task.start, end=task.end)}
         points = line(plan[task.route - 1].edges[task.first : task.last])

@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from vrpsa_cli.problem.checker import violations
-from vrpsa_cli.problem.conversion import plan_result, tidy
+from vrpsa_cli.problem.conversion import plan_result
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.options import Options
 from vrpsa_cli.problem.plan import Plan, Tour, total_cost
+from vrpsa_cli.problem.result import tidy
 from vrpsa_cli.routing.planner import Planner
 from vrpsa_cli.routing.router import Router, Tables
 from vrpsa_cli.runtime.clock import Clock, OutOfTime

@@ -13,7 +13,7 @@ from vrpsa_cli.plots import style
 from vrpsa_cli.plots.timeline import FEW_STOPS, draw_controllers, draw_vehicles
 from vrpsa_cli.problem.conversion import result_plan
 from vrpsa_cli.problem.instance import AV, HDV, Instance
-from vrpsa_cli.problem.plan import Plan
+from vrpsa_cli.problem.plan import Plan, customers_of, unserved
 from vrpsa_cli.problem.result import Result
 
 COLOURS = {AV: style.BLUE, HDV: style.BLACK}
@@ -33,10 +33,10 @@ def save_plan(instance: Instance, result: Result | None, path: Path) -> None:
 def draw(instance: Instance, result: Result | None) -> Figure:
     figure, title = Figure((13, 7) if result else (8, 8), layout="constrained"), instance.name
     if result is None:
-        _draw_map(figure.subplots(), instance, [])
+        _draw_map(figure.subplots(), instance, [], [])
     else:
         plan, grid = result_plan(instance, result), figure.add_gridspec(2, 2, height_ratios=(3, 1))
-        _draw_map(figure.add_subplot(grid[:, 0]), instance, plan)
+        _draw_map(figure.add_subplot(grid[:, 0]), instance, plan, unserved(instance, plan))
         draw_vehicles(top := figure.add_subplot(grid[0, 1]), instance, result, plan)
         draw_controllers(figure.add_subplot(grid[1, 1], sharex=top), instance, plan)
         title += f": routing cost {result.routing_cost:.5g}, total cost {result.total_cost:.5g}"
@@ -45,7 +45,7 @@ def draw(instance: Instance, result: Result | None) -> Figure:
     return figure
 
 
-def _draw_map(axes: Axes, instance: Instance, plan: Plan) -> None:
+def _draw_map(axes: Axes, instance: Instance, plan: Plan, left_out: list[int]) -> None:
     net = instance.network
 
     def roads(edges: Any, label: str, **look: Any) -> None:
@@ -78,10 +78,14 @@ def _draw_map(axes: Axes, instance: Instance, plan: Plan) -> None:
         x[1:], y[1:], label="customer, by route" if numbered else "customer", zorder=3, **dots
     )
     for number, route in enumerate(plan if numbered else [], 1):
-        for stop in route.stops:
+        for stop in customers_of(route.stops):
             axes.text(
                 x[stop], y[stop], str(number), ha="center", va="center_baseline", fontsize=6.5
             )
+    if left_out:
+        axes.scatter(
+            x[left_out], y[left_out], c=style.VERMILION, marker="x", label="unserved", zorder=4
+        )
     axes.scatter(x[0], y[0], s=110, c="black", marker="s", label="depot", zorder=4)
     axes.autoscale()
     axes.set_axis_off()

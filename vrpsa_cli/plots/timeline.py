@@ -9,7 +9,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 from vrpsa_cli.formats.dispatch import clock, has_clock
 from vrpsa_cli.plots import style
 from vrpsa_cli.problem.controllers import usage
-from vrpsa_cli.problem.instance import AV, VEHICLES, Instance
+from vrpsa_cli.problem.instance import AV, RELOAD, VEHICLES, Instance
 from vrpsa_cli.problem.plan import Plan, holds
 from vrpsa_cli.problem.result import Result
 from vrpsa_cli.problem.visits import services, waits
@@ -21,6 +21,7 @@ ACTIVITIES = {
     "AV": style.BLUE,
     "HDV": "#595959",
     "service": style.GREEN,
+    "reload": style.PURPLE,
     "waiting": "#D9D9D9",
     "AV with a controller": style.ORANGE,
     "hand-over": style.VERMILION,
@@ -39,7 +40,11 @@ def activities(instance: Instance, result: Result, plan: Plan) -> dict[str, list
     for row, (route, stored) in enumerate(zip(plan, result.routes)):
         bars["AV" if route.kind == AV else "HDV"].append(Bar(row, route.times[0], route.leaves[-1]))
         served = list(filter(None, services(instance, stored)))
-        bars["service"] += [Bar(row, s.start, s.end) for s in served if s.end > s.start]
+        for service in served:
+            # A reload that takes no time must still be seen.
+            end = max(service.end, service.start + service.reload * instance.horizon / 400)
+            if end > service.start:
+                bars["reload" if service.reload else "service"].append(Bar(row, service.start, end))
         bars["waiting"] += [Bar(row, a, b) for _, a, b in waits(instance, stored, served)]
         for start, end in holds(instance, route):
             bars["AV with a controller"].append(Bar(row, start + instance.handover, end))
@@ -67,10 +72,9 @@ def _mark_stops(axes: Axes, instance: Instance, plan: Plan) -> None:
     lines: list[Any] = []
     for row, route in enumerate(plan):
         dots: dict[str, Any] = {"s": 10, "c": "white", "edgecolors": "0.2", "linewidths": 0.5}
-        axes.scatter(route.starts, [row] * len(route.stops), zorder=3, **dots)
-        timed = [
-            (s, t) for s, t in zip(route.stops, route.starts) if instance.customers[s - 1].window
-        ]
+        visits = [(s, t) for s, t in zip(route.stops, route.starts) if s != RELOAD]
+        axes.scatter([t for _, t in visits], [row] * len(visits), zorder=3, **dots)
+        timed = [(s, t) for s, t in visits if instance.customers[s - 1].window]
         for number, (stop, start) in enumerate(timed):
             y = row + 0.37 + 0.07 * (number % 4)
             lines.append(
@@ -78,16 +82,17 @@ def _mark_stops(axes: Axes, instance: Instance, plan: Plan) -> None:
             )
             lines.append([(start, row), (start, y)])
     if lines:
-        axes.add_collection(
-            LineCollection(lines, color=style.PURPLE, linewidth=0.7, label="window")
-        )
+        axes.add_collection(LineCollection(lines, color="0.35", linewidth=0.7, label="window"))
 
 
 def draw_controllers(axes: Axes, instance: Instance, plan: Plan) -> None:
     shortened = [(a, max(a, b - instance.tolerance)) for t in plan for a, b in holds(instance, t)]
     times, counts = usage(shortened)
     axes.fill_between(times, counts, step="post", color=style.ORANGE, linewidth=0)
-    axes.axhline(instance.budget, color="black", linestyle=":", label="budget")
+    starts, _, on_duty = zip(*instance.on_duty)
+    look: dict[str, Any] = {"color": "black", "linestyle": ":", "baseline": None}
+    label = "budget" if instance.roster is None else "on duty"
+    axes.stairs(on_duty, [*starts, instance.horizon], label=label, **look)
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
     axes.set(xlabel="time", ylabel="controllers", ylim=(0, 1.15 * max(1, instance.budget)))
     if has_clock(instance):

@@ -2,24 +2,20 @@
 
 import numpy as np
 
+from vrpsa_cli.problem.controllers import usage
 from vrpsa_cli.problem.instance import RELOAD, VEHICLES, Instance
 from vrpsa_cli.problem.plan import (
     Plan,
     TimedRoute,
     costs,
     customers_of,
-    held_runs,
     nodes_of,
     unserved,
 )
-from vrpsa_cli.problem.result import Assignment, Reload, Result, Route
+from vrpsa_cli.problem.result import Assignment, Reload, Result, Route, tidy
+from vrpsa_cli.problem.staff import assign_controllers
 from vrpsa_cli.problem.visits import calls_of, leaves_of, services
 from vrpsa_cli.runtime.arrays import Floats
-
-
-def tidy(value: float) -> float:
-    """Drops the last digits, which are floating-point noise."""
-    return float(f"{value:.13g}")
 
 
 def plan_result(instance: Instance, plan: Plan) -> Result:
@@ -33,11 +29,16 @@ def plan_result(instance: Instance, plan: Plan) -> Result:
         time_cost=tidy(parts.time) if any(instance.time_cost) else None,
         unserved_cost=None if instance.unserved_cost is None else tidy(parts.unserved),
         total_cost=tidy(sum(parts)),
-        peak_controllers=max((assignment.controller for assignment in controllers), default=0),
+        peak_controllers=_peak(instance, controllers),
         routes=[_route(instance, route) for route in plan],
         unserved=[instance.customers[stop - 1].id for stop in unserved(instance, plan)],
         controllers=controllers,
     )
+
+
+def _peak(instance: Instance, controllers: list[Assignment]) -> int:
+    held = [(a.start, max(a.end - instance.tolerance, (a.start + a.end) / 2)) for a in controllers]
+    return int(usage(held)[1].max(initial=0))
 
 
 def _route(instance: Instance, route: TimedRoute) -> Route:
@@ -71,25 +72,3 @@ def result_plan(instance: Instance, result: Result) -> Plan:
         )
         for route in result.routes
     ]
-
-
-def assign_controllers(instance: Instance, plan: Plan) -> list[Assignment]:
-    """Gives each hold the lowest free controller, which uses no more of them than the peak."""
-    holds = sorted(
-        (
-            tidy(route.leaves[first] - instance.handover),
-            tidy(route.times[last]),
-            number,
-            first,
-            last,
-        )
-        for number, route in enumerate(plan, 1)
-        for first, last in np.transpose(held_runs(instance, route)).tolist()
-    )
-    free: list[float] = []
-    assignments = []
-    for start, end, number, first, last in holds:
-        at = next((at for at, time in enumerate(free) if time <= start), len(free))
-        free[at : at + 1] = [end - instance.tolerance]
-        assignments.append(Assignment(at + 1, number, start, end, first, last))
-    return assignments

@@ -10,6 +10,11 @@ Number = Annotated[float, Meta(ge=-1e100, le=1e100)]  # the bounds shut out NaN 
 Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
 
 
+def tidy(value: float) -> float:
+    """Drops the last digits, which are floating-point noise."""
+    return float(f"{value:.13g}")
+
+
 class Reload(Struct, frozen=True):
     after: int  # how many of the route's customers
     start: Number

@@ -3,12 +3,13 @@
 from typing import Any
 
 import numpy as np
+from bokeh import models
 
 from vrpsa_cli.formats.dispatch import has_clock
 from vrpsa_cli.plots import style
-from vrpsa_cli.plots.explorer.scene import Scene, add_hover, new_view
+from vrpsa_cli.plots.explorer.scene import Scene, add_hover, legend_below, new_view
 from vrpsa_cli.plots.explorer.tracks import flat, road_lines
-from vrpsa_cli.plots.timeline import FEW_STOPS
+from vrpsa_cli.plots.timeline import ACTIVITIES, FEW_STOPS
 from vrpsa_cli.problem.plan import holds
 from vrpsa_cli.runtime.arrays import Floats
 
@@ -20,16 +21,32 @@ def map_view(scene: Scene) -> Any:
     pen = 1.0 if len(instance.customers) <= FEW_STOPS else 0.5
     view = new_view("map", "pan", "wheel_zoom", match_aspect=True)
     view.axis.visible = view.grid.visible = False
-    for enabled, colour, width in ((False, "#DDDDDD", 1), (True, "#BFE0F5", 5)):
-        lines = road_lines(net, np.flatnonzero(net.av_enabled == enabled)).astype(np.float32)
-        view.line(*lines.T, color=colour, width=width * pen)
+    closed = np.isin(np.arange(len(net.tail)), list(net.av_closed))
+    for name, edges, colour, width in (
+        ("ordinary road", ~net.av_enabled & ~closed, "#DDDDDD", 1),
+        ("AV-enabled road", net.av_enabled, "#BFE0F5", 5),
+        ("closed to AVs", closed, "#F0C8C8", 3),
+    ):
+        if edges.any():
+            lines = road_lines(net, np.flatnonzero(edges)).astype(np.float32)
+            view.line(*lines.T, color=colour, width=width * pen, legend_label=name)
     whole, guided = list(enumerate(track.xy for track in scene.tracks)), _guided(scene)
     _draw_lines(view, scene, "routes", whole, scene.colours, 2 * pen)
     _draw_lines(view, scene, "guided", guided, [style.ORANGE] * len(guided), 3 * pen)
     _draw_stops(view, scene, 8 * pen)
-    view.scatter(*flat(net, net.xy[instance.depot]).T, marker="square", size=13, color="black")
+    depot = flat(net, net.xy[instance.depot]).T
+    view.scatter(*depot, marker="square", size=13, color="black", legend_label="depot")
     if scene.plan:
         _draw_vehicles(view, scene)
+    # The legend gets lines of its own, which picking does not dim.
+    for name in ("AV", "AV with a controller", "HDV"):
+        if ACTIVITIES[name] in scene.colours + [style.ORANGE] * len(guided):
+            view.line(*depot, color=ACTIVITIES[name], width=3, legend_label=name)
+    legend_below(view)
+    units = {} if net.geographic else {"dimensional": models.Metric(base_unit=""), "unit": ""}
+    view.add_layout(
+        models.ScaleBar(name="scale", location="bottom_left", range=view.x_range, **units)
+    )
     return view
 
 
@@ -61,16 +78,22 @@ def _draw_stops(view: Any, scene: Scene, size: float) -> None:
         details["window"] = [window or "any time" for window in windows]
         unit = " s" if has_clock(instance) else ""
         details["service"] = [f"{time:g}{unit}" for time in instance.service[1:]]
-    numbers, starts = np.zeros(len(instance.stops), int), np.zeros(len(instance.stops))
+    if any(customer.note for customer in customers):
+        details["note"] = [customer.note for customer in customers]
+    numbers, starts = np.full(len(instance.stops), -1), np.zeros(len(instance.stops))
     for number, route in enumerate(scene.plan):
         numbers[route.stops], starts[route.stops] = number, route.starts
     if scene.plan:
-        details["vehicle"] = [scene.names[number] for number in numbers[1:]]
-        details["starts"] = [scene.time_text(start) for start in starts[1:]]
+        details["vehicle"] = [scene.names[n] if n >= 0 else "unserved" for n in numbers[1:]]
+        times = zip(numbers[1:], starts[1:])
+        details["starts"] = [scene.time_text(start) if n >= 0 else "never" for n, start in times]
     x, y = flat(instance.network, instance.network.xy[instance.stops[1:]]).T
     source = scene.layer("stops", numbers[1:].tolist(), x=x, y=y, **details)
     look = {"size": size, "fill_color": "white", "line_color": "#333333", "alpha": "alpha"}
-    dots = view.scatter("x", "y", source=source, **look)
+    dots = view.scatter("x", "y", source=source, legend_label="stop", **look)
+    if left_out := [stop - 1 for stop in scene.unserved]:
+        look = {"size": 12, "line_color": style.VERMILION, "line_width": 2, "marker": "x"}
+        view.scatter(x[left_out], y[left_out], name="unserved", legend_label="unserved", **look)
     add_hover(view, [dots], [(name, f"@{name}") for name in details])
 
 

@@ -16,19 +16,28 @@ from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.plan import holds
 from vrpsa_cli.problem.result import Result
 
+# On a narrow screen the panes stand one above the other, and the page scrolls.
+NARROW = """@media (max-width: 800px) {
+  :host { flex-direction: column !important; overflow-y: auto; }
+  .bk-Figure { flex: none !important; width: 100% !important; height: 80vh !important; }
+}"""
+
 
 def page(instance: Instance, result: Result | None) -> str:
     """One HTML file that needs no network."""
     heading, scene = f"<b>{escape(instance.name)}</b>", Scene(instance, result)
     views, controls = [map_view(scene)], []
-    if result is not None and scene.plan:
+    if result is not None:
         sizes = f"{len(result.routes)} vehicles, budget {instance.budget}"
         heading += f": total cost {result.total_cost:.5g}, {sizes}"
+        heading += f", {len(scene.unserved)} unserved" * bool(scene.unserved)
+    if result is not None and scene.plan:
         views.append(timeline_view(scene, result))
         controls = [row(_picker(scene, views), _slider(scene, *views), sizing_mode="stretch_width")]
     if instance.network.geographic:
         heading += f". <small>{style.MAP_CREDIT}</small>"
     top, body = models.Div(text=heading, disable_math=True), row(views, sizing_mode="stretch_both")
+    body.stylesheets = [NARROW]
     layout = column(top, *controls, body, sizing_mode="stretch_both")
     return str(file_html(layout, INLINE, instance.name))
 

@@ -11,6 +11,7 @@ from vrpsa_cli.plots.explorer.tracks import track
 from vrpsa_cli.plots.timeline import ACTIVITIES
 from vrpsa_cli.problem.conversion import result_plan
 from vrpsa_cli.problem.instance import AV, Instance
+from vrpsa_cli.problem.plan import unserved
 from vrpsa_cli.problem.result import Result
 
 SCRIPT = files("vrpsa_cli.plots.explorer").joinpath("page.js").read_text()
@@ -20,6 +21,7 @@ class Scene:
     def __init__(self, instance: Instance, result: Result | None) -> None:
         self.instance = instance
         self.plan = result_plan(instance, result) if result else []
+        self.unserved = unserved(instance, self.plan) if result else []
         self.names = vehicle_names(result) if result else []
         self.colours = [ACTIVITIES["AV" if route.kind == AV else "HDV"] for route in self.plan]
         self.tracks = [track(instance, route) for route in self.plan]
@@ -49,3 +51,11 @@ def new_view(name: str, pan: str, zoom: str, **settings: Any) -> Any:
 def add_hover(view: Any, renderers: list[Any], tips: str | list[tuple[str, str]]) -> None:
     """Bokeh escapes the values of `@columns`, so names stay text."""
     view.add_tools(models.HoverTool(renderers=renderers, tooltips=tips, visible=False))
+
+
+def legend_below(view: Any) -> None:
+    """Three columns fit a phone."""
+    legend = view.legend[0]
+    legend.update(ncols=3, border_line_color=None, label_text_font_size="11px", padding=2)
+    legend.update(location="left", margin=2, spacing=5)
+    view.add_layout(legend, "below")

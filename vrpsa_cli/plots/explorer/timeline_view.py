@@ -6,16 +6,19 @@ import numpy as np
 from bokeh import models
 
 from vrpsa_cli.formats.dispatch import has_clock
-from vrpsa_cli.plots.explorer.scene import Scene, add_hover, new_view
+from vrpsa_cli.plots.explorer.scene import Scene, add_hover, legend_below, new_view
 from vrpsa_cli.plots.timeline import ACTIVITIES, Bar, activities
-from vrpsa_cli.problem.conversion import assign_controllers
 from vrpsa_cli.problem.result import Result
+from vrpsa_cli.problem.staff import assign_controllers, staff
 
 
 def timeline_view(scene: Scene, result: Result) -> Any:
     instance, tasks = scene.instance, assign_controllers(scene.instance, scene.plan)
     desks = [f"controller {task.controller}" for task in tasks]
-    lanes, span = [*scene.names, *dict.fromkeys(desks)], (-instance.handover, instance.horizon)
+    shifts = [] if instance.roster is None else staff(instance, len(scene.plan))
+    people = [f"controller {number}" for number in range(1, len(shifts) + 1)]
+    lanes = [*scene.names, *dict.fromkeys(people + desks)]
+    span = -instance.handover, instance.horizon
     view = new_view("timeline", "xpan", "xwheel_zoom", x_range=span, y_range=lanes[::-1])
     view.ygrid.visible = False
     view.yaxis.major_label_text_font_size = f"{min(11, max(5, 600 // len(lanes)))}px"
@@ -27,12 +30,14 @@ def timeline_view(scene: Scene, result: Result) -> Any:
         _draw_bars(view, scene, name, bars, [scene.names[bar.route] for bar in bars])
         # The legend gets a bar of its own, which picking does not dim.
         view.hbar(y=lanes[:1], right=[np.nan], color=ACTIVITIES[name], legend_label=name)
+    if shifts:
+        left, right = np.clip(shifts, 0, instance.horizon).T
+        look = {"height": 0.9, "color": "#FBEBC8", "legend_label": "on duty"}
+        view.hbar(y=people, left=left, right=right, name="roster", **look)
     work = [Bar(task.route - 1, task.start, task.end) for task in tasks]
     _draw_bars(view, scene, "AV with a controller", work, desks)
     add_hover(view, [each for each in view.renderers if each.data_source in scene.layers], "@what")
-    legend = view.legend[0]
-    legend.update(orientation="horizontal", border_line_color=None, label_text_font_size="11px")
-    view.add_layout(legend, "below")
+    legend_below(view)
     return view
 
 

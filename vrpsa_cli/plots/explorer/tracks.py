@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vrpsa_cli.instances.streets.segments import EARTH_RADIUS
 from vrpsa_cli.problem.instance import Instance, Network
 from vrpsa_cli.problem.plan import TimedRoute
 from vrpsa_cli.runtime.arrays import Floats, Indices
@@ -17,9 +18,11 @@ class Track(NamedTuple):
 
 
 def flat(net: Network, points: Floats) -> Floats:
-    """Points from the map's corner, in units that are equally long both ways."""
-    scale = np.cos(np.radians(net.xy[:, 1].mean())) if net.geographic else 1.0
-    return np.asarray((np.reshape(points, (-1, 2)) - net.xy.min(axis=0)) * (scale, 1.0))
+    """Points from the first node, in units that are equally long both ways: metres on a map."""
+    scale = np.ones(2)
+    if net.geographic:
+        scale = np.radians(EARTH_RADIUS) * np.array([np.cos(np.radians(net.xy[0, 1])), 1.0])
+    return np.asarray((np.reshape(points, (-1, 2)) - net.xy[0]) * scale)
 
 
 def road_lines(net: Network, edges: Indices) -> Floats:
