@@ -14,6 +14,7 @@ import psutil
 from vrpsa_cli import check, make_instance, solve
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.problem.options import Options
+from vrpsa_cli.problem.roster import Shift
 from vrpsa_cli.routing.warm_up import prepare_timing
 from vrpsa_cli.runtime.clock import Clock
 
@@ -121,6 +122,27 @@ def fleet_case(name, **changes):
     return make_instance(json.loads((FLEET_CASES / f"{name}.json").read_text()) | changes)
 
 
+def fleet_day():
+    """One AV makes two trips on a road of 1.1 km, and cannot serve the third stop."""
+    road = {"cost": 1, "time": 600, "av_enabled": False}
+    return document(
+        nodes=[{"id": 0, "x": 0, "y": 0}, {"id": 1, "x": 0.01, "y": 0}],
+        edges=[{"from": 0, "to": 1} | road, {"from": 1, "to": 0} | road],
+        customers=[
+            {"id": "a", "node": 1, "demand": 3, "window": [0, 600], "note": "=1+1"},
+            {"id": "b", "node": 1, "demand": 2},
+            {"id": "c", "node": 1, "demand": 1, "needs_person": True},
+        ],
+        capacity=3,
+        fleet={"av": 1, "hdv": 0},
+        av_cost_factor={"av_enabled": 1, "ordinary": 1},
+        time_cost={"av": 1e-4, "hdv": 0},
+        roster=[[0, 300, 1], [300, 3600, 1]],
+        **{"horizon": 3600, "reload_time": 400, "unserved_cost": 9},
+        **{"geographic": True, "day_start": "8:00"},
+    )
+
+
 def random_day(seed, real=False, **sizes):
     """A random instance with some of service times, windows, waiting and a hand-over."""
     rng, instance = random.Random(-seed), random_instance(seed, real=real, **sizes)
@@ -134,6 +156,27 @@ def random_day(seed, real=False, **sizes):
         )
     rules = {"waiting": rng.random() < 0.6, "handover": rng.choice([0, 1]) * draw(1, 2)}
     return replace(instance, customers=tuple(customers), horizon=float(horizon), **rules)
+
+
+def with_fleet_rules(instance, seed, reloading=False):
+    """Adds some of a real fleet's rules, with whole times."""
+    rng, net, horizon = random.Random(seed), instance.network, int(instance.horizon)
+    ordinary = [edge for edge in range(len(net.tail)) if not net.av_enabled[edge]]
+    closed = frozenset(edge for edge in ordinary if rng.random() < 0.1)
+    change = rng.randint(1, horizon - 1)
+    shifts = Shift(0, change, rng.randint(0, 2)), Shift(rng.randint(0, change), horizon, 1)
+    instance = instance.with_vehicles(
+        capacity=(instance.capacity * rng.choice([0.5, 1]), instance.capacity),
+        time_cost=(rng.choice([0, 0, 0.2]), rng.choice([0, 0.5])),
+    )
+    return replace(
+        instance,
+        network=replace(net, av_closed=closed),
+        customers=tuple(c._replace(needs_person=rng.random() < 0.15) for c in instance.customers),
+        roster=rng.choice([None, shifts]),
+        unserved_cost=rng.choice([None, None, 6, 40]),
+        reload_time=rng.randint(0, 1) if reloading else None,
+    )
 
 
 def random_town(seed, customers, day=False, **changes):

@@ -87,7 +87,7 @@ def simulate(
 ) -> Simulation:
     """Replays a valid plan under random delays, with a row for each number of controllers.
 
-    By default the rows run from the plan's budget up to where nobody waits.
+    By default the rows run from the plan's budget up to where nobody waits; a roster has one.
     """
     from vrpsa_cli.simulation.simulate import simulate_plan
 

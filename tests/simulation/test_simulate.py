@@ -11,9 +11,11 @@ from pytest import approx
 from tests.helpers import (
     CASES,
     DAY_CASES,
+    FLEET_CASES,
     ROOT,
     case,
     day_case,
+    fleet_case,
     optima,
     random_town,
     solved,
@@ -21,6 +23,7 @@ from tests.helpers import (
 )
 from vrpsa_cli import InputError, read_instance, read_result, simulate
 from vrpsa_cli.problem.result import Result, Route
+from vrpsa_cli.problem.staff import ALWAYS
 from vrpsa_cli.simulation.replay import Day, replay
 from vrpsa_cli.simulation.steps import lay_out
 
@@ -77,7 +80,7 @@ def test_a_queue_worked_out_on_paper():
     routes = [Route("av", [n], [0, 1, 0], [t, t + 1, t + 2]) for n, t in ((1, 0), (2, 0.5), (3, 1))]
     rows = simulate(instance, plan(*routes, cost=7.2), noise=0, controllers=[1, 2, 3]).rows
     assert [(r.mean_wait, r.wait_95, r.late_days, r.busy) for r in rows] == [
-        approx((2.5, 5, 1, 1.5)),
+        approx((2.5, 5, 1, 1)),
         approx((2 / 3, 2, 0, 0.75)),
         approx((0, 0, 0, 0.5)),
     ]
@@ -101,7 +104,7 @@ def test_one_day_worked_out_on_paper(factors, calls, taken, late_stops, late_ret
     simulate(instance, result, days=1)
     replay(
         lay_out(instance, result),
-        1,
+        np.array([ALWAYS]),
         np.array([factors], float),
         days := Day.array(1),
         np.zeros((1, 2)),
@@ -120,6 +123,50 @@ def test_the_chance_of_lateness_in_closed_form(noise):
     [row] = simulate(instance, result, noise=noise, days=40_000).rows
     low, high = row.intervals["late_days"]
     assert low < chance < high and high - low < 0.01 and row.late_stops == row.late_days
+
+
+@pytest.mark.parametrize("name", [name for name, cost in optima(FLEET_CASES).items() if cost])
+def test_fleet_cases_are_calm_without_noise(name):
+    [row] = simulate(fleet_case(name), solved(fleet_case(name), iterations=3000), noise=0).rows
+    assert (row.longest_wait, row.late_days) == (0, 0) and row.roster == fleet_case(name).roster
+
+
+@pytest.mark.parametrize(
+    ("shifts", "wait"),
+    [
+        ([(-math.inf, 3), (3, math.inf)], 0),  # the relief comes while the first finishes its span
+        ([(-math.inf, 2.2), (5, math.inf)], 2),  # the first has gone home
+        ([ALWAYS], 1),
+    ],
+)
+def test_shifts_worked_out_on_paper(shifts, wait):
+    """One AV is slow, and keeps its controller until 4. The other calls at 3."""
+    instance = two_way([(0, 1, 1, False)], [1, 1], horizon=9, roster=[[0, 3, 1], [3, 9, 1]])
+    routes = [Route("av", [n], [0, 1, 0], [t, t + 1, t + 2]) for n, t in ((1, 0), (2, 3))]
+    simulate(instance, result := plan(*routes, cost=4.8), days=1)
+    factors, waits = np.array([[2.0, 1, 2, 1, 1, 1]]), np.zeros((1, 4))
+    replay(lay_out(instance, result), np.array(shifts), factors, Day.array(1), waits)
+    assert waits.sum() == wait
+
+
+def test_the_last_shift_stays_until_every_av_is_back():
+    instance = two_way([(0, 1, 1, False)], [1, 1], horizon=99, roster=[[0, 4, 1]])
+    result = solved(instance.with_vehicles(available=(2, 0)), iterations=500)
+    [row] = simulate(instance, result, noise=0.5).rows
+    assert row.longest_wait < 20 and row.late_days == 0 and row.busy <= 1
+    assert simulate(instance, result, controllers=2).rows[0].roster is None
+
+
+def test_reloads_and_unserved_customers_are_no_stops():
+    """Of two served stops, the one whose window ends as it is reached is late half of the time."""
+    rules = {"capacity": 1, "fleet": {"av": 1, "hdv": 0}, "reload_time": 1, "unserved_cost": 30}
+    instance = two_way([(0, 1, 10, True), (0, 2, 99, True)], [1, 1, 2], horizon=99, **rules)
+    first = instance.customers[0]._replace(window=(0, 10))
+    instance = replace(instance, customers=(first, *instance.customers[1:]))
+    result = solved(instance, iterations=500)
+    assert result.unserved == [3] and result.routes[0].reloads
+    [row] = simulate(instance, result).rows
+    assert row.late_stops == approx(row.late_days / 2) and 0.4 < row.late_days < 0.6
 
 
 def test_bad_settings_and_invalid_plans_are_refused():

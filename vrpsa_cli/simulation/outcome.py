@@ -8,14 +8,15 @@ from msgspec import Struct
 
 from vrpsa_cli.problem.instance import Instance, Interval
 from vrpsa_cli.problem.result import InstanceTag
+from vrpsa_cli.problem.roster import Roster
 from vrpsa_cli.runtime.arrays import Floats, Indices, Records
 from vrpsa_cli.simulation.replay import Day
 
 Z = 1.959964  # for 95% confidence
 
 
-class Row(Struct, frozen=True):
-    controllers: int
+class Row(Struct, frozen=True, omit_defaults=True):
+    controllers: int  # the most on duty
     mean_wait: float
     wait_95: float
     late_stops: float
@@ -23,6 +24,7 @@ class Row(Struct, frozen=True):
     busy: float
     longest_wait: float
     intervals: dict[str, Interval]  # 95% confidence; with one day, only for `late_days`
+    roster: Roster | None = None
 
 
 class Simulation(Struct, frozen=True, kw_only=True):
@@ -36,17 +38,19 @@ class Simulation(Struct, frozen=True, kw_only=True):
 
 
 def summarise(
-    instance: Instance, controllers: int, days: Records[Day], waits: Floats, on_day: Indices
+    instance: Instance, stops: int, days: Records[Day], waits: Floats, on_day: Indices
 ) -> Row:
     """`waits` holds those above 0, and `on_day` the day of each. Days are the samples."""
-    count, calls = len(days), days["calls"]
+    count, calls, on_duty = len(days), days["calls"], instance.on_duty
+    supply = sum((end - start) * number for start, end, number in on_duty)
     late = int(((days["late_stops"] > 0) | (days["late_returns"] > 0)).sum())
     ratios = {
         "mean_wait": _ratio(np.bincount(on_day, waits, count), calls),
-        "late_stops": _ratio(days["late_stops"], np.full(count, len(instance.customers))),
-        "busy": _ratio(days["taken"], np.full(count, controllers * instance.horizon)),
+        "late_stops": _ratio(days["late_stops"], np.full(count, stops)),
+        "busy": _ratio(days["taken"], np.maximum(days["taken"], supply)),
     }
     intervals = {key: (max(0.0, mean - half), mean + half) for key, (mean, half) in ratios.items()}
+    intervals["busy"] = intervals["busy"][0], min(1.0, intervals["busy"][1])
     ordered, total = np.sort(waits), int(calls.sum())
     wait_95 = _quantile(ordered, total, 0.95)
     half = _ratio(np.bincount(on_day, waits > wait_95, count), calls)[1]  # Woodruff's method
@@ -55,7 +59,8 @@ def summarise(
         _quantile(ordered, total, 0.95 + half),
     )
     return Row(
-        controllers=controllers,
+        controllers=max(period.controllers for period in on_duty),
+        roster=instance.roster,
         wait_95=wait_95,
         late_days=late / count,
         longest_wait=float(waits.max(initial=0.0)),

@@ -72,10 +72,10 @@ def _drive_on(
 
 
 @inline
-def _replay_day(fleet: Fleet, controllers: int, factors: Floats, day: Day, waits: Floats) -> None:
+def _replay_day(fleet: Fleet, shifts: Floats, factors: Floats, day: Day, waits: Floats) -> None:
     calling = free = int64(0)
-    for controller in range(controllers):
-        free = push(fleet.free, free, -np.inf, controller)
+    for controller in range(len(shifts)):
+        free = push(fleet.free, free, shifts[controller, 0], controller)
     for number in range(len(fleet.vehicles)):
         vehicle = fleet.vehicles[number]
         vehicle.at, vehicle.time = vehicle.first, fleet.departures[number]
@@ -85,6 +85,8 @@ def _replay_day(fleet: Fleet, controllers: int, factors: Floats, day: Day, waits
     while calling:
         call, number, calling = pop(fleet.calls, calling)
         ready, controller, free = pop(fleet.free, free)
+        while max(ready, call) >= shifts[controller, 1]:  # that one has gone home
+            ready, controller, free = pop(fleet.free, free)
         vehicle, wait = fleet.vehicles[number], ready - call if ready > call + fleet.blur else 0.0
         waits[day.calls] = wait
         day.calls += 1
@@ -98,8 +100,11 @@ def _replay_day(fleet: Fleet, controllers: int, factors: Floats, day: Day, waits
 
 @kernel
 def replay(
-    fleet: Fleet, controllers: int, factors: Floats, days: Records[Day], waits: Floats
+    fleet: Fleet, shifts: Floats, factors: Floats, days: Records[Day], waits: Floats
 ) -> None:
-    """Replays a day for each row of `factors`, and writes its calls' waits to `waits`."""
+    """Replays a day for each row of `factors`, and writes its calls' waits to `waits`.
+
+    `shifts` has the start and the end of each controller's. At least one must have no end.
+    """
     for number in range(len(days)):
-        _replay_day(fleet, controllers, factors[number], days[number], waits[number])
+        _replay_day(fleet, shifts, factors[number], days[number], waits[number])

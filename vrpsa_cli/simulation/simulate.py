@@ -4,6 +4,7 @@ import hashlib
 import itertools
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -18,6 +19,7 @@ from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.checker import violations
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.result import InstanceTag, Result
+from vrpsa_cli.problem.staff import staff
 from vrpsa_cli.routing.warm_up import tiny_instance
 from vrpsa_cli.runtime.jit import compile_once
 from vrpsa_cli.runtime.progress import progress_bar
@@ -43,10 +45,15 @@ def simulate_plan(
     if 0 in numbers and fleet.steps["held"].any():
         raise InputError("controllers: this plan needs at least 1, or its AVs would wait forever")
     _prepare()
-    for number in numbers or itertools.count(instance.budget):
-        rows.append(_row(instance, fleet, number, **settings))
-        if not numbers and rows[-1].longest_wait == 0:
-            break
+    stops = sum(len(route.customers) for route in result.routes)
+    if instance.roster is not None and not numbers:
+        rows.append(_row(instance, fleet, stops, **settings))
+    else:
+        for number in numbers or itertools.count(instance.budget):
+            all_day = replace(instance, roster=None, budget=number)
+            rows.append(_row(all_day, fleet, stops, **settings))
+            if not numbers and rows[-1].longest_wait == 0:
+                break
     plan: dict[str, Any] = {
         "total_cost": result.total_cost,
         "budget": instance.budget,
@@ -80,30 +87,30 @@ def _settings(noise: Any, days: Any, seed: Any) -> dict[str, Any]:
         return {"noise": noise, "days": days, "seed": parsers.whole(0)(seed)}
 
 
-def _row(
-    instance: Instance, fleet: Fleet, controllers: int, noise: float, days: int, seed: int
-) -> Row:
+def _row(instance: Instance, fleet: Fleet, stops: int, noise: float, days: int, seed: int) -> Row:
     """Each row draws the same days, since it starts the generator afresh."""
     rng, sigma = np.random.default_rng(seed), math.sqrt(math.log1p(noise**2))
     factors, calls = fleet.steps["factor"].max(initial=0) + 1, fleet.steps["held"].sum()
     outcomes, waits, on_day = Day.array(days), [], []
+    shifts = np.reshape(staff(instance, len(fleet.vehicles)), (-1, 2))
+    shifts[shifts[:, 1] == shifts[:, 1].max(initial=0), 1] = np.inf  # the last shift stays
     size = max(1, BATCH // max(1, len(fleet.steps)))
-    with progress_bar(days, f"{controllers} controllers", unit="day") as bar:
+    with progress_bar(days, f"{instance.budget} controllers", unit="day") as bar:
         for first in range(0, days, size):
             batch = outcomes[first : first + size]
             drawn = rng.lognormal(-(sigma**2) / 2, sigma, (len(batch), factors))
             waited = np.zeros((len(batch), calls))
-            replay(fleet, min(controllers, len(fleet.vehicles)), drawn, batch, waited)
+            replay(fleet, shifts, drawn, batch, waited)
             waits.append(waited[waited > 0])
             on_day.append(first + np.nonzero(waited)[0])
             bar.update(len(batch))
-    return summarise(instance, controllers, outcomes, np.concatenate(waits), np.concatenate(on_day))
+    return summarise(instance, stops, outcomes, np.concatenate(waits), np.concatenate(on_day))
 
 
 @cache
 def _prepare() -> None:
     def exercise() -> None:
         fleet = lay_out(tiny_instance(), Result(status="feasible"))
-        replay(fleet, 0, np.zeros((1, 1)), Day.array(1), np.zeros((1, 1)))
+        replay(fleet, np.zeros((0, 2)), np.zeros((1, 1)), Day.array(1), np.zeros((1, 1)))
 
     compile_once("simulation", [replay], exercise)

@@ -7,6 +7,7 @@ import numpy as np
 
 from vrpsa_cli.problem.instance import VEHICLES, Instance
 from vrpsa_cli.problem.result import Result, Route
+from vrpsa_cli.problem.staff import staff
 from vrpsa_cli.problem.visits import leaves_of, services
 from vrpsa_cli.routing.heap import HeapEntry
 from vrpsa_cli.simulation.replay import Fleet, Step, VehicleState
@@ -23,7 +24,8 @@ def lay_out(instance: Instance, result: Result) -> Fleet:
     ends = np.cumsum([0, *map(len, rows)])
     vehicles["first"], vehicles["end"] = ends[:-1], ends[1:]
     departures = np.array([route.times[0] for route in result.routes], dtype=np.float64)
-    heaps = HeapEntry.array(len(rows) + 2), HeapEntry.array(len(rows) + 2)
+    controllers = max(len(rows), len(staff(instance, len(rows))))
+    heaps = HeapEntry.array(len(rows) + 2), HeapEntry.array(controllers + 2)
     rules = instance.handover, instance.horizon, instance.grace
     return Fleet(steps, vehicles, departures, *heaps, *map(float, rules))
 

@@ -22,11 +22,16 @@ def delays(simulation: Simulation, in_seconds: bool) -> Table:
         shares = row.late_stops, row.late_days, *row.intervals["late_days"], row.busy
         rows.append([row.controllers, row.mean_wait, row.wait_95, *(100 * s for s in shares)])
     title = f"{simulation.instance.name}: {_conditions(simulation)}"
+    if simulation.rows[0].roster is not None:
+        title += ", with the plan's roster"
     return Table("delays", title, columns, rows, "The bounds on late days have 95% confidence.")
 
 
 def decision(plans: list[tuple[Result, Simulation]], numbers: list[int]) -> Table:
-    """A row for each plan: what it costs and saves, and how often it runs late."""
+    """A row for each plan: what it costs and saves, and how often it runs late.
+
+    With no `numbers`, each plan has its own controllers.
+    """
     keys = [
         key
         for key in sorted({key for result, _ in plans for key in result.parameters})
@@ -34,14 +39,15 @@ def decision(plans: list[tuple[Result, Simulation]], numbers: list[int]) -> Tabl
     ]
     saving = Saving(result for result, _ in plans)
     columns = [*map(Column, keys), Column("total cost", 1), Column(saving.title, 2)]
-    columns += [Column(f"{number} on duty", 2) for number in numbers]
+    staffing = [f"{number} on duty" for number in numbers] or ["as planned"]
+    columns += [Column(title, 2) for title in staffing]
     rows: list[list[Cell]] = []
     for result, simulation in sorted(
         plans, key=lambda plan: order(tuple(map(plan[0].parameters.get, keys)))
     ):
-        late = {row.controllers: 100 * row.late_days for row in simulation.rows}
+        late = [100 * row.late_days for row in simulation.rows[: len(staffing)]]
         settings = [label(key, result.parameters.get(key)) for key in keys]
-        rows.append([*settings, result.total_cost, saving.percent(result), *map(late.get, numbers)])
+        rows.append([*settings, result.total_cost, saving.percent(result), *late])
     title = f"Cost, saving and late days: {plans[0][1].instance.name}"
     note = f"{saving.note} The last columns give the late days in %"
     return Table("decision", title, columns, rows, f"{note}, over {_conditions(plans[0][1])}.")
