@@ -10,13 +10,13 @@ from msgspec.structs import replace
 from vrpsa_cli.formats.instance_file import digest
 from vrpsa_cli.instances.apply_options import effective, parameters, with_margin
 from vrpsa_cli.instances.grid.catalogue import has_paper_settings
-from vrpsa_cli.methods import registry, screening
+from vrpsa_cli.methods import advice, registry, screening
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.start import begin_from, require_usable
-from vrpsa_cli.problem.conversion import plan_result, tidy
+from vrpsa_cli.problem.conversion import plan_result
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.options import Options, Settings
-from vrpsa_cli.problem.result import InstanceTag, Result, Status
+from vrpsa_cli.problem.result import InstanceTag, Result, Status, tidy
 from vrpsa_cli.runtime.clock import Clock
 from vrpsa_cli.scheduling.idling import with_little_idling
 from vrpsa_cli.version import __version__
@@ -44,7 +44,7 @@ def solve_instance(
     run = Run(instance, options, Clock(options.seconds), model_file)
     with run.clock.catching_interrupts():
         if proof is not None:
-            run.prove_infeasible(proof)
+            run.prove_infeasible(proof.reason)
         elif not instance.customers or not instance.kinds:
             run.offer([])
             if instance.customers:  # there is no vehicle, and so no other plan
@@ -53,6 +53,10 @@ def solve_instance(
             if start is not None:
                 begin_from(run, start)
             _run_method(run)
+        if run.plan is not None:
+            run.notes += advice.on_unserved(instance, run.plan)
+        elif not run.clock.interrupted:
+            run.notes.append(advice.without_plan(instance, proof.remedy if proof else None))
         return _result(run, tag, parameters(stated, options))
 
 
