@@ -1,8 +1,10 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
+from playwright.sync_api import sync_playwright
 
 from vrpsa_cli.cli.main import main
 
@@ -48,3 +50,26 @@ def refusal(vrpsa):
         return message
 
     return run
+
+
+@pytest.fixture
+def visit():
+    """Opens a file in headless Chromium. Any error or use of the network fails the test."""
+    path, faults = shutil.which("chromium") or shutil.which("chromium-browser"), []
+    if path is None and not os.environ.get("VRPSA_NEEDS_BROWSER"):
+        pytest.skip("Chromium is not on the PATH")
+
+    def visit(file, width):
+        page = browser.new_page(offline=True, viewport={"width": width, "height": 700})
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.on("request", lambda r: r.url.startswith(("file:", "data:")) or faults.append(r.url))
+        page.goto(file.resolve().as_uri())
+        return page
+
+    flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"]
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=flags)
+        yield visit
+        browser.close()
+    assert faults == []

@@ -1,32 +1,20 @@
 """Drives the page in headless Chromium, with no network."""
 
 import json
-import os
-import shutil
+from pathlib import Path
 
 import pytest
-from playwright.sync_api import sync_playwright
 
-from tests.helpers import document
+from tests.helpers import document, fleet_day
 
 HOSTILE = "</script><b>"
-FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"]
+DRAWN = "window.Bokeh?.documents[0]?.is_idle"
 MODEL = "name => Bokeh.documents[0].get_model_by_name(name)"
 SCREEN = f"""([name, layer, index]) => {{
     const model = {MODEL}, view = Bokeh.index.get_one(model(name)), data = model(layer).data
     const box = view.canvas_view.el.getBoundingClientRect(), {{x_scale, y_scale}} = view.frame
     return [box.x + x_scale.compute(data.x[index]), box.y + y_scale.compute(data.y[index])]
 }}"""
-
-
-@pytest.fixture
-def browser():
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
-    if path is None and not os.environ.get("VRPSA_NEEDS_BROWSER"):
-        pytest.skip("Chromium is not on the PATH")
-    with sync_playwright() as playwright:
-        yield (started := playwright.chromium.launch(executable_path=path, args=FLAGS))
-        started.close()
 
 
 @pytest.fixture
@@ -49,13 +37,9 @@ def test_a_network_without_a_plan_has_a_page_too(plan, vrpsa, tmp_path):
     assert (tmp_path / "map.html").stat().st_size < plan.stat().st_size
 
 
-def test_the_page_loads_moves_and_picks(browser, plan):
-    page, faults = browser.new_page(offline=True, viewport={"width": 1300, "height": 700}), []
-    page.on("pageerror", lambda error: faults.append(error))
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.on("request", lambda r: r.url.startswith(("file:", "data:")) or faults.append(r.url))
-    page.goto(plan.as_uri())
-    page.wait_for_function("window.Bokeh?.documents[0]?.is_idle")
+def test_the_page_loads_moves_and_picks(visit, plan):
+    page = visit(plan, 1300)
+    page.wait_for_function(DRAWN)
     assert page.title() == HOSTILE
 
     def data(layer, column):
@@ -79,4 +63,17 @@ def test_the_page_loads_moves_and_picks(browser, plan):
     before = page.evaluate(width)
     page.mouse.wheel(0, -300)
     page.wait_for_function(f"{width} < {before}")
-    assert faults == []
+
+
+@pytest.mark.parametrize("width", [1300, 400])
+def test_the_page_shows_the_fleet_and_stacks_on_a_narrow_screen(visit, write, vrpsa, width):
+    write("day.json", json.dumps(fleet_day()))
+    vrpsa("solve", "day.json", "--iterations", 500, "--plot", "day.html")
+    page = visit(Path("day.html"), width)
+    page.wait_for_function(DRAWN)
+    for name in ("reload", "roster", "unserved", "scale"):
+        assert page.evaluate(f"({MODEL})('{name}') != null")
+    box = f"name => Bokeh.index.get_one(({MODEL})(name)).el.getBoundingClientRect()"
+    chart, timeline = (page.evaluate(box, name) for name in ("map", "timeline"))
+    assert (timeline["top"] >= chart["bottom"]) == (width < 800)
+    assert timeline["right"] <= width and min(chart["width"], timeline["width"]) > 350

@@ -30,7 +30,7 @@ geojson_option = click.option(
     "--geojson", type=PATH, metavar="FILE", help="Write routes and stops as GeoJSON (streets only)."
 )
 dispatch_option = click.option(
-    "--dispatch", type=PATH, metavar="FILE", help="Write the dispatch plan as CSV."
+    "--dispatch", type=PATH, metavar="FILE", help="Write the dispatch plan as CSV or .xlsx."
 )
 
 

@@ -22,11 +22,18 @@ class Output(NamedTuple):
 
 
 def plan_outputs(geojson: Path | None, dispatch: Path | None, plot: Path | None) -> list[Output]:
-    from vrpsa_cli.formats.dispatch import write_dispatch
     from vrpsa_cli.formats.geojson import write_geojson
 
-    given = (geojson, write_geojson), (dispatch, write_dispatch), (plot, _draw)
+    given = (geojson, write_geojson), (dispatch, _dispatch), (plot, _draw)
     return [Output("Plan", path, write) for path, write in given if path]
+
+
+def _dispatch(path: Path, instance: Instance, result: Result) -> None:
+    if path.suffix.lower() == ".xlsx":
+        from vrpsa_cli.formats.dispatch_book import write_dispatch_book as write
+    else:
+        from vrpsa_cli.formats.dispatch import write_dispatch as write
+    write(path, instance, result)
 
 
 def _draw(path: Path, instance: Instance, result: Result) -> None:

@@ -1,11 +1,17 @@
 """What `vrpsa solve` and `vrpsa build-instances` print."""
 
 import math
+from itertools import pairwise
 
-from vrpsa_cli.formats.dispatch import clock
-from vrpsa_cli.problem.instance import Instance
+import numpy as np
+
+from vrpsa_cli.formats.dispatch import clock, has_clock
+from vrpsa_cli.instances.streets.segments import metres_between
+from vrpsa_cli.problem.conversion import result_plan
+from vrpsa_cli.problem.instance import RELOAD, VEHICLES, Instance
+from vrpsa_cli.problem.plan import Plan
 from vrpsa_cli.problem.result import Result
-from vrpsa_cli.problem.visits import leaves_of
+from vrpsa_cli.problem.visits import calls_of, leaves_of
 
 MOST_STOPS = 20  # listed for each route
 RATIOS = {"over_av_cost": "f1 (only AVs)", "over_hdv_cost": "f2 (only HDVs)"}
@@ -38,20 +44,25 @@ def summary(instance: Instance, result: Result) -> list[str]:
     state = f"{result.status}, interrupted" if result.interrupted else result.status
     horizon = clock(instance, given["horizon"]) or f"{given['horizon']:.9g}"
     settings = f"{given['method']}, budget {given['budget']}, horizon {horizon}"
+    if instance.roster is not None:
+        shifts = [f"{instance.when(a)}-{instance.when(b)}={n}" for a, b, n in instance.roster]
+        settings += f", roster {','.join(shifts) or 'none'}"
     if given.get("margin"):
         settings += f", margin {given['margin']:.9g}"
     lines = [f"{result.instance.name}: {state} ({settings}, {result.seconds:.1f} s)"]
     if not result.has_plan:
         return [*lines, f"No plan: {result.reason}", *result.notes]
     lines += _costs(instance, result)
+    plan = result_plan(instance, result)
+    for kind in sorted({route.kind for route in plan}):
+        lines.append(_work(instance, [route for route in plan if route.kind == kind]))
     for model in (stage for stage in result.stages if stage["name"] == "model"):
         layers = f", {model['layers']} layers" if "layers" in model else ""
         gap = f", solver's gap {model['gap']:.2%}" if "gap" in model else ""
         lines.append(f"Model ({model['formulation']}{layers}): {model['status']}{gap}")
     for number, route in enumerate(result.routes, 1):
-        served = " ".join(map(str, route.customers[:MOST_STOPS]))
-        if len(route.customers) > MOST_STOPS:
-            served += " ..."
+        calls = ["|" if name is None else str(name) for name, _ in calls_of(route)]
+        served = " ".join(calls[:MOST_STOPS]) + " ..." * (len(calls) > MOST_STOPS)
         ends = route.times[0], leaves_of(route)[-1]
         span = " to ".join(clock(instance, time) or f"{time:.6g}" for time in ends)
         lines.append(f"  {number:>2} {route.vehicle.upper():<3} {span:<19} {served}")
@@ -62,10 +73,30 @@ def summary(instance: Instance, result: Result) -> list[str]:
 def _costs(instance: Instance, result: Result) -> list[str]:
     """Costs on a map are sums of distances, whose last digits mean nothing."""
     form = ".2f" if instance.network.geographic and (result.total_cost or 0) >= 1 else ".9g"
-    parts = f"Routing cost {result.routing_cost:{form}} + fixed cost {result.fixed_cost:{form}}"
-    lines = [f"{parts} = total cost {result.total_cost:{form}}"]
+    costs = {"Routing": result.routing_cost, "fixed": result.fixed_cost}
+    costs |= {"time": result.time_cost, "unserved": result.unserved_cost}
+    parts = [f"{name} cost {cost:{form}}" for name, cost in costs.items() if cost is not None]
+    lines = [f"{' + '.join(parts)} = total cost {result.total_cost:{form}}"]
     if ratios := [f"{ratio:.3f} of {RATIOS[name]}" for name, ratio in result.ratios.items()]:
         lines.append(f"Routing cost is {' and '.join(ratios)}")
     if result.lower_bound is not None:
         lines.append(f"Lower bound {result.lower_bound:{form}}, gap {result.gap:.2%}")
     return lines
+
+
+def _work(instance: Instance, routes: Plan) -> str:
+    """What the vehicles of one kind do together. With no map, a road's cost is its length."""
+    net, edges = instance.network, np.concatenate([route.edges for route in routes])
+    time = sum(route.leaves[-1] - route.times[0] for route in routes)
+    reloads = sum(route.stops.count(RELOAD) for route in routes)
+    counts = {f"{VEHICLES[routes[0].kind].upper()}": len(routes), "trip": len(routes) + reloads}
+    counts["stop"] = sum(len(route.stops) for route in routes) - reloads
+    parts = [f"{count:,} {word}{'s' * (count != 1)}" for word, count in counts.items()]
+    if net.geographic and not np.isnan(net.xy).any():
+        pairs = [pair for edge in edges.tolist() for pair in pairwise(net.shape(edge))]
+        ends = np.reshape(pairs, (-1, 2, 2))
+        parts.append(f"{metres_between(ends[:, 0], ends[:, 1]).sum() / 1000:,.1f} km")
+    else:
+        parts.append(f"length {net.cost[edges].sum():.6g}")
+    parts.append(f"{time / 3600:,.1f} hours" if has_clock(instance) else f"time {time:.6g}")
+    return f"{parts[0]}: {', '.join(parts[1:])}"
