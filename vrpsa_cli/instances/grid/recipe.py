@@ -6,9 +6,9 @@ from typing import Any
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.instances.references.compute import SEED
 from vrpsa_cli.problem import parsers
-from vrpsa_cli.problem.conversion import tidy
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.options import SPECS, Settings
+from vrpsa_cli.problem.result import tidy
 
 TIMED_SPEED = 1.25  # grid paths are longer than the straight lines that windows were made for
 

@@ -5,8 +5,8 @@ import logging
 import numpy as np
 
 from vrpsa_cli.engines import hgs
-from vrpsa_cli.problem.conversion import tidy
 from vrpsa_cli.problem.instance import AV, Instance
+from vrpsa_cli.problem.result import tidy
 from vrpsa_cli.routing.dijkstra import CHEAPEST, FASTEST
 from vrpsa_cli.routing.router import Paths, Router, along
 from vrpsa_cli.routing.warm_up import prepare_paths
