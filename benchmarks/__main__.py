@@ -21,6 +21,7 @@ PARTS = {
     "window-grids": windows.window_grids,
     "city": city.city,
     "city-no-budget": city.no_budget,
+    "city-fleet": city.fleet,
     "city-threads": city.threads,
     "city-growth": city.growth,
     "simulation": city.simulation,

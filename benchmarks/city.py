@@ -14,19 +14,19 @@ from scipy.sparse.csgraph import dijkstra
 from benchmarks.common import Bench, command, ours, pyvrp, values
 from benchmarks.town import write_town
 from vrpsa_cli import read_instance, read_result, simulate, solve, write_instance
-from vrpsa_cli.problem.instance import AV, Instance
+from vrpsa_cli.problem.instance import AV, HDV, Instance
 
 
 @cache
-def _build(config: Path | None) -> Instance:
+def _build(config: Path | None) -> list[Instance]:
     with TemporaryDirectory() as name:
         config = config or write_town(Path(name), 20_000, 1000)
         command("build-instances", config, "--output", Path(name) / "built")
-        return read_instance(next((Path(name) / "built").glob("*.json")))
+        return [read_instance(path) for path in sorted((Path(name) / "built").glob("*.json"))]
 
 
 def cities(bench: Bench) -> list[Instance]:
-    return [_build(config) for config in bench.cities or [None]]
+    return [instance for config in bench.cities or [None] for instance in _build(config)]
 
 
 def _against_peer(
@@ -61,6 +61,27 @@ def no_budget(bench: Bench) -> None:
     """a controller for each AV, beside PyVRP in the same total time"""
     free = [replace(instance, budget=instance.fleet[AV]) for instance in cities(bench)]
     _against_peer(bench, [(i, limit) for i in free for limit in (10, 60)], {"with_paths": True})
+
+
+def fleet(bench: Bench) -> None:
+    """cities with wages, beside PyVRP with a controller for each of its AVs"""
+    seeds = range(1, bench.seeds + 1)
+    for given in (instance for instance in cities(bench) if any(instance.time_cost)):
+        seconds, peer_seconds = (10, 30) if len(given.customers) <= 500 else (60, 60)
+        for budget in (given.fleet[AV], 2, 0):
+            own = replace(given, budget=budget, roster=None)
+            safe = own.with_vehicles(available=(budget, given.fleet[HDV]))
+            tasks = [(pyvrp, safe, {"time_limit": peer_seconds, "seed": s}) for s in seeds]
+            tasks += [
+                (ours, own if budget else safe, {"time_limit": seconds, "seed": s}) for s in seeds
+            ]
+            found = bench.run(tasks)
+            theirs, cost = np.mean(found[: len(seeds)]), values(found[len(seeds) :]).mean()
+            print(
+                f"{given.name}, budget {budget}, {seconds} s: {cost:.1f}, "
+                f"{cost / theirs:.4f} of PyVRP's {theirs:.1f} in {peer_seconds} s",
+                flush=True,
+            )
 
 
 def threads(bench: Bench) -> None:

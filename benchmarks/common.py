@@ -53,25 +53,34 @@ def ours(instance: Instance, **options: Any) -> Result:
     return result
 
 
-def pyvrp(instance: Instance, time_limit: float, with_paths: bool = False) -> float:
+def pyvrp(instance: Instance, time_limit: float, with_paths: bool = False, seed: int = 1) -> float:
     """PyVRP's total cost with the same fleet, times and time limit, but no budget.
 
     Its shortest paths count towards the limit only `with_paths`.
     """
     from vrpsa_cli.engines.pyvrp_fleet import solve_fleet
+    from vrpsa_cli.problem.plan import total_cost
     from vrpsa_cli.routing.dijkstra import CHEAPEST
+    from vrpsa_cli.routing.legs import ONE_PATH
+    from vrpsa_cli.routing.planner import Planner
     from vrpsa_cli.routing.router import Router, along
-    from vrpsa_cli.routing.warm_up import prepare_paths
+    from vrpsa_cli.routing.warm_up import prepare_paths, prepare_timing
     from vrpsa_cli.runtime.clock import Clock
 
     prepare_paths()
-    router, paths = Router(replace(instance, budget=1)), Clock(3600)
+    router, paths = Router(replace(instance, budget=1, roster=None)), Clock(3600)
     cost, time, _ = np.stack([router.matrices(kind, CHEAPEST, paths) for kind in KINDS], axis=1)
     stops = list(range(1, len(instance.stops)))
     clock = Clock((time_limit - (paths.elapsed if with_paths else 0)) / 0.97)
-    tours = solve_fleet(instance, cost, time, stops, instance.fleet, clock, patience=10**9, seed=1)
+    tours = solve_fleet(
+        instance, cost, time, stops, instance.fleet, clock, patience=10**9, seed=seed
+    )
     if tours is None:
         return float("nan")
+    if any(instance.time_cost):  # the least waiting depends on the timing
+        prepare_timing()
+        planner = Planner(router, paths)
+        return total_cost(instance, [planner.route(tour, detail=ONE_PATH) for tour in tours])
     return sum(along(cost[kind], route) + instance.fixed_cost[kind] for kind, route in tours)
 
 

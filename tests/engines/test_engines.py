@@ -7,7 +7,8 @@ import time
 import numpy as np
 import pytest
 
-from tests.helpers import case, new_run
+from benchmarks.common import pyvrp as peer
+from tests.helpers import FLEET_CASES, case, fleet_case, new_run, optima
 from vrpsa_cli.engines.hgs import solve_cvrp
 from vrpsa_cli.engines.ortools_tsp import shortest_tour
 from vrpsa_cli.engines.pyvrp_fleet import solve_fleet
@@ -79,3 +80,8 @@ def test_hgs_makes_another_run_for_seed_0():
     cost, demands = np.hypot(*(xy[:, None] - xy).T), np.minimum(np.arange(60), 1.0)
     runs = [solve_cvrp(cost, demands, 7, Clock(60), patience=5, seed=seed) for seed in (0, 1)]
     assert runs[0].routes != runs[1].routes
+
+
+@pytest.mark.parametrize("name", ["reload", "needs-person", "small-av", "wage-late-start"])
+def test_the_peer_of_the_benchmark_keeps_the_rules_of_a_fleet(name):
+    assert peer(fleet_case(name), 0.3) == pytest.approx(optima(FLEET_CASES)[name])

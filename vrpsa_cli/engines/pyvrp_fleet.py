@@ -1,5 +1,6 @@
 """The mixed-fleet problem with fixed costs and a horizon but no budget, through PyVRP."""
 
+import math
 import warnings
 from collections.abc import Iterator
 from typing import Any
@@ -8,7 +9,7 @@ import numpy as np
 import pyvrp
 from pyvrp.stop import NoImprovement
 
-from vrpsa_cli.problem.instance import KINDS, Instance
+from vrpsa_cli.problem.instance import HDV, KINDS, RELOAD, Instance
 from vrpsa_cli.problem.plan import Tour
 from vrpsa_cli.problem.ticks import common_tick
 from vrpsa_cli.runtime.arrays import Floats, Indices
@@ -34,23 +35,29 @@ def solve_fleet(
     """Tours over `stops` within the capacity, all times and `fleet`, or None if it finds none.
 
     PyVRP lets vehicles wait, whatever the instance says. `cost` and `time` are indexed by
-    `[kind, from stop, to stop]`.
+    `[kind, from stop, to stop]`, and `cost` includes the time cost of driving.
     """
     kinds = [kind for kind in KINDS if fleet[kind] > 0]
     room = sum(fleet[kind] * instance.vehicle_types[kind].max_load for kind in kinds)
-    if not kinds or instance.demands[stops].sum() > room:
+    if not kinds or (instance.demands[stops].sum() > room and instance.reload_time is None):
         return None
 
     def work() -> Iterator[list[Tour]]:
         data = _problem(instance, cost, time, stops, {k: min(fleet[k], len(stops)) for k in kinds})
         stalled, soft = NoImprovement(patience), clock.share(0.97)
         warnings.simplefilter("ignore")
-        best = pyvrp.solve(data, lambda c: soft.expired or stalled(c), seed, False).best
+        # With reloads its iterations are so slow that its penalties would never come down.
+        quick = pyvrp.SolveParams(penalty=pyvrp.PenaltyParams(solutions_between_updates=20))
+        params = pyvrp.SolveParams() if instance.reload_time is None else quick
+        best = pyvrp.solve(
+            data, lambda c: soft.expired or stalled(c), seed, False, params=params
+        ).best
         if best.is_feasible():  # an infeasible problem still returns routes
-            yield [
-                Tour(kinds[route.vehicle_type()], [stops[a.idx] for a in route if a.is_client()])
-                for route in best.routes()
-            ]
+            yield [tour(route) for route in best.routes()]
+
+    def tour(route: pyvrp.Route) -> Tour:
+        calls = [stops[call.idx] if call.is_client() else RELOAD for call in route]
+        return Tour(kinds[route.vehicle_type()], calls[1:-1])
 
     return isolated(work, clock, grace=0.5)
 
@@ -62,9 +69,13 @@ def _problem(
     cells = np.ix_(list(fleet), [0, *stops], [0, *stops])
     cost, time, demands = cost[cells], time[cells], instance.demands[stops]
     money = _scale(max(cost[np.isfinite(cost)].max(), 1e-3 * max(instance.fixed_cost)))
+    wages = np.array(instance.time_cost)[list(fleet)]
+    cost = cost - wages[:, None, None] * np.minimum(time, _NO_PATH)
     times = np.concatenate([time.ravel(), instance.service, instance.earliest])
     times = times[(times > 0) & (times <= instance.horizon)]
     tick = 1 / (common_tick(times, instance.horizon, TICKS) or instance.horizon / TICKS)
+    if wages.any():  # the highest must be whole for each tick
+        money = math.ceil(money * wages.max() / tick) * tick / wages.max()
     horizon = int(instance.horizon * tick * (1 + 1e-12))
     latest = (np.minimum(instance.latest, instance.horizon) * tick * (1 + 1e-12)).astype(int)
     earliest = np.minimum(_round_up(instance.earliest * tick), latest)
@@ -72,10 +83,15 @@ def _problem(
     unit = _load_scale(instance.capacity, demands)
     capacities = [int(vehicle.max_load * unit * (1 + 1e-12)) for vehicle in instance.vehicle_types]
     loads = np.minimum(_round_up(demands * unit * (1 - 1e-10)), max(capacities)).tolist()
+    # A person is a second load that AVs have no room for, and reloads are at a second depot.
+    persons = any(customer.needs_person for customer in instance.customers)
+    reloading = instance.reload_time is not None
     vehicles = [
         pyvrp.VehicleType(
             count,
-            [capacities[kind]],
+            [capacities[kind], *[len(stops) * capacities[HDV] * (kind == HDV)] * persons],
+            unit_duration_cost=round(wages[profile] * money / tick),
+            reload_depots=[1] * reloading,
             fixed_cost=round(instance.fixed_cost[kind] * money),
             shift_duration=horizon,
             tw_late=horizon if instance.has_windows else np.iinfo(np.int64).max,
@@ -88,11 +104,12 @@ def _problem(
         rules: dict[str, Any] = {"service_duration": service[stop]}
         if instance.has_windows:
             rules |= {"tw_early": earliest[stop], "tw_late": latest[stop]}
-        clients.append(pyvrp.Client(at, [load], **rules))
+        person = [capacities[HDV] * instance.customers[stop - 1].needs_person] * persons
+        clients.append(pyvrp.Client(at, [load, *person], **rules))
     return pyvrp.ProblemData(
         [pyvrp.Location(0, 0) for _ in range(len(stops) + 1)],
         clients,
-        [pyvrp.Depot(0)],
+        [pyvrp.Depot(0), *[pyvrp.Depot(0, service_duration=service[RELOAD])] * reloading],
         vehicles,
         list(np.rint(np.minimum(cost * money, _NO_PATH)).astype(np.int64)),
         list(_round_up(time * tick)),
