@@ -11,6 +11,7 @@ from vrpsa_cli.instances.apply_options import effective
 from vrpsa_cli.instances.references.compute import solve_reference
 from vrpsa_cli.problem.instance import AV, HDV, Customer, Instance, Reference, VehicleType
 from vrpsa_cli.problem.options import Options
+from vrpsa_cli.problem.roster import Shift
 
 P16 = ROOT / "instances" / "P-n16-k8.json"
 
@@ -53,9 +54,9 @@ def test_an_edited_budget_holds_for_all_divisions():
 
 
 def test_divisions_keeps_every_field():
-    """Each field gets a value of its own, so one that is added later needs one here too."""
+    """Each field gets a value of its own or is refused, so a later one must be named here too."""
     built = read_instance(P16)
-    service = {"service_time": 0.0, "window": (1.0, 400.0)}
+    service = {"service_time": 0.0, "window": (1.0, 400.0), "note": "Ring twice"}
     instance = replace(
         built,
         name="renamed",
@@ -69,17 +70,29 @@ def test_divisions_keeps_every_field():
         handover=2.0,
         day_start=3600,
     )
+    people = tuple(c._replace(needs_person=True) for c in instance.customers)
+    refused = {
+        "needs_person": replace(instance, customers=people),
+        "time_cost": instance.with_vehicles(time_cost=(1, 1)),
+        "reload_time": replace(instance, reload_time=4.0),
+        "unserved_cost": replace(instance, unserved_cost=90.0),
+        "roster": replace(instance, roster=(Shift(0, 400, 5),)),
+    }
+    for other in refused.values():
+        with pytest.raises(InputError, match="divisions: the references cannot express"):
+            effective(other, Options(divisions=3))
     for kind, example in (
         (Customer, instance.customers[0]),
         (VehicleType, instance.vehicle_types[0]),
     ):
-        assert all(getattr(example, k) != usual for k, usual in kind._field_defaults.items())
+        defaults = kind._field_defaults.items()
+        assert all(getattr(example, k) != usual or k in refused for k, usual in defaults)
 
     moved = effective(instance, Options(divisions=3))
 
     of_the_grid = {"network", "depot", "customers", "reference", "source"}
     for field in fields(Instance):
-        if field.name not in of_the_grid:
+        if field.name not in of_the_grid | refused.keys():
             assert getattr(moved, field.name) == getattr(instance, field.name) != field.default
     assert len(moved.network.ids) != len(instance.network.ids)
     assert (moved.positions == instance.positions).all()
