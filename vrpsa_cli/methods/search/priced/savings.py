@@ -12,6 +12,8 @@ from vrpsa_cli.problem.instance import AV, KINDS
 from vrpsa_cli.problem.plan import Tour
 from vrpsa_cli.routing.links import links
 
+SHAPE = 1.001  # on the link's cost, so that among equal savings the shortest link goes first
+
 
 def _main_kind(problem: Problem, needed: int) -> int:
     """The kind that reaches the customers more cheaply, unless the fleet has too few of it."""
@@ -37,7 +39,7 @@ def savings_tours(problem: Problem, needed: int) -> list[Tour]:
     home = links(problem.distances, kind, stops, 0 * stops)
     tails, heads = np.repeat(stops[1:], near.shape[1]), near.ravel()
     between = links(problem.distances, kind, tails, heads)
-    saving = home["cost"][tails] + out["cost"][heads] - between["cost"]
+    saving = home["cost"][tails] + out["cost"][heads] - SHAPE * between["cost"]
     order = np.argsort(-saving, kind="stable")
 
     fields = ("demand", "service", "earliest", "latest")
@@ -58,7 +60,8 @@ def savings_tours(problem: Problem, needed: int) -> list[Tour]:
         if first == head or head not in routes or loads[first] + loads[head] > max_load:
             continue
         joined, last = join_segments(segments[first], time, segments[head]), routes[head][-1]
-        if keeps_times(first, joined, last):
+        waits = joined.duration > segments[first].duration + time + segments[head].duration
+        if keeps_times(first, joined, last) and (problem.rules.waiting or not waits):
             routes[first] += routes.pop(head)
             first_of[last] = first_of.pop(tail)
             loads[first], segments[first] = loads[first] + loads[head], joined
