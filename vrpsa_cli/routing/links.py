@@ -1,7 +1,8 @@
 """What the search knows of a leg before it is timed.
 
 Each stop has a row of links to other stops. With few stops the rows hold them all. With many, a row
-is a small cache, which is filled from hub labels.
+is a small cache, which is filled from hub labels. Most positions for a stop fail on cost alone, and
+the search mostly waits for memory. So each stop also has two compact rows of just costs.
 """
 
 from typing import Any, NamedTuple, cast
@@ -12,58 +13,81 @@ from numpy.typing import NDArray
 from vrpsa_cli.problem.instance import AV, KINDS, Instance
 from vrpsa_cli.routing.dijkstra import BACKWARD, FORWARD
 from vrpsa_cli.routing.router import Tables
-from vrpsa_cli.runtime.arrays import Flags, Floats, Indices, Record, Records, RecordTable
+from vrpsa_cli.runtime.arrays import (
+    Flags,
+    Float32,
+    Floats,
+    Indices,
+    Int32,
+    Record,
+    Records,
+    RecordTable,
+)
 from vrpsa_cli.runtime.jit import inline, inner, int64, kernel, unsigned
 
 # Rows of `Distances.labels`: cost, time and controller time on the AV's cheapest paths; cost and
 # time on the HDV's; and the time on each kind's fastest paths.
 CHEAPEST_ROW, HOLD_ROW, FASTEST_ROW, ROWS = (0, 3), 2, (5, 6), 7
+LINK, LEAST = range(2)
+ROUNDED_DOWN = 1 - 1e-6  # a factor that outweighs the rounding to 32 bits
 
 
 class Link(Record):
     """The cheapest path from one stop to another."""
 
-    cost: float  # with the priced controller time
+    cost: float
     time: float
     hold: float  # controller time
     fastest: float  # the least time of any path
     tag: int  # the far stop, plus the stamp under which the link was made
 
 
+class LeastCost(Record):
+    cost: Float32  # of a link, rounded down
+    tag: Int32  # as in `Link`
+
+
 class Terms(Record):
     no_cost: float  # of a leg that does not exist; huge, but it keeps sums finite
     no_time: float
     handover: float  # added to the controller time of a link that has any
-    hold_price: float
-    complete: bool  # all links are known, and `Distances.costs` has their costs
+    complete: bool  # all links are known, and each stop is its own column
 
 
 class Distances(NamedTuple):
-    links: RecordTable[Link]  # [kind * stops + from stop, the column of the to stop]
-    column: Indices  # [stop]
+    links: RecordTable[Link]  # [kind * stops + from stop, to stop's column]
+    least: RecordTable[LeastCost]  # [(2 * kind + way) * stops + stop, other stop's column]
+    columns: Indices  # [stop, LINK or LEAST]
     can_serve: Flags  # [kind, stop]; no link leads to a stop that the kind cannot serve
     stamp: Indices  # [kind]; raising it by the number of stops forgets all links
     terms: Terms
-    costs: Floats  # [kind, FORWARD from a stop or BACKWARD to it, that stop, other stop]
+    blends: Floats  # [kind, cost or time or controller time]: the weights that chose the paths
+    queueing: Floats  # [stop]: how long an AV on its way there waits, per unit of controller time
     first: Indices  # as in `Hierarchy`
     hubs: Indices
     labels: Floats  # [row, way, hub]
 
 
 def make_distances(
-    instance: Instance, column: Indices, first: Indices, hubs: Indices, labels: Floats
+    instance: Instance, columns: Indices, first: Indices, hubs: Indices, labels: Floats
 ) -> Distances:
-    links, terms = Link.table(len(KINDS) * len(column), int(column.max()) + 1), Terms.one()
+    rows, widths = len(KINDS) * len(columns), columns.max(axis=0) + 1
+    tables = Link.table(rows, widths[LINK]), LeastCost.table(2 * rows, widths[LEAST])
+    terms, stamp = Terms.one(), np.ones(len(KINDS), np.int64)
     terms.no_cost = 1e3 * (instance.driving_cost.sum() + sum(instance.fixed_cost))
     terms.no_time, terms.handover = 1e3 * instance.horizon, instance.handover
-    stamp, no_table = np.ones(len(KINDS), np.int64), np.zeros((0, 0, 0, 0))
-    return Distances(links, column, instance.can_serve, stamp, terms, no_table, first, hubs, labels)
+    blends, queueing = np.zeros((len(KINDS), 3)), np.zeros(len(columns))
+    return Distances(
+        *tables, columns, instance.can_serve, stamp, terms, blends, queueing, first, hubs, labels
+    )
 
 
 def from_tables(instance: Instance, tables: Tables) -> Distances:
     stops = np.arange(len(instance.stops))
-    distances = make_distances(instance, stops, stops, np.zeros(0, np.int32), np.zeros((0, 0, 0)))
-    links, terms = distances.links, distances.terms
+    distances = make_distances(
+        instance, np.column_stack([stops, stops]), stops, np.zeros(0, np.int32), np.zeros((0, 0, 0))
+    )
+    links, least, terms = distances.links, distances.least, distances.terms
     barred = np.where(instance.can_serve, 0.0, np.inf)[:, None, :]
     costs = np.minimum(tables.cost + barred, terms.no_cost)
     links["cost"] = np.vstack(list(costs))
@@ -71,8 +95,10 @@ def from_tables(instance: Instance, tables: Tables) -> Distances:
     links["fastest"] = np.minimum(np.vstack(list(tables.fastest + barred)), terms.no_time)
     hold = np.nan_to_num(tables.hold, posinf=0.0)
     links["hold"][: len(stops)] = hold + instance.handover * (hold > 0)
-    links["tag"], terms.complete = stops + 1, True
-    return distances._replace(costs=np.stack([costs, costs.transpose(0, 2, 1)], axis=1).copy())
+    least["cost"] = ROUNDED_DOWN * np.vstack([way for own in costs for way in (own, own.T)])
+    links["tag"] = least["tag"] = stops + 1
+    terms.complete = True
+    return distances
 
 
 def links(distances: Distances, kind: int, tails: Indices, heads: Indices) -> NDArray[Any]:
@@ -104,20 +130,37 @@ def _look_up(distances: Distances, kind: int, a: int, b: int, link: Link) -> Non
         link.time = labels[row + 1, FORWARD, up] + labels[row + 1, BACKWARD, down]
         if kind == AV:
             link.hold = labels[HOLD_ROW, FORWARD, up] + labels[HOLD_ROW, BACKWARD, down]
+        link.cost -= distances.blends[kind, 1] * link.time + distances.blends[kind, 2] * link.hold
     if link.hold > 0:
         link.hold += distances.terms.handover
-        link.cost += distances.terms.handover * distances.terms.hold_price
     link.tag = b + distances.stamp[kind]
 
 
 @inline
 def link_of(distances: Distances, kind: int, a: int, b: int) -> Link:
     """The link from stop `a` to stop `b`. The next call with the same `a` may overwrite it."""
-    row, column = kind * len(distances.column) + a, distances.column[unsigned(b)]
+    row, column = kind * len(distances.columns) + a, distances.columns[unsigned(b), LINK]
     link = distances.links[unsigned(row), unsigned(column)]
     if link.tag != b + distances.stamp[unsigned(kind)]:
         _look_up(distances, int64(kind), int64(a), int64(b), link)
     return link
+
+
+@inline
+def least_row(distances: Distances, kind: int, way: int, stop: int) -> int:
+    return unsigned((2 * kind + way) * len(distances.columns) + stop)
+
+
+@inline
+def least_cost(distances: Distances, kind: int, way: int, stop: int, other: int) -> float:
+    """Just under the cost of the link from a stop to another, or with BACKWARD the other way."""
+    column = unsigned(distances.columns[unsigned(other), LEAST])
+    known = distances.least[least_row(distances, kind, way, stop), column]
+    if known.tag != other + distances.stamp[unsigned(kind)]:
+        a, b = (stop, other) if way == FORWARD else (other, stop)
+        known.cost = ROUNDED_DOWN * link_of(distances, kind, a, b).cost
+        known.tag = other + distances.stamp[unsigned(kind)]
+    return known.cost
 
 
 @kernel

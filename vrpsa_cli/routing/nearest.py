@@ -3,7 +3,7 @@
 import numpy as np
 
 from vrpsa_cli.problem.instance import HDV
-from vrpsa_cli.routing.dijkstra import CHEAPEST, FORWARD, NONE, Adjacency, Tree, grow, make_tree
+from vrpsa_cli.routing.dijkstra import CHEAPEST, FORWARD, Adjacency, Tree, grow, make_tree
 from vrpsa_cli.routing.router import Router
 from vrpsa_cli.runtime.arrays import Indices
 from vrpsa_cli.runtime.clock import Clock, OutOfTime
@@ -17,13 +17,12 @@ def nearest_customers(router: Router, count: int, clock: Clock) -> Indices:
     instance = router.instance
     homes, tree = instance.stops, make_tree(instance)
     near = np.zeros((len(homes), min(count, len(homes) - 1)), np.int32)
-    first, following = np.full(len(instance.network.ids), NONE), np.full(len(homes), NONE)
-    for stop, home in enumerate(homes[1:].tolist(), 1):
-        following[stop], first[home] = first[home], stop
+    residents = 1 + np.argsort(homes[1:], kind="stable")
+    first = homes[residents].searchsorted(np.arange(len(instance.network.ids) + 1))
     for stop in range(1, len(homes), STOPS_PER_CALL):
         if clock.overdue:
             raise OutOfTime
-        find_nearest(router.graph[HDV][FORWARD], tree, homes, first, following, stop, near)
+        find_nearest(router.graph[HDV][FORWARD], tree, homes, first, residents, stop, near)
     return near
 
 
@@ -33,24 +32,31 @@ def find_nearest(
     tree: Tree,
     homes: Indices,
     first: Indices,
-    following: Indices,
+    residents: Indices,
     begin: int,
     near: Indices,
 ) -> None:
-    """Fills some rows of `near`. The customers at a node are chained by `first` and `following`."""
+    """Fills some rows of `near`. Node `v` has the customers `residents[first[v] : first[v + 1]]`.
+
+    Each stop goes round a node's customers from a place of its own, so that those who share a door
+    do not all have the same neighbours.
+    """
     count = near.shape[1]
     for stop in range(begin, min(begin + STOPS_PER_CALL, len(homes))):
         home, nodes = int64(homes[stop]), int64(1.3 * count * len(first) / len(homes))
         for rank in range(count):
             near[stop, rank] = stop
-        found, radius = 0, 0.0
+        place, found, radius = 0, 0, 0.0
+        while residents[first[home] + place] != stop:
+            place += 1
         while found < count and radius < np.inf:
             radius, settled = grow(graph, tree, CHEAPEST, home, home, nodes)
             found, nodes = 1, 2 * nodes + 1
             for at in range(settled):
-                other = first[tree.settled[at]]
-                while other != NONE and found < count:
-                    if other != stop:
+                node = tree.settled[at]
+                size = first[node + 1] - first[node]
+                for turn in range(min(size, count)):
+                    other = residents[first[node] + (place + turn) % size]
+                    if other != stop and found < count:
                         near[stop, found] = other
                         found += 1
-                    other = following[other]

@@ -1,5 +1,6 @@
 """Shortest paths between stops."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -37,11 +38,15 @@ class Tables(NamedTuple):
 
 
 class Router:
-    """Answers shortest-path queries on driving costs, to which controller time may add."""
+    """Answers shortest-path queries on driving costs, to which prices on time may add."""
 
-    def __init__(self, instance: Instance, hold_price: float = 0.0) -> None:
+    def __init__(
+        self, instance: Instance, hold_price: float = 0.0, time_prices: Sequence[float] = (0, 0)
+    ) -> None:
         self.instance = instance
-        self.road_cost = instance.driving_cost.copy()
+        self.road_cost = (
+            instance.driving_cost + np.array(time_prices)[:, None] * instance.road_time[:, 0]
+        )
         self.road_cost[AV] += hold_price * instance.road_hold
         self.graph = make_graph(instance, self.road_cost)
         self._tree = make_tree(instance)

@@ -12,9 +12,11 @@ Indices: TypeAlias = NDArray[np.integer[Any]]  # positions in another array, or 
 Flags: TypeAlias = NDArray[np.bool_]
 Int32: TypeAlias = Annotated[int, "32 bits"]  # halves a field in records that are many
 UInt32: TypeAlias = Annotated[int, "unsigned"]  # as an index, it spares the test for a negative one
+Float32: TypeAlias = Annotated[float, "32 bits"]
 
 _FIELD_TYPES = {
     float: np.float64,
+    Float32: np.float32,
     int: np.int64,
     Int32: np.int32,
     UInt32: np.uint32,

@@ -1,4 +1,8 @@
-"""Fits AV routes with fixed walks into the budget, by delays alone. `slots.py` has the method."""
+"""Fits AV routes with fixed walks into the budget, by delays alone.
+
+A sweep moves each route that clashes to its best delays, given the others (`placing.py`). Times of
+day that stay overloaded gain weight, as in the breakout method (Morris, 1993).
+"""
 
 import math
 from collections import Counter
@@ -7,15 +11,16 @@ import numpy as np
 
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.plan import Plan
-from vrpsa_cli.runtime.clock import Clock
+from vrpsa_cli.routing.usage import Event, Piece, absence_events
+from vrpsa_cli.runtime.arrays import Indices
+from vrpsa_cli.runtime.clock import Clock, OutOfTime
+from vrpsa_cli.scheduling.placing import FRONT, Board, Choice, Day, Part, Span, find_clashes, place
 from vrpsa_cli.scheduling.shifting import Movable
-from vrpsa_cli.scheduling.slots import Board, Part, SlotSpan, book, place
 
-SLOTS = 8_000, 64_000  # in the horizon: the fewest and the most
-SLOTS_PER_HOLD = 150  # of one controller; rounding costs each hold about one
-BASE_WEIGHT, GAIN = 10, 100  # of a slot, and for each sweep in which it stays overloaded
-DECAY_RATE = 0.03  # the share of sweeps after which gained weights are halved
-CALM_RATE = 0.1  # how often a route moves although it has no overload
+GAIN = 10.0  # of a weight, which starts at 1, for each sweep in which its time is overloaded
+DECAY_RATE = 0.15  # the share of sweeps after which gained weights are halved
+CALM_RATE = 0.3  # how often a route moves although it does not clash
+BATCH = 50  # routes that are placed between looks at the clock
 
 
 def usable_share(controllers: int) -> float:
@@ -27,85 +32,82 @@ def usable_share(controllers: int) -> float:
 
 
 class Timetable:
-    def __init__(self, instance: Instance, routes: Plan, rng: np.random.Generator) -> None:
-        self.routes, self.rng = [Movable(instance, route) for route in routes], rng
-        holds = sum(len(route.holds) for route in self.routes)
-        slots = int(np.clip(SLOTS_PER_HOLD * holds / instance.controllers.peak, *SLOTS))
-        self.slot = (instance.horizon + instance.handover) / slots
-        self.board = self._lay_out(instance, slots)
-        self.booked = sorted(range(len(routes)), key=lambda t: -len(self.routes[t].holds))
-        self.moves = 0
-        for route in self.booked:
-            place(self.board, route)
-        self.least_overload = self.overload
+    def __init__(
+        self, instance: Instance, routes: Plan, rng: np.random.Generator, clock: Clock
+    ) -> None:
+        """Places each route once. No step goes on once the `clock` is overdue."""
+        self.routes, self.rng, self.clock = [Movable(instance, r) for r in routes], rng, clock
+        self.board, self.moves = _lay_out(instance, self.routes), 0
+        self.booked = np.argsort([-len(route.holds) for route in self.routes], kind="stable")
+        self.least_overload = math.inf
+        self._place(self.booked)
 
-    def _lay_out(self, instance: Instance, slots: int) -> Board:
-        sizes = [len(route.least) for route in self.routes]
-        firsts = np.cumsum([0, *sizes])
-        parts, spans = (
-            Part.array(firsts[-1]),
-            SlotSpan.array(sum(len(t.holds) for t in self.routes)),
-        )
-        made = 0
-        for first, route in zip(firsts, self.routes):
-            own, held = (
-                parts[first : first + len(route.least)],
-                spans[made : made + len(route.holds)],
-            )
-            own["most"] = np.maximum(0, route.most - route.least) / self.slot
-            own["slack"] = np.diff(route.least, prepend=0.0) / self.slot
-            ends = made + route.owners.searchsorted(np.arange(len(own) + 1))
-            own["first"], own["end"] = ends[:-1], ends[1:]
-            times = (route.holds + route.least[route.owners, None] + instance.handover) / self.slot
-            held["start"], held["end"] = np.floor(times[:, 0].clip(0)), np.ceil(times[:, 1])
-            made += len(held)
-        usage, weights, totals = np.zeros((3, slots + 3), np.int64)
-        for start, end, count in instance.controllers.periods:  # those off duty count as in use
-            first = math.floor((start + instance.handover) / self.slot) if start else 0
-            absent = usage[first : math.ceil((end + instance.handover) / self.slot)]
-            np.maximum(absent, instance.controllers.peak - count, out=absent)
-        least = np.zeros((max(sizes, default=0), slots + 1), np.int64)
-        return Board(
-            parts,
-            spans,
-            firsts,
-            usage,
-            weights + BASE_WEIGHT,
-            totals,
-            least,
-            instance.controllers.peak,
-        )
-
-    @property
-    def overload(self) -> float:
-        """The controller time above the budget."""
-        return float(np.maximum(0, self.board.usage - self.board.budget).sum() * self.slot)
+    def _place(self, routes: Indices, drop: bool = False) -> None:
+        for first in range(0, len(routes), BATCH):
+            if self.clock.overdue:
+                raise OutOfTime
+            place(self.board, routes[first : first + BATCH], drop)
+        pieces = self.board.pieces[: find_clashes(self.board, np.ones(1))]
+        begins = np.flatnonzero(pieces["rate"][:-1])
+        self._overloaded = pieces["time"][begins], pieces["time"][begins + 1]
+        self.overload = float(np.diff(self._overloaded, axis=0).sum())  # how long it lasts
+        self.least_overload = min(self.least_overload, self.overload)
 
     def improve(self, moves: int, clock: Clock | None = None) -> bool:
         """Makes up to about `moves` moves, until the routes fit. Returns whether they do."""
-        board, last = self.board, self.moves + moves
-        while (over := board.usage > board.budget).any():
-            self.least_overload = min(self.least_overload, self.overload)
-            if self.moves >= last or (clock and clock.expired):
-                return False
-            board.weights[over] += GAIN
+        weights, last = self.board.weights, self.moves + moves
+        while self.overload and self.moves < last and not (clock and clock.expired):
+            ends = np.array(self._overloaded) * len(weights) / self.board.day.horizon
+            for first, end in ends.clip(0, len(weights) - 1).astype(int).T.tolist():
+                weights[first : end + 1] += GAIN
             if self.rng.random() < DECAY_RATE:
-                board.weights[:] = (board.weights + BASE_WEIGHT) // 2
-            for route in self.rng.permutation(self.booked).tolist():
-                if book(board, route, 0) or self.rng.random() < CALM_RATE:
-                    book(board, route, -1)
-                    place(board, route)
-                    self.moves += 1
-        return True
+                weights[:] = (weights + 1) / 2
+            routes = self.rng.permutation(self.booked)
+            clashing = np.add.reduceat(self.board.parts["clash"], self.board.routes[:-1])[routes]
+            routes = routes[(clashing > 0) | (self.rng.random(len(routes)) < CALM_RATE)]
+            self._place(routes)
+            self.moves += len(routes)
+        return not self.overload
 
     def clashes(self) -> Counter[int]:
-        """The number of overloaded slots in each route that has any."""
-        return +Counter({route: book(self.board, route, 0) for route in self.booked})
+        """For each route that clashes, how long."""
+        times = np.add.reduceat(self.board.parts["clash"], self.board.routes[:-1])
+        return +Counter({route: times[route] for route in self.booked.tolist()})
+
+    def delayed_stops(self) -> list[int]:
+        """The stops to which the legs that clash lead; all of a route that moves in one piece."""
+        clashes, stops = np.split(self.board.parts["clash"] > 0, self.board.routes[1:-1]), []
+        for clash, movable in zip(clashes, self.routes):
+            goals = np.array([*movable.route.stops, 0])
+            stops += goals[np.broadcast_to(clash, goals.shape)].tolist()
+        return stops
 
     def drop(self, route: int) -> None:
-        book(self.board, route, -1)
-        self.booked.remove(route)
+        self.booked = self.booked[self.booked != route]
+        self._place(np.array([route]), drop=True)
 
     def plan(self) -> Plan:
-        delays = np.split(self.board.parts["delay"] * self.slot, self.board.routes[1:-1])
-        return [self.routes[t].moved(self.routes[t].least + delays[t]) for t in self.booked]
+        delays = np.split(self.board.parts["delay"], self.board.routes[1:-1])
+        return [self.routes[route].moved(delays[route]) for route in self.booked.tolist()]
+
+
+def _lay_out(instance: Instance, routes: list[Movable]) -> Board:
+    day, controllers = Day.one(), instance.controllers
+    day.budget, day.horizon, day.blur = controllers.peak, instance.horizon, 1e-11 * instance.horizon
+    firsts = np.cumsum([0, *(len(route.least) for route in routes)])
+    owners = np.concatenate([first + route.owners for first, route in zip(firsts, routes)])
+    parts, spans = Part.array(firsts[-1]), Span.array(len(owners))
+    parts["delay"] = parts["least"] = np.concatenate([route.least for route in routes])
+    parts["most"] = np.maximum(parts["least"], np.concatenate([route.most for route in routes]))
+    ends = owners.searchsorted(np.arange(len(parts) + 1))
+    parts["first"], parts["end"] = ends[:-1], ends[1:]
+    # Holds that just fit between two others must not fail for the blur.
+    held = np.concatenate([route.holds for route in routes])
+    spans["start"], spans["end"] = held[:, 0], np.maximum(held[:, 0], held[:, 1] - 100 * day.blur)
+    absences = absence_events(controllers.absences)
+    events = Event.array(2 * len(spans) + len(absences))
+    events[: len(absences)], day.events = absences, len(absences)
+    weights = np.ones(1 + len(spans) // max(1, controllers.peak))
+    pieces = Piece.array(len(events) + len(weights) + 3)
+    choices = Choice.array(1 + FRONT * int(np.diff(firsts).max()))
+    return Board(day, parts, spans, firsts, events, pieces, weights, choices)

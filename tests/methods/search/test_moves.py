@@ -13,8 +13,8 @@ from vrpsa_cli.methods.search.core.segments import Segment, join_segments
 from vrpsa_cli.methods.search.core.solution import tours_of, used_routes
 from vrpsa_cli.methods.search.params import PRICED, RELAXED, TIMED
 from vrpsa_cli.methods.search.warm_up import prepare_priced_search
-from vrpsa_cli.problem.instance import AV, HDV, KINDS
-from vrpsa_cli.problem.plan import Tour
+from vrpsa_cli.problem.instance import AV, HDV, KINDS, RELOAD
+from vrpsa_cli.problem.plan import Tour, customers_of
 from vrpsa_cli.routing.hub_labels import HubLabels
 from vrpsa_cli.routing.links import from_tables, links
 from vrpsa_cli.routing.nearest import nearest_customers
@@ -25,7 +25,7 @@ def annealer_for(instance, mode, tours=(), seed=0):
     run = new_run(instance)
     if mode is PRICED:  # a cache so small that links push each other out
         labels = HubLabels(instance, run.clock)
-        distances = labels.new_cache(np.arange(len(instance.stops)) % 7)
+        distances = labels.new_cache((7, 11))
         labels.set_price(0.7)
     else:
         distances = from_tables(instance, run.tables)
@@ -38,50 +38,64 @@ def annealer_for(instance, mode, tours=(), seed=0):
 def fresh_sums(annealer, tour):
     instance, path = annealer.planner.instance, np.array([0, *tour.stops, 0])
     legs = links(annealer.problem.distances, tour.kind, path[:-1], path[1:])
-    sums = {"load": instance.demands[path].sum()}
-    sums |= {"link_cost": legs["cost"].sum(), "hold": legs["hold"].sum()}
+    service = np.array([0, *instance.service[tour.stops], 0])
+    trips = np.bincount(np.cumsum(path == 0), instance.demands[path])
+    excess = np.maximum(0, trips - instance.vehicle_types[tour.kind].max_load).sum()
+    sums = {"load": trips.sum(), "excess_load": excess, "hold": legs["hold"].sum()}
+    sums |= {"link_cost": legs["cost"].sum(), "standing": service.sum()}
     for speed, name in (("time", "time_warp_cheapest"), ("fastest", "time_warp_fastest")):
         whole = Segment(0, 0, 0, instance.horizon)
-        for drive, stop in zip(legs[speed], path[1:]):
+        for drive, stop, standing in zip(legs[speed], path[1:], service[1:]):
             window = instance.earliest[stop], min(instance.latest[stop], instance.horizon)
-            whole = join_segments(whole, drive, Segment(instance.service[stop], 0, *window))
-        sums[speed], sums[name] = legs[speed].sum() + instance.service[path].sum(), whole.time_warp
-        if speed == "time" and not instance.waiting:
+            whole = join_segments(whole, drive, Segment(standing, 0, *window))
+        sums[speed], sums[name] = legs[speed].sum() + service.sum(), whole.time_warp
+        untimed = not annealer.problem.mode.exact_timing
+        if not instance.waiting and (speed == "time" or untimed):
             sums[name] += whole.duration - sums[speed]
+    if not annealer.problem.mode.exact_timing:
+        sums["time_warp_fastest"] = min(sums["time_warp_fastest"], sums["time_warp_cheapest"])
     return sums
 
 
 def assert_consistent(annealer, solution):
     tours = tours_of(solution)
     for tour, route in zip(tours, used_routes(solution), strict=True):
-        expected = fresh_sums(annealer, tour)
+        expected, stops = fresh_sums(annealer, tour), customers_of(tour.stops)
         assert {name: route[name] for name in expected} == approx(expected, abs=1e-7)
-        assert route["length"] == len(tour.stops)
-        assert solution.nodes["before"][tour.stops[1:]].tolist() == tour.stops[:-1]
+        assert route["length"] == len(stops)
+        assert solution.nodes["before"][stops[1:]].tolist() == stops[:-1]
     assert list(annealer.work.draft.used) == [sum(t.kind == k for t in tours) for k in KINDS]
 
 
-@pytest.mark.parametrize("rules", ["paper", "day", "no waiting"])
+@pytest.mark.parametrize("rules", ["paper", "day", "no waiting", "fleet"])
 @pytest.mark.parametrize("mode", [TIMED, RELAXED, PRICED], ids=["timed", "relaxed", "priced"])
 @pytest.mark.parametrize("customers", [30, 100])
 def test_after_random_moves_the_kept_sums_equal_fresh_ones(customers, mode, rules):
     instance = random_town(customers, customers, day=rules != "paper", horizon=150 - customers // 2)
-    annealer = annealer_for(replace(instance, waiting=rules == "day"), mode)
+    instance = replace(instance, waiting=rules in ("day", "fleet"))
+    if rules == "fleet":
+        instance = instance.with_vehicles(capacity=(3, 7), time_cost=(0.05, 0.3))
+        instance = replace(instance, reload_time=2.0, unserved_cost=12.0)
+    annealer = annealer_for(instance, mode)
     annealer.reset_penalties(0.05)  # so that broken rules have their turn
-    seen = set()
+    seen, reloads = set(), 0
     for _ in range(12):
         annealer.cool(20.0, 20.0, 60, annealer.planner.clock, by_time=False)
         for solution in (annealer.current, annealer.work.candidate):
             assert_consistent(annealer, solution)
         tours, routes = tours_of(annealer.current), used_routes(annealer.current)
-        assert sorted(stop for tour in tours for stop in tour.stops) == [*range(1, customers + 1)]
-        totals, excess = annealer.current.totals, np.maximum(0, routes["load"] - 12).sum()
-        kept = totals.cost, totals.lateness, totals.excess_load
-        assert kept == approx(
-            (routes["total_cost"].sum(), routes["lateness"].sum(), excess), abs=1e-7
+        served = [stop for tour in tours for stop in customers_of(tour.stops)]
+        left_out = np.flatnonzero(annealer.work.draft.nodes["route"][1 : customers + 1] < 0) + 1
+        assert sorted([*served, *left_out]) == [*range(1, customers + 1)]
+        assert rules == "fleet" or not len(left_out)
+        totals = annealer.current.totals
+        cost = routes["total_cost"].sum() + 12 * len(left_out)
+        assert (totals.cost, totals.lateness, totals.excess_load) == approx(
+            (cost, routes["lateness"].sum(), routes["excess_load"].sum()), abs=1e-7
         )
         seen.add(repr(tours))
-    assert len(seen) > 6
+        reloads += sum(RELOAD in tour.stops for tour in tours)
+    assert len(seen) > 6 and bool(reloads) == (rules == "fleet")
 
 
 @pytest.fixture

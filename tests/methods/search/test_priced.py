@@ -34,9 +34,10 @@ from vrpsa_cli.scheduling.timetable import Timetable
 @pytest.mark.parametrize("seed", range(12))
 def test_hub_labels_agree_with_dijkstra_at_any_price(seed):
     prepare_priced_search()
-    run = new_run(random_instance(seed, nodes=40, customers=15, real=True))
+    instance = random_instance(seed, nodes=40, customers=15, real=True)
+    run = new_run(instance.with_vehicles(available=(9, 9)))
     labels = HubLabels(run.instance, run.clock)
-    cache = labels.new_cache(np.arange(16) % 3)  # so small that links push each other out
+    cache = labels.new_cache((3, 5))  # so small that links push each other out
     tails, heads = np.divmod(np.arange(16**2), 16)
     for price in (0.0, 1.7):
         labels.set_price(price)
@@ -46,7 +47,7 @@ def test_hub_labels_agree_with_dijkstra_at_any_price(seed):
             exists = np.isfinite(paths.cost).ravel()
             priced = paths.cost.ravel()[exists] + price * paths.hold.ravel()[exists]
             fastest = run.router.matrices(kind, FASTEST, run.clock).time.ravel()
-            assert found["cost"][exists] == approx(priced)
+            assert (found["cost"] + price * found["hold"])[exists] == approx(priced)
             assert found["fastest"][exists] == approx(fastest[exists])
             assert (found["cost"][~exists] == cache.terms.no_cost).all()
 
@@ -62,11 +63,11 @@ def test_nearest_customers_are_the_nearest():
 
 @pytest.mark.parametrize("day", [False, True])
 @pytest.mark.parametrize("seed", range(4))
-def test_a_timetable_that_fits_its_slots_passes_the_checker(seed, day):
+def test_a_timetable_that_fits_passes_the_checker(seed, day):
     prepare_priced_search()
     run = new_run(random_town(seed, 30, day, budget=2, fleet={"av": 30, "hdv": 0}))
     routes = [run.planner.route(Tour(AV, [stop])) for stop in run.customers]
-    table = Timetable(run.instance, routes, np.random.default_rng(seed))
+    table = Timetable(run.instance, routes, np.random.default_rng(seed), run.clock)
     assert not fits(run.instance, routes) and table.improve(2000)
     assert check(run.instance, plan_result(run.instance, table.plan())) == []
 
@@ -115,8 +116,7 @@ def test_finds_each_optimum_that_needs_no_exact_timing(path):
     ("strategy", "customers", "facts"),
     [
         ("auto", 20, {"timings"}),
-        ("auto", 150, {"timings", "schedules"}),
-        ("auto", 450, {"schedules"}),
+        ("auto", 150, {"schedules"}),
         ("priced", 20, {"schedules"}),
         ("timed", 450, {"timings"}),
     ],

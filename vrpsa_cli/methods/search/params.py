@@ -10,21 +10,19 @@ from typing import NamedTuple
 class StrategyParams(NamedTuple):
     """Which engine `--strategy auto` takes, and how hot a search begins."""
 
-    most_timed: int = 120  # customers, up to which the timed engine works alone
-    most_blended: int = 400  # customers, above which the priced engine works alone
-    priced_share: float = 0.3  # of a blended run, before the timed engine takes over
-    mending_cost: float = 0.004  # the share of its cost that mending a near miss is taken to add
+    most_timed: int = 120  # customers, up to which it takes the timed engine
     warm_heat: float = 0.3  # the factor on the first temperature, after `--start`
-    finishing_heat: float = 0.35  # the factor on the first temperature, after the priced engine
 
 
 class Mode(NamedTuple):
     """How an annealer treats the controllers, and how much it varies its moves."""
 
     exact_timing: bool  # routes are timed against each other; else only total hold time is limited
-    adaptive: bool  # penalties follow the search, and insertion draws its weights at random
-    first_penalties: float  # the factor on the penalties' usual start
+    priced_holds: bool  # that total has a price, and no limit
     max_hold_weight: float  # the cost of controller time that insertion may draw
+    mean_removed: float  # stops in one iteration
+    neighbours: int  # the near customers beside which insertion looks, unless it scans all
+    reverse_rate: float  # of reversing a whole route
     flip_rate: float  # the highest rate of changing a route's kind of vehicle
     noise_rate: float  # the highest rate of adding noise to the costs of insertions
     stay_rate: float  # of working near the last iteration's stop, whose links are still cached
@@ -33,9 +31,11 @@ class Mode(NamedTuple):
 STRICT = 100.0  # a factor on the penalties at which rules are all but hard
 TIMED = Mode(
     exact_timing=True,
-    adaptive=True,
-    first_penalties=1.0,
+    priced_holds=False,
     max_hold_weight=3.0,
+    mean_removed=7.0,
+    neighbours=12,
+    reverse_rate=0.06,
     flip_rate=0.15,
     noise_rate=0.3,
     stay_rate=0.0,
@@ -43,9 +43,11 @@ TIMED = Mode(
 RELAXED = TIMED._replace(exact_timing=False, max_hold_weight=1.8)
 PRICED = Mode(
     exact_timing=False,
-    adaptive=False,
-    first_penalties=STRICT,
+    priced_holds=True,
     max_hold_weight=0.0,
+    mean_removed=10.0,
+    neighbours=20,
+    reverse_rate=0.002,
     flip_rate=0.005,
     noise_rate=0.0,
     stay_rate=0.99,
@@ -55,7 +57,6 @@ PRICED = Mode(
 class MoveParams(NamedTuple):
     """What an iteration does. Unless it draws another move, it only ruins and recreates."""
 
-    reverse_rate: float = 0.06  # of reversing a whole route
     tail_rate: float = 0.045  # of exchanging the tails of two routes
     trip_rate: float = 0.06  # with reloading: of moving or exchanging whole trips
     tail_partners: int = 12  # the nearest customers, among which the other tail begins
@@ -67,7 +68,6 @@ class MoveParams(NamedTuple):
 
 
 class RuinParams(NamedTuple):
-    mean_removed: float = 7.0  # stops in one iteration
     longest_string: float = 10.0  # stops from one route
     split_rate: float = 0.5  # of sparing a run of stops in the middle of a string
     spare_more_rate: float = 0.9  # of letting that run grow by one more stop
@@ -79,7 +79,6 @@ class RecreateParams(NamedTuple):
     open_rate: float = 0.034  # of giving the first stop a new route, whatever that costs
     bold_rate: float = 0.5  # of serving stops even if each costs more than leaving it out
     full_scan_stops: int = 90  # up to so many stops, insertion tries every position
-    neighbours: int = 12  # with more stops, the near customers beside which it looks
     depot_looks: int = 6  # with more stops, the changed routes on whose depot legs it also looks
     max_time_weight: float = 2.0  # the cost of lateness on cheapest legs that insertion may draw
     hold_weight_offset: float = 0.3  # the odds of drawing no cost for controller time
@@ -138,44 +137,44 @@ class TimedParams(NamedTuple):
 
 
 class PricedParams(NamedTuple):
-    """Work on schedules is measured in epochs: 1 takes as long as one epoch of annealing."""
+    """A *share* is one of the whole run."""
 
     heat: Heat = Heat(1.3, 0.03)  # of the one cooling, which spans all epochs
     nearest: int = 100  # customers that each stop knows
     savings_partners: int = 30  # near customers that savings may put after each customer
     region_routes: int = 4  # the fewest routes for which a thread gets a region
-    epoch_length: int = 25  # iterations per customer in one epoch
+    epoch_length: int = 12  # iterations per customer in one epoch
     fewest_epochs: int = 8
     most_epochs: int = 64
     pace: int = 70_000  # iterations that a second is taken to hold
-    iterations_per_shift: int = 20  # that take as long as one move of the timetable
-    shifting_work: float = 0.6  # the most for moving routes in one schedule, in epochs
-    tracing_work: float = 0.3  # for the rest of one schedule, in epochs
-    schedule_share: float = 0.16  # of the run, for schedules that are not due anyway
-    schedule_period: int = 20  # epochs between due schedules, so that Ctrl-C loses little
-    early_gain: float = 0.02  # the gain that merits a schedule, times the share of the run left
-    near_limit: tuple[float, float] = (0.9, 1.08)  # hold times that merit one, over the limit
-    reassigning_cost: float = 0.02  # the share of cost that handing clashes to HDVs is taken to add
+    discount_until: float = 0.7  # the share after which each vehicle bears all its fixed cost
+    reprice_step: float = 0.3  # the relative change of an AV's cost for which paths are made anew
+    checkpoints: tuple[float, ...] = (0.3, 0.5, 0.65, 0.77, 0.86, 0.92, 0.96)  # for schedules
+    tracing_share: float = 0.15  # for tracing their walks; beyond it, checkpoints are skipped
+    shifting_share: float = 0.02  # the most for moving routes in one schedule
+    iterations_per_shift: int = 8  # that take as long as one move of the timetable
+    early_gain: float = 0.1  # the lead on the best plan for which HDVs take clashes at a checkpoint
+    reassigning_cost: float = 0.02  # the lead for which they do so at the end
     reassigning_choices: int = 12  # the routes that clash most, of which an HDV takes one
     reassigning_shifts: int = 100  # the fewest moves of the timetable after each such route
-    near_miss: float = 0.005  # the share of hold time above the budget that timing may mend
-    penalty_step: float = 4.0  # the factor on a rule's penalty, after an epoch that ends broken
-    reprice_step: float = 0.05  # the relative change of the price for which paths are made anew
 
 
 class ControllerPriceParams(NamedTuple):
     """`priced/controller_price.py` has the formulas."""
 
-    gain: float = 0.4  # of the price, per unit of the logarithm of hold time over its limit
-    least_ratio: float = 0.6  # of hold time to its limit; a lower one counts as this
-    hot_room: float = 0.15  # the share by which hot tours may pass the target, as they will shorten
-    penalty_increase: float = 1.4  # the factor on the excess penalty, in an epoch with excess
-    firm_from: float = 0.6  # the share of the run that is left when such increases begin
-    urgent_from: float = 0.15  # the share of the run that is left when they count three times
-    highest: float = 1e3  # the ceiling of the price and of the excess penalty
-    target_increase: float = 0.04  # the share by which the target rises after an easy schedule
-    target_decrease: float = 0.5  # the factor on the root of the overload, after a failed one
-    kept_after_failure: tuple[float, float] = (0.7, 0.995)  # the least and the most of the target
+    idle_share: float = 0.45  # of a single controller's time, which the first target leaves out
+    queueing: float = 0.8  # the first guess for a single controller
+    congestion: float = 2.0  # the price's rise per share above the limit, over rate plus price
+    step: float = 0.5  # the share of the way to the marginal cost that the price goes in an epoch
+    highest: float = 1e3  # the ceiling of the price
+    load_step: float = 0.15  # the least change of the load that changes the queueing
+    target_increase: float = 0.03  # the share by which the target rises after an easy schedule
+    queueing_decrease: float = 0.1  # the share by which the queueing then falls
+    target_decrease: float = 0.3  # the factor on the root of the overload, after a failed one
+    least_kept: float = 0.7  # of the target, after a failed one
+    most_kept: float = 0.995
+    queueing_increase: float = 1.03  # the least factor on the queueing, after a failed one
+    clash_increase: float = 1.5  # a further factor for the stops whose links clashed
 
 
 STRATEGY, MOVES, RUIN, RECREATE = StrategyParams(), MoveParams(), RuinParams(), RecreateParams()

@@ -13,21 +13,16 @@ from vrpsa_cli.problem.options import Options
 from vrpsa_cli.problem.plan import Tour, within_fleet
 from vrpsa_cli.routing.links import from_tables
 from vrpsa_cli.routing.nearest import nearest_customers
-from vrpsa_cli.routing.router import Tables
 from vrpsa_cli.runtime.clock import Clock
 from vrpsa_cli.runtime.progress import progress_bar
 
 BAR = "{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
-Facts = dict[str, Any]
 
 
 def strategy_for(options: Options, customers: int) -> str:
-    """`timed`, `priced`, or `blended` for one after the other."""
     if options.strategy != "auto":
         return options.strategy
-    if customers <= STRATEGY.most_timed:
-        return "timed"
-    return "blended" if customers <= STRATEGY.most_blended else "priced"
+    return "timed" if customers <= STRATEGY.most_timed else "priced"
 
 
 def search(run: Run, clock: Clock, iterations: int | None) -> None:
@@ -48,40 +43,15 @@ def improve(
             bar.update(max(0, min(1, done) - bar.n))
 
         task = Task(within_fleet(run.instance, start), heat, clock, iterations, show)
-        strategy = strategy_for(run.options, len(run.customers))
-        if strategy == "timed":
-            facts |= _timed(run, task, run.tables)
-        elif strategy == "priced":
-            facts |= PricedSearch(run, task).improve()
+        if strategy_for(run.options, len(run.customers)) == "timed":
+            facts |= _timed(run, task)
         else:
-            facts |= _blended(run, task)
+            facts |= PricedSearch(run, task).improve()
 
 
-def _blended(run: Run, task: Task) -> Facts:
-    """Exact timing goes on from the priced search, and can mend tours that only just failed."""
-    share = STRATEGY.priced_share
-    first = task._replace(clock=task.clock.share(share), show=lambda done: task.show(share * done))
-    rest = task.iterations
-    if task.iterations:
-        rest = math.floor((1 - share) * task.iterations)
-        first = first._replace(iterations=task.iterations - rest)
-    priced = PricedSearch(run, first)
-    facts = priced.improve()
-    if task.clock.expired or rest == 0:
-        return facts
-    start, missed = [Tour(route.kind, route.stops) for route in run.plan or []], priced.near_miss
-    if missed and missed.valid and missed.cost < (1 - STRATEGY.mending_cost) * run.cost:
-        start = missed.valid
-    heat = STRATEGY.finishing_heat if start else 1.0
-    timed = _timed(
-        run, task._replace(start=start, heat=heat, iterations=rest), priced.labels.tables()
-    )
-    return facts | timed | {"iterations": facts["iterations"] + timed["iterations"]}
-
-
-def _timed(run: Run, task: Task, tables: Tables) -> Facts:
+def _timed(run: Run, task: Task) -> dict[str, Any]:
     """Each thread searches by itself, and the best plan counts."""
-    distances, clock = from_tables(run.instance, tables), task.clock
+    distances, clock = from_tables(run.instance, run.tables), task.clock
     near = nearest_customers(run.router, STRATEGY.most_timed, clock)
     searches = [TimedSearch(run, task, distances, near, n) for n in range(run.options.threads)]
     annealers = [each.timed for each in searches]

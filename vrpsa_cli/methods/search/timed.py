@@ -15,7 +15,7 @@ import numpy as np
 
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.search.core.annealer import Annealer
-from vrpsa_cli.methods.search.core.solution import hold_of, tours_of, used_routes
+from vrpsa_cli.methods.search.core.solution import hold_of, tours_of
 from vrpsa_cli.methods.search.params import CYCLES, RELAXED, STRICT, TIMED, Heat
 from vrpsa_cli.methods.search.task import Task
 from vrpsa_cli.problem.plan import Tour
@@ -76,11 +76,7 @@ class TimedSearch:
             self.cycles += 1
 
     def _begin(self) -> bool:
-        """Looks for any valid plan first, under strict penalties, so that the shortest run has one.
-
-        Penalties then start from their usual level, times total cost over routing cost: where
-        vehicles are dear, low penalties would let the search overload them to save one.
-        """
+        """Looks for any valid plan under strict penalties, so that the shortest run has one."""
         timed, clock = self.timed, self.task.clock
         timed.reset_penalties(1.0 if self._has_plan else STRICT)
         attempts: list[list[Tour]] = [self.task.start] + [[]] * CYCLES.greedy_tries
@@ -89,8 +85,7 @@ class TimedSearch:
         hot, most = CYCLES.full_heat.hot * timed.typical_leg, CYCLES.first_plan_iterations
         while not self._has_plan and timed.iteration < most and not clock.expired:
             timed.cool(hot, hot, 100, clock, by_time=False)
-        routing = used_routes(timed.current)["link_cost"].sum()
-        timed.reset_penalties(max(1.0, timed.current.totals.cost / routing) if routing else 1.0)
+        timed.relent()
         timed.reset_iterations()
         return True
 

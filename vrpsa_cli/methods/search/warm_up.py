@@ -19,7 +19,7 @@ from vrpsa_cli.routing.links import copy_links, from_tables, links
 from vrpsa_cli.routing.nearest import find_nearest, nearest_customers
 from vrpsa_cli.routing.warm_up import prepare_timing, tiny_planner
 from vrpsa_cli.runtime.jit import compile_once
-from vrpsa_cli.scheduling.slots import place
+from vrpsa_cli.scheduling.placing import find_clashes, place
 from vrpsa_cli.scheduling.timetable import Timetable
 
 
@@ -48,9 +48,9 @@ def prepare_annealing() -> None:
 def prepare_priced_search() -> None:
     def exercise() -> None:
         planner, stops = tiny_planner(), np.arange(3)
-        links(HubLabels(planner.instance, planner.clock).new_cache(stops), AV, stops, stops)
+        links(HubLabels(planner.instance, planner.clock).new_cache(), AV, stops, stops)
         routes = list(filter(None, [planner.route(Tour(AV, [1, 2]))]))
-        Timetable(planner.instance, routes, np.random.default_rng(0)).clashes()
+        Timetable(planner.instance, routes, np.random.default_rng(0), planner.clock)
 
     prepare_annealing()
-    compile_once("city", [climb, place, copy_links], exercise)
+    compile_once("city", [climb, place, find_clashes, copy_links], exercise)

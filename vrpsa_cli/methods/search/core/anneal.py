@@ -81,6 +81,8 @@ def _accept(work: Workspace) -> None:
         draft.unsaved[draft.touched[at]] = True
     draft.state.touched = 0
     copy_totals(work.candidate, current)
+    state = draft.state
+    state.hold_price = state.congestion * max(0.0, current.totals.hold - state.max_hold)
     if _better(current.totals, best.totals) and is_valid(rules, current.totals):
         copy_totals(current, best)
         for index in range(draft.state.route_end):

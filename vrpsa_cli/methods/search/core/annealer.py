@@ -13,7 +13,7 @@ from vrpsa_cli.methods.search.core.anneal import anneal, decide, rewind
 from vrpsa_cli.methods.search.core.problem import make_problem
 from vrpsa_cli.methods.search.core.recreate import recreate
 from vrpsa_cli.methods.search.core.route_edits import set_routes
-from vrpsa_cli.methods.search.core.solution import LEFT_OUT, hold_of, tours_of, used_routes
+from vrpsa_cli.methods.search.core.solution import LEFT_OUT, tours_of, used_routes
 from vrpsa_cli.methods.search.core.workspace import clear, make_workspace
 from vrpsa_cli.methods.search.params import CYCLES, PENALTIES, Mode
 from vrpsa_cli.problem.instance import HDV
@@ -43,8 +43,7 @@ class Annealer:
         self.state.random = int(np.random.default_rng(seeds).integers(2**62))
         self.state.max_hold = self.state.leave_above = self.best.totals.cost = np.inf
         self.state.speedup_cost = self.problem.rules.rate
-        self.state.time_weight = 0.0 if mode.adaptive else self.problem.rules.rate
-        self.reset_penalties(mode.first_penalties)
+        self.reset_penalties(1.0)
         # Most legs are tried only a few times, so they begin with two paths and not all options.
         tiny = len(self.problem.stops) <= TINY
         self._beam, self._detail = (
@@ -78,19 +77,20 @@ class Annealer:
         self.state.overload_penalty = overload
         self.state.load_penalty = max(self.state.load_penalty, least_load)
 
-    def tighten(self, factor: float) -> None:
-        """Raises the penalties of the rules on loads and times that the current solution breaks."""
-        state, totals = self.state, self.current.totals
-        state.load_penalty = min(state.load_penalty * (factor if totals.excess_load else 1), 1e100)
-        state.time_penalty = min(state.time_penalty * (factor if totals.lateness else 1), 1e100)
+    def relent(self) -> None:
+        """Sets the penalties to their usual start, times total cost over routing cost.
+
+        Where vehicles are dear, lower penalties would let the search overload them to save one.
+        """
+        routing = used_routes(self.current)["link_cost"].sum()
+        self.reset_penalties(max(1.0, self.current.totals.cost / routing) if routing else 1.0)
 
     def reset_iterations(self) -> None:
         self.state.iteration = self.state.last_valid = 0
 
     def relax(self, max_hold: float, speedup_cost: float) -> None:
-        """Sets what stands in for exact timing. The best solution so far no longer counts."""
+        """Sets what stands in for exact timing from the next start, and forgets the best."""
         self.state.max_hold, self.state.speedup_cost = max_hold, speedup_cost
-        self.current.totals.overload = max(0.0, hold_of(self.current) - max_hold)
         self.best.totals.cost = np.inf
 
     def limit_fleet(self, available: Sequence[int]) -> None:

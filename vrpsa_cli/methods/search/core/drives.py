@@ -5,7 +5,7 @@ from typing import NamedTuple
 from vrpsa_cli.methods.search.core.problem import Problem
 from vrpsa_cli.problem.instance import RELOAD
 from vrpsa_cli.routing.links import link_of
-from vrpsa_cli.runtime.jit import inline, int64
+from vrpsa_cli.runtime.jit import inline, int64, unsigned
 
 
 class Drive(NamedTuple):
@@ -20,7 +20,8 @@ class Drive(NamedTuple):
 @inline
 def straight(problem: Problem, kind: int, a: int, b: int) -> Drive:
     link = link_of(problem.distances, kind, a, b)
-    return Drive(link.cost, link.time, link.hold, link.fastest)
+    queueing = problem.distances.queueing[unsigned(b)] * link.hold
+    return Drive(link.cost, link.time + queueing, link.hold, link.fastest + queueing)
 
 
 @inline

@@ -26,8 +26,10 @@ def _add_up_untimed(work: Workspace) -> float:
         hold += route.hold if route.length else 0.0
         unserved -= route.length
     cost += problem.rules.unserved_cost * unserved
+    above = max(0.0, hold - draft.state.max_hold)
+    cost += draft.state.congestion * above**2 / 2
     totals.cost, totals.excess_load, totals.lateness, totals.idle = cost, load, lateness, idle
-    totals.overload = 0.0 if problem.mode.exact_timing else max(0.0, hold - draft.state.max_hold)
+    totals.hold, totals.overload = hold, 0.0 if problem.mode.priced_holds else above
     return pending
 
 

@@ -8,11 +8,12 @@ from vrpsa_cli.methods.search.core.draft import (
 )
 from vrpsa_cli.methods.search.core.drives import Drive, by_depot, straight
 from vrpsa_cli.methods.search.core.problem import Problem, stop_at
-from vrpsa_cli.methods.search.core.route_cost import excess_load
+from vrpsa_cli.methods.search.core.route_cost import discount, excess_load
 from vrpsa_cli.methods.search.core.route_edits import (
     AFTER,
     BEFORE,
     cheapest_time_warp,
+    least_time_warp,
     segment_of,
     within_duty,
 )
@@ -71,6 +72,10 @@ def _time_penalty(
     more_hold = there.hold + on.hold - node.hold
     penalty, hold = state.hold_weight * max(0.0, more_hold), route.hold + more_hold
     time = route.time + own.duration + there.time + on.time - node.time
+    if state.full_use:
+        load = route.load + problem.stops[stop].demand
+        penalty += discount(problem, state, route.kind, route.time, route.load)
+        penalty -= discount(problem, state, route.kind, time, load)
     cheap_warp = time - rules.horizon
     if rules.windows:
         head = join(read(segments[before, HEAD]), there.time, own)
@@ -80,13 +85,12 @@ def _time_penalty(
             penalty += problem.vehicles[route.kind].time_cost * max(0.0, whole.duration - time)
     if cheap_warp <= 0:
         return penalty
-    fast_warp = (
-        route.fastest + own.duration + there.fastest + on.fastest - node.fastest - rules.horizon
-    )
+    time = route.fastest + own.duration + there.fastest + on.fastest - node.fastest
+    fast_warp = time - rules.horizon
     if rules.windows:
         head = join(read(segments[before, FAST_HEAD]), there.fastest, own)
         whole = join(head, on.fastest, read(segments[node.after, FAST_TAIL]))
-        fast_warp = within_duty(rules, whole, hold).time_warp
+        fast_warp = least_time_warp(problem, within_duty(rules, whole, hold), time, cheap_warp)
     penalty += state.time_weight * max(0.0, cheap_warp - route.time_warp_cheapest)
     return penalty + state.time_penalty * max(0.0, fast_warp - route.time_warp_fastest)
 

@@ -121,10 +121,9 @@ def _near(problem: Problem, draft: Draft, stop: int, among: int) -> int:
 def _draw_insertion_weights(problem: Problem, state: State, threshold: float) -> None:
     """Insertion cannot know what timing will make of a route, so it guesses anew each time."""
     mode, rate, offset = problem.mode, problem.rules.rate, RECREATE.hold_weight_offset
-    if mode.adaptive:
-        share = max(0.0, (1 + offset) * uniform(state) - offset)
-        state.hold_weight = mode.max_hold_weight * rate * share
-        state.time_weight = RECREATE.max_time_weight * rate * uniform(state)
+    share = max(0.0, (1 + offset) * uniform(state) - offset)
+    state.hold_weight = state.hold_price + mode.max_hold_weight * rate * share
+    state.time_weight = RECREATE.max_time_weight * rate * uniform(state)
     # Stops that are each too dear may pay together, so insertion often goes above their price.
     if problem.rules.optional:
         boldness = max(1.0, RECREATE.bold_rate / uniform(state)) ** 2
@@ -147,14 +146,14 @@ def perturb(problem: Problem, draft: Draft, threshold: float) -> bool:
     index = int64(draft.nodes[stop].route)
     if index == LEFT_OUT:
         roll = 1.0
-    if roll < MOVES.reverse_rate:
+    if roll < mode.reverse_rate:
         stops = draft.order[: list_stops(draft, index, draft.order)]
         _reverse(stops)
         set_route(problem, draft, index, int64(draft.routes[index].kind), stops)
         return True
-    if roll < MOVES.reverse_rate + MOVES.tail_rate:
+    if roll < mode.reverse_rate + MOVES.tail_rate:
         swap_tails(problem, draft, stop, _near(problem, draft, stop, int64(MOVES.tail_partners)))
-    elif roll < MOVES.reverse_rate + MOVES.tail_rate + mode.flip_rate:
+    elif roll < mode.reverse_rate + MOVES.tail_rate + mode.flip_rate:
         _change_vehicle(problem, draft, index)
         if not state.touched:
             return False

@@ -58,7 +58,7 @@ def adapt_penalties(problem: Problem, state: State, totals: Totals) -> None:
         state.overload_ok += 1
     if is_valid(rules, totals):
         state.last_valid = state.iteration
-    if state.iteration % PENALTIES.period == 0 and problem.mode.adaptive:
+    if state.iteration % PENALTIES.period == 0:
         # Rules can take turns at being broken. So no penalty falls while nothing keeps them all.
         may_fall = state.iteration - state.last_valid <= PENALTIES.patience
         target, scale = PENALTIES.target_valid, rules.load_rate / PENALTIES.load_divisor

@@ -37,6 +37,7 @@ class VehicleData(Record):
     max_load: float
     fixed_cost: float
     time_cost: float
+    day: float  # the longest that it can work
 
 
 class StopData(Record):
@@ -59,8 +60,10 @@ class Problem(NamedTuple):
 def make_problem(router: Router, distances: Distances, near: Indices, mode: Mode) -> Problem:
     instance = router.instance
     vehicles = VehicleData.array(len(KINDS))
+    start, end = instance.controllers.span
     vehicles[:] = [
-        (v.available, v.max_load, v.fixed_cost, v.time_cost) for v in instance.vehicle_types
+        (v.available, v.max_load, v.fixed_cost, v.time_cost, day)
+        for v, day in zip(instance.vehicle_types, (end - start, instance.horizon))
     ]
 
     stops = StopData.array(len(instance.stops))
@@ -74,18 +77,15 @@ def make_problem(router: Router, distances: Distances, near: Indices, mode: Mode
     rules = Rules.one()
     rules.horizon, rules.budget = instance.horizon, instance.controllers.peak
     rules.handover, rules.waiting = instance.handover, instance.waiting
-    start, end = instance.controllers.span
     rules.part_time = not mode.exact_timing and end - start < instance.horizon
     rules.duty_start, rules.duty_end = min(start + instance.handover, end) if start else 0.0, end
     rules.windows = instance.has_windows or rules.part_time
     rules.full_scan = len(stops) <= RECREATE.full_scan_stops
     rules.reloading, rules.reload_time = instance.reload_time is not None, instance.service[RELOAD]
     rules.optional = instance.unserved_cost is not None
-    rules.unserved_cost, typical_cost = (
-        instance.unserved_cost or 0.0,
-        stops["remoteness"].mean() or 1.0,
-    )
-    rules.highest_penalty = PENALTIES.highest * (1 + rules.unserved_cost / typical_cost)
+    rules.unserved_cost = instance.unserved_cost or 0.0
+    typical_cost, lump = stops["remoteness"].mean() or 1.0, max(instance.fixed_cost)
+    rules.highest_penalty = PENALTIES.highest * (1 + (lump + rules.unserved_cost) / typical_cost)
     rules.rate, rules.load_rate = instance.rate, typical_cost / (instance.demands.mean() or 1.0)
 
     # A flip takes the longer, the more stops a route has. Noise helps only small instances.

@@ -14,8 +14,8 @@ from vrpsa_cli.methods.search.core.insertion import (
     load_penalty,
     try_position,
 )
-from vrpsa_cli.methods.search.core.problem import Problem
-from vrpsa_cli.methods.search.core.route_cost import route_cost
+from vrpsa_cli.methods.search.core.problem import Problem, stop_at
+from vrpsa_cli.methods.search.core.route_cost import discount, route_cost
 from vrpsa_cli.methods.search.core.route_edits import (
     insert,
     segment_of,
@@ -30,7 +30,7 @@ from vrpsa_cli.methods.search.core.solution import (
 from vrpsa_cli.methods.search.params import RECREATE
 from vrpsa_cli.problem.instance import KINDS
 from vrpsa_cli.routing.dijkstra import BACKWARD, FORWARD, NONE
-from vrpsa_cli.routing.links import link_of
+from vrpsa_cli.routing.links import least_cost, least_row, link_of
 from vrpsa_cli.runtime.jit import inline, int64, kernel, unsigned
 
 
@@ -66,15 +66,16 @@ def _sort_removed(problem: Problem, draft: Draft) -> None:
 def _best_on_route(
     problem: Problem, draft: Draft, index: int, stop: int, penalty: float, best: Insertion
 ) -> Insertion:
-    """Most positions fail on cost alone, which the rows of a full table show fastest."""
-    route, costs, nodes = draft.routes[index], problem.distances.costs, draft.nodes
+    """A full table shows fastest which positions fail on cost alone."""
+    route, distances, nodes = draft.routes[index], problem.distances, draft.nodes
+    ins = distances.least[least_row(distances, int64(route.kind), BACKWARD, stop)]
+    outs = distances.least[least_row(distances, int64(route.kind), FORWARD, stop)]
     before, here = depot_node(draft.routes, nodes, index), unsigned(0)
     for left in range(route.length, -1, -1):
         node = nodes[unsigned(before)]
         there, least = unsigned(node.after if left else 0), -np.inf
-        if problem.distances.terms.complete:
-            least = costs[route.kind, BACKWARD, unsigned(stop), here] - node.cost
-            least += costs[route.kind, FORWARD, unsigned(stop), there]
+        if distances.terms.complete:
+            least = ins[here].cost - node.cost + outs[there].cost
         if penalty + least < best.cost:
             best = try_position(problem, draft, route, before, stop, penalty, best)
         before, here = int64(node.after), there
@@ -94,22 +95,36 @@ def _best_anywhere(problem: Problem, draft: Draft, stop: int, best: Insertion) -
 
 
 @inline
-def _try_beside(problem: Problem, draft: Draft, at: int, stop: int, best: Insertion) -> Insertion:
-    """Looks before and after the node `at`, unless this insertion has done so."""
-    node = draft.nodes[unsigned(at)]
+def _try_after(
+    problem: Problem, draft: Draft, before: int, stop: int, best: Insertion
+) -> Insertion:
+    """Looks after the node `before`, unless this insertion has done so."""
+    if draft.tried[unsigned(before)] == draft.state.insertions:
+        return best
+    draft.tried[unsigned(before)] = draft.state.insertions
+    node, distances = draft.nodes[unsigned(before)], problem.distances
     route = draft.routes[unsigned(node.route)]
-    penalty = least_added(problem, draft, route, stop)
-    for before in (int64(node.before), at):
-        if penalty < best.cost and draft.tried[unsigned(before)] != draft.state.insertions:
-            draft.tried[unsigned(before)] = draft.state.insertions
-            best = try_position(problem, draft, route, before, stop, penalty, best)
+    kind, penalty = int64(route.kind), least_added(problem, draft, route, stop)
+    if penalty >= best.cost:
+        return best
+    least = least_cost(distances, kind, int64(BACKWARD), stop, stop_at(problem, before)) - node.cost
+    least += least_cost(distances, kind, int64(FORWARD), stop, stop_at(problem, node.after))
+    if penalty + least >= best.cost and not node.reload:
+        return best
+    return try_position(problem, draft, route, before, stop, penalty, best)
+
+
+@inline
+def _try_beside(problem: Problem, draft: Draft, at: int, stop: int, best: Insertion) -> Insertion:
+    for before in (int64(draft.nodes[unsigned(at)].before), at):
+        best = _try_after(problem, draft, before, stop, best)
     return best
 
 
 @inline
 def _best_nearby(problem: Problem, draft: Draft, stop: int, best: Insertion) -> Insertion:
     """Looks beside the nearest customers, and on the long depot legs of the changed routes."""
-    looks = RECREATE.neighbours
+    looks = problem.mode.neighbours
     draft.state.insertions += 1
     for neighbour in problem.near[stop]:
         if draft.nodes[unsigned(neighbour)].route >= 0:
@@ -135,6 +150,8 @@ def _best_new(problem: Problem, draft: Draft, stop: int, limit: float) -> int:
             there = link_of(problem.distances, kind, 0, stop)
             back = link_of(problem.distances, kind, stop, 0)
             cost = route_cost(problem, kind, there.cost, own.duration) + back.cost
+            time = there.time + own.duration + back.time
+            cost -= discount(problem, state, kind, time, problem.stops[stop].demand)
             if cost >= least:
                 continue
             cost += state.hold_weight * (there.hold + back.hold)

@@ -15,6 +15,20 @@ def route_cost(problem: Problem, kind: int, driving_cost: float, standing: float
 
 
 @inline
+def discount(problem: Problem, state: State, kind: int, time: float, load: float) -> float:
+    """The part of its fixed cost that a vehicle with little use is spared, for now.
+
+    A fixed cost gives no reason to empty a route until its last stop goes. So while the search is
+    hot, a vehicle bears only `fixed_cost * (1 - (1 - use / full_use) ** 2)`, where `use` is the
+    share that it takes of its day or of its capacity. That is concave, so stops drift from emptier
+    vehicles to fuller ones. It is a form of slope scaling (Kim and Pardalos, 1999).
+    """
+    rules, vehicle = problem.rules, problem.vehicles[kind]
+    use = max(time / vehicle.day, 0.0 if rules.reloading else load / vehicle.max_load)
+    return vehicle.fixed_cost * (1 - use / state.full_use) ** 2 if use < state.full_use else 0.0
+
+
+@inline
 def excess_load(problem: Problem, kind: int, load: float) -> float:
     return max(0.0, load - problem.vehicles[kind].max_load)
 
@@ -36,15 +50,12 @@ def least_objective(problem: Problem, state: State, route: RouteData) -> float:
 def estimate(problem: Problem, state: State, route: RouteData) -> None:
     """Sets a route's cost and lateness without timing it.
 
-    Lateness that faster legs would avoid is a cost, and no broken rule. But with windows and no
-    waiting, faster legs may come too early, so the cheapest legs must keep all times.
+    Lateness that faster legs would avoid is a cost, and no broken rule.
     """
     avoidable = max(0.0, route.time_warp_cheapest - route.time_warp_fastest)
     route.total_cost = route_cost(
         problem, route.kind, route.link_cost, route.standing + route.waiting
     )
-    route.total_cost += state.speedup_cost * avoidable
-    if problem.rules.windows and not problem.rules.waiting:
-        route.lateness = _beyond_rounding(problem, route.time_warp_cheapest)
-    else:
-        route.lateness = _beyond_rounding(problem, route.time_warp_fastest)
+    route.discount = discount(problem, state, route.kind, route.time, route.load)
+    route.total_cost += state.speedup_cost * avoidable - route.discount
+    route.lateness = _beyond_rounding(problem, route.time_warp_fastest)

@@ -55,6 +55,18 @@ def cheapest_time_warp(rules: Rules, whole: Segment, busy: float) -> float:
 
 
 @inline
+def least_time_warp(problem: Problem, fast: Segment, busy: float, cheapest: float) -> float:
+    """The time warp on fastest legs, given that on the cheapest.
+
+    Exact timing may find a detour in place of forbidden waiting. Without it, only a route whose
+    legs are all fastest, or all cheapest, is known to need none.
+    """
+    if problem.mode.exact_timing:
+        return fast.time_warp
+    return min(cheapest, cheapest_time_warp(problem.rules, fast, busy))
+
+
+@inline
 def connect(problem: Problem, draft: Draft, index: int, a: int, b: int) -> None:
     """Lets node `b` follow node `a`, and corrects the route's times for the link it replaces.
 
@@ -118,7 +130,9 @@ def _update_segments(problem: Problem, draft: Draft, index: int, changed: int) -
         node = int64(nodes[node].after)
     head, fast = within_duty(rules, head, route.hold), within_duty(rules, fast, route.hold)
     route.time_warp_cheapest = cheapest_time_warp(rules, head, route.time)
-    route.time_warp_fastest = fast.time_warp
+    route.time_warp_fastest = least_time_warp(
+        problem, fast, route.fastest, route.time_warp_cheapest
+    )
     route.waiting = max(0.0, head.duration - route.time) if rules.waiting else 0.0
     node = int64(nodes[depot].before if changed == depot else changed)
     tail, fast = (

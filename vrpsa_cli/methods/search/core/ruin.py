@@ -77,10 +77,10 @@ def ruin(problem: Problem, draft: Draft, seed: int) -> None:
     """
     mean_length = draft.state.members / max(1, draft.used[AV] + draft.used[HDV])
     longest = min(RUIN.longest_string, mean_length)
-    strings = int(1 + uniform(draft.state) * (4 * RUIN.mean_removed / (1 + longest) - 1))
-    chances = 0
+    mean_removed, chances = problem.mode.mean_removed, 0
+    strings = int(1 + uniform(draft.state) * (4 * mean_removed / (1 + longest) - 1))
     if problem.rules.optional:
-        chances = 1 + random_index(draft.state, int64(2 * RUIN.mean_removed))
+        chances = 1 + random_index(draft.state, int64(2 * mean_removed))
     for rank, stop in enumerate(problem.near[seed]):
         index = int64(draft.nodes[stop].route)
         if index == LEFT_OUT and chances:

@@ -47,6 +47,7 @@ class RouteData(Record):
     time_warp_fastest: float  # lateness on fastest legs, which no timing can avoid
     time_warp_cheapest: float  # lateness on cheapest legs, plus their idle time if waiting is off
     total_cost: float  # as timed or estimated, with the fixed cost
+    discount: float  # the part of the fixed cost that `total_cost` leaves out
     lateness: float  # by how much the route breaks the rules on time, as timed or estimated
     idle: float  # the time that it stands without serving, if it was timed
     kind: UInt32
@@ -62,6 +63,7 @@ class Totals(Record):
     lateness: float
     overload: float  # controller time above the budget
     idle: float
+    hold: float  # controller time on cheapest legs
     events: int  # how many of `Solution.events` are in use
 
 
@@ -109,6 +111,7 @@ def copy_totals(source: Solution, target: Solution) -> None:
     old, new = source.totals, target.totals
     new.cost, new.excess_load, new.lateness = old.cost, old.excess_load, old.lateness
     new.overload, new.idle, new.events = old.overload, old.idle, old.events
+    new.hold = old.hold
     for at in range(old.events):
         target.events[at] = source.events[at]
 

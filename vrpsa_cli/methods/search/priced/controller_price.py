@@ -1,65 +1,75 @@
-"""Steers the controller time of the tours towards the most that can be scheduled.
+"""Steers the tours towards the most use of the controllers that can still be scheduled.
 
-This is Lagrangian relaxation of the one constraint `hold <= limit`, where `hold` is the controller
-time of all tours. The multiplier is a price on all controller time: it finds the routes that HDVs
-should take. Since whole routes change hands, a price alone makes `hold` swing across the limit. So,
-as in an augmented Lagrangian, a growing penalty is put on the excess too. Both are multiples of the
-instance's typical cost per unit of time.
+A schedule needs two things of them.
 
-The limit itself is not known. It follows a target, which schedules raise and lower.
+- Their controller time `hold` must stay near a `limit`. This is the method of multipliers: at the
+  margin, controller time costs `max(0, price + congestion * (hold - limit))`, and after each epoch
+  that becomes the price. It decides which stops go to HDVs, and which paths AVs take.
+- They must have time to wait for a controller. So a link takes `queueing` times its controller time
+  longer than it really does.
+
+Neither the limit nor the queueing is known. Schedules that fail or succeed with ease correct both.
 """
 
 import math
 
+import numpy as np
+
 from vrpsa_cli.methods.search.params import CONTROLLER_PRICE as PARAMS
 from vrpsa_cli.methods.search.priced.schedule import Schedule
 from vrpsa_cli.problem.instance import Instance
-from vrpsa_cli.scheduling.timetable import usable_share
+from vrpsa_cli.runtime.arrays import Floats
 
 
 class ControllerPrice:
-    """`remaining` is always the share of the run that is left."""
-
     def __init__(self, instance: Instance) -> None:
-        controllers = instance.controllers
-        self.value = self.excess_penalty = 0.0
-        self.target_time = usable_share(controllers.peak) * controllers.supply  # as scheduled
-        # Links count one hand-over each, so scheduled controller time is theirs times this.
-        self.correction = 1.0
+        self.instance, self.value = instance, 0.0
+        # As in any queue, idle time and waits fall with the root of the number of servers.
+        root = math.sqrt(max(1, instance.controllers.peak))
+        self._target = (1 - PARAMS.idle_share / root) * instance.controllers.supply  # as scheduled
+        self._correction = 1.0  # links count only one hand-over each; schedules tell the factor
+        # A vehicle that may not wait for a window cannot wait for a controller either.
+        self._queueing = np.full(len(instance.stops), instance.waiting * PARAMS.queueing / root)
+        self._crowded = True  # there are more AVs in use than controllers
+        self._load = 1.0  # the factor on the queueing, which falls while the limit is far
 
-    def limit(self, remaining: float) -> float:
-        """The controller time that the tours' links may take."""
-        return self.target_time / self.correction * (1 + PARAMS.hot_room * remaining**2)
+    @property
+    def limit(self) -> float:
+        return self._target / self._correction if self._crowded else math.inf
 
-    def update(self, hold: float, remaining: float) -> None:
-        """A subgradient step: `price += gain * log(hold / limit) * sqrt(1 + price)`.
+    @property
+    def congestion(self) -> float:
+        return PARAMS.congestion * (self.instance.rate + self.value) / (self.limit or 1.0)
 
-        The gain falls as the run goes on. The root lets a high price move in longer steps.
-        """
-        ratio = hold / self.limit(remaining) if hold else 0.0
-        gain = PARAMS.gain * (2 if remaining == 1 else 0.5 + remaining)
-        step = gain * math.log(max(ratio, PARAMS.least_ratio)) * math.sqrt(1 + self.value)
-        self.value = min(max(0.0, self.value + step), PARAMS.highest)
-        if ratio > 1 and remaining < PARAMS.firm_from:
-            factor = PARAMS.penalty_increase ** (1 if remaining > PARAMS.urgent_from else 3)
-            self.excess_penalty = min(self.excess_penalty * factor, PARAMS.highest)
-        # Whatever happens, the penalty grows from nothing to twice the price.
-        self.excess_penalty = max(self.excess_penalty, 2 * (1 - remaining) * self.value)
+    @property
+    def free_hold(self) -> float:
+        """The controller time at which the marginal cost is 0."""
+        return self.limit - self.value / self.congestion if self._crowded else math.inf
 
-    def allow(self, hold: float) -> None:
-        """Tours with this much controller time on their links are known to fit."""
-        self.target_time = max(self.target_time, hold * self.correction)
+    @property
+    def queueing(self) -> Floats:
+        """[stop]: for the link that leads there."""
+        return np.asarray(self._queueing * self._load)
+
+    def update(self, hold: float, avs: int) -> None:
+        """After an epoch whose tours have so many AVs, and this controller time on their links."""
+        self._crowded = avs > self.instance.controllers.fewest
+        step = PARAMS.step * self.congestion * (hold - self.limit) if self._crowded else -math.inf
+        self.value = min(max(0.0, self.value + step), PARAMS.highest * self.instance.rate)
+        load = min(1.0, hold / (self.limit or 1.0)) ** 2
+        if abs(load - self._load) > PARAMS.load_step or load == 0:
+            self._load = load
 
     def learn(self, found: Schedule, hold: float) -> None:
-        """After any schedule of tours with this `hold`. The easier it was, the more may fit."""
+        """From a schedule of tours with this controller time on their links."""
         if hold and found.hold:
-            self.correction = found.hold / hold
-        if found.plan and not found.overload:
-            raised = (1 + PARAMS.target_increase * found.ease) * found.hold
-            self.target_time = max(self.target_time, raised)
-
-    def learn_from_failure(self, found: Schedule) -> None:
-        """The target falls below what failed, by the root of the share that did not fit."""
-        least, most = PARAMS.kept_after_failure
-        kept = most - PARAMS.target_decrease * math.sqrt(found.overload / found.hold)
-        self.target_time = min(self.target_time, max(least, kept) * found.hold)
+            self._correction = found.hold / hold
+        if found.overload:
+            miss = math.sqrt(found.overload / found.hold)
+            kept = max(PARAMS.least_kept, PARAMS.most_kept - PARAMS.target_decrease * miss)
+            self._target = kept * min(self._target, found.hold)
+            self._queueing *= PARAMS.queueing_increase + miss
+            self._queueing[list(found.delayed)] *= PARAMS.clash_increase
+        elif found.plan:
+            self._target = max(self._target, (1 + PARAMS.target_increase * found.ease) * found.hold)
+            self._queueing *= 1 - PARAMS.queueing_decrease * found.ease

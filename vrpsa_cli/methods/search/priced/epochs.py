@@ -10,124 +10,116 @@ annealing never times a route, and pays a price for controller time instead. Eac
 """
 
 import math
+from contextlib import suppress
 from typing import Any
 
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.search.params import EPOCHS
 from vrpsa_cli.methods.search.priced.controller_price import ControllerPrice
-from vrpsa_cli.methods.search.priced.regions import Epoch, RegionWorkers
-from vrpsa_cli.methods.search.priced.schedule import Effort, Schedule, schedule_tours
+from vrpsa_cli.methods.search.priced.regions import Climate, Epoch, RegionWorkers
+from vrpsa_cli.methods.search.priced.schedule import Effort, schedule_tours
 from vrpsa_cli.methods.search.task import Task
 from vrpsa_cli.problem.instance import AV
+from vrpsa_cli.problem.plan import Plan, total_cost
 from vrpsa_cli.routing.hub_labels import HubLabels
 from vrpsa_cli.routing.planner import Planner
 from vrpsa_cli.routing.router import Router
-from vrpsa_cli.runtime.clock import Clock
+from vrpsa_cli.runtime.clock import Clock, OutOfTime
 
 
 class PricedSearch:
     def __init__(self, run: Run, task: Task) -> None:
-        self.run, self.task, self.clock = run, task, task.clock
-        self.labels, self.price = HubLabels(run.instance, run.clock), ControllerPrice(run.instance)
-        self.workers, self.planner = RegionWorkers(run, self.labels), run.planner
+        self.run, self.task, self.clock, instance = run, task, task.clock, run.instance
+        # A vehicle's fixed cost is spread over its day, so that paths also spare its time.
+        time_prices = [cost / instance.horizon for cost in instance.fixed_cost]
+        self.labels = HubLabels(instance, run.clock, time_prices)
+        self.planner = Planner(Router(instance, 0.0, time_prices), run.clock)
+        self.workers, self.price = RegionWorkers(run, self.labels), ControllerPrice(instance)
         iterations = (task.iterations or EPOCHS.pace * task.clock.left) * run.options.threads
         epochs = max(iterations / EPOCHS.epoch_length / len(run.customers), EPOCHS.fewest_epochs)
         self.epochs = int(min(epochs, EPOCHS.most_epochs, task.iterations or math.inf))
-        self.near_miss: Epoch | None = None  # the cheapest whose tours all but fit
+        self._plans: list[Plan] = []  # each cheaper than the one before
+        self._cost = run.cost  # of the best plan
         self._schedules = 0
-        self._schedule_work = 0.0  # of all full schedules so far, in epochs
-        self._tracing_seconds = 0.0  # what the latest schedule took, besides shifting routes
+        self._tracing = [0.0]  # the seconds that each schedule took, besides shifting routes
 
     def improve(self) -> dict[str, Any]:
         """Returns what it did, for the result's stage."""
-        if first := self.workers.begin(self.task.start, self.clock):
-            self._quick_schedule(first)
-            self._cool(first)
+        with suppress(OutOfTime):
+            if first := self.workers.begin(self.task.start, self.clock):
+                self._schedule(first, Effort(0, math.inf), reassign=self.run.plan is None)
+                self._cool(first)
+        for plan in reversed(self._plans):  # checking takes long, so it is done once
+            self.run.offer(plan)
         facts = {"iterations": self.workers.iterations, "schedules": self._schedules}
-        return facts | {"price": self.labels.hold_price}
+        return facts | {"price": self.price.value}
 
     def _cool(self, epoch: Epoch) -> None:
-        leg, epochs = self.workers.annealers[0].typical_leg, self.epochs
-        hot = max(self.task.heat * EPOCHS.heat.hot, EPOCHS.heat.cold) * leg
+        leg, price = self.workers.annealers[0].typical_leg, self.price
         cold = EPOCHS.heat.cold * leg
-        for later in reversed(range(epochs)):  # the number of epochs after this one
-            self._move_price(epoch, remaining=(later + 1) / epochs)
-            high, low = (cold * (hot / cold) ** (step / epochs) for step in (later + 1, later))
-            epoch = self.workers.anneal(epoch.tours, high, low, *self._length(later))
-            last = later == 0 or self.clock.expired
-            if self._deserves_schedule(epoch, 0 if last else later):
-                self._full_schedule(epoch)
-            self.task.show(1 - later / epochs)
+        hot = max(self.task.heat * EPOCHS.heat.hot * leg, cold)
+        pending = None  # the latest epoch that kept loads and times, until it is scheduled
+        for number in range(1, self.epochs + 1):
+            before, done = (number - 1) / self.epochs, number / self.epochs
+            self._move_price(epoch)
+            begin, end = (hot * (cold / hot) ** share for share in (before, done))
+            full_use = max(0.0, 1 - before / EPOCHS.discount_until)
+            climate = Climate(begin, end, full_use, price.free_hold, price.congestion)
+            epoch = self.workers.anneal(epoch.tours, climate, *self._length(self.epochs - number))
+            pending = pending if epoch.valid is None else epoch
+            last = number == self.epochs or self.clock.expired
+            if pending and pending.cost < self._cost and (last or self._is_due(before, done)):
+                lead = EPOCHS.reassigning_cost if last else EPOCHS.early_gain
+                self._schedule(pending, self._effort(), self._cost > (1 + lead) * pending.cost)
+                pending = None
+            self.task.show(done)
             if last:
                 break
 
-    def _move_price(self, epoch: Epoch, remaining: float) -> None:
-        instance, price = self.run.instance, self.price
-        if sum(tour.kind == AV for tour in epoch.tours) <= instance.controllers.fewest:
-            price.allow(epoch.hold)  # each AV has a controller to itself
-        price.update(epoch.hold, remaining)
-        max_hold = price.limit(remaining) if price.excess_penalty else math.inf
-        self.workers.limit_hold(max_hold, price.excess_penalty * instance.rate)
-        new, old = price.value * instance.rate, self.labels.hold_price
-        if abs(new - old) > EPOCHS.reprice_step * old:
-            self.labels.set_price(new)
-            self.planner = Planner(Router(instance, new), self.run.clock)
+    def _is_due(self, before: float, done: float) -> bool:
+        """Whether a schedule follows the epoch that lies between these shares of the run."""
+        affordable = sum(self._tracing) < EPOCHS.tracing_share * self.clock.elapsed
+        passed = any(before < share <= done for share in EPOCHS.checkpoints)
+        return self._cost == math.inf or (passed and (affordable or bool(self.task.iterations)))
+
+    def _move_price(self, epoch: Epoch) -> None:
+        instance, price, labels = self.run.instance, self.price, self.labels
+        price.update(epoch.hold, sum(tour.kind == AV for tour in epoch.tours))
+        labels.queueing[:] = price.queueing
+        own = instance.driving_cost[AV].sum() / instance.road_time[AV, 0].sum()
+        own += labels.time_prices[AV]  # what a unit of an AV's time costs without controllers
+        if abs(math.log((price.value + own) / (labels.hold_price + own))) > EPOCHS.reprice_step:
+            labels.set_price(price.value)
+            router = Router(instance, price.value, labels.time_prices)
+            self.planner = Planner(router, self.run.clock)
 
     def _length(self, later: int) -> tuple[Clock, int | None]:
-        """The clock and the iterations of an epoch. Time is set aside for the last schedule."""
+        """The clock and the iterations of an epoch. Time is set aside for the schedules to come."""
         if self.task.iterations:
             return self.clock.share(1.0), (self.task.iterations + later) // self.epochs
-        shifting = EPOCHS.shifting_work if self.price.excess_penalty else 0.0
-        seconds = max(self.clock.left - 1.5 * self._tracing_seconds, self.clock.left / 4)
-        return self.clock.share(1.0, at_most=seconds / (later + 1 + shifting)), None
-
-    def _deserves_schedule(self, epoch: Epoch, later: int) -> bool:
-        """A schedule takes about as long as an epoch, so most epochs must do without."""
-        # One is due while there is no plan, at regular times, and at the end.
-        if self.run.plan is None or later % EPOCHS.schedule_period == 0:
-            return epoch.cost < self.run.cost
-        # Others are for the second half of the run, over which their allowance grows evenly.
-        remaining = later / self.epochs
-        allowance = EPOCHS.schedule_share * self.epochs * (1.2 - 2 * remaining)
-        if remaining > 0.5 or self._schedule_work > allowance:
-            return False
-        # Later epochs will soon overtake a small gain.
-        if epoch.cost >= self.run.cost * (1 - EPOCHS.early_gain * remaining):
-            return False
-        # Tours near the limit tell the most about where it should be. While the budget binds, the
-        # limit is also checked ever more often: with 16, 8, 4, 2 and 1 epochs to go.
-        low, high = EPOCHS.near_limit
-        near_limit = low < epoch.hold / (self.price.limit(remaining) or math.inf) < high
-        return near_limit or (self.price.excess_penalty > 0 and later.bit_count() == 1)
-
-    def _quick_schedule(self, epoch: Epoch) -> None:
-        """Places each route once, for a first plan. A failure says little about the limit."""
-        self._schedule(epoch, self._effort()._replace(moves=0), reassign=self.run.plan is None)
-
-    def _full_schedule(self, epoch: Epoch) -> None:
-        reassign = self.run.cost > (1 + EPOCHS.reassigning_cost) * epoch.cost
-        if found := self._schedule(epoch, self._effort(), reassign):
-            if found.overload:
-                self.price.learn_from_failure(found)
-            shifted = 1.0 if found.overload else 1 - found.ease
-            self._schedule_work += EPOCHS.tracing_work + EPOCHS.shifting_work * shifted
+        reserve = 1.5 * self._tracing[-1]
+        if self.price.limit < math.inf:
+            reserve += self._effort().seconds * (1 + 3 * later / self.epochs)
+        seconds = max(self.clock.left - reserve, self.clock.left / 4)
+        return self.clock.share(1.0, at_most=seconds / (later + 1)), None
 
     def _effort(self) -> Effort:
-        share = EPOCHS.shifting_work / self.epochs  # of the whole run
+        share = EPOCHS.shifting_share
         if self.task.iterations:
             return Effort(int(share * self.task.iterations / EPOCHS.iterations_per_shift), math.inf)
         return Effort(2**60, share * self.clock.seconds)
 
-    def _schedule(self, epoch: Epoch, effort: Effort, reassign: bool) -> Schedule | None:
+    def _schedule(self, epoch: Epoch, effort: Effort, reassign: bool) -> None:
         if epoch.valid is None:
-            return None
-        began = self.clock.elapsed
+            return
+        began, instance = self.clock.elapsed, self.run.instance
         found = schedule_tours(self.planner, epoch.valid, effort, self.workers.rng, reassign)
-        self.run.offer(found.plan)
+        if found.plan is not None and (cost := total_cost(instance, found.plan)) < self._cost:
+            self._plans.append(found.plan)
+            self._cost = cost
+            self.run.improved(cost)
+        if not effort.moves:  # then neither success nor failure says what would fit
+            found = found._replace(plan=None, overload=0.0)
         self.price.learn(found, epoch.hold)
-        cheaper = self.near_miss is None or epoch.cost < self.near_miss.cost
-        if 0 < found.overload < EPOCHS.near_miss * found.hold and cheaper:
-            self.near_miss = epoch
         self._schedules += 1
-        self._tracing_seconds = self.clock.elapsed - began - found.seconds
-        return found
+        self._tracing.append(self.clock.elapsed - began - found.seconds)

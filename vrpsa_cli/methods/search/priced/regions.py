@@ -12,13 +12,14 @@ import numpy as np
 
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.search.core.annealer import Annealer
-from vrpsa_cli.methods.search.core.solution import hold_of, tours_of
-from vrpsa_cli.methods.search.params import EPOCHS, PRICED
+from vrpsa_cli.methods.search.core.solution import tours_of, used_routes
+from vrpsa_cli.methods.search.params import EPOCHS, PRICED, STRICT
 from vrpsa_cli.methods.search.priced.savings import savings_tours
-from vrpsa_cli.problem.instance import HDV, KINDS
+from vrpsa_cli.problem.instance import AV, HDV, KINDS
 from vrpsa_cli.problem.plan import Tour, unserved, within_fleet
 from vrpsa_cli.routing.dijkstra import CHEAPEST
-from vrpsa_cli.routing.hub_labels import HubLabels, spread_columns
+from vrpsa_cli.routing.hub_labels import HubLabels
+from vrpsa_cli.routing.links import links
 from vrpsa_cli.routing.nearest import nearest_customers
 from vrpsa_cli.runtime.clock import Clock
 
@@ -32,59 +33,69 @@ class Epoch(NamedTuple):
     hold: float  # the controller time on the links of the best tours
 
 
+class Climate(NamedTuple):
+    """What an epoch anneals under."""
+
+    hot: float
+    cold: float
+    full_use: float  # see `discount`
+    free_hold: float  # the controller time of all tours, up to which it has no price
+    congestion: float  # by how much its price rises for each unit above that
+
+
 class RegionWorkers:
     def __init__(self, run: Run, labels: HubLabels) -> None:
         self.run, self.labels = run, labels
         seed, stage = run.options.seed, len(run.stages)
         self.rng = np.random.default_rng([seed, stage])
         near = nearest_customers(run.router, EPOCHS.nearest, run.clock)
-        columns = spread_columns(near)
         self.annealers = [
-            Annealer(run.planner, labels.new_cache(columns), near, PRICED, [seed, thread, stage])
+            Annealer(run.planner, labels.new_cache(), near, PRICED, [seed, thread, stage])
             for thread in range(run.options.threads)
         ]
-        self.limit_hold(np.inf, 0.0)
 
     @property
     def iterations(self) -> int:
         return sum(annealer.iteration for annealer in self.annealers)
 
-    def limit_hold(self, max_hold: float, penalty: float) -> None:
-        """Sets the controller time of all regions together, and the penalty per unit above it."""
-        self._max_hold, self._penalty = max_hold, penalty
-
     def begin(self, tours: list[Tour], clock: Clock) -> Epoch | None:
         """Starts from the tours, or else from savings, and inserts the customers that they lack."""
         annealer, instance = self.annealers[0], self.run.instance
         tours = tours or savings_tours(annealer.problem, instance.fewest_trips())
-        completed = annealer.complete(within_fleet(instance, tours), clock)
-        return self._gather([annealer]) if completed else None
+        annealer.reset_penalties(STRICT)
+        if not annealer.complete(within_fleet(instance, tours), clock):
+            return None
+        annealer.relent()
+        return self._gather([annealer])
 
     def anneal(
-        self, tours: list[Tour], hot: float, cold: float, clock: Clock, iterations: int | None
+        self, tours: list[Tour], climate: Climate, clock: Clock, iterations: int | None
     ) -> Epoch:
         """Cools until the clock expires, or for `iterations` in each region."""
         instance, regions = self.run.instance, self._split(tours)
         annealers = self.annealers[: len(regions)]
         used = np.array([[sum(t.kind == kind for t in own) for kind in KINDS] for own in regions])
         spare = instance.fleet - used.sum(axis=0)
+        holds = [self.hold(own) for own in regions]
         for number, (annealer, own) in enumerate(zip(annealers, regions)):
             annealer.limit_fleet(used[number] + (spare + number) // len(regions))
+            annealer.state.full_use = climate.full_use
+            annealer.state.congestion = climate.congestion * len(regions)
+            spare_hold = (climate.free_hold - sum(holds)) / len(regions)
+            annealer.relax(holds[number] + spare_hold, instance.rate)
             annealer.start_from(own, clock, [] if number else unserved(instance, tours))
-        holds = [hold_of(annealer.current) for annealer in annealers]
-        for annealer, hold in zip(annealers, holds):
-            annealer.relax(hold + (self._max_hold - sum(holds)) / len(regions), instance.rate)
-            annealer.set_penalties(overload=self._penalty)
+        limits = climate.hot, climate.cold, iterations or 2**60, clock, not iterations
         with ThreadPoolExecutor(len(regions)) as pool:
-            jobs = [
-                pool.submit(each.cool, hot, cold, iterations or 2**60, clock, not iterations)
-                for each in annealers
-            ]
-            for job in jobs:
+            for job in [pool.submit(annealer.cool, *limits) for annealer in annealers]:
                 job.result()
-        for annealer in annealers:
-            annealer.tighten(EPOCHS.penalty_step)
         return self._gather(annealers)
+
+    def hold(self, tours: list[Tour]) -> float:
+        """The controller time on the links of the tours."""
+        path = np.array([0, *(stop for t in tours if t.kind == AV for stop in [*t.stops, 0])])
+        return float(
+            links(self.annealers[0].problem.distances, AV, path[:-1], path[1:])["hold"].sum()
+        )
 
     def _split(self, tours: list[Tour]) -> list[list[Tour]]:
         """Regions with equally many tours: rings around a random customer."""
@@ -99,11 +110,11 @@ class RegionWorkers:
         ]
 
     def _gather(self, annealers: list[Annealer]) -> Epoch:
-        """A region that never kept its share of controller time counts with its current tours."""
         current = [tour for annealer in annealers for tour in tours_of(annealer.current)]
-        bests = [each.best if each.best_cost < np.inf else each.current for each in annealers]
-        broken = any(best.totals.excess_load or best.totals.lateness for best in bests)
-        valid = None if broken else [tour for best in bests for tour in tours_of(best)]
-        hold = sum(map(hold_of, bests))
-        cost = sum(best.totals.cost for best in bests) - self.labels.hold_price * hold
-        return Epoch(current, valid, cost, hold)
+        found = all(annealer.best_cost < np.inf for annealer in annealers)
+        bests = [annealer.best if found else annealer.current for annealer in annealers]
+        tours = [tour for best in bests for tour in tours_of(best)]
+        routes, instance = np.concatenate([used_routes(best) for best in bests]), self.run.instance
+        cost = (routes["total_cost"] + routes["discount"]).sum()
+        cost += (instance.unserved_cost or 0.0) * (len(instance.customers) - routes["length"].sum())
+        return Epoch(current, tours if found else None, cost, routes["hold"].sum())

@@ -1,5 +1,6 @@
 """Turns tours into a plan that keeps the budget: by delays, and failing that by HDVs."""
 
+from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -27,6 +28,7 @@ class Schedule(NamedTuple):
     overload: float  # the least by which a timetable of them all passed the budget
     seconds: float = 0.0  # spent on shifting routes
     ease: float = 1.0  # the share of the allowed effort that was not needed
+    delayed: Sequence[int] = ()  # the stops whose legs still clashed
 
 
 def schedule_tours(
@@ -41,12 +43,12 @@ def schedule_tours(
         return Schedule(None, hold, 0.0)
     if fits(instance, avs):
         return Schedule(routes, hold, 0.0)
-    table = Timetable(instance, avs, rng)
+    table = Timetable(instance, avs, rng, planner.clock)
     clock = planner.clock.share(1.0, at_most=effort.seconds)
     if table.improve(effort.moves, clock):
         spent = max(table.moves / max(effort.moves, 1), clock.elapsed / effort.seconds)
         return Schedule(table.plan() + hdvs, hold, 0.0, clock.elapsed, max(0.0, 1 - spent))
-    failure = Schedule(None, hold, table.least_overload, clock.elapsed)
+    failure = Schedule(None, hold, table.least_overload, clock.elapsed, 0.0, table.delayed_stops())
     if not reassign:
         return failure
     clock, spare = planner.clock.share(1.0, effort.seconds), instance.fleet[HDV] - len(hdvs)
@@ -74,14 +76,14 @@ def _reassign_to_hdvs(
     hdvs: Plan = []
     while True:
         offers: list[tuple[float, int, Plan]] = []
-        for number, slots in table.clashes().most_common():
+        for number, clash in table.clashes().most_common():
             if len(offers) >= (EPOCHS.reassigning_choices if moves else 1):
                 break
             choices: list[Plan] = [] if instance.unserved_cost is None else [[]]
             if len(hdvs) < spare and (route := by_hdv(number)):
                 choices.append([route])
             cost = total_cost(instance, [avs[number]])
-            offers += [((total_cost(instance, c) - cost) / slots, number, c) for c in choices]
+            offers += [((total_cost(instance, c) - cost) / clash, number, c) for c in choices]
         if not offers:
             return None
         _, number, chosen = min(offers, key=lambda offer: offer[:2])
