@@ -16,7 +16,7 @@ import numpy as np
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.search.core.annealer import Annealer
 from vrpsa_cli.methods.search.core.solution import hold_of, tours_of
-from vrpsa_cli.methods.search.params import CYCLES, RELAXED, STRICT, TIMED, Heat
+from vrpsa_cli.methods.search.params import CYCLES, RELAXED, TIMED, Heat
 from vrpsa_cli.methods.search.task import Task
 from vrpsa_cli.problem.plan import Tour
 from vrpsa_cli.routing.legs import TINY
@@ -78,7 +78,8 @@ class TimedSearch:
     def _begin(self) -> bool:
         """Looks for any valid plan under strict penalties, so that the shortest run has one."""
         timed, clock = self.timed, self.task.clock
-        timed.reset_penalties(1.0 if self._has_plan else STRICT)
+        if not self._has_plan:
+            timed.be_strict()
         attempts: list[list[Tour]] = [self.task.start] + [[]] * CYCLES.greedy_tries
         if not any(not clock.expired and timed.complete(tours, clock) for tours in attempts):
             return False

@@ -15,7 +15,7 @@ from vrpsa_cli.methods.search.core.recreate import recreate
 from vrpsa_cli.methods.search.core.route_edits import set_routes
 from vrpsa_cli.methods.search.core.solution import LEFT_OUT, tours_of, used_routes
 from vrpsa_cli.methods.search.core.workspace import clear, make_workspace
-from vrpsa_cli.methods.search.params import CYCLES, PENALTIES, Mode
+from vrpsa_cli.methods.search.params import CYCLES, PENALTIES, STRICT, Mode
 from vrpsa_cli.problem.instance import HDV
 from vrpsa_cli.problem.plan import Plan, Tour, customers_of, unserved
 from vrpsa_cli.routing.legs import COMPLETE, TINY, TWO_PATHS
@@ -73,6 +73,10 @@ class Annealer:
         state.time_penalty = factor * PENALTIES.first_time_penalty * rules.rate
         state.overload_penalty = state.time_penalty
 
+    def be_strict(self) -> None:
+        """Sets the penalties so high that a further vehicle beats a broken rule."""
+        self.reset_penalties(STRICT * self.problem.rules.highest_penalty / PENALTIES.highest)
+
     def set_penalties(self, overload: float, least_load: float = 0.0) -> None:
         self.state.overload_penalty = overload
         self.state.load_penalty = max(self.state.load_penalty, least_load)
@@ -102,6 +106,7 @@ class Annealer:
         self._set_routes(tours, [])
         missing = np.flatnonzero(draft.nodes["route"] < 0)[1:]
         self.state.noise, self.state.first_solution = 0.0, True
+        self.state.time_weight = self.state.time_penalty  # it counts on no faster leg or detour
         if self.problem.rules.optional:  # a new vehicle may well pay once it has more stops
             dearest = self.problem.vehicles["fixed_cost"].max()
             self.state.leave_above = self.problem.rules.unserved_cost + dearest

@@ -13,7 +13,7 @@ import numpy as np
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.search.core.annealer import Annealer
 from vrpsa_cli.methods.search.core.solution import tours_of, used_routes
-from vrpsa_cli.methods.search.params import EPOCHS, PRICED, STRICT
+from vrpsa_cli.methods.search.params import EPOCHS, PRICED
 from vrpsa_cli.methods.search.priced.savings import savings_tours
 from vrpsa_cli.problem.instance import AV, HDV, KINDS
 from vrpsa_cli.problem.plan import Tour, unserved, within_fleet
@@ -62,7 +62,7 @@ class RegionWorkers:
         """Starts from the tours, or else from savings, and inserts the customers that they lack."""
         annealer, instance = self.annealers[0], self.run.instance
         tours = tours or savings_tours(annealer.problem, instance.fewest_trips())
-        annealer.reset_penalties(STRICT)
+        annealer.be_strict()
         if not annealer.complete(within_fleet(instance, tours), clock):
             return None
         annealer.relent()
