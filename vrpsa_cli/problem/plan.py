@@ -116,6 +116,10 @@ def holds(instance: Instance, route: TimedRoute) -> list[Interval]:
     return list(zip(starts.tolist(), route.times[last].tolist()))
 
 
+def controller_time(instance: Instance, plan: Plan) -> float:
+    return sum(end - start for route in plan for start, end in holds(instance, route))
+
+
 def fits(instance: Instance, plan: Plan, beside: Iterable[Interval] = ()) -> bool:
     """Whether the routes keep to the budget, together and with the holds `beside` them."""
     held = [*beside, *(hold for route in plan for hold in holds(instance, route))]

@@ -4,7 +4,7 @@ import numpy as np
 
 from vrpsa_cli.problem.instance import Interval
 from vrpsa_cli.problem.plan import TimedRoute, Tour, nonstop_route
-from vrpsa_cli.routing.legs import COMPLETE, WAIT, Stretch, make_legs
+from vrpsa_cli.routing.legs import COMPLETE, ONE_PATH, TWO_PATHS, WAIT, Stretch, make_legs
 from vrpsa_cli.routing.router import Router
 from vrpsa_cli.routing.timing import Timing, make_timer, time_route
 from vrpsa_cli.routing.usage import Moment, Piece, blocked_pieces
@@ -39,6 +39,11 @@ class Planner:
         if not timing.moments or timing.late or broken:
             return None
         return self.decode(tour, self.schedule[: timing.moments])
+
+    def simple_route(self, tour: Tour, blocked: list[Interval]) -> TimedRoute | None:
+        """Like `route`, but legs get more than their cheapest path only if the tour needs that."""
+        routes = (self.route(tour, blocked, detail) for detail in (ONE_PATH, TWO_PATHS, COMPLETE))
+        return next(filter(None, routes), None)
 
     def time(
         self, tour: Tour, pieces: Records[Piece], penalty: float, detail: int = COMPLETE

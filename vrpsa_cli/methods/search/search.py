@@ -7,6 +7,7 @@ from typing import Any
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.search.params import STRATEGY
 from vrpsa_cli.methods.search.priced.epochs import PricedSearch
+from vrpsa_cli.methods.search.single_trips import single_trips
 from vrpsa_cli.methods.search.task import Task
 from vrpsa_cli.methods.search.timed import TimedSearch
 from vrpsa_cli.problem.options import Options
@@ -65,6 +66,8 @@ def _timed(run: Run, task: Task) -> dict[str, Any]:
             job.result()  # raises what the thread raised
     for annealer in sorted(annealers, key=lambda annealer: annealer.best_cost):
         run.offer(annealer.best_plan())
+    if run.plan is None:
+        run.offer(single_trips(run.planner))
     return {
         "cycles": sum(each.cycles for each in searches),
         "iterations": sum(each.iterations for each in searches),

@@ -18,6 +18,7 @@ from vrpsa_cli.methods.search.params import EPOCHS
 from vrpsa_cli.methods.search.priced.controller_price import ControllerPrice
 from vrpsa_cli.methods.search.priced.regions import Climate, Epoch, RegionWorkers
 from vrpsa_cli.methods.search.priced.schedule import Effort, schedule_tours
+from vrpsa_cli.methods.search.single_trips import single_trips
 from vrpsa_cli.methods.search.task import Task
 from vrpsa_cli.problem.instance import AV
 from vrpsa_cli.problem.plan import Plan, total_cost
@@ -48,6 +49,9 @@ class PricedSearch:
         with suppress(OutOfTime):
             if first := self.workers.begin(self.task.start, self.clock):
                 self._schedule(first, Effort(0, math.inf), reassign=self.run.plan is None)
+            if self._cost == math.inf:
+                self._keep(single_trips(self.planner))
+            if first:
                 self._cool(first)
         for plan in reversed(self._plans):  # checking takes long, so it is done once
             self.run.offer(plan)
@@ -112,14 +116,17 @@ class PricedSearch:
     def _schedule(self, epoch: Epoch, effort: Effort, reassign: bool) -> None:
         if epoch.valid is None:
             return
-        began, instance = self.clock.elapsed, self.run.instance
+        began = self.clock.elapsed
         found = schedule_tours(self.planner, epoch.valid, effort, self.workers.rng, reassign)
-        if found.plan is not None and (cost := total_cost(instance, found.plan)) < self._cost:
-            self._plans.append(found.plan)
-            self._cost = cost
-            self.run.improved(cost)
+        self._keep(found.plan)
         if not effort.moves:  # then neither success nor failure says what would fit
             found = found._replace(plan=None, overload=0.0)
         self.price.learn(found, epoch.hold)
         self._schedules += 1
         self._tracing.append(self.clock.elapsed - began - found.seconds)
+
+    def _keep(self, plan: Plan | None) -> None:
+        if plan is not None and (cost := total_cost(self.run.instance, plan)) < self._cost:
+            self._plans.append(plan)
+            self._cost = cost
+            self.run.improved(cost)

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpsa_cli.methods.search.params import EPOCHS
-from vrpsa_cli.problem.instance import AV, HDV, Instance
-from vrpsa_cli.problem.plan import Plan, TimedRoute, Tour, fits, holds, total_cost
+from vrpsa_cli.problem.instance import AV, HDV
+from vrpsa_cli.problem.plan import Plan, TimedRoute, Tour, controller_time, fits, total_cost
 from vrpsa_cli.routing.legs import COMPLETE, ONE_PATH, TWO_PATHS
 from vrpsa_cli.routing.planner import Planner
 from vrpsa_cli.runtime.clock import Clock
@@ -38,7 +38,7 @@ def schedule_tours(
     instance = planner.instance
     routes = [route for tour in tours if (route := _route(planner, tour))]
     avs, hdvs = ([route for route in routes if route.kind == kind] for kind in (AV, HDV))
-    hold = _controller_time(instance, avs)
+    hold = controller_time(instance, avs)
     if len(routes) < len(tours):
         return Schedule(None, hold, 0.0)
     if fits(instance, avs):
@@ -66,7 +66,7 @@ def _reassign_to_hdvs(
     first, and costs are not compared.
     """
     instance, last = planner.instance, table.moves + moves
-    typical_hold = _controller_time(instance, avs) / len(avs)
+    typical_hold = controller_time(instance, avs) / len(avs)
 
     @cache
     def by_hdv(number: int) -> TimedRoute | None:
@@ -94,10 +94,6 @@ def _reassign_to_hdvs(
             table.improve((last - table.moves) // 2, clock.share(0.5))
         if not table.overload:
             return table.plan() + hdvs
-
-
-def _controller_time(instance: Instance, routes: Plan) -> float:
-    return sum(end - start for route in routes for start, end in holds(instance, route))
 
 
 def _route(planner: Planner, tour: Tour) -> TimedRoute | None:
