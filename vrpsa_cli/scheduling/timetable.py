@@ -20,7 +20,7 @@ from vrpsa_cli.scheduling.shifting import Movable
 GAIN = 10.0  # of a weight, which starts at 1, for each sweep in which its time is overloaded
 DECAY_RATE = 0.15  # the share of sweeps after which gained weights are halved
 CALM_RATE = 0.3  # how often a route moves although it does not clash
-BATCH = 50  # routes that are placed between looks at the clock
+HOLDS_PER_CALL = 2_000  # that are placed between looks at the clock
 
 
 def usable_share(controllers: int) -> float:
@@ -43,10 +43,11 @@ class Timetable:
         self._place(self.booked)
 
     def _place(self, routes: Indices, drop: bool = False) -> None:
-        for first in range(0, len(routes), BATCH):
+        batch = 1 + HOLDS_PER_CALL * len(self.routes) // (1 + len(self.board.spans))
+        for first in range(0, len(routes), batch):
             if self.clock.overdue:
                 raise OutOfTime
-            place(self.board, routes[first : first + BATCH], drop)
+            place(self.board, routes[first : first + batch], drop)
         pieces = self.board.pieces[: find_clashes(self.board, np.ones(1))]
         begins = np.flatnonzero(pieces["rate"][:-1])
         self._overloaded = pieces["time"][begins], pieces["time"][begins + 1]

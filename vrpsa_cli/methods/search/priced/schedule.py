@@ -9,7 +9,7 @@ import numpy as np
 from vrpsa_cli.methods.search.params import EPOCHS
 from vrpsa_cli.problem.instance import AV, HDV
 from vrpsa_cli.problem.plan import Plan, TimedRoute, Tour, controller_time, fits, total_cost
-from vrpsa_cli.routing.legs import COMPLETE, ONE_PATH, TWO_PATHS
+from vrpsa_cli.routing.legs import ONE_PATH, TWO_PATHS
 from vrpsa_cli.routing.planner import Planner
 from vrpsa_cli.runtime.clock import Clock
 from vrpsa_cli.scheduling.timetable import Timetable
@@ -37,10 +37,35 @@ def schedule_tours(
     """With `reassign`, HDVs take the routes that still clash after all the effort."""
     instance = planner.instance
     routes = [route for tour in tours if (route := _route(planner, tour))]
-    avs, hdvs = ([route for route in routes if route.kind == kind] for kind in (AV, HDV))
-    hold = controller_time(instance, avs)
+    hold, controllers = controller_time(instance, routes), instance.controllers
     if len(routes) < len(tours):
         return Schedule(None, hold, 0.0)
+    supply = controllers.supply + controllers.peak * instance.handover  # some come before time 0
+    if hold <= supply:
+        return _fit(planner, routes, effort, rng, reassign)
+    plan = (
+        _fit(planner, _shed(planner, routes, supply), effort, rng, True).plan if reassign else None
+    )
+    return Schedule(plan, hold, hold - supply, ease=0.0)
+
+
+def _shed(planner: Planner, routes: Plan, supply: float) -> Plan:
+    """Spare HDVs take the routes with most controller time, until the rest is within `supply`."""
+    instance, routes = planner.instance, list(routes)
+    times = np.array([controller_time(instance, [route]) for route in routes])
+    spare = instance.fleet[HDV] - sum(route.kind == HDV for route in routes)
+    for number in np.argsort(-times, kind="stable"):
+        if spare and times.sum() > supply and (route := _by_hdv(planner, routes[number])):
+            routes[number], times[number], spare = route, 0.0, spare - 1
+    return routes
+
+
+def _fit(
+    planner: Planner, routes: Plan, effort: Effort, rng: np.random.Generator, reassign: bool
+) -> Schedule:
+    instance = planner.instance
+    avs, hdvs = ([route for route in routes if route.kind == kind] for kind in (AV, HDV))
+    hold = controller_time(instance, avs)
     if fits(instance, avs):
         return Schedule(routes, hold, 0.0)
     table = Timetable(instance, avs, rng, planner.clock)
@@ -67,12 +92,7 @@ def _reassign_to_hdvs(
     """
     instance, last = planner.instance, table.moves + moves
     typical_hold = controller_time(instance, avs) / len(avs)
-
-    @cache
-    def by_hdv(number: int) -> TimedRoute | None:
-        stops = avs[number].stops
-        return _route(planner, Tour(HDV, stops)) if instance.can_take(HDV, stops) else None
-
+    by_hdv = cache(lambda number: _by_hdv(planner, avs[number]))
     hdvs: Plan = []
     while True:
         offers: list[tuple[float, int, Plan]] = []
@@ -96,14 +116,18 @@ def _reassign_to_hdvs(
             return table.plan() + hdvs
 
 
+def _by_hdv(planner: Planner, route: TimedRoute) -> TimedRoute | None:
+    can_take = route.kind == AV and planner.instance.can_take(HDV, route.stops)
+    return _route(planner, Tour(HDV, route.stops)) if can_take else None
+
+
 def _route(planner: Planner, tour: Tour) -> TimedRoute | None:
     """Legs get more than their cheapest path only if the tour cannot do without.
 
     A route that cannot avoid the periods with nobody on duty is left for an HDV to take.
     """
     off_duty = planner.instance.controllers.blocked([])
-    attempts = [(off_duty, ONE_PATH), (off_duty, TWO_PATHS)] if off_duty else []
-    for blocked, detail in [*attempts, ([], ONE_PATH), ([], TWO_PATHS), ([], COMPLETE)]:
-        if route := planner.route(tour, blocked, detail):
+    for detail in (ONE_PATH, TWO_PATHS) if off_duty else ():
+        if route := planner.route(tour, off_duty, detail):
             return route
-    return None
+    return planner.simple_route(tour, [])
