@@ -12,11 +12,12 @@ from vrpsa_cli.problem.conversion import plan_result
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.options import Options
 from vrpsa_cli.problem.plan import Plan, Tour, total_cost
-from vrpsa_cli.problem.result import tidy
+from vrpsa_cli.problem.result import Result, tidy
 from vrpsa_cli.routing.planner import Planner
 from vrpsa_cli.routing.router import Router, Tables
 from vrpsa_cli.runtime.clock import Clock, OutOfTime
 from vrpsa_cli.runtime.isolate import ChildError
+from vrpsa_cli.scheduling.idling import with_little_idling
 
 OPTIMALITY_TOLERANCE = 1e-7  # relative
 
@@ -30,6 +31,7 @@ class Run:
         self.instance, self.options, self.clock = instance, options, clock
         self.model_file = model_file  # where the exact method saves its model
         self.plan: Plan | None = None
+        self.checked: Result | None = None  # the plan as the checker saw it
         self.cost = float("inf")
         self.start: list[Tour] = []  # of a stored plan, valid or not
         self.lower_bound: float | None = None
@@ -83,16 +85,16 @@ class Run:
             self.notes.append(f"The {step} failed, so the plan stands as it was: {error.cause}")
 
     def offer(self, plan: Plan | None) -> None:
-        if plan is not None and total_cost(self.instance, plan) < self.cost:
-            self.take(plan)
-
-    def take(self, plan: Plan) -> None:
-        """Makes this the plan, whatever it costs, if the checker passes it."""
-        if broken := violations(self.instance, plan_result(self.instance, plan)):
+        """Keeps a cheaper plan, without its needless idling, if the checker passes it."""
+        if plan is None or total_cost(self.instance, plan) >= self.cost:
+            return
+        plan = with_little_idling(self.instance, plan, self.clock)
+        result = plan_result(self.instance, plan)
+        if broken := violations(self.instance, result):
             self.notes.append(f"The checker rejected a plan: {broken[0]}")
             logging.getLogger("vrpsa").warning(self.notes[-1])
             return
-        self.plan, self.cost = plan, total_cost(self.instance, plan)
+        self.plan, self.checked, self.cost = plan, result, total_cost(self.instance, plan)
         self.improved(self.cost)
 
     def improved(self, cost: float) -> None:

@@ -13,12 +13,10 @@ from vrpsa_cli.instances.grid.catalogue import has_paper_settings
 from vrpsa_cli.methods import advice, registry, screening
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.start import begin_from, require_usable
-from vrpsa_cli.problem.conversion import plan_result
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.options import Options, Settings
 from vrpsa_cli.problem.result import InstanceTag, Result, Status, tidy
 from vrpsa_cli.runtime.clock import Clock
-from vrpsa_cli.scheduling.idling import with_little_idling
 from vrpsa_cli.version import __version__
 
 # The method's share of the time when a bound follows. The search needs little on a small instance,
@@ -71,8 +69,6 @@ def _run_method(run: Run) -> None:
             registry.BOUND.run(run, 1.0)
     if run.instance.unserved_cost is not None and not (run.clock.interrupted and run.plan is None):
         run.offer([])
-    if run.plan:
-        run.take(with_little_idling(run.instance, run.plan, run.clock))
     if run.plan is None and not run.infeasible and run.clock.expired:
         cause = "it was interrupted" if run.clock.interrupted else "the time limit was reached"
         run.reason = f"{cause} before a valid plan was found; one may still exist"
@@ -80,16 +76,14 @@ def _run_method(run: Run) -> None:
 
 def _result(run: Run, tag: InstanceTag, settings: Settings) -> Result:
     instance, options = run.instance, run.options
-    if run.plan is None:
+    if (result := run.checked) is None:
         status: Status = "infeasible" if run.infeasible else "no_solution"
         result = Result(status=status, reason=run.reason, lower_bound=run.lower_bound)
-    else:
-        result = plan_result(instance, run.plan)
-        if run.optimal:
-            result = replace(result, status="optimal", lower_bound=result.total_cost, gap=0.0)
-        elif run.lower_bound is not None:
-            gap = tidy(1 - run.lower_bound / run.cost)
-            result = replace(result, lower_bound=tidy(run.lower_bound), gap=gap)
+    elif run.optimal:
+        result = replace(result, status="optimal", lower_bound=result.total_cost, gap=0.0)
+    elif run.lower_bound is not None:
+        gap = tidy(1 - run.lower_bound / run.cost)
+        result = replace(result, lower_bound=tidy(run.lower_bound), gap=gap)
     references = {"av_cost": instance.reference.av_cost, "hdv_cost": instance.reference.hdv_cost}
     cost = result.routing_cost
     ratios = {f"over_{k}": tidy(cost / v) for k, v in references.items() if v and cost is not None}

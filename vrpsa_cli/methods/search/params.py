@@ -151,6 +151,7 @@ class PricedParams(NamedTuple):
     reprice_step: float = 0.3  # the relative change of an AV's cost for which paths are made anew
     checkpoints: tuple[float, ...] = (0.3, 0.5, 0.65, 0.77, 0.86, 0.92, 0.96)  # for schedules
     tracing_share: float = 0.15  # for tracing their walks; beyond it, checkpoints are skipped
+    checking_time: float = 7e-6  # the seconds that the checker is taken to need for each road
     shifting_share: float = 0.02  # the most for moving routes in one schedule
     iterations_per_shift: int = 8  # that take as long as one move of the timetable
     early_gain: float = 0.1  # the lead on the best plan for which HDVs take clashes at a checkpoint

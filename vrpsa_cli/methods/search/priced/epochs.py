@@ -98,14 +98,15 @@ class PricedSearch:
             self.planner = Planner(router, self.run.clock)
 
     def _length(self, later: int) -> tuple[Clock, int | None]:
-        """The clock and the iterations of an epoch. Time is set aside for the schedules to come."""
+        """The clock and the iterations of an epoch, with time set aside for the last steps."""
         if self.task.iterations:
             return self.clock.share(1.0), (self.task.iterations + later) // self.epochs
+        roads = sum(len(route.edges) for plan in self._plans[-1:] for route in plan)
+        left = max(0.0, self.clock.left - EPOCHS.checking_time * roads)
         reserve = 1.5 * self._tracing[-1]
         if self.price.limit < math.inf:
             reserve += self._effort().seconds * (1 + 3 * later / self.epochs)
-        seconds = max(self.clock.left - reserve, self.clock.left / 4)
-        return self.clock.share(1.0, at_most=seconds / (later + 1)), None
+        return self.clock.share(1.0, at_most=max(left - reserve, left / 4) / (later + 1)), None
 
     def _effort(self) -> Effort:
         share = EPOCHS.shifting_share
