@@ -29,7 +29,7 @@ from vrpsa_cli.runtime.jit import inline, inner, int64, kernel, unsigned
 # time on the HDV's; and the time on each kind's fastest paths.
 CHEAPEST_ROW, HOLD_ROW, FASTEST_ROW, ROWS = (0, 3), 2, (5, 6), 7
 LINK, LEAST = range(2)
-ROUNDED_DOWN = 1 - 1e-6  # a factor that outweighs the rounding to 32 bits
+ROUNDED_UP = 1 + 2e-7  # outweighs the rounding to 32 bits, so that a tie fails on cost too
 
 
 class Link(Record):
@@ -43,7 +43,7 @@ class Link(Record):
 
 
 class LeastCost(Record):
-    cost: Float32  # of a link, rounded down
+    cost: Float32  # of a link, rounded up
     tag: Int32  # as in `Link`
 
 
@@ -95,7 +95,7 @@ def from_tables(instance: Instance, tables: Tables) -> Distances:
     links["fastest"] = np.minimum(np.vstack(list(tables.fastest + barred)), terms.no_time)
     hold = np.nan_to_num(tables.hold, posinf=0.0)
     links["hold"][: len(stops)] = hold + instance.handover * (hold > 0)
-    least["cost"] = ROUNDED_DOWN * np.vstack([way for own in costs for way in (own, own.T)])
+    least["cost"] = ROUNDED_UP * np.vstack([way for own in costs for way in (own, own.T)])
     links["tag"] = least["tag"] = stops + 1
     terms.complete = True
     return distances
@@ -153,12 +153,12 @@ def least_row(distances: Distances, kind: int, way: int, stop: int) -> int:
 
 @inline
 def least_cost(distances: Distances, kind: int, way: int, stop: int, other: int) -> float:
-    """Just under the cost of the link from a stop to another, or with BACKWARD the other way."""
+    """About the cost of the link from a stop to another, or with BACKWARD the other way."""
     column = unsigned(distances.columns[unsigned(other), LEAST])
     known = distances.least[least_row(distances, kind, way, stop), column]
     if known.tag != other + distances.stamp[unsigned(kind)]:
         a, b = (stop, other) if way == FORWARD else (other, stop)
-        known.cost = ROUNDED_DOWN * link_of(distances, kind, a, b).cost
+        known.cost = ROUNDED_UP * link_of(distances, kind, a, b).cost
         known.tag = other + distances.stamp[unsigned(kind)]
     return known.cost
 

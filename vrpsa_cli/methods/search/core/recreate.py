@@ -71,10 +71,11 @@ def _best_on_route(
     ins = distances.least[least_row(distances, int64(route.kind), BACKWARD, stop)]
     outs = distances.least[least_row(distances, int64(route.kind), FORWARD, stop)]
     before, here = depot_node(draft.routes, nodes, index), unsigned(0)
+    complete = distances.terms.complete
     for left in range(route.length, -1, -1):
         node = nodes[unsigned(before)]
         there, least = unsigned(node.after if left else 0), -np.inf
-        if distances.terms.complete:
+        if complete:
             least = ins[here].cost - node.cost + outs[there].cost
         if penalty + least < best.cost:
             best = try_position(problem, draft, route, before, stop, penalty, best)
@@ -84,13 +85,17 @@ def _best_on_route(
 
 @inline
 def _best_anywhere(problem: Problem, draft: Draft, stop: int, best: Insertion) -> Insertion:
-    for overloading in range(2):  # routes with room go first, so that most others are skipped
-        for index in range(draft.state.route_end):
-            route = draft.routes[index]
-            if route.length and (load_penalty(problem, draft, route, stop) > 0) == overloading:
-                penalty = least_added(problem, draft, route, stop)
-                if penalty < best.cost:
-                    best = _best_on_route(problem, draft, index, stop, penalty, best)
+    """Routes with room go first, so that most others are skipped."""
+    order, front, back = draft.order, 0, draft.state.route_end - 1
+    for index in range(draft.state.route_end):  # a branch on `full` would be guessed wrongly
+        full = load_penalty(problem, draft, draft.routes[index], stop) > 0
+        order[unsigned(front)] = order[unsigned(back)] = index
+        front, back = front + (not full), back - full
+    for at in range(draft.state.route_end):
+        route = draft.routes[unsigned(order[at])]
+        penalty = least_added(problem, draft, route, stop)
+        if route.length and penalty < best.cost:
+            best = _best_on_route(problem, draft, int64(order[at]), stop, penalty, best)
     return best
 
 

@@ -23,9 +23,11 @@ def discount(problem: Problem, state: State, kind: int, time: float, load: float
     share that it takes of its day or of its capacity. That is concave, so stops drift from emptier
     vehicles to fuller ones. It is a form of slope scaling (Kim and Pardalos, 1999).
     """
+    if not state.full_use:
+        return 0.0
     rules, vehicle = problem.rules, problem.vehicles[kind]
     use = max(time / vehicle.day, 0.0 if rules.reloading else load / vehicle.max_load)
-    return vehicle.fixed_cost * (1 - use / state.full_use) ** 2 if use < state.full_use else 0.0
+    return vehicle.fixed_cost * max(0.0, 1 - use / state.full_use) ** 2
 
 
 @inline
