@@ -18,9 +18,10 @@ from vrpsa_cli.routing.links import (
     FASTEST_ROW,
     ROWS,
     Distances,
+    links,
     make_distances,
 )
-from vrpsa_cli.routing.router import av_time_ratio, ratio
+from vrpsa_cli.routing.router import Tables, av_time_ratio, ratio
 from vrpsa_cli.runtime.clock import Clock
 
 WIDTHS = 256, 1024  # the links that are cached for each stop, and the costs
@@ -67,6 +68,17 @@ class HubLabels:
         self._label_cheapest(AV)
         for cache in self._caches:
             cache.stamp[AV] += len(cache.columns)
+
+    def tables(self) -> Tables:
+        """All legs, at no price. Labels fill these tables far faster than Dijkstra's algorithm."""
+        self.time_prices, self.hold_price = (0, 0), 0.0
+        for kind in self.instance.kinds:
+            self._label_cheapest(kind)
+        cache, size = self.new_cache(), len(self.instance.stops)
+        tails, heads = np.divmod(np.arange(size**2), size)
+        found = np.stack([links(cache, kind, tails, heads).reshape(size, size) for kind in KINDS])
+        hold = found["hold"][AV] - cache.terms.handover * (found["hold"][AV] > 0)
+        return Tables(found["cost"], found["time"], found["fastest"], hold)
 
     def _label_cheapest(self, kind: int) -> None:
         """Among equally cheap paths, the least controller time wins, and then the least time."""

@@ -18,7 +18,7 @@ from tests.helpers import (
     stage,
     two_way,
 )
-from vrpsa_cli import InputError, check, read_instance, solve
+from vrpsa_cli import InputError, check, read_instance, solve, write_result
 from vrpsa_cli.methods.search.priced.schedule import Effort, schedule_tours
 from vrpsa_cli.methods.search.warm_up import prepare_priced_search
 from vrpsa_cli.problem.conversion import plan_result
@@ -116,7 +116,8 @@ def test_finds_each_optimum_that_needs_no_exact_timing(path):
     ("strategy", "customers", "facts"),
     [
         ("auto", 20, {"timings"}),
-        ("auto", 150, {"schedules"}),
+        ("auto", 150, {"timings", "schedules"}),
+        ("auto", 450, {"schedules"}),
         ("priced", 20, {"schedules"}),
         ("timed", 450, {"timings"}),
     ],
@@ -125,6 +126,12 @@ def test_the_strategy_picks_the_engine(strategy, customers, facts):
     instance = random_town(1, customers, fleet={"av": 50, "hdv": 50})
     result = solved(instance, strategy=strategy, iterations=300)
     assert result.has_plan and stage(result, "search").keys() & {"timings", "schedules"} == facts
+
+
+def test_routes_that_may_wait_need_no_exact_timing(tmp_path):
+    result = solved(random_town(1, 150, day=True), iterations=3000)
+    write_result(tmp_path / "result.json", result)
+    assert result.has_plan and "timings" not in stage(result, "search")
 
 
 def test_each_controller_saves_money():

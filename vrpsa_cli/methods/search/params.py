@@ -11,7 +11,10 @@ class StrategyParams(NamedTuple):
     """Which engine `--strategy auto` takes, and how hot a search begins."""
 
     most_timed: int = 120  # customers, up to which it takes the timed engine
+    most_blended: int = 400  # customers, up to which it ends with that if waiting is off
+    priced_share: float = 0.3  # of a blended run, before the timed engine takes over
     warm_heat: float = 0.3  # the factor on the first temperature, after `--start`
+    finishing_heat: float = 0.35  # the factor on the first temperature, after the priced engine
 
 
 class Mode(NamedTuple):

@@ -14,16 +14,21 @@ from vrpsa_cli.problem.options import Options
 from vrpsa_cli.problem.plan import Tour, within_fleet
 from vrpsa_cli.routing.links import from_tables
 from vrpsa_cli.routing.nearest import nearest_customers
+from vrpsa_cli.routing.router import Tables
 from vrpsa_cli.runtime.clock import Clock
 from vrpsa_cli.runtime.progress import progress_bar
 
 BAR = "{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
+Facts = dict[str, Any]
 
 
 def strategy_for(options: Options, customers: int) -> str:
+    """`timed`, `priced`, or `blended` for one after the other if waiting is off."""
     if options.strategy != "auto":
         return options.strategy
-    return "timed" if customers <= STRATEGY.most_timed else "priced"
+    if customers <= STRATEGY.most_timed:
+        return "timed"
+    return "blended" if customers <= STRATEGY.most_blended else "priced"
 
 
 def search(run: Run, clock: Clock, iterations: int | None) -> None:
@@ -44,15 +49,36 @@ def improve(
             bar.update(max(0, min(1, done) - bar.n))
 
         task = Task(within_fleet(run.instance, start), heat, clock, iterations, show)
-        if strategy_for(run.options, len(run.customers)) == "timed":
-            facts |= _timed(run, task)
-        else:
+        strategy = strategy_for(run.options, len(run.customers))
+        if strategy == "timed":
+            facts |= _timed(run, task, run.tables)
+        elif strategy == "priced" or run.instance.waiting:
             facts |= PricedSearch(run, task).improve()
+        else:
+            facts |= _blended(run, task)
 
 
-def _timed(run: Run, task: Task) -> dict[str, Any]:
+def _blended(run: Run, task: Task) -> Facts:
+    """Routes that may not wait seldom fit by delays alone, so exact timing goes on from them."""
+    share = STRATEGY.priced_share
+    first = task._replace(clock=task.clock.share(share), show=lambda done: task.show(share * done))
+    rest = task.iterations
+    if task.iterations:
+        rest = math.floor((1 - share) * task.iterations)
+        first = first._replace(iterations=task.iterations - rest)
+    priced = PricedSearch(run, first)
+    facts = priced.improve()
+    if task.clock.expired or rest == 0:
+        return facts
+    heat = STRATEGY.finishing_heat if priced.tours else 1.0
+    then = task._replace(start=priced.tours, heat=heat, iterations=rest)
+    timed = _timed(run, then, priced.labels.tables())
+    return facts | timed | {"iterations": facts["iterations"] + timed["iterations"]}
+
+
+def _timed(run: Run, task: Task, tables: Tables) -> Facts:
     """Each thread searches by itself, and the best plan counts."""
-    distances, clock = from_tables(run.instance, run.tables), task.clock
+    distances, clock = from_tables(run.instance, tables), task.clock
     near = nearest_customers(run.router, STRATEGY.most_timed, clock)
     searches = [TimedSearch(run, task, distances, near, n) for n in range(run.options.threads)]
     annealers = [each.timed for each in searches]

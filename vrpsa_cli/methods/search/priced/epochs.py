@@ -21,7 +21,7 @@ from vrpsa_cli.methods.search.priced.schedule import Effort, schedule_tours
 from vrpsa_cli.methods.search.single_trips import single_trips
 from vrpsa_cli.methods.search.task import Task
 from vrpsa_cli.problem.instance import AV
-from vrpsa_cli.problem.plan import Plan, total_cost
+from vrpsa_cli.problem.plan import Plan, Tour, total_cost
 from vrpsa_cli.routing.hub_labels import HubLabels
 from vrpsa_cli.routing.planner import Planner
 from vrpsa_cli.routing.router import Router
@@ -39,6 +39,7 @@ class PricedSearch:
         iterations = (task.iterations or EPOCHS.pace * task.clock.left) * run.options.threads
         epochs = max(iterations / EPOCHS.epoch_length / len(run.customers), EPOCHS.fewest_epochs)
         self.epochs = int(min(epochs, EPOCHS.most_epochs, task.iterations or math.inf))
+        self.tours: list[Tour] = []  # the latest that kept loads and times, scheduled or not
         self._plans: list[Plan] = []  # each cheaper than the one before
         self._cost = run.cost  # of the best plan
         self._schedules = 0
@@ -56,7 +57,7 @@ class PricedSearch:
         for plan in reversed(self._plans):  # checking takes long, so it is done once
             self.run.offer(plan)
         facts = {"iterations": self.workers.iterations, "schedules": self._schedules}
-        return facts | {"price": self.price.value}
+        return facts | {"price": float(self.price.value)}
 
     def _cool(self, epoch: Epoch) -> None:
         leg, price = self.workers.annealers[0].typical_leg, self.price
@@ -71,6 +72,7 @@ class PricedSearch:
             climate = Climate(begin, end, full_use, price.free_hold, price.congestion)
             epoch = self.workers.anneal(epoch.tours, climate, *self._length(self.epochs - number))
             pending = pending if epoch.valid is None else epoch
+            self.tours = epoch.valid or self.tours
             last = number == self.epochs or self.clock.expired
             if pending and pending.cost < self._cost and (last or self._is_due(before, done)):
                 lead = EPOCHS.reassigning_cost if last else EPOCHS.early_gain
