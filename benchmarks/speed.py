@@ -16,8 +16,9 @@ from vrpsa_cli.formats.benchmark_file import catalogue, read_vrp
 from vrpsa_cli.instances.grid.from_cvrp import build_instance
 from vrpsa_cli.instances.grid.recipe import Recipe
 from vrpsa_cli.problem.instance import Instance
+from vrpsa_cli.problem.rules import knows
 
-CASES = ("cases", "day-cases", "faults/search-misses")
+CASES = ("cases", "day-cases", "fleet-cases", "faults/search-misses")
 LARGEST = ROOT / "instances" / "P-n101-k4.json"
 SMALLEST = ROOT / "instances" / "P-n16-k8.json"
 
@@ -39,11 +40,14 @@ def _cases(bench: Bench, folder: Path) -> None:
     hits = sum(result.total_cost == optimum for result, optimum in zip(searched, optima))
     slowest = max(result.history[-1][0] for result in searched if result.history)
     print(f"search: {hits} of {len(rows)} right, the last found after {slowest:.2f} s")
-    proven = bench.solve(problems, method="exact", warm_start=False, time_limit=30)
+    taken = {at: problem for at, problem in enumerate(problems) if knows("method exact", problem)}
+    proven = bench.solve(list(taken.values()), method="exact", warm_start=False, time_limit=30)
     hits = sum(
-        r.total_cost == o and r.status in ("optimal", "infeasible") for r, o in zip(proven, optima)
+        result.total_cost == optima[at] and result.status in ("optimal", "infeasible")
+        for at, result in zip(taken, proven)
     )
-    print(f"time-expanded: {hits} proven, the slowest in {max(r.seconds for r in proven):.1f} s")
+    slowest = max(result.seconds for result in proven)
+    print(f"time-expanded: {hits} of {len(taken)} proven, the slowest in {slowest:.1f} s")
 
 
 def _verdict(instance: Instance, **options: Any) -> str:
