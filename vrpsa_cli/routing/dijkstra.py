@@ -43,13 +43,14 @@ class Branch(Record):
     cost: float
     time: float
     hold: float  # controller time
-    stamp: int  # the branch belongs to the tree only if this is the tree's stamp
+    stamp: Int32  # the branch belongs to the tree only if this is the tree's stamp
+    weight: Int32  # what the node counts for, in how far a tree grows
     parent: Int32  # the next node towards the root; NONE at the root
     edge: Int32  # between this node and its parent
 
 
 class Stamp(Record):
-    value: int  # raising it empties a tree at no cost
+    value: Int32  # raising it empties a tree at no cost
 
 
 class Tree(NamedTuple):
@@ -81,10 +82,12 @@ def _adjacency(instance: Instance, road_cost: Floats, kind: int, way: int) -> Ad
     return Adjacency(np.append(0, np.cumsum(degrees)), arcs)
 
 
-def make_tree(instance: Instance) -> Tree:
+def make_tree(instance: Instance, weights: Indices | int = 1) -> Tree:
     net = instance.network
     nodes, heap = len(net.ids), HeapEntry.array(len(net.tail) + 2)
-    return Tree(Branch.array(nodes), Stamp.one(), heap, np.zeros(nodes, np.int32))
+    branches = Branch.array(nodes)
+    branches["weight"] = weights
+    return Tree(branches, Stamp.one(), heap, np.zeros(nodes, np.int32))
 
 
 @inline
@@ -99,7 +102,7 @@ def _wins_tie(cost: float, time: float, hold: float, known: Branch) -> bool:
 def grow(
     graph: Adjacency, tree: Tree, blend: Blend, root: int, goal: int, beyond: int
 ) -> tuple[float, int]:
-    """Grows the tree until `beyond` more nodes than `goal` needs are settled.
+    """Grows the tree until `goal` is settled, and then nodes that weigh `beyond`.
 
     Returns the radius, below which every distance is final, and the number of settled nodes.
     """
@@ -109,17 +112,17 @@ def grow(
     here.distance = here.cost = here.time = here.hold = 0.0
     here.stamp, here.parent = stamp, NONE
     size = push(heap, int64(0), 0.0, root)
-    settled, enough = 0, len(heap)
+    settled, weight, enough = 0, 0, 2**62
     while size:
         distance, node, size = pop(heap, size)
         here = branches[node]
         if distance > here.distance:
             continue
         tree.settled[settled] = node
-        settled += 1
+        settled, weight = settled + 1, weight + here.weight
         if node == goal:
-            enough = settled + beyond
-        if settled >= enough:
+            enough = weight + beyond
+        if weight >= enough:
             return distance, settled
         for at in range(graph.start[node], graph.start[node + 1]):
             arc = graph.arcs[at]

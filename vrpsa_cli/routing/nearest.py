@@ -15,10 +15,11 @@ STOPS_PER_CALL = 100
 def nearest_customers(router: Router, count: int, clock: Clock) -> Indices:
     """`[stop, rank]`: itself first, and then by the cost of driving there in an HDV."""
     instance = router.instance
-    homes, tree = instance.stops, make_tree(instance)
+    homes = instance.stops
     near = np.zeros((len(homes), min(count, len(homes) - 1)), np.int32)
     residents = 1 + np.argsort(homes[1:], kind="stable")
     first = homes[residents].searchsorted(np.arange(len(instance.network.ids) + 1))
+    tree = make_tree(instance, weights=np.diff(first))
     for stop in range(1, len(homes), STOPS_PER_CALL):
         if clock.overdue:
             raise OutOfTime
@@ -43,20 +44,17 @@ def find_nearest(
     """
     count = near.shape[1]
     for stop in range(begin, min(begin + STOPS_PER_CALL, len(homes))):
-        home, nodes = int64(homes[stop]), int64(1.3 * count * len(first) / len(homes))
+        home, place, found = int64(homes[stop]), 0, 1
         for rank in range(count):
             near[stop, rank] = stop
-        place, found, radius = 0, 0, 0.0
         while residents[first[home] + place] != stop:
             place += 1
-        while found < count and radius < np.inf:
-            radius, settled = grow(graph, tree, CHEAPEST, home, home, nodes)
-            found, nodes = 1, 2 * nodes + 1
-            for at in range(settled):
-                node = tree.settled[at]
-                size = first[node + 1] - first[node]
-                for turn in range(min(size, count)):
-                    other = residents[first[node] + (place + turn) % size]
-                    if other != stop and found < count:
-                        near[stop, found] = other
-                        found += 1
+        elsewhere = int64(count - (first[home + 1] - first[home]))
+        for at in range(grow(graph, tree, CHEAPEST, home, home, elsewhere)[1]):
+            node = tree.settled[at]
+            size = first[node + 1] - first[node]
+            for turn in range(min(size, count)):
+                other = residents[first[node] + (place + turn) % size]
+                if other != stop and found < count:
+                    near[stop, found] = other
+                    found += 1
