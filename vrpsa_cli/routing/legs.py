@@ -16,6 +16,7 @@ from vrpsa_cli.routing.dijkstra import (
     FASTEST,
     FORWARD,
     NONE,
+    Branch,
     Graph,
     Tree,
     grow,
@@ -105,6 +106,7 @@ class Legs(NamedTuple):
     roads: RecordTable[Road]  # [kind, edge]
     graph: Graph
     tree: Tree
+    depot_trees: RecordTable[Branch]  # [2 * kind + way, node]; the stamp is 1 if it is reached
     walks: Walks
 
 
@@ -144,6 +146,7 @@ def make_legs(router: Router) -> Legs:
         roads=roads,
         graph=router.graph,
         tree=make_tree(instance),
+        depot_trees=router.depot_trees(),
         walks=make_walks(len(net.ids), walks, SLACK_SHARE * instance.horizon),
     )
 
@@ -230,14 +233,18 @@ def _filled(legs: Legs) -> float:
 
 
 @inner
-def _add_path(legs: Legs, kind: int, leg: Leg, origin: int) -> None:
-    """Adds the path that the backward tree holds."""
-    branch, length = legs.tree.branches[origin], int64(0)
-    if _filled(legs) < 1 and branch.stamp == legs.tree.stamp.value:
+def _add_path(
+    legs: Legs, kind: int, leg: Leg, branches: Records[Branch], way: int, node: int, stamp: int
+) -> None:
+    """Adds the path that a tree holds from its root to a node, or with BACKWARD the other way."""
+    branch, edges, length = branches[node], legs.edges[legs.store.edges :], int64(0)
+    if _filled(legs) < 1 and branch.stamp == stamp:
         while branch.parent != NONE:
-            legs.edges[legs.store.edges + length] = branch.edge
-            branch = legs.tree.branches[branch.parent]
+            edges[length] = branch.edge
+            branch = branches[branch.parent]
             length += 1
+        for at in range(length // 2 if way == FORWARD else 0):
+            edges[at], edges[length - 1 - at] = edges[length - 1 - at], edges[at]
         _add_option(legs, kind, leg, length)
 
 
@@ -266,10 +273,14 @@ def _make_options(legs: Legs, kind: int, a: int, b: int, leg: Leg) -> None:
     leg.first, leg.count, leg.fastest = store.options, 0, np.inf
     if not legs.can_serve[kind, b]:
         return
+    if leg.detail == ONE_PATH and (a == 0 or b == 0):  # a search would cover much of the map
+        way, node = (int64(FORWARD), goal) if a == 0 else (int64(BACKWARD), origin)
+        _add_path(legs, kind, leg, legs.depot_trees[2 * kind + way], way, node, int64(1))
+        return
     with_walks = leg.detail == COMPLETE and (kind == AV or store.hdv_walks)
     margin = int64(GUIDE_MARGIN if with_walks else 0)
     radius, work = grow(backward, tree, CHEAPEST, goal, origin, margin)
-    _add_path(legs, kind, leg, origin)
+    _add_path(legs, kind, leg, tree.branches, int64(BACKWARD), origin, int64(tree.stamp.value))
     cheapest_time, may_hold_less = leg.fastest, tree.branches[origin].hold > 0
     may_be_faster = kind == AV or store.hdv_speeds
     if with_walks and leg.count:
@@ -286,7 +297,9 @@ def _make_options(legs: Legs, kind: int, a: int, b: int, leg: Leg) -> None:
             before = leg.count
             blend = (cost, time * store.rate, hold * store.rate)
             work += grow(backward, tree, blend, goal, origin, int64(0))[1]
-            _add_path(legs, kind, leg, origin)
+            _add_path(
+                legs, kind, leg, tree.branches, int64(BACKWARD), origin, int64(tree.stamp.value)
+            )
             may_be_faster = leg.fastest < cheapest_time * (1 - 1e-12)
             if not time and leg.count == before:
                 may_hold_less = False  # a lower weight on holds would find nothing new either

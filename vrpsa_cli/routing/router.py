@@ -1,6 +1,7 @@
 """Shortest paths between stops."""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -12,11 +13,12 @@ from vrpsa_cli.routing.dijkstra import (
     FASTEST,
     FORWARD,
     Blend,
+    Branch,
     make_graph,
     make_tree,
     measure,
 )
-from vrpsa_cli.runtime.arrays import Floats, Indices
+from vrpsa_cli.runtime.arrays import Floats, Indices, RecordTable
 from vrpsa_cli.runtime.clock import Clock, OutOfTime
 
 
@@ -75,6 +77,15 @@ class Router:
         depot = self.instance.depot
         there = self.measure(kind, blend, depot, nodes, FORWARD)
         return there, self.measure(kind, blend, depot, nodes, BACKWARD)
+
+    def depot_trees(self) -> RecordTable[Branch]:
+        """`[2 * kind + way, node]`: the cheapest paths from the depot, and back to it."""
+        trees = Branch.table(2 * len(KINDS), len(self._tree.branches))
+        for row, (kind, way) in enumerate(product(KINDS, (FORWARD, BACKWARD))):
+            self.measure(kind, CHEAPEST, self.instance.depot, np.zeros(0, np.int64), way)
+            trees[row][:] = self._tree.branches
+            trees["stamp"][row] = self._tree.branches["stamp"] == self._tree.stamp.value
+        return trees
 
     def matrices(self, kind: int, blend: Blend, clock: Clock) -> Paths:
         """The best paths as `[from stop, to stop]`."""
