@@ -167,6 +167,8 @@ class ControllerPriceParams(NamedTuple):
     """`priced/controller_price.py` has the formulas."""
 
     idle_share: float = 0.45  # of a single controller's time, which the first target leaves out
+    rigid_idle_share: float = 0.75  # the same, if routes may not wait
+    least_use: float = 0.5  # the least share of the controllers' time in the first target
     queueing: float = 0.8  # the first guess for a single controller
     congestion: float = 2.0  # the price's rise per share above the limit, over rate plus price
     step: float = 0.5  # the share of the way to the marginal cost that the price goes in an epoch

@@ -26,7 +26,8 @@ class ControllerPrice:
         self.instance, self.value = instance, 0.0
         # As in any queue, idle time and waits fall with the root of the number of servers.
         root = math.sqrt(max(1, instance.controllers.peak))
-        self._target = (1 - PARAMS.idle_share / root) * instance.controllers.supply  # as scheduled
+        idle = (PARAMS.idle_share if instance.waiting else PARAMS.rigid_idle_share) / root
+        self._target = max(PARAMS.least_use, 1 - idle) * instance.controllers.supply  # as scheduled
         self._correction = 1.0  # links count only one hand-over each; schedules tell the factor
         # A vehicle that may not wait for a window cannot wait for a controller either.
         self._queueing = np.full(len(instance.stops), instance.waiting * PARAMS.queueing / root)
