@@ -57,6 +57,17 @@ def isolated(work: Callable[[], Iterable[T]], clock: Clock, grace: float = 0.0) 
     return latest[0] if latest else None
 
 
+def in_background(work: Callable[[], object]) -> None:
+    """Lets a child do work that is welcome but not needed, for as long as this process lives."""
+    parent = os.getpid()
+    if os.fork() == 0:
+        try:
+            exit_with_parent(parent)
+            work()
+        finally:
+            os._exit(0)
+
+
 def exit_with_parent(parent: int) -> None:
     """Ends this process soon after `parent` has gone, even if that was by SIGKILL."""
 

@@ -17,7 +17,8 @@ from vrpsa_cli.routing.hierarchy import climb
 from vrpsa_cli.routing.hub_labels import HubLabels
 from vrpsa_cli.routing.links import copy_links, from_tables, links
 from vrpsa_cli.routing.nearest import find_nearest, nearest_customers
-from vrpsa_cli.routing.warm_up import prepare_timing, tiny_planner
+from vrpsa_cli.routing.timing import time_route
+from vrpsa_cli.routing.warm_up import prepare_paths, tiny_planner
 from vrpsa_cli.runtime.jit import compile_once
 from vrpsa_cli.scheduling.placing import find_clashes, place
 from vrpsa_cli.scheduling.timetable import Timetable
@@ -29,19 +30,30 @@ def prepare_search(options: Options, customers: int) -> None:
         prepare_priced_search()
 
 
+def _tiny_annealer() -> Annealer:
+    planner = tiny_planner()
+    router, clock = planner.router, planner.clock
+    distances = from_tables(router.instance, router.tables(clock))
+    return Annealer(planner, distances, nearest_customers(router, 2, clock), TIMED, [0])
+
+
 @cache
 def prepare_annealing() -> None:
+    def insert() -> None:
+        annealer = _tiny_annealer()
+        recreate(annealer.problem, annealer.work.draft, False)
+
     def exercise() -> None:
-        planner = tiny_planner()
-        router, clock = planner.router, planner.clock
-        distances = from_tables(router.instance, router.tables(clock))
-        annealer = Annealer(planner, distances, nearest_customers(router, 2, clock), TIMED, [0])
+        tiny_planner().route(Tour(AV, [1, 2]))
+        annealer = _tiny_annealer()
+        annealer.start_from([Tour(AV, [1, 2])], clock := annealer.planner.clock)
         annealer.complete([], clock)
         annealer.cool(1.0, 1.0, 1, clock, by_time=False)
         annealer.rewind()
 
-    prepare_timing()
-    compile_once("search", [anneal, recreate, set_routes, find_nearest], exercise)
+    prepare_paths()
+    kernels = [anneal, recreate, set_routes, find_nearest, time_route]
+    compile_once("search", kernels, exercise, aside=insert)
 
 
 @cache
