@@ -1,10 +1,10 @@
-"""Usage: python -m benchmarks [--jobs N] [--seeds N] [--city CONFIG]... [PART]..."""
+"""Usage: python -m benchmarks [--jobs N] [--seeds N] [--city CONFIG]... [--cvrp CSV] [PART]..."""
 
 from pathlib import Path
 
 import click
 
-from benchmarks import city, quality, scale, speed, windows
+from benchmarks import city, plain, quality, scale, speed, windows
 from benchmarks.common import Bench
 
 PARTS = {
@@ -19,7 +19,10 @@ PARTS = {
     "solomon": windows.solomon,
     "solomon-bound": windows.solomon_bound,
     "window-grids": windows.window_grids,
+    "cvrp": plain.cvrp,
     "city": city.city,
+    "city-seeds": city.seeds,
+    "city-thresholds": city.thresholds,
     "city-no-budget": city.no_budget,
     "city-fleet": city.fleet,
     "city-threads": city.threads,
@@ -47,10 +50,17 @@ PARTS = {
     type=click.Path(exists=True, path_type=Path),
     help="A street config.",
 )
-def main(parts: tuple[str, ...], jobs: int, seeds: int, cities: tuple[Path, ...]) -> None:
+@click.option(
+    "--cvrp",
+    type=click.Path(exists=True, path_type=Path),
+    help="A table of `instance,best_known`, beside the .vrp files that it names.",
+)
+def main(
+    parts: tuple[str, ...], jobs: int, seeds: int, cities: tuple[Path, ...], cvrp: Path | None
+) -> None:
     for name in parts or PARTS:
         print(f"\n== {name}: {PARTS[name].__doc__}", flush=True)
-        PARTS[name](Bench(jobs, seeds, cities))
+        PARTS[name](Bench(jobs, seeds, cities, cvrp))
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ from scipy.sparse.csgraph import dijkstra
 from benchmarks.common import Bench, command, ours, pyvrp, values
 from benchmarks.town import write_town
 from vrpsa_cli import read_instance, read_result, simulate, solve, write_instance
+from vrpsa_cli.methods.search.params import STRATEGY
 from vrpsa_cli.problem.instance import AV, HDV, Instance
 
 
@@ -82,6 +83,26 @@ def fleet(bench: Bench) -> None:
                 f"{cost / theirs:.4f} of PyVRP's {theirs:.1f} in {peer_seconds} s",
                 flush=True,
             )
+
+
+def seeds(bench: Bench) -> None:
+    """the best and the worst of eight seeds; 10 s"""
+    for instance in cities(bench):
+        costs = np.ravel([values(run) for run in replace(bench, seeds=8).repeat([instance])])
+        spread = f"{costs.min():.1f} to {costs.max():.1f}, {costs.max() / costs.min():.4f}"
+        print(f"{instance.name}, budget {instance.budget}: {spread}", flush=True)
+
+
+def thresholds(bench: Bench) -> None:
+    """where the strategy changes: what one more customer adds, who is free to serve; 10 s"""
+    for given in cities(bench):
+        for size in (STRATEGY.most_timed, STRATEGY.most_blended):
+            budget = math.ceil(given.budget * size / len(given.customers))
+            below = replace(given, customers=given.customers[:size], budget=budget)
+            twin = below.customers[0]._replace(id="twin", demand=0.0, service_time=0.0)
+            above = replace(below, customers=(*below.customers, twin))
+            one, other = np.mean([values(run) for run in bench.repeat([below, above])], axis=0)
+            print(f"{given.name}, {size}: {one:.1f} and {other:.1f}, {other / one:.4f}", flush=True)
 
 
 def threads(bench: Bench) -> None:

@@ -98,6 +98,7 @@ class Bench:
     jobs: int
     seeds: int = 3  # where a part takes means
     cities: tuple[Path, ...] = ()  # street configs
+    cvrp: Path | None = None  # a table of best known costs, beside the files that it names
 
     def run(self, tasks: Iterable[Task]) -> list[Any]:
         with ProcessPoolExecutor(self.jobs, get_context("spawn")) as pool:

@@ -1,13 +1,13 @@
 """Instances with time windows: Solomon's as plain VRPTW, and on their grids."""
 
 from dataclasses import replace
-from itertools import permutations
-from math import dist, floor
+from math import floor
 
 import numpy as np
 
 from benchmarks.common import ROOT, Bench, compare, read_rows, values
-from vrpsa_cli import make_instance, read_instance
+from benchmarks.plain import complete_graph
+from vrpsa_cli import read_instance
 from vrpsa_cli.formats.benchmark_file import read_vrp, window_catalogue
 from vrpsa_cli.problem.instance import Instance
 
@@ -20,42 +20,9 @@ SAMPLE = [name for group in CLASSES for name in (f"{group}03", f"{group}_2_5")]
 
 
 def plain(name: str) -> Instance:
-    """A complete graph with distances cut to one decimal, only HDVs, and no fixed costs."""
+    """Distances are cut to one decimal."""
     file = read_vrp(window_catalogue()[name])
-    nodes = {point: at for at, point in enumerate(dict.fromkeys(file.points))}
-    edges = [
-        (nodes[a], nodes[b], floor(10 * dist(a, b) + 1e-9) / 10) for a, b in permutations(nodes, 2)
-    ]
-    stops = list(zip(file.ids, file.points, file.demands, file.service, file.windows))
-    return make_instance(
-        {
-            "format": "vrpsa-instance",
-            "version": 1,
-            "name": name,
-            "nodes": [{"id": node} for node in nodes.values()],
-            "edges": [
-                {"from": a, "to": b, "cost": d, "time": d, "av_enabled": False} for a, b, d in edges
-            ],
-            "depot": 0,
-            "customers": [
-                {
-                    "id": id,
-                    "node": nodes[point],
-                    "demand": demand,
-                    "service_time": service,
-                    "window": window,
-                }
-                for id, point, demand, service, window in stops[1:]
-            ],
-            "capacity": file.capacity,
-            "fleet": {"av": 0, "hdv": 25},
-            "fixed_cost": {"av": 0, "hdv": 0},
-            "av_cost_factor": {"av_enabled": 1, "ordinary": 1},
-            "horizon": file.windows[0][1],
-            "budget": 0,
-            "waiting": True,
-        }
-    )
+    return complete_graph(file, lambda length: floor(10 * length + 1e-9) / 10, vehicles=25)
 
 
 def solomon(bench: Bench) -> None:
