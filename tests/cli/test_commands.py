@@ -173,3 +173,14 @@ def test_ctrl_c_during_an_import_gives_one_line(write, module):
     command = [sys.executable, "-m", "vrpsa_cli", "solve", "P-n16-k8"]
     ended = subprocess.run(command, capture_output=True, text=True)
     assert (ended.returncode, ended.stderr) == (130, "Interrupted.\n")
+
+
+@pytest.mark.skipif(sys.platform == "darwin", reason="file names are always UTF-8 there")
+def test_a_name_that_the_locale_cannot_spell_is_refused_as_a_file_name():
+    script = "from pathlib import Path; from vrpsa_cli.formats.files import write_atomically;"
+    script += "write_atomically(Path('caf\\xe9.json'), '')"
+    locale = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    done = subprocess.run(
+        [sys.executable, "-c", script], env=os.environ | locale, capture_output=True
+    )
+    assert b"cannot write: ascii has no spelling for" in done.stderr

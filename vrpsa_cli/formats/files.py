@@ -32,6 +32,9 @@ def naming(place: object) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+    except UnicodeEncodeError as error:
+        letters = ascii(error.object[error.start : error.end])
+        raise InputError(f"{place}: {error.encoding} has no spelling for {letters}") from None
     except OSError as error:
         raise InputError(f"{place}: {error.strerror or error}") from None
 
