@@ -122,7 +122,7 @@ class PricedSearch:
         began = self.clock.elapsed
         found = schedule_tours(self.planner, epoch.valid, effort, self.workers.rng, reassign)
         self._keep(found.plan)
-        if not effort.moves:  # then neither success nor failure says what would fit
+        if found.overload and not effort.moves:  # such a failure says nothing of what would fit
             found = found._replace(plan=None, overload=0.0)
         self.price.learn(found, epoch.hold)
         self._schedules += 1
