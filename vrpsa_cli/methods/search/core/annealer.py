@@ -25,7 +25,8 @@ from vrpsa_cli.routing.usage import blocked_pieces
 from vrpsa_cli.runtime.arrays import Indices
 from vrpsa_cli.runtime.clock import Clock
 
-STEPS_PER_CALL = 200_000  # elementary steps between looks at the clock; about 10 ms
+MOST_STEPS = 200_000  # elementary steps between looks at the clock
+SECONDS_PER_CALL = 0.005  # if that many take longer, they become fewer
 STOPS_PER_CALL = 200  # insertions between looks at the clock
 
 
@@ -44,6 +45,7 @@ class Annealer:
         self.state.max_hold = self.state.leave_above = self.best.totals.cost = np.inf
         self.state.speedup_cost = self.problem.rules.rate
         self.reset_penalties(1.0)
+        self._steps = MOST_STEPS // 16
         # Most legs are tried only a few times, so they begin with two paths and not all options.
         tiny = len(self.problem.stops) <= TINY
         self._beam, self._detail = (
@@ -164,7 +166,10 @@ class Annealer:
             if by_time:
                 done = max((self.iteration - first) / iterations, span.elapsed / span.seconds)
                 state.temperature = hot * (cold / hot) ** done
-            anneal(self.work, last, STEPS_PER_CALL)
+            began = span.elapsed
+            anneal(self.work, last, self._steps)
+            slow = span.elapsed - began > SECONDS_PER_CALL
+            self._steps = self._steps // 2 + 1 if slow else min(2 * self._steps, MOST_STEPS)
 
     def rewind(self) -> None:
         """Goes back to the best solution, if there is one."""
