@@ -24,7 +24,7 @@ from vrpsa_cli.routing.links import (
 from vrpsa_cli.routing.router import Tables, av_time_ratio, ratio
 from vrpsa_cli.runtime.clock import Clock
 
-WIDTHS = 256, 1024  # the links that are cached for each stop, and the costs
+WIDTH = 256  # the links that are cached for each customer
 TIE = 1e-9  # the weight of controller time among equally cheap paths, in typical costs
 
 
@@ -51,10 +51,10 @@ class HubLabels:
             else:
                 self.hierarchy.label(kind, FASTEST, fastest[kind : kind + 1], clock)
 
-    def new_cache(self, widths: tuple[int, int] = WIDTHS) -> Distances:
+    def new_cache(self, width: int = WIDTH) -> Distances:
         """Links for one thread. The hierarchy's order gives near stops near columns."""
         hubs = self.hierarchy.first, self.hierarchy.hubs
-        columns = self.hierarchy.homes.argsort(kind="stable").argsort()[:, None] % np.array(widths)
+        columns = self.hierarchy.homes.argsort(kind="stable").argsort() % width
         cache = make_distances(self.instance, columns, *hubs, self.labels)
         can_serve = cache.can_serve & np.greater(self.instance.fleet, 0)[:, None]
         self._caches.append(

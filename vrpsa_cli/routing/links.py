@@ -1,8 +1,8 @@
 """What the search knows of a leg before it is timed.
 
 Each stop has a row of links to other stops. With few stops the rows hold them all. With many, a row
-is a small cache, which is filled from hub labels. Most positions for a stop fail on cost alone, and
-the search mostly waits for memory. So each stop also has two compact rows of just costs.
+is a small cache, which is filled from hub labels. The depot's row always holds them all, since
+every stop asks for its link from there.
 """
 
 from typing import Any, NamedTuple, cast
@@ -13,22 +13,12 @@ from numpy.typing import NDArray
 from vrpsa_cli.problem.instance import AV, KINDS, Instance
 from vrpsa_cli.routing.dijkstra import BACKWARD, FORWARD
 from vrpsa_cli.routing.router import Tables
-from vrpsa_cli.runtime.arrays import (
-    Flags,
-    Float32,
-    Floats,
-    Indices,
-    Int32,
-    Record,
-    Records,
-    RecordTable,
-)
+from vrpsa_cli.runtime.arrays import Flags, Floats, Indices, Record, Records, RecordTable
 from vrpsa_cli.runtime.jit import inline, inner, int64, kernel, unsigned
 
 # Rows of `Distances.labels`: cost, time and controller time on the AV's cheapest paths; cost and
 # time on the HDV's; and the time on each kind's fastest paths.
 CHEAPEST_ROW, HOLD_ROW, FASTEST_ROW, ROWS = (0, 3), 2, (5, 6), 7
-LINK, LEAST = range(2)
 ROUNDED_UP = 1 + 2e-7  # outweighs the rounding to 32 bits, so that a tie fails on cost too
 
 
@@ -42,22 +32,17 @@ class Link(Record):
     tag: int  # the far stop, plus the stamp under which the link was made
 
 
-class LeastCost(Record):
-    cost: Float32  # of a link, rounded up
-    tag: Int32  # as in `Link`
-
-
 class Terms(Record):
     no_cost: float  # of a leg that does not exist; huge, but it keeps sums finite
     no_time: float
     handover: float  # added to the controller time of a link that has any
-    complete: bool  # all links are known, and each stop is its own column
+    width: int  # of the row of a customer
 
 
 class Distances(NamedTuple):
-    links: RecordTable[Link]  # [kind * stops + from stop, to stop's column]
-    least: RecordTable[LeastCost]  # [(2 * kind + way) * stops + stop, other stop's column]
-    columns: Indices  # [stop, LINK or LEAST]
+    links: RecordTable[Link]  # [kind, place]: the depot's row, and then those of the customers
+    columns: Indices  # [stop]: where the link that leads there lies, in the row of a customer
+    costs: Floats  # [kind, way, stop, other stop], compact and rounded up; empty with a cache
     can_serve: Flags  # [kind, stop]; no link leads to a stop that the kind cannot serve
     stamp: Indices  # [kind]; raising it by the number of stops forgets all links
     terms: Terms
@@ -71,34 +56,38 @@ class Distances(NamedTuple):
 def make_distances(
     instance: Instance, columns: Indices, first: Indices, hubs: Indices, labels: Floats
 ) -> Distances:
-    rows, widths = len(KINDS) * len(columns), columns.max(axis=0) + 1
-    tables = Link.table(rows, widths[LINK]), LeastCost.table(2 * rows, widths[LEAST])
-    terms, stamp = Terms.one(), np.ones(len(KINDS), np.int64)
+    terms, stamp, stops = Terms.one(), np.ones(len(KINDS), np.int64), len(columns)
+    terms.width = columns.max() + 1
     terms.no_cost = 1e3 * (instance.driving_cost.sum() + sum(instance.fixed_cost))
     terms.no_time, terms.handover = 1e3 * instance.horizon, instance.handover
-    blends, queueing = np.zeros((len(KINDS), 3)), np.zeros(len(columns))
     return Distances(
-        *tables, columns, instance.can_serve, stamp, terms, blends, queueing, first, hubs, labels
+        links=Link.table(len(KINDS), stops + (stops - 1) * terms.width),
+        columns=columns,
+        costs=np.zeros((0, 0, 0, 0), np.float32),
+        can_serve=instance.can_serve,
+        stamp=stamp,
+        terms=terms,
+        blends=np.zeros((len(KINDS), 3)),
+        queueing=np.zeros(stops),
+        first=first,
+        hubs=hubs,
+        labels=labels,
     )
 
 
 def from_tables(instance: Instance, tables: Tables) -> Distances:
     stops = np.arange(len(instance.stops))
-    distances = make_distances(
-        instance, np.column_stack([stops, stops]), stops, np.zeros(0, np.int32), np.zeros((0, 0, 0))
-    )
-    links, least, terms = distances.links, distances.least, distances.terms
+    distances = make_distances(instance, stops, stops, np.zeros(0, np.int32), np.zeros((0, 0, 0)))
+    links, terms, shape = distances.links, distances.terms, (len(KINDS), -1)
     barred = np.where(instance.can_serve, 0.0, np.inf)[:, None, :]
     costs = np.minimum(tables.cost + barred, terms.no_cost)
-    links["cost"] = np.vstack(list(costs))
-    links["time"] = np.minimum(np.vstack(list(tables.time + barred)), terms.no_time)
-    links["fastest"] = np.minimum(np.vstack(list(tables.fastest + barred)), terms.no_time)
-    hold = np.nan_to_num(tables.hold, posinf=0.0)
-    links["hold"][: len(stops)] = hold + instance.handover * (hold > 0)
-    least["cost"] = ROUNDED_UP * np.vstack([way for own in costs for way in (own, own.T)])
-    links["tag"] = least["tag"] = stops + 1
-    terms.complete = True
-    return distances
+    links["cost"], links["tag"] = costs.reshape(shape), np.tile(stops + 1, len(stops))
+    links["time"] = np.minimum(tables.time + barred, terms.no_time).reshape(shape)
+    links["fastest"] = np.minimum(tables.fastest + barred, terms.no_time).reshape(shape)
+    hold = np.nan_to_num(tables.hold, posinf=0.0).ravel()
+    links["hold"][AV] = hold + instance.handover * (hold > 0)
+    both_ways = np.stack([costs, costs.transpose(0, 2, 1)], axis=1)
+    return distances._replace(costs=np.ascontiguousarray(ROUNDED_UP * both_ways, np.float32))
 
 
 def links(distances: Distances, kind: int, tails: Indices, heads: Indices) -> NDArray[Any]:
@@ -139,28 +128,12 @@ def _look_up(distances: Distances, kind: int, a: int, b: int, link: Link) -> Non
 @inline
 def link_of(distances: Distances, kind: int, a: int, b: int) -> Link:
     """The link from stop `a` to stop `b`. The next call with the same `a` may overwrite it."""
-    row, column = kind * len(distances.columns) + a, distances.columns[unsigned(b), LINK]
-    link = distances.links[unsigned(row), unsigned(column)]
+    column = distances.columns[unsigned(b)]
+    place = len(distances.columns) + (a - 1) * distances.terms.width + column if a else b
+    link = distances.links[unsigned(kind), unsigned(place)]
     if link.tag != b + distances.stamp[unsigned(kind)]:
         _look_up(distances, int64(kind), int64(a), int64(b), link)
     return link
-
-
-@inline
-def least_row(distances: Distances, kind: int, way: int, stop: int) -> int:
-    return unsigned((2 * kind + way) * len(distances.columns) + stop)
-
-
-@inline
-def least_cost(distances: Distances, kind: int, way: int, stop: int, other: int) -> float:
-    """About the cost of the link from a stop to another, or with BACKWARD the other way."""
-    column = unsigned(distances.columns[unsigned(other), LEAST])
-    known = distances.least[least_row(distances, kind, way, stop), column]
-    if known.tag != other + distances.stamp[unsigned(kind)]:
-        a, b = (stop, other) if way == FORWARD else (other, stop)
-        known.cost = ROUNDED_UP * link_of(distances, kind, a, b).cost
-        known.tag = other + distances.stamp[unsigned(kind)]
-    return known.cost
 
 
 @kernel

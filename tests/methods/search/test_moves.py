@@ -25,7 +25,7 @@ def annealer_for(instance, mode, tours=(), seed=0):
     run = new_run(instance)
     if mode is PRICED:  # a cache so small that links push each other out
         labels = HubLabels(instance, run.clock)
-        distances = labels.new_cache((7, 11))
+        distances = labels.new_cache(7)
         labels.set_price(0.7)
     else:
         distances = from_tables(instance, run.tables)

@@ -37,7 +37,7 @@ def test_hub_labels_agree_with_dijkstra_at_any_price(seed):
     instance = random_instance(seed, nodes=40, customers=15, real=True)
     run = new_run(instance.with_vehicles(available=(9, 9)))
     labels = HubLabels(run.instance, run.clock)
-    cache = labels.new_cache((3, 5))  # so small that links push each other out
+    cache = labels.new_cache(3)  # so small that links push each other out
     tails, heads = np.divmod(np.arange(16**2), 16)
     for price in (0.0, 1.7):
         labels.set_price(price)

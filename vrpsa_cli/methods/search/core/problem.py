@@ -9,7 +9,7 @@ from vrpsa_cli.problem.instance import HDV, KINDS, RELOAD
 from vrpsa_cli.routing.dijkstra import CHEAPEST
 from vrpsa_cli.routing.links import Distances
 from vrpsa_cli.routing.router import Router
-from vrpsa_cli.runtime.arrays import Indices, Record, Records
+from vrpsa_cli.runtime.arrays import Float32, Indices, Int32, Record, Records, RecordTable
 from vrpsa_cli.runtime.jit import inline, int64
 
 
@@ -48,6 +48,14 @@ class StopData(Record):
     remoteness: float  # the cost of driving to it from the depot
 
 
+class NearCost(Record):
+    """Of the links between a stop and a near one, rounded up. They are filled in on first use."""
+
+    there: Float32
+    back: Float32
+    stamp: Int32  # as in `Distances`
+
+
 class Problem(NamedTuple):
     mode: Mode
     rules: Rules
@@ -55,6 +63,7 @@ class Problem(NamedTuple):
     stops: Records[StopData]
     distances: Distances
     near: Indices  # [stop, rank]: the nearest customers, itself first
+    near_costs: RecordTable[NearCost]  # [kind * stops + stop, rank]
 
 
 def make_problem(router: Router, distances: Distances, near: Indices, mode: Mode) -> Problem:
@@ -94,7 +103,8 @@ def make_problem(router: Router, distances: Distances, near: Indices, mode: Mode
         flip_rate=min(mode.flip_rate, flip_rate) if all(instance.fleet) else 0.0,
         noise_rate=min(mode.noise_rate, RECREATE.noise_scale / len(stops) ** 2),
     )
-    return Problem(mode, rules, vehicles, stops, distances, near)
+    near_costs = NearCost.table(len(KINDS) * len(stops), near.shape[1])
+    return Problem(mode, rules, vehicles, stops, distances, near, near_costs)
 
 
 @inline

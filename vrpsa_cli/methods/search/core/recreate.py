@@ -14,7 +14,7 @@ from vrpsa_cli.methods.search.core.insertion import (
     load_penalty,
     try_position,
 )
-from vrpsa_cli.methods.search.core.problem import Problem, stop_at
+from vrpsa_cli.methods.search.core.problem import NearCost, Problem
 from vrpsa_cli.methods.search.core.route_cost import discount, route_cost
 from vrpsa_cli.methods.search.core.route_edits import (
     insert,
@@ -30,7 +30,7 @@ from vrpsa_cli.methods.search.core.solution import (
 from vrpsa_cli.methods.search.params import RECREATE
 from vrpsa_cli.problem.instance import KINDS
 from vrpsa_cli.routing.dijkstra import BACKWARD, FORWARD, NONE
-from vrpsa_cli.routing.links import least_cost, least_row, link_of
+from vrpsa_cli.routing.links import ROUNDED_UP, link_of
 from vrpsa_cli.runtime.jit import inline, int64, kernel, unsigned
 
 
@@ -68,15 +68,13 @@ def _best_on_route(
 ) -> Insertion:
     """A full table shows fastest which positions fail on cost alone."""
     route, distances, nodes = draft.routes[index], problem.distances, draft.nodes
-    ins = distances.least[least_row(distances, int64(route.kind), BACKWARD, stop)]
-    outs = distances.least[least_row(distances, int64(route.kind), FORWARD, stop)]
     before, here = depot_node(draft.routes, nodes, index), unsigned(0)
-    complete = distances.terms.complete
+    costs, kind, own = distances.costs, unsigned(route.kind), unsigned(stop)
     for left in range(route.length, -1, -1):
         node = nodes[unsigned(before)]
         there, least = unsigned(node.after if left else 0), -np.inf
-        if complete:
-            least = ins[here].cost - node.cost + outs[there].cost
+        if len(costs):
+            least = costs[kind, BACKWARD, own, here] - node.cost + costs[kind, FORWARD, own, there]
         if penalty + least < best.cost:
             best = try_position(problem, draft, route, before, stop, penalty, best)
         before, here = int64(node.after), there
@@ -100,29 +98,34 @@ def _best_anywhere(problem: Problem, draft: Draft, stop: int, best: Insertion) -
 
 
 @inline
-def _try_after(
-    problem: Problem, draft: Draft, before: int, stop: int, best: Insertion
-) -> Insertion:
-    """Looks after the node `before`, unless this insertion has done so."""
-    if draft.tried[unsigned(before)] == draft.state.insertions:
-        return best
-    draft.tried[unsigned(before)] = draft.state.insertions
-    node, distances = draft.nodes[unsigned(before)], problem.distances
-    route = draft.routes[unsigned(node.route)]
-    kind, penalty = int64(route.kind), least_added(problem, draft, route, stop)
-    if penalty >= best.cost:
-        return best
-    least = least_cost(distances, kind, int64(BACKWARD), stop, stop_at(problem, before)) - node.cost
-    least += least_cost(distances, kind, int64(FORWARD), stop, stop_at(problem, node.after))
-    if penalty + least >= best.cost and not node.reload:
-        return best
-    return try_position(problem, draft, route, before, stop, penalty, best)
+def _near_cost(problem: Problem, kind: int, stop: int, rank: int) -> NearCost:
+    distances = problem.distances
+    known = problem.near_costs[unsigned(kind * len(problem.stops) + stop), unsigned(rank)]
+    if known.stamp != distances.stamp[unsigned(kind)]:
+        other, known.stamp = int64(problem.near[stop, rank]), distances.stamp[kind]
+        known.there = ROUNDED_UP * link_of(distances, kind, stop, other).cost
+        known.back = ROUNDED_UP * link_of(distances, kind, other, stop).cost
+    return known
 
 
 @inline
-def _try_beside(problem: Problem, draft: Draft, at: int, stop: int, best: Insertion) -> Insertion:
-    for before in (int64(draft.nodes[unsigned(at)].before), at):
-        best = _try_after(problem, draft, before, stop, best)
+def _try_beside(
+    problem: Problem, draft: Draft, at: int, stop: int, there: float, back: float, best: Insertion
+) -> Insertion:
+    """Looks on both sides of the node `at`. The links to it and from it cost `there` and `back`.
+
+    Most positions fail on cost alone. Of its two new links, let the one that touches `at` be the
+    cheaper: then a position adds at least twice that link, less the one that it replaces. If the
+    other is cheaper, the position gets its turn from its other end.
+    """
+    node = draft.nodes[unsigned(at)]
+    route = draft.routes[unsigned(node.route)]
+    penalty = least_added(problem, draft, route, stop)
+    for before, link_cost in ((int64(node.before), there), (at, back)):
+        least = penalty + 2 * link_cost - draft.nodes[unsigned(before)].cost
+        if least < best.cost and draft.tried[unsigned(before)] != draft.state.insertions:
+            draft.tried[unsigned(before)] = draft.state.insertions
+            best = try_position(problem, draft, route, before, stop, penalty, best)
     return best
 
 
@@ -131,17 +134,23 @@ def _best_nearby(problem: Problem, draft: Draft, stop: int, best: Insertion) -> 
     """Looks beside the nearest customers, and on the long depot legs of the changed routes."""
     looks = problem.mode.neighbours
     draft.state.insertions += 1
-    for neighbour in problem.near[stop]:
-        if draft.nodes[unsigned(neighbour)].route >= 0:
-            best = _try_beside(problem, draft, int64(neighbour), stop, best)
+    for rank in range(problem.near.shape[1]):
+        neighbour = int64(problem.near[unsigned(stop), unsigned(rank)])
+        index = int64(draft.nodes[unsigned(neighbour)].route)
+        if index >= 0:
+            near = _near_cost(problem, int64(draft.routes[unsigned(index)].kind), stop, rank)
+            there, back = near.there + 0.0, near.back + 0.0  # as 64 bits
+            best = _try_beside(problem, draft, neighbour, stop, there, back, best)
             looks -= 1
             if looks <= 0 and (best.before != NONE or problem.rules.optional):
                 break
     for at in range(min(draft.state.touched, RECREATE.depot_looks)):
         index = int64(draft.touched[at])
         if draft.routes[index].length:
-            depot = depot_node(draft.routes, draft.nodes, index)
-            best = _try_beside(problem, draft, depot, stop, best)
+            depot, kind = depot_node(draft.routes, draft.nodes, index), draft.routes[index].kind
+            there = link_of(problem.distances, int64(kind), stop, int64(0)).cost
+            back = link_of(problem.distances, int64(kind), int64(0), stop).cost
+            best = _try_beside(problem, draft, depot, stop, there, back, best)
     return best
 
 
