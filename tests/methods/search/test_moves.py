@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from tests.helpers import new_run, random_town, two_way
-from vrpsa_cli.methods.search.core import moves, recreate, route_edits, ruin
+from vrpsa_cli.methods.search.core import moves, recreate, route_edits, ruin, runs
 from vrpsa_cli.methods.search.core.annealer import Annealer
 from vrpsa_cli.methods.search.core.segments import Segment, join_segments
 from vrpsa_cli.methods.search.core.solution import tours_of, used_routes
@@ -63,6 +63,12 @@ def assert_consistent(annealer, solution):
         expected, stops = fresh_sums(annealer, tour), customers_of(tour.stops)
         assert {name: route[name] for name in expected} == approx(expected, abs=1e-7)
         assert route["length"] == len(stops)
+        if annealer.problem.rules.reloading:
+            path = np.array([0, *tour.stops])
+            for trip in np.split(path, np.flatnonzero(path == RELOAD))[1:]:
+                nodes, loads = solution.nodes[trip[1:]], annealer.planner.instance.demands[trip[1:]]
+                assert nodes["load_to"] == approx(loads.cumsum())
+                assert nodes["load_from"] == approx(loads[::-1].cumsum()[::-1])
         assert solution.nodes["before"][stops[1:]].tolist() == stops[:-1]
     assert list(annealer.work.draft.used) == [sum(t.kind == k for t in tours) for k in KINDS]
 
@@ -122,6 +128,7 @@ def test_a_stop_is_removed_and_inserted_elsewhere(line):
     data = line.problem, line.work.draft
     route_edits.remove(*data, 2)
     route_edits.connect(*data, 0, 1, 3)
+    runs.update_runs(*data, 0, 1, 3)
     route_edits.insert(*data, 2, 5, 0)
     assert line.work.draft.routes["time"][:2].tolist() == [6, 18]
     assert edited(line) == [Tour(AV, [1, 3]), Tour(HDV, [4, 5, 2, 6])]
@@ -164,7 +171,7 @@ def test_recreate_takes_the_cheapest_position_unless_it_must_open_a_route(line, 
     problem, draft = line.problem, line.work.draft
     route_edits.remove(problem, draft, 2)
     route_edits.connect(problem, draft, 0, 1, 3)
-    route_edits.update_runs(problem, draft, 0, 7)
+    runs.update_runs(problem, draft, 0, 1, 3)
     assert recreate.recreate(problem, draft, open_route)
     assert len(edited(line)) == 2 + open_route
     assert used_routes(line.work.candidate)["link_cost"].sum() == approx(cost)

@@ -2,11 +2,7 @@
 
 import numpy as np
 
-from vrpsa_cli.methods.search.core.draft import (
-    Draft,
-    random_index,
-    uniform,
-)
+from vrpsa_cli.methods.search.core.draft import Draft, random_index, uniform
 from vrpsa_cli.methods.search.core.evaluate import evaluate
 from vrpsa_cli.methods.search.core.exact_timing import update_overload
 from vrpsa_cli.methods.search.core.moves import perturb, retime_others
@@ -17,7 +13,8 @@ from vrpsa_cli.methods.search.core.penalties import (
     objective,
 )
 from vrpsa_cli.methods.search.core.problem import Problem
-from vrpsa_cli.methods.search.core.route_edits import add_up, update_runs
+from vrpsa_cli.methods.search.core.route_edits import add_up
+from vrpsa_cli.methods.search.core.runs import know_runs, update_runs
 from vrpsa_cli.methods.search.core.solution import (
     Solution,
     Totals,
@@ -77,8 +74,12 @@ def _accept(work: Workspace) -> None:
     """Makes the candidate the current solution, and the best one if it is."""
     rules, draft, current, best = work.problem.rules, work.draft, work.current, work.best
     for at in range(draft.state.touched):
-        copy_route(work.candidate, current, int64(draft.touched[at]), rules.windows)
-        draft.unsaved[draft.touched[at]] = True
+        index = int64(draft.touched[at])
+        if rules.windows:  # or else each rejected candidate would have to make them again
+            depot = draft.nodes[depot_node(draft.routes, draft.nodes, index)]
+            know_runs(work.problem, draft, int64(depot.before), int64(depot.after))
+        copy_route(work.candidate, current, index, rules.windows)
+        draft.unsaved[index] = True
     draft.state.touched = 0
     copy_totals(work.candidate, current)
     state = draft.state
@@ -130,7 +131,8 @@ def rewind(work: Workspace) -> None:
     for index in range(draft.state.route_end):
         route = draft.routes[index]
         copy_route(best, candidate, index, False)
-        update_runs(problem, draft, index, depot_node(draft.routes, draft.nodes, index))
+        depot = depot_node(draft.routes, draft.nodes, index)
+        update_runs(problem, draft, index, depot, depot)
         copy_route(candidate, work.current, index, problem.rules.windows)
         if route.length:
             draft.used[route.kind] += 1

@@ -2,25 +2,20 @@
 
 from typing import NamedTuple
 
-from vrpsa_cli.methods.search.core.draft import (
-    Draft,
-    uniform,
-)
+from vrpsa_cli.methods.search.core.draft import Draft, uniform
 from vrpsa_cli.methods.search.core.drives import Drive, by_depot, straight
 from vrpsa_cli.methods.search.core.problem import Problem, stop_at
 from vrpsa_cli.methods.search.core.route_cost import discount, excess_load
-from vrpsa_cli.methods.search.core.route_edits import (
-    AFTER,
-    BEFORE,
+from vrpsa_cli.methods.search.core.route_edits import AFTER, BEFORE
+from vrpsa_cli.methods.search.core.runs import (
     cheapest_time_warp,
+    know_runs,
     least_time_warp,
     segment_of,
     within_duty,
 )
 from vrpsa_cli.methods.search.core.segments import FAST_HEAD, FAST_TAIL, HEAD, TAIL, join, read
-from vrpsa_cli.methods.search.core.solution import (
-    RouteData,
-)
+from vrpsa_cli.methods.search.core.solution import RouteData
 from vrpsa_cli.methods.search.params import RECREATE
 from vrpsa_cli.routing.dijkstra import NONE
 from vrpsa_cli.runtime.jit import inline, inner, int64, unsigned
@@ -78,6 +73,7 @@ def _time_penalty(
         penalty -= discount(problem, state, route.kind, time, load)
     cheap_warp = time - rules.horizon
     if rules.windows:
+        know_runs(problem, draft, before, int64(node.after))
         head = join(read(segments[before, HEAD]), there.time, own)
         whole = within_duty(rules, join(head, on.time, read(segments[node.after, TAIL])), hold)
         cheap_warp = cheapest_time_warp(rules, whole, time)
@@ -134,6 +130,7 @@ def _try_with_reloads(
     apart = excess_load(problem, kind, head), excess_load(problem, kind, tail)
     excess = apart[0] + apart[1] if node.reload else excess_load(problem, kind, head + tail)
     reload_cost = problem.vehicles[kind].time_cost * problem.rules.reload_time
+    unknown = Drive(0.0, 0.0, 0.0, 0.0)
     for reloads in range((BEFORE | AFTER) + 1):
         first, last = reloads & BEFORE > 0, reloads & AFTER > 0  # of its trip
         if (first and origin == 0) or (last and goal == 0):
@@ -141,15 +138,11 @@ def _try_with_reloads(
         over = excess_load(problem, kind, own + (not first) * head + (not last) * tail)
         cost = draft.state.load_penalty * (over + first * apart[0] + last * apart[1] - excess)
         cost += penalty + reload_cost * (int(first) + int(last) - int(node.reload))
-        if cost < best.cost + node.cost:
-            there = (
-                by_depot(problem, kind, origin, stop)
-                if first
-                else straight(problem, kind, origin, stop)
-            )
-            on = (
-                by_depot(problem, kind, stop, goal) if last else straight(problem, kind, stop, goal)
-            )
+        there = by_depot(problem, kind, origin, stop) if first else unknown
+        on = by_depot(problem, kind, stop, goal) if last else unknown
+        if cost + there.cost + on.cost < best.cost + node.cost:  # other links are slow to look up
+            there = there if first else straight(problem, kind, origin, stop)
+            on = on if last else straight(problem, kind, stop, goal)
             best = _better(
                 problem, draft, route, stop, there, on, Insertion(cost, before, reloads), best
             )

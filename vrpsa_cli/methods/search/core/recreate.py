@@ -2,12 +2,7 @@
 
 import numpy as np
 
-from vrpsa_cli.methods.search.core.draft import (
-    Draft,
-    has_spare,
-    random_index,
-    uniform,
-)
+from vrpsa_cli.methods.search.core.draft import Draft, has_spare, random_index, uniform
 from vrpsa_cli.methods.search.core.insertion import (
     Insertion,
     least_added,
@@ -16,17 +11,10 @@ from vrpsa_cli.methods.search.core.insertion import (
 )
 from vrpsa_cli.methods.search.core.problem import NearCost, Problem
 from vrpsa_cli.methods.search.core.route_cost import discount, route_cost
-from vrpsa_cli.methods.search.core.route_edits import (
-    insert,
-    segment_of,
-    set_route,
-    within_duty,
-)
+from vrpsa_cli.methods.search.core.route_edits import insert, set_route
+from vrpsa_cli.methods.search.core.runs import segment_of, within_duty
 from vrpsa_cli.methods.search.core.segments import join
-from vrpsa_cli.methods.search.core.solution import (
-    LEFT_OUT,
-    depot_node,
-)
+from vrpsa_cli.methods.search.core.solution import LEFT_OUT, depot_node
 from vrpsa_cli.methods.search.params import RECREATE
 from vrpsa_cli.problem.instance import KINDS
 from vrpsa_cli.routing.dijkstra import BACKWARD, FORWARD, NONE

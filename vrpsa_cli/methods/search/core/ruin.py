@@ -1,23 +1,10 @@
 """Ruin by string removal (SISR; Christiaens and Vanden Berghe, 2020)."""
 
-from vrpsa_cli.methods.search.core.draft import (
-    Draft,
-    random_index,
-    touch,
-    uniform,
-)
+from vrpsa_cli.methods.search.core.draft import Draft, random_index, touch, uniform
 from vrpsa_cli.methods.search.core.problem import Problem
-from vrpsa_cli.methods.search.core.route_edits import (
-    await_position,
-    connect,
-    remove,
-    update_runs,
-)
-from vrpsa_cli.methods.search.core.solution import (
-    LEFT_OUT,
-    Node,
-    depot_node,
-)
+from vrpsa_cli.methods.search.core.route_edits import await_position, connect, remove
+from vrpsa_cli.methods.search.core.runs import update_runs
+from vrpsa_cli.methods.search.core.solution import LEFT_OUT, Node, depot_node
 from vrpsa_cli.methods.search.params import RUIN
 from vrpsa_cli.problem.instance import AV, HDV
 from vrpsa_cli.runtime.arrays import Records
@@ -53,6 +40,7 @@ def _remove_string(problem: Problem, draft: Draft, stop: int, longest: float) ->
     for _ in range(span - 1 - ahead + random_index(state, back + ahead - span + 2)):
         node = int64(nodes[node].before)
     first_spared, kept = 1 + random_index(state, length - 1), int64(nodes[node].before)
+    first = kept
     for at in range(span + 1):
         if at == span or first_spared <= at < first_spared + spared:
             connect(problem, draft, index, kept, node)
@@ -64,7 +52,7 @@ def _remove_string(problem: Problem, draft: Draft, stop: int, longest: float) ->
         node = int64(nodes[node].after)
     route.ruined = True
     touch(draft, index)
-    update_runs(problem, draft, index, depot)
+    update_runs(problem, draft, index, first, kept)
 
 
 @inner

@@ -30,6 +30,8 @@ class Node(Record):
     before: UInt32
     after: UInt32
     reload: bool  # on the link to the next node
+    has_head: bool  # the segments of its head are up to date
+    has_tail: bool
 
 
 class RouteData(Record):

@@ -96,4 +96,5 @@ def clear(instance: Instance, problem: Problem, solution: Solution) -> None:
     solution.nodes["route"][: depots[0]] = NONE
     solution.nodes["route"][depots] = depots - depots[0]
     solution.nodes["before"][depots] = solution.nodes["after"][depots] = depots
+    solution.nodes["has_head"][depots] = solution.nodes["has_tail"][depots] = True
     solution.segments["latest"][depots] = problem.rules.horizon
