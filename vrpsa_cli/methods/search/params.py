@@ -24,9 +24,10 @@ class Mode(NamedTuple):
     priced_holds: bool  # that total has a price, and no limit
     max_hold_weight: float  # the cost of controller time that insertion may draw
     mean_removed: float  # stops in one iteration
-    neighbours: int  # the near customers beside which insertion looks, unless it scans all
+    neighbours: int  # the near customers that are too far to pay, after which insertion stops
     reverse_rate: float  # of reversing a whole route
     flip_rate: float  # the highest rate of changing a route's kind of vehicle
+    dissolve_rate: float  # with fixed costs: of giving all stops of a route to the others
     noise_rate: float  # the highest rate of adding noise to the costs of insertions
     stay_rate: float  # of working near the last iteration's stop, whose links are still cached
 
@@ -40,6 +41,7 @@ TIMED = Mode(
     neighbours=12,
     reverse_rate=0.06,
     flip_rate=0.15,
+    dissolve_rate=0.0,
     noise_rate=0.3,
     stay_rate=0.0,
 )
@@ -49,9 +51,10 @@ PRICED = Mode(
     priced_holds=True,
     max_hold_weight=0.0,
     mean_removed=10.0,
-    neighbours=20,
+    neighbours=10,
     reverse_rate=0.002,
-    flip_rate=0.005,
+    flip_rate=0.02,
+    dissolve_rate=0.02,
     noise_rate=0.0,
     stay_rate=0.99,
 )
@@ -150,7 +153,6 @@ class PricedParams(NamedTuple):
     fewest_epochs: int = 8
     most_epochs: int = 64
     pace: int = 70_000  # iterations that a second is taken to hold
-    discount_until: float = 0.7  # the share after which each vehicle bears all its fixed cost
     reprice_step: float = 0.3  # the relative change of an AV's cost for which paths are made anew
     checkpoints: tuple[float, ...] = (0.3, 0.5, 0.65, 0.77, 0.86, 0.92, 0.96)  # for schedules
     tracing_share: float = 0.15  # for tracing their walks; beyond it, checkpoints are skipped

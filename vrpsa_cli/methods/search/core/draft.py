@@ -21,7 +21,6 @@ class State(Record):
     speedup_cost: float  # without exact timing: per unit of time that faster legs must save
     congestion: float  # with priced holds: by how much the price rises per unit above `max_hold`
     hold_price: float  # with priced holds: that price, for the current solution
-    full_use: float  # without exact timing: the use from which a vehicle bears all its fixed cost
     hold_weight: float  # insertion's guess at the cost of a unit of controller time
     time_weight: float  # insertion's guess at the cost of a unit of lateness on cheapest legs
     noise: float  # the most that is added at random to the cost of an insertion

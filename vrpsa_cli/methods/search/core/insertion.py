@@ -5,7 +5,7 @@ from typing import NamedTuple
 from vrpsa_cli.methods.search.core.draft import Draft, uniform
 from vrpsa_cli.methods.search.core.drives import Drive, by_depot, straight
 from vrpsa_cli.methods.search.core.problem import Problem, stop_at
-from vrpsa_cli.methods.search.core.route_cost import discount, excess_load
+from vrpsa_cli.methods.search.core.route_cost import excess_load
 from vrpsa_cli.methods.search.core.route_edits import AFTER, BEFORE
 from vrpsa_cli.methods.search.core.runs import (
     cheapest_time_warp,
@@ -67,10 +67,6 @@ def _time_penalty(
     more_hold = there.hold + on.hold - node.hold
     penalty, hold = state.hold_weight * max(0.0, more_hold), route.hold + more_hold
     time = route.time + own.duration + there.time + on.time - node.time
-    if state.full_use:
-        load = route.load + problem.stops[stop].demand
-        penalty += discount(problem, state, route.kind, route.time, route.load)
-        penalty -= discount(problem, state, route.kind, time, load)
     cheap_warp = time - rules.horizon
     if rules.windows:
         know_runs(problem, draft, before, int64(node.after))

@@ -10,8 +10,8 @@ from vrpsa_cli.methods.search.core.draft import (
 )
 from vrpsa_cli.methods.search.core.problem import Problem
 from vrpsa_cli.methods.search.core.recreate import recreate
-from vrpsa_cli.methods.search.core.route_edits import list_stops, set_route
-from vrpsa_cli.methods.search.core.ruin import ruin
+from vrpsa_cli.methods.search.core.route_edits import await_position, list_stops, set_route
+from vrpsa_cli.methods.search.core.ruin import dissolve, ruin
 from vrpsa_cli.methods.search.core.solution import LEFT_OUT
 from vrpsa_cli.methods.search.core.trips import move_trips, reload_when_full
 from vrpsa_cli.methods.search.params import MOVES, RECREATE
@@ -37,9 +37,17 @@ def _position(stops: Indices, stop: int) -> int:
 
 @inner
 def flip(problem: Problem, draft: Draft, index: int, new_trips: bool) -> None:
-    """Gives a route the other kind of vehicle, and if asked, the trips that suit its capacity."""
-    kind = 1 - int64(draft.routes[index].kind)
-    stops = draft.order[: list_stops(draft, index, draft.order)]
+    """Gives a route the other kind of vehicle, and if asked, the trips that suit its capacity.
+
+    The stops that this kind cannot serve are removed.
+    """
+    kind, count = 1 - int64(draft.routes[index].kind), 0
+    for stop in draft.order[: list_stops(draft, index, draft.order)]:
+        if problem.distances.can_serve[kind, stop]:
+            draft.order[count], count = stop, count + 1
+        else:
+            await_position(draft, int64(stop))
+    stops = draft.order[:count]
     if new_trips:
         rest = draft.order[len(stops) :]
         stops = rest[: reload_when_full(problem, kind, stops, rest)]
@@ -161,8 +169,11 @@ def perturb(problem: Problem, draft: Draft, threshold: float) -> bool:
         other = int64(draft.members[random_index(state, state.members)])
         if draft.nodes[other].route >= 0:
             move_trips(problem, draft, stop, other)
-    if state.touched and uniform(state) > MOVES.repair_rate:
+    if state.touched and not state.removed and uniform(state) > MOVES.repair_rate:
         return True
     _draw_insertion_weights(problem, state, threshold)
-    ruin(problem, draft, stop)
+    if mode.dissolve_rate and uniform(state) < mode.dissolve_rate:
+        dissolve(problem, draft)
+    else:
+        ruin(problem, draft, stop)
     return recreate(problem, draft, uniform(state) < RECREATE.open_rate)

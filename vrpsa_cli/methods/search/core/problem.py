@@ -37,7 +37,6 @@ class VehicleData(Record):
     max_load: float
     fixed_cost: float
     time_cost: float
-    day: float  # the longest that it can work
 
 
 class StopData(Record):
@@ -69,10 +68,8 @@ class Problem(NamedTuple):
 def make_problem(router: Router, distances: Distances, near: Indices, mode: Mode) -> Problem:
     instance = router.instance
     vehicles = VehicleData.array(len(KINDS))
-    start, end = instance.controllers.span
     vehicles[:] = [
-        (v.available, v.max_load, v.fixed_cost, v.time_cost, day)
-        for v, day in zip(instance.vehicle_types, (end - start, instance.horizon))
+        (v.available, v.max_load, v.fixed_cost, v.time_cost) for v in instance.vehicle_types
     ]
 
     stops = StopData.array(len(instance.stops))
@@ -86,6 +83,7 @@ def make_problem(router: Router, distances: Distances, near: Indices, mode: Mode
     rules = Rules.one()
     rules.horizon, rules.budget = instance.horizon, instance.controllers.peak
     rules.handover, rules.waiting = instance.handover, instance.waiting
+    start, end = instance.controllers.span
     rules.part_time = not mode.exact_timing and end - start < instance.horizon
     rules.duty_start, rules.duty_end = min(start + instance.handover, end) if start else 0.0, end
     rules.windows = instance.has_windows or rules.part_time
@@ -101,6 +99,7 @@ def make_problem(router: Router, distances: Distances, near: Indices, mode: Mode
     flip_rate = MOVES.flips_per_route * instance.fewest_trips() / len(stops)
     mode = mode._replace(
         flip_rate=min(mode.flip_rate, flip_rate) if all(instance.fleet) else 0.0,
+        dissolve_rate=mode.dissolve_rate if lump else 0.0,
         noise_rate=min(mode.noise_rate, RECREATE.noise_scale / len(stops) ** 2),
     )
     near_costs = NearCost.table(len(KINDS) * len(stops), near.shape[1])

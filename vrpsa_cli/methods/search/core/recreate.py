@@ -10,7 +10,7 @@ from vrpsa_cli.methods.search.core.insertion import (
     try_position,
 )
 from vrpsa_cli.methods.search.core.problem import NearCost, Problem
-from vrpsa_cli.methods.search.core.route_cost import discount, route_cost
+from vrpsa_cli.methods.search.core.route_cost import route_cost
 from vrpsa_cli.methods.search.core.route_edits import insert, set_route
 from vrpsa_cli.methods.search.core.runs import segment_of, within_duty
 from vrpsa_cli.methods.search.core.segments import join
@@ -119,25 +119,34 @@ def _try_beside(
 
 @inline
 def _best_nearby(problem: Problem, draft: Draft, stop: int, best: Insertion) -> Insertion:
-    """Looks beside the nearest customers, and on the long depot legs of the changed routes."""
-    looks = problem.mode.neighbours
+    """Looks beside the nearest customers, and on the long depot legs of the changed routes.
+
+    Only those count as a look to which the detour alone costs more than the best position. So a
+    stop whose neighbours have no room, no time or the wrong vehicle for it looks further.
+    """
+    looks, service = problem.mode.neighbours, problem.stops[unsigned(stop)].service
     draft.state.insertions += 1
     for rank in range(problem.near.shape[1]):
         neighbour = int64(problem.near[unsigned(stop), unsigned(rank)])
         index = int64(draft.nodes[unsigned(neighbour)].route)
         if index >= 0:
-            near = _near_cost(problem, int64(draft.routes[unsigned(index)].kind), stop, rank)
+            kind = int64(draft.routes[unsigned(index)].kind)
+            near = _near_cost(problem, kind, stop, rank)
             there, back = near.there + 0.0, near.back + 0.0  # as 64 bits
             best = _try_beside(problem, draft, neighbour, stop, there, back, best)
-            looks -= 1
+            wage = problem.vehicles[unsigned(kind)].time_cost * service
+            looks -= 2 * min(there, back) + wage >= best.cost
             if looks <= 0 and (best.before != NONE or problem.rules.optional):
                 break
     for at in range(min(draft.state.touched, RECREATE.depot_looks)):
         index = int64(draft.touched[at])
         if draft.routes[index].length:
-            depot, kind = depot_node(draft.routes, draft.nodes, index), draft.routes[index].kind
-            there = link_of(problem.distances, int64(kind), stop, int64(0)).cost
-            back = link_of(problem.distances, int64(kind), int64(0), stop).cost
+            depot, kind = (
+                depot_node(draft.routes, draft.nodes, index),
+                int64(draft.routes[index].kind),
+            )
+            there = link_of(problem.distances, kind, stop, int64(0)).cost
+            back = link_of(problem.distances, kind, int64(0), stop).cost
             best = _try_beside(problem, draft, depot, stop, there, back, best)
     return best
 
@@ -152,8 +161,6 @@ def _best_new(problem: Problem, draft: Draft, stop: int, limit: float) -> int:
             there = link_of(problem.distances, kind, 0, stop)
             back = link_of(problem.distances, kind, stop, 0)
             cost = route_cost(problem, kind, there.cost, own.duration) + back.cost
-            time = there.time + own.duration + back.time
-            cost -= discount(problem, state, kind, time, problem.stops[stop].demand)
             if cost >= least:
                 continue
             cost += state.hold_weight * (there.hold + back.hold)

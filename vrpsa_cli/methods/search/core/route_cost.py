@@ -15,22 +15,6 @@ def route_cost(problem: Problem, kind: int, driving_cost: float, standing: float
 
 
 @inline
-def discount(problem: Problem, state: State, kind: int, time: float, load: float) -> float:
-    """The part of its fixed cost that a vehicle with little use is spared, for now.
-
-    A fixed cost gives no reason to empty a route until its last stop goes. So while the search is
-    hot, a vehicle bears only `fixed_cost * (1 - (1 - use / full_use) ** 2)`, where `use` is the
-    share that it takes of its day or of its capacity. That is concave, so stops drift from emptier
-    vehicles to fuller ones. It is a form of slope scaling (Kim and Pardalos, 1999).
-    """
-    if not state.full_use:
-        return 0.0
-    rules, vehicle = problem.rules, problem.vehicles[kind]
-    use = max(time / vehicle.day, 0.0 if rules.reloading else load / vehicle.max_load)
-    return vehicle.fixed_cost * max(0.0, 1 - use / state.full_use) ** 2
-
-
-@inline
 def excess_load(problem: Problem, kind: int, load: float) -> float:
     return max(0.0, load - problem.vehicles[kind].max_load)
 
@@ -58,6 +42,5 @@ def estimate(problem: Problem, state: State, route: RouteData) -> None:
     route.total_cost = route_cost(
         problem, route.kind, route.link_cost, route.standing + route.waiting
     )
-    route.discount = discount(problem, state, route.kind, route.time, route.load)
-    route.total_cost += state.speedup_cost * avoidable - route.discount
+    route.total_cost += state.speedup_cost * avoidable
     route.lateness = _beyond_rounding(problem, route.time_warp_fastest)

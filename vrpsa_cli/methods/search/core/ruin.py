@@ -2,11 +2,17 @@
 
 from vrpsa_cli.methods.search.core.draft import Draft, random_index, touch, uniform
 from vrpsa_cli.methods.search.core.problem import Problem
-from vrpsa_cli.methods.search.core.route_edits import await_position, connect, remove
+from vrpsa_cli.methods.search.core.route_edits import (
+    await_position,
+    connect,
+    list_stops,
+    remove,
+    set_route,
+)
 from vrpsa_cli.methods.search.core.runs import update_runs
 from vrpsa_cli.methods.search.core.solution import LEFT_OUT, Node, depot_node
 from vrpsa_cli.methods.search.params import RUIN
-from vrpsa_cli.problem.instance import AV, HDV
+from vrpsa_cli.problem.instance import AV, HDV, RELOAD
 from vrpsa_cli.runtime.arrays import Records
 from vrpsa_cli.runtime.jit import inline, inner, int64
 
@@ -79,3 +85,17 @@ def ruin(problem: Problem, draft: Draft, seed: int) -> None:
             strings -= 1
         if strings == 0 and rank >= 2 * chances:
             break
+
+
+@inner
+def dissolve(problem: Problem, draft: Draft) -> None:
+    """Removes all stops of the shortest of three random routes, which may save its fixed cost."""
+    routes, index = draft.routes, int64(0)
+    for _ in range(3):
+        other = random_index(draft.state, int64(draft.state.route_end))
+        if routes[index].length == 0 or 0 < routes[other].length < routes[index].length:
+            index = other
+    for stop in draft.order[: list_stops(draft, index, draft.order)]:
+        if stop != RELOAD:
+            await_position(draft, int64(stop))
+    set_route(problem, draft, index, int64(routes[index].kind), draft.order[:0])

@@ -49,7 +49,6 @@ class RouteData(Record):
     time_warp_fastest: float  # lateness on fastest legs, which no timing can avoid
     time_warp_cheapest: float  # lateness on cheapest legs, plus their idle time if waiting is off
     total_cost: float  # as timed or estimated, with the fixed cost
-    discount: float  # the part of the fixed cost that `total_cost` leaves out
     lateness: float  # by how much the route breaks the rules on time, as timed or estimated
     idle: float  # the time that it stands without serving, if it was timed
     kind: UInt32

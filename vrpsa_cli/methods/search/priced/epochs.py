@@ -68,8 +68,7 @@ class PricedSearch:
             before, done = (number - 1) / self.epochs, number / self.epochs
             self._move_price(epoch)
             begin, end = (hot * (cold / hot) ** share for share in (before, done))
-            full_use = max(0.0, 1 - before / EPOCHS.discount_until)
-            climate = Climate(begin, end, full_use, price.free_hold, price.congestion)
+            climate = Climate(begin, end, price.free_hold, price.congestion)
             epoch = self.workers.anneal(epoch.tours, climate, *self._length(self.epochs - number))
             pending = pending if epoch.valid is None else epoch
             self.tours = epoch.valid or self.tours

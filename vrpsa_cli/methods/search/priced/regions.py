@@ -38,7 +38,6 @@ class Climate(NamedTuple):
 
     hot: float
     cold: float
-    full_use: float  # see `discount`
     free_hold: float  # the controller time of all tours, up to which it has no price
     congestion: float  # by how much its price rises for each unit above that
 
@@ -79,7 +78,6 @@ class RegionWorkers:
         holds = [self.hold(own) for own in regions]
         for number, (annealer, own) in enumerate(zip(annealers, regions)):
             annealer.limit_fleet(used[number] + (spare + number) // len(regions))
-            annealer.state.full_use = climate.full_use
             annealer.state.congestion = climate.congestion * len(regions)
             spare_hold = (climate.free_hold - sum(holds)) / len(regions)
             annealer.relax(holds[number] + spare_hold, instance.rate)
@@ -115,6 +113,6 @@ class RegionWorkers:
         bests = [annealer.best if found else annealer.current for annealer in annealers]
         tours = [tour for best in bests for tour in tours_of(best)]
         routes, instance = np.concatenate([used_routes(best) for best in bests]), self.run.instance
-        cost = (routes["total_cost"] + routes["discount"]).sum()
+        cost = routes["total_cost"].sum()
         cost += (instance.unserved_cost or 0.0) * (len(instance.customers) - routes["length"].sum())
         return Epoch(current, tours if found else None, cost, routes["hold"].sum())
