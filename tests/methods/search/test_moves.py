@@ -162,7 +162,7 @@ def test_ruin_removes_what_it_lists_and_recreate_puts_it_back(line, seed):
     removed = draft.removed[: line.state.removed].tolist()
     kept = [stop for tour in edited(line) for stop in tour.stops]
     assert removed and sorted(removed + kept) == [1, 2, 3, 4, 5, 6]
-    assert recreate.recreate(problem, draft, False)
+    assert recreate.recreate(problem, draft, False, np.inf)
     assert sorted(stop for tour in edited(line) for stop in tour.stops) == [1, 2, 3, 4, 5, 6]
 
 
@@ -172,6 +172,6 @@ def test_recreate_takes_the_cheapest_position_unless_it_must_open_a_route(line, 
     route_edits.remove(problem, draft, 2)
     route_edits.connect(problem, draft, 0, 1, 3)
     runs.update_runs(problem, draft, 0, 1, 3)
-    assert recreate.recreate(problem, draft, open_route)
+    assert recreate.recreate(problem, draft, open_route, np.inf)
     assert len(edited(line)) == 2 + open_route
     assert used_routes(line.work.candidate)["link_cost"].sum() == approx(cost)

@@ -41,7 +41,7 @@ def _tiny_annealer() -> Annealer:
 def prepare_annealing() -> None:
     def insert() -> None:
         annealer = _tiny_annealer()
-        recreate(annealer.problem, annealer.work.draft, False)
+        recreate(annealer.problem, annealer.work.draft, False, np.inf)
 
     def exercise() -> None:
         tiny_planner().route(Tour(AV, [1, 2]))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from vrpsa_cli.methods.search.core.draft import Draft, random_index, uniform
-from vrpsa_cli.methods.search.core.evaluate import evaluate
+from vrpsa_cli.methods.search.core.evaluate import evaluate, room_below
 from vrpsa_cli.methods.search.core.exact_timing import update_overload
 from vrpsa_cli.methods.search.core.moves import perturb, retime_others
 from vrpsa_cli.methods.search.core.penalties import (
@@ -13,6 +13,7 @@ from vrpsa_cli.methods.search.core.penalties import (
     objective,
 )
 from vrpsa_cli.methods.search.core.problem import Problem
+from vrpsa_cli.methods.search.core.recreate import recreate
 from vrpsa_cli.methods.search.core.route_edits import add_up
 from vrpsa_cli.methods.search.core.runs import know_runs, update_runs
 from vrpsa_cli.methods.search.core.solution import (
@@ -24,7 +25,7 @@ from vrpsa_cli.methods.search.core.solution import (
     leave_out,
 )
 from vrpsa_cli.methods.search.core.workspace import Workspace
-from vrpsa_cli.methods.search.params import MOVES, PENALTIES
+from vrpsa_cli.methods.search.params import MOVES, PENALTIES, RECREATE
 from vrpsa_cli.runtime.jit import inline, inner, int64, kernel
 
 ITERATION_WORK = 100  # elementary steps, besides timing
@@ -139,6 +140,18 @@ def rewind(work: Workspace) -> None:
     copy_totals(candidate, work.current)
 
 
+@inline
+def _change(work: Workspace, threshold: float) -> bool:
+    """Makes a candidate. Returns whether it is whole, and may be below the threshold."""
+    problem, draft = work.problem, work.draft
+    perturb(problem, draft, threshold)
+    if not draft.state.removed:
+        return draft.state.touched > 0
+    # Only with a price on holds does insertion know its true costs.
+    room = room_below(work, threshold) if problem.mode.priced_holds else np.inf
+    return recreate(problem, draft, uniform(draft.state) < RECREATE.open_rate, room)
+
+
 @kernel
 def anneal(work: Workspace, iterations: int, steps: int) -> None:
     """Runs until the annealer has made `iterations`, or for about so many elementary `steps`.
@@ -152,7 +165,7 @@ def anneal(work: Workspace, iterations: int, steps: int) -> None:
     while state.iteration < iterations and store.work < steps:
         threshold = objective(state, current.totals) - state.temperature * np.log(uniform(state))
         only_retime = problem.mode.exact_timing and uniform(state) < MOVES.retime_rate
-        if only_retime or perturb(problem, draft, threshold):
+        if only_retime or _change(work, threshold):
             _settle_touched(problem, draft, current)
             if problem.mode.exact_timing:
                 retime_others(draft, int64(2 if only_retime else 0))

@@ -115,7 +115,7 @@ class Annealer:
         for first in range(0, len(missing), STOPS_PER_CALL):
             batch = missing[first : first + STOPS_PER_CALL]
             draft.removed[: len(batch)], self.state.removed = batch, len(batch)
-            if clock.expired or not recreate(self.problem, draft, False):
+            if clock.expired or not recreate(self.problem, draft, False, np.inf):
                 return False
         return self.start_from(tours_of(self.work.candidate), clock)
 

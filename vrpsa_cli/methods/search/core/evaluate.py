@@ -3,11 +3,12 @@
 from vrpsa_cli.methods.search.core.exact_timing import forget_touched_holds, time_with_best_kind
 from vrpsa_cli.methods.search.core.penalties import objective
 from vrpsa_cli.methods.search.core.route_cost import estimate, least_objective
+from vrpsa_cli.methods.search.core.route_edits import add_up
 from vrpsa_cli.methods.search.core.workspace import Workspace
 from vrpsa_cli.runtime.jit import inline, inner, int64
 
 
-@inline
+@inner
 def _add_up_untimed(work: Workspace) -> float:
     """Sets the totals, less the routes that await timing. Returns the least that those add."""
     problem, draft, totals = work.problem, work.draft, work.candidate.totals
@@ -55,3 +56,14 @@ def evaluate(work: Workspace, threshold: float) -> bool:
             totals.lateness += route.lateness
             totals.idle += route.idle
     return True
+
+
+@inline
+def room_below(work: Workspace, threshold: float) -> float:
+    """What inserting the removed stops may add, before the candidate passes `threshold`."""
+    problem, draft = work.problem, work.draft
+    for at in range(draft.state.touched):
+        add_up(problem, draft, int64(draft.touched[at]))
+    _add_up_untimed(work)
+    not_yet_unserved = problem.rules.unserved_cost * draft.state.removed
+    return threshold - objective(draft.state, work.candidate.totals) + not_yet_unserved

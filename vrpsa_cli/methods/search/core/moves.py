@@ -9,7 +9,6 @@ from vrpsa_cli.methods.search.core.draft import (
     uniform,
 )
 from vrpsa_cli.methods.search.core.problem import Problem
-from vrpsa_cli.methods.search.core.recreate import recreate
 from vrpsa_cli.methods.search.core.route_edits import await_position, list_stops, set_route
 from vrpsa_cli.methods.search.core.ruin import dissolve, ruin
 from vrpsa_cli.methods.search.core.solution import LEFT_OUT
@@ -143,8 +142,8 @@ def _draw_insertion_weights(problem: Problem, state: State, threshold: float) ->
 
 
 @inner
-def perturb(problem: Problem, draft: Draft, threshold: float) -> bool:
-    """Makes one random change. Returns whether it left a position for every customer."""
+def perturb(problem: Problem, draft: Draft, threshold: float) -> None:
+    """Makes one random change, which mostly leaves some stops removed."""
     state, mode = draft.state, problem.mode
     if mode.stay_rate > 0 and uniform(state) < mode.stay_rate:
         state.focus = _near(problem, draft, state.focus, int64(MOVES.stay_among))
@@ -158,22 +157,21 @@ def perturb(problem: Problem, draft: Draft, threshold: float) -> bool:
         stops = draft.order[: list_stops(draft, index, draft.order)]
         _reverse(stops)
         set_route(problem, draft, index, int64(draft.routes[index].kind), stops)
-        return True
+        return
     if roll < mode.reverse_rate + MOVES.tail_rate:
         swap_tails(problem, draft, stop, _near(problem, draft, stop, int64(MOVES.tail_partners)))
     elif roll < mode.reverse_rate + MOVES.tail_rate + mode.flip_rate:
         _change_vehicle(problem, draft, index)
         if not state.touched:
-            return False
+            return
     elif problem.rules.reloading and index != LEFT_OUT and roll > 1 - MOVES.trip_rate:
         other = int64(draft.members[random_index(state, state.members)])
         if draft.nodes[other].route >= 0:
             move_trips(problem, draft, stop, other)
     if state.touched and not state.removed and uniform(state) > MOVES.repair_rate:
-        return True
+        return
     _draw_insertion_weights(problem, state, threshold)
     if mode.dissolve_rate and uniform(state) < mode.dissolve_rate:
         dissolve(problem, draft)
     else:
         ruin(problem, draft, stop)
-    return recreate(problem, draft, uniform(state) < RECREATE.open_rate)

@@ -136,7 +136,7 @@ def _best_nearby(problem: Problem, draft: Draft, stop: int, best: Insertion) -> 
             best = _try_beside(problem, draft, neighbour, stop, there, back, best)
             wage = problem.vehicles[unsigned(kind)].time_cost * service
             looks -= 2 * min(there, back) + wage >= best.cost
-            if looks <= 0 and (best.before != NONE or problem.rules.optional):
+            if looks <= 0 and best.cost < np.inf:
                 break
     for at in range(min(draft.state.touched, RECREATE.depot_looks)):
         index = int64(draft.touched[at])
@@ -198,31 +198,35 @@ def _open(problem: Problem, draft: Draft, kind: int) -> int:
 
 
 @kernel
-def recreate(problem: Problem, draft: Draft, open_route: bool) -> bool:
+def recreate(problem: Problem, draft: Draft, open_route: bool, room: float) -> bool:
     """Inserts each removed stop where it is cheapest. Returns whether each has a place, or a price.
 
     With `open_route` the first of them starts a new route, if a vehicle is free. In a first
-    solution, each stop is tried everywhere.
+    solution, each stop is tried everywhere. It gives up once the insertions cost more than `room`,
+    which also spares the search for positions that are too dear anyway.
     """
     _sort_removed(problem, draft)
     count, draft.state.removed = draft.state.removed, 0
     for at in range(count):
-        stop, best = (
-            int64(draft.removed[at]),
-            Insertion(draft.state.leave_above, int64(NONE), int64(0)),
-        )
+        stop = int64(draft.removed[at])
+        best = Insertion(min(draft.state.leave_above, room), int64(NONE), int64(0))
         kind = _any_free(problem, draft) if open_route and at == 0 else int64(NONE)
         if kind == NONE:
             if not problem.rules.full_scan:
                 best = _best_nearby(problem, draft, stop, best)
-            lost = best.before == NONE and not problem.rules.optional
-            if lost or problem.rules.full_scan or draft.state.first_solution:
+            if best.cost == np.inf or problem.rules.full_scan or draft.state.first_solution:
                 best = _best_anywhere(problem, draft, stop, best)
             kind = _best_new(problem, draft, stop, best.cost)
         before = best.before if kind == NONE else _open(problem, draft, int64(kind))
+        if kind != NONE:
+            room -= problem.vehicles[kind].fixed_cost
+        elif before != NONE:
+            room -= best.cost
+        else:
+            room -= problem.rules.unserved_cost
         if before != NONE:
             insert(problem, draft, stop, before, best.reloads if kind == NONE else int64(0))
-        elif problem.rules.optional:
+        elif problem.rules.optional and room >= 0:
             draft.nodes[stop].route = LEFT_OUT
         else:
             return False
