@@ -27,6 +27,8 @@ class Mode(NamedTuple):
     neighbours: int  # the near customers that are too far to pay, after which insertion stops
     reverse_rate: float  # of reversing a whole route
     flip_rate: float  # the highest rate of changing a route's kind of vehicle
+    penalty_step: float  # the factor by which a penalty changes after each period
+    target_valid: float  # the share of iterations that should keep loads, and keep times
     dissolve_rate: float  # with fixed costs: of giving all stops of a route to the others
     noise_rate: float  # the highest rate of adding noise to the costs of insertions
     stay_rate: float  # of working near the last iteration's stop, whose links are still cached
@@ -41,6 +43,8 @@ TIMED = Mode(
     neighbours=12,
     reverse_rate=0.06,
     flip_rate=0.15,
+    penalty_step=1.08,
+    target_valid=0.42,
     dissolve_rate=0.0,
     noise_rate=0.3,
     stay_rate=0.0,
@@ -51,12 +55,14 @@ PRICED = Mode(
     priced_holds=True,
     max_hold_weight=0.0,
     mean_removed=10.0,
-    neighbours=10,
+    neighbours=12,
     reverse_rate=0.002,
     flip_rate=0.02,
+    penalty_step=1.015,
+    target_valid=0.6,
     dissolve_rate=0.02,
     noise_rate=0.0,
-    stay_rate=0.99,
+    stay_rate=0.7,
 )
 
 
@@ -96,8 +102,6 @@ class PenaltyParams(NamedTuple):
 
     first_time_penalty: float = 2.0  # where the penalties on lateness and overload start
     period: int = 100  # iterations between changes of the penalties
-    step: float = 1.08  # the factor of one change
-    target_valid: float = 0.42  # the share of iterations that should keep loads, and keep times
     target_within_budget: float = 0.25  # the share of iterations that should keep the budget
     patience: int = 600  # iterations without a valid solution, after which no penalty falls
     load_divisor: float = 10.0  # the inverse of the scale of the penalty on excess load
@@ -145,7 +149,7 @@ class TimedParams(NamedTuple):
 class PricedParams(NamedTuple):
     """A *share* is one of the whole run."""
 
-    heat: Heat = Heat(1.3, 0.03)  # of the one cooling, which spans all epochs
+    heat: Heat = Heat(2.5, 0.015)  # of the one cooling, which spans all epochs
     nearest: int = 100  # customers that each stop knows
     savings_partners: int = 30  # near customers that savings may put after each customer
     region_routes: int = 4  # the fewest routes for which a thread gets a region

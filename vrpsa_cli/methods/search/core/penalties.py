@@ -35,19 +35,21 @@ def is_valid(rules: Rules, totals: Totals) -> bool:
 
 @inline
 def _adapt(
-    rules: Rules, penalty: float, kept: float, target: float, scale: float, may_fall: bool
+    problem: Problem, penalty: float, kept: float, target: float, scale: float, may_fall: bool
 ) -> float:
     """Raises the penalty of a rule that was kept in less than its target share, or lowers it."""
+    rules, step = problem.rules, problem.mode.penalty_step
     if kept < target * PENALTIES.period:
-        return min(penalty * PENALTIES.step, scale * rules.highest_penalty)
-    return max(penalty / PENALTIES.step, scale * PENALTIES.lowest) if may_fall else penalty
+        return min(penalty * step, scale * rules.highest_penalty)
+    return max(penalty / step, scale * PENALTIES.lowest) if may_fall else penalty
 
 
 @inline
 def adapt_penalties(problem: Problem, state: State, totals: Totals) -> None:
     """Counts which rules the current solution keeps, and moves the penalties once in each period.
 
-    They keep swinging, which carries the search between plans; damping them measures worse.
+    With few routes they should swing, which carries the search between plans. With many, one
+    broken route would drive them so high that it is mended at any cost, so they move slowly.
     """
     rules = problem.rules
     if totals.excess_load == 0:
@@ -61,17 +63,17 @@ def adapt_penalties(problem: Problem, state: State, totals: Totals) -> None:
     if state.iteration % PENALTIES.period == 0:
         # Rules can take turns at being broken. So no penalty falls while nothing keeps them all.
         may_fall = state.iteration - state.last_valid <= PENALTIES.patience
-        target, scale = PENALTIES.target_valid, rules.load_rate / PENALTIES.load_divisor
+        target, scale = problem.mode.target_valid, rules.load_rate / PENALTIES.load_divisor
         state.load_penalty = _adapt(
-            rules, state.load_penalty, state.load_ok, target, scale, may_fall
+            problem, state.load_penalty, state.load_ok, target, scale, may_fall
         )
         scale = rules.rate * PENALTIES.time_scale
         state.time_penalty = _adapt(
-            rules, state.time_penalty, state.time_ok, target, scale, may_fall
+            problem, state.time_penalty, state.time_ok, target, scale, may_fall
         )
         kept, target = state.overload_ok, PENALTIES.target_within_budget
         state.overload_penalty = _adapt(
-            rules, state.overload_penalty, kept, target, rules.rate, may_fall
+            problem, state.overload_penalty, kept, target, rules.rate, may_fall
         )
         state.load_ok = state.time_ok = state.overload_ok = 0
 
