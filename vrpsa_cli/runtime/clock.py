@@ -40,7 +40,8 @@ class Clock:
         """Whether even the short steps that complete a plan after the deadline must stop."""
         root = self.root
         return time.monotonic() > min(
-            root._interrupted_at + 0.7, root.start + 1.05 * root.seconds + 0.2
+            root._interrupted_at + 0.7,
+            root.start + root.seconds + min(0.05 * root.seconds, 0.5) + 0.2,
         )
 
     def share(self, fraction: float, at_most: float = math.inf) -> Clock:
