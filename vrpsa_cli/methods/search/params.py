@@ -6,6 +6,8 @@ time are multiples of `Instance.rate`, the instance's typical cost per unit of t
 
 from typing import NamedTuple
 
+from vrpsa_cli.problem.instance import AV, HDV
+
 
 class StrategyParams(NamedTuple):
     """Which engine `--strategy auto` takes, and how hot a search begins."""
@@ -157,6 +159,11 @@ class PricedParams(NamedTuple):
     fewest_epochs: int = 8
     most_epochs: int = 64
     pace: int = 70_000  # iterations that a second is taken to hold
+    penalty_jump: float = 4.0  # the factor on a penalty, after an epoch that never kept its rule
+    # When one vehicle fewer is tried, and of which kind; and the shares of a trial's epochs.
+    trials: tuple[tuple[float, int], ...] = ((0.35, HDV), (0.42, AV), (0.55, HDV), (0.62, AV))
+    trial_epochs: tuple[float, ...] = (0.015, 0.015, 0.015)
+    dear_vehicle: float = 0.01  # the least part of the total cost for which a vehicle gets a trial
     reprice_step: float = 0.3  # the relative change of an AV's cost for which paths are made anew
     checkpoints: tuple[float, ...] = (0.3, 0.5, 0.65, 0.77, 0.86, 0.92, 0.96)  # for schedules
     tracing_share: float = 0.15  # for tracing their walks; beyond it, checkpoints are skipped

@@ -83,6 +83,11 @@ class Annealer:
         self.state.overload_penalty = overload
         self.state.load_penalty = max(self.state.load_penalty, least_load)
 
+    def raise_penalties(self, factor: float) -> None:
+        """Of the rules on loads and times, those that the current solution breaks."""
+        self.state.load_penalty *= factor if self.current.totals.excess_load else 1.0
+        self.state.time_penalty *= factor if self.current.totals.lateness else 1.0
+
     def relent(self) -> None:
         """Sets the penalties to their usual start, times total cost over routing cost.
 

@@ -5,7 +5,8 @@ annealing never times a route, and pays a price for controller time instead. Eac
 
 1. `ControllerPrice` sets the price from the controller time that the tours took.
 2. `RegionWorkers` anneal the tours, a little colder than before.
-3. If the tours deserve it, a schedule for the whole fleet turns them into a plan. It also shows
+3. Now and then, `with_one_fewer` tries to save a vehicle.
+4. If the tours deserve it, a schedule for the whole fleet turns them into a plan. It also shows
    whether tours may take more controller time, or must take less.
 """
 
@@ -16,7 +17,8 @@ from typing import Any
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.search.params import EPOCHS
 from vrpsa_cli.methods.search.priced.controller_price import ControllerPrice
-from vrpsa_cli.methods.search.priced.regions import Climate, Epoch, RegionWorkers
+from vrpsa_cli.methods.search.priced.fewer_vehicles import with_one_fewer
+from vrpsa_cli.methods.search.priced.regions import Climate, Epoch, Length, RegionWorkers
 from vrpsa_cli.methods.search.priced.schedule import Effort, schedule_tours
 from vrpsa_cli.methods.search.single_trips import single_trips
 from vrpsa_cli.methods.search.task import Task
@@ -25,7 +27,7 @@ from vrpsa_cli.problem.plan import Plan, Tour, total_cost
 from vrpsa_cli.routing.hub_labels import HubLabels
 from vrpsa_cli.routing.planner import Planner
 from vrpsa_cli.routing.router import Router
-from vrpsa_cli.runtime.clock import Clock, OutOfTime
+from vrpsa_cli.runtime.clock import OutOfTime
 
 
 class PricedSearch:
@@ -42,7 +44,7 @@ class PricedSearch:
         self.tours: list[Tour] = []  # the latest that kept loads and times, scheduled or not
         self._plans: list[Plan] = []  # each cheaper than the one before
         self._cost = run.cost  # of the best plan
-        self._schedules = 0
+        self._schedules, self._iterations_left = 0, task.iterations or 0
         self._tracing = [0.0]  # the seconds that each schedule took, besides shifting routes
 
     def improve(self) -> dict[str, Any]:
@@ -68,8 +70,13 @@ class PricedSearch:
             before, done = (number - 1) / self.epochs, number / self.epochs
             self._move_price(epoch)
             begin, end = (hot * (cold / hot) ** share for share in (before, done))
-            climate = Climate(begin, end, price.free_hold, price.congestion)
-            epoch = self.workers.anneal(epoch.tours, climate, *self._length(self.epochs - number))
+            climate = Climate(
+                begin, end, price.free_hold, price.congestion, self.run.instance.fleet
+            )
+            epoch = self.workers.anneal(epoch.tours, climate, self._length(1 / self.epochs, before))
+            for share, kind in EPOCHS.trials:
+                if before < share <= done:
+                    epoch = self._shrink_fleet(epoch, kind, climate._replace(hot=end), done)
             pending = pending if epoch.valid is None else epoch
             self.tours = epoch.valid or self.tours
             last = number == self.epochs or self.clock.expired
@@ -80,6 +87,13 @@ class PricedSearch:
             self.task.show(done)
             if last:
                 break
+
+    def _shrink_fleet(self, epoch: Epoch, kind: int, climate: Climate, done: float) -> Epoch:
+        while True:
+            lengths = (self._length(share, done) for share in EPOCHS.trial_epochs)
+            if not (fewer := with_one_fewer(self.workers, epoch, kind, climate, lengths)):
+                return epoch
+            epoch = fewer
 
     def _is_due(self, before: float, done: float) -> bool:
         """Whether a schedule follows the epoch that lies between these shares of the run."""
@@ -98,16 +112,19 @@ class PricedSearch:
             router = Router(instance, price.value, labels.time_prices)
             self.planner = Planner(router, self.run.clock)
 
-    def _length(self, later: int) -> tuple[Clock, int | None]:
-        """The clock and the iterations of an epoch, with time set aside for the last steps."""
+    def _length(self, share: float, done: float) -> Length:
+        """Of an epoch with this share of the run. Time is set aside for the last steps."""
+        of_rest = min(1.0, share / (1 - done)) if done < 1 else 0.0
         if self.task.iterations:
-            return self.clock.share(1.0), (self.task.iterations + later) // self.epochs
+            iterations = round(of_rest * self._iterations_left)
+            self._iterations_left -= iterations
+            return Length(self.clock.share(1.0), iterations)
         roads = sum(len(route.edges) for plan in self._plans[-1:] for route in plan)
         left = max(0.0, self.clock.left - EPOCHS.checking_time * roads)
         reserve = 1.5 * self._tracing[-1]
         if self.price.limit < math.inf:
-            reserve += self._effort().seconds * (1 + 3 * later / self.epochs)
-        return self.clock.share(1.0, at_most=max(left - reserve, left / 4) / (later + 1)), None
+            reserve += self._effort().seconds * (4 - 3 * done)
+        return Length(self.clock.share(1.0, at_most=of_rest * max(left - reserve, left / 4)), None)
 
     def _effort(self) -> Effort:
         share = EPOCHS.shifting_share

@@ -40,6 +40,17 @@ class Climate(NamedTuple):
     cold: float
     free_hold: float  # the controller time of all tours, up to which it has no price
     congestion: float  # by how much its price rises for each unit above that
+    fleet: tuple[int, ...]  # [kind]: the vehicles that may go
+
+    def objective(self, epoch: Epoch) -> float:
+        return epoch.cost + self.congestion * max(0.0, epoch.hold - self.free_hold) ** 2 / 2
+
+
+class Length(NamedTuple):
+    """An epoch lasts until its clock expires, or for so many iterations in each region."""
+
+    clock: Clock
+    iterations: int | None
 
 
 class RegionWorkers:
@@ -67,14 +78,12 @@ class RegionWorkers:
         annealer.relent()
         return self._gather([annealer])
 
-    def anneal(
-        self, tours: list[Tour], climate: Climate, clock: Clock, iterations: int | None
-    ) -> Epoch:
-        """Cools until the clock expires, or for `iterations` in each region."""
+    def anneal(self, tours: list[Tour], climate: Climate, length: Length) -> Epoch:
+        clock, iterations = length
         instance, regions = self.run.instance, self._split(tours)
         annealers = self.annealers[: len(regions)]
         used = np.array([[sum(t.kind == kind for t in own) for kind in KINDS] for own in regions])
-        spare = instance.fleet - used.sum(axis=0)
+        spare = climate.fleet - used.sum(axis=0)
         holds = [self.hold(own) for own in regions]
         for number, (annealer, own) in enumerate(zip(annealers, regions)):
             annealer.limit_fleet(used[number] + (spare + number) // len(regions))
@@ -82,10 +91,19 @@ class RegionWorkers:
             spare_hold = (climate.free_hold - sum(holds)) / len(regions)
             annealer.relax(holds[number] + spare_hold, instance.rate)
             annealer.start_from(own, clock, [] if number else unserved(instance, tours))
-        limits = climate.hot, climate.cold, iterations or 2**60, clock, not iterations
+        limits = (
+            climate.hot,
+            climate.cold,
+            2**60 if iterations is None else iterations,
+            clock,
+            iterations is None,
+        )
         with ThreadPoolExecutor(len(regions)) as pool:
             for job in [pool.submit(annealer.cool, *limits) for annealer in annealers]:
                 job.result()
+        for annealer in annealers:
+            if annealer.best_cost == np.inf:  # penalties adapt slowly, and these are far too low
+                annealer.raise_penalties(EPOCHS.penalty_jump)
         return self._gather(annealers)
 
     def hold(self, tours: list[Tour]) -> float:
