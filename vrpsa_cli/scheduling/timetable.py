@@ -1,6 +1,6 @@
 """Fits AV routes with fixed walks into the budget, by delays alone.
 
-A sweep moves each route that clashes to its best delays, given the others (`placing.py`). Times of
+A sweep moves each route to its best delays, given the others (`placing.py`). Times of
 day that stay overloaded gain weight, as in the breakout method (Morris, 1993).
 """
 
@@ -17,9 +17,8 @@ from vrpsa_cli.runtime.clock import Clock, OutOfTime
 from vrpsa_cli.scheduling.placing import FRONT, Board, Choice, Day, Part, Span, find_clashes, place
 from vrpsa_cli.scheduling.shifting import Movable
 
-GAIN = 10.0  # of a weight, which starts at 1, for each sweep in which its time is overloaded
+GAIN = 3.0  # of a weight, which starts at 1, for each sweep in which its time is overloaded
 DECAY_RATE = 0.15  # the share of sweeps after which gained weights are halved
-CALM_RATE = 0.3  # how often a route moves although it does not clash
 HOLDS_PER_CALL = 2_000  # that are placed between looks at the clock
 
 
@@ -52,7 +51,8 @@ class Timetable:
         begins = np.flatnonzero(pieces["rate"][:-1])
         self._overloaded = pieces["time"][begins], pieces["time"][begins + 1]
         self.overload = float(np.diff(self._overloaded, axis=0).sum())  # how long it lasts
-        self.least_overload = min(self.least_overload, self.overload)
+        if self.overload < self.least_overload:
+            self.least_overload, self._least_clashes = self.overload, self.board.parts["clash"] > 0
 
     def improve(self, moves: int, clock: Clock | None = None) -> bool:
         """Makes up to about `moves` moves, until the routes fit. Returns whether they do."""
@@ -63,11 +63,8 @@ class Timetable:
                 weights[first : end + 1] += GAIN
             if self.rng.random() < DECAY_RATE:
                 weights[:] = (weights + 1) / 2
-            routes = self.rng.permutation(self.booked)
-            clashing = np.add.reduceat(self.board.parts["clash"], self.board.routes[:-1])[routes]
-            routes = routes[(clashing > 0) | (self.rng.random(len(routes)) < CALM_RATE)]
-            self._place(routes)
-            self.moves += len(routes)
+            self._place(self.rng.permutation(self.booked))
+            self.moves += len(self.booked)
         return not self.overload
 
     def clashes(self) -> Counter[int]:
@@ -76,8 +73,11 @@ class Timetable:
         return +Counter({route: times[route] for route in self.booked.tolist()})
 
     def delayed_stops(self) -> list[int]:
-        """The stops to which the legs that clash lead; all of a route that moves in one piece."""
-        clashes, stops = np.split(self.board.parts["clash"] > 0, self.board.routes[1:-1]), []
+        """The stops to which the legs lead that clashed at the least overload.
+
+        Of a route that moves in one piece, those are all.
+        """
+        clashes, stops = np.split(self._least_clashes, self.board.routes[1:-1]), []
         for clash, movable in zip(clashes, self.routes):
             goals = np.array([*movable.route.stops, 0])
             stops += goals[np.broadcast_to(clash, goals.shape)].tolist()
