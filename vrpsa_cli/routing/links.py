@@ -19,7 +19,6 @@ from vrpsa_cli.runtime.jit import inline, inner, int64, kernel, unsigned
 # Rows of `Distances.labels`: cost, time and controller time on the AV's cheapest paths; cost and
 # time on the HDV's; and the time on each kind's fastest paths.
 CHEAPEST_ROW, HOLD_ROW, FASTEST_ROW, ROWS = (0, 3), 2, (5, 6), 7
-ROUNDED_UP = 1 + 2e-7  # outweighs the rounding to 32 bits, so that a tie fails on cost too
 
 
 class Link(Record):
@@ -42,7 +41,6 @@ class Terms(Record):
 class Distances(NamedTuple):
     links: RecordTable[Link]  # [kind, place]: the depot's row, and then those of the customers
     columns: Indices  # [stop]: where the link that leads there lies, in the row of a customer
-    costs: Floats  # [kind, way, stop, other stop], compact and rounded up; empty with a cache
     can_serve: Flags  # [kind, stop]; no link leads to a stop that the kind cannot serve
     stamp: Indices  # [kind]; raising it by the number of stops forgets all links
     terms: Terms
@@ -63,7 +61,6 @@ def make_distances(
     return Distances(
         links=Link.table(len(KINDS), stops + (stops - 1) * terms.width),
         columns=columns,
-        costs=np.zeros((0, 0, 0, 0), np.float32),
         can_serve=instance.can_serve,
         stamp=stamp,
         terms=terms,
@@ -86,8 +83,7 @@ def from_tables(instance: Instance, tables: Tables) -> Distances:
     links["fastest"] = np.minimum(tables.fastest + barred, terms.no_time).reshape(shape)
     hold = np.nan_to_num(tables.hold, posinf=0.0).ravel()
     links["hold"][AV] = hold + instance.handover * (hold > 0)
-    both_ways = np.stack([costs, costs.transpose(0, 2, 1)], axis=1)
-    return distances._replace(costs=np.ascontiguousarray(ROUNDED_UP * both_ways, np.float32))
+    return distances
 
 
 def links(distances: Distances, kind: int, tails: Indices, heads: Indices) -> NDArray[Any]:

@@ -22,7 +22,6 @@ class Rules(Record):
     part_time: bool  # without exact timing: a route with holds must lie within the next two times
     duty_start: float
     duty_end: float
-    full_scan: bool  # insertion tries every position, and not only those beside near customers
     reloading: bool
     reload_time: float
     optional: bool  # customers may be left out
@@ -87,7 +86,6 @@ def make_problem(router: Router, distances: Distances, near: Indices, mode: Mode
     rules.part_time = not mode.exact_timing and end - start < instance.horizon
     rules.duty_start, rules.duty_end = min(start + instance.handover, end) if start else 0.0, end
     rules.windows = instance.has_windows or rules.part_time
-    rules.full_scan = len(stops) <= RECREATE.full_scan_stops
     rules.reloading, rules.reload_time = instance.reload_time is not None, instance.service[RELOAD]
     rules.optional = instance.unserved_cost is not None
     rules.unserved_cost = instance.unserved_cost or 0.0

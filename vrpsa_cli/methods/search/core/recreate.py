@@ -6,7 +6,6 @@ from vrpsa_cli.methods.search.core.draft import Draft, has_spare, random_index, 
 from vrpsa_cli.methods.search.core.insertion import (
     Insertion,
     least_added,
-    load_penalty,
     try_position,
 )
 from vrpsa_cli.methods.search.core.problem import NearCost, Problem
@@ -17,9 +16,11 @@ from vrpsa_cli.methods.search.core.segments import join
 from vrpsa_cli.methods.search.core.solution import LEFT_OUT, depot_node
 from vrpsa_cli.methods.search.params import RECREATE
 from vrpsa_cli.problem.instance import KINDS
-from vrpsa_cli.routing.dijkstra import BACKWARD, FORWARD, NONE
-from vrpsa_cli.routing.links import ROUNDED_UP, link_of
+from vrpsa_cli.routing.dijkstra import NONE
+from vrpsa_cli.routing.links import link_of
 from vrpsa_cli.runtime.jit import inline, int64, kernel, unsigned
+
+ROUNDED_UP = 1 + 2e-7  # outweighs the rounding to 32 bits, so that a tie fails on cost too
 
 
 @inline
@@ -51,37 +52,13 @@ def _sort_removed(problem: Problem, draft: Draft) -> None:
 
 
 @inline
-def _best_on_route(
-    problem: Problem, draft: Draft, index: int, stop: int, penalty: float, best: Insertion
-) -> Insertion:
-    """A full table shows fastest which positions fail on cost alone."""
-    route, distances, nodes = draft.routes[index], problem.distances, draft.nodes
-    before, here = depot_node(draft.routes, nodes, index), unsigned(0)
-    costs, kind, own = distances.costs, unsigned(route.kind), unsigned(stop)
-    for left in range(route.length, -1, -1):
-        node = nodes[unsigned(before)]
-        there, least = unsigned(node.after if left else 0), -np.inf
-        if len(costs):
-            least = costs[kind, BACKWARD, own, here] - node.cost + costs[kind, FORWARD, own, there]
-        if penalty + least < best.cost:
-            best = try_position(problem, draft, route, before, stop, penalty, best)
-        before, here = int64(node.after), there
-    return best
-
-
-@inline
 def _best_anywhere(problem: Problem, draft: Draft, stop: int, best: Insertion) -> Insertion:
-    """Routes with room go first, so that most others are skipped."""
-    order, front, back = draft.order, 0, draft.state.route_end - 1
-    for index in range(draft.state.route_end):  # a branch on `full` would be guessed wrongly
-        full = load_penalty(problem, draft, draft.routes[index], stop) > 0
-        order[unsigned(front)] = order[unsigned(back)] = index
-        front, back = front + (not full), back - full
-    for at in range(draft.state.route_end):
-        route = draft.routes[unsigned(order[at])]
+    for index in range(draft.state.route_end):
+        route, before = draft.routes[index], depot_node(draft.routes, draft.nodes, index)
         penalty = least_added(problem, draft, route, stop)
-        if route.length and penalty < best.cost:
-            best = _best_on_route(problem, draft, int64(order[at]), stop, penalty, best)
+        for _ in range(route.length + 1 if route.length and penalty < best.cost else 0):
+            best = try_position(problem, draft, route, before, stop, penalty, best)
+            before = int64(draft.nodes[unsigned(before)].after)
     return best
 
 
@@ -212,9 +189,8 @@ def recreate(problem: Problem, draft: Draft, open_route: bool, room: float) -> b
         best = Insertion(min(draft.state.leave_above, room), int64(NONE), int64(0))
         kind = _any_free(problem, draft) if open_route and at == 0 else int64(NONE)
         if kind == NONE:
-            if not problem.rules.full_scan:
-                best = _best_nearby(problem, draft, stop, best)
-            if best.cost == np.inf or problem.rules.full_scan or draft.state.first_solution:
+            best = _best_nearby(problem, draft, stop, best)
+            if best.cost == np.inf or draft.state.first_solution:
                 best = _best_anywhere(problem, draft, stop, best)
             kind = _best_new(problem, draft, stop, best.cost)
         before = best.before if kind == NONE else _open(problem, draft, int64(kind))
