@@ -22,14 +22,6 @@ DECAY_RATE = 0.15  # the share of sweeps after which gained weights are halved
 HOLDS_PER_CALL = 2_000  # that are placed between looks at the clock
 
 
-def usable_share(controllers: int) -> float:
-    """A first guess at the share of the controllers' time that delays alone can put to use.
-
-    As in any queue, the idle share falls with the root of the number of servers.
-    """
-    return 1 - 0.62 / math.sqrt(max(1, controllers))
-
-
 class Timetable:
     def __init__(
         self, instance: Instance, routes: Plan, rng: np.random.Generator, clock: Clock

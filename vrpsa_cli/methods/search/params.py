@@ -134,17 +134,11 @@ class TimedParams(NamedTuple):
     relaxed_heat: Heat = Heat(0.6, 0.065)  # of the relaxed part of a cycle
     finishing_heat: Heat = Heat(0.05, 0.013)  # of the timed part that follows it
     best_heat: Heat = Heat(0.17, 0.013)  # of a cycle that starts from the best plan
-    relaxed_rate: float = 0.95  # of an exploring cycle having a relaxed part
     relaxed_length: float = 0.55  # the relaxed part's share of a cycle's iterations
     finishing_length: float = 0.45  # the timed part's share of a cycle's iterations
     relaxed_time_share: float = 0.6  # the most that a relaxed part takes of the rest of the run
-    relax_twice_rate: float = 0.3  # of running the relaxed part twice
-    anchor_rate: float = 0.6  # of limiting it to the hold time of the best plan
-    least_supply_share: float = 0.555  # of the controllers' time, to which it is limited otherwise
-    hold_spread: tuple[float, float] = (0.03, 0.09)  # mu and sigma of a factor on that limit
-    speedup_spread: float = 0.5  # sigma of the lognormal cost of saving time by faster legs
+    hold_range: tuple[float, float] = (0.95, 1.3)  # its hold time, over what is known to fit
     overload_penalty: float = 0.6  # when the timed part begins
-    load_factor: float = 1.6  # its least penalty on load, as a factor on the relaxed part's
 
 
 class PricedParams(NamedTuple):
@@ -175,12 +169,15 @@ class PricedParams(NamedTuple):
     reassigning_shifts: int = 100  # the fewest moves of the timetable after each such route
 
 
+class UsableParams(NamedTuple):
+    idle_share: float = 0.45  # of a single controller's time, which delays cannot fill
+    rigid_idle_share: float = 0.72  # the same, if routes may not wait
+    least_use: float = 0.53  # the least share of the controllers' time that is taken as usable
+
+
 class ControllerPriceParams(NamedTuple):
     """`priced/controller_price.py` has the formulas."""
 
-    idle_share: float = 0.45  # of a single controller's time, which the first target leaves out
-    rigid_idle_share: float = 0.75  # the same, if routes may not wait
-    least_use: float = 0.5  # the least share of the controllers' time in the first target
     queueing: float = 0.8  # the first guess for a single controller
     congestion: float = 2.0  # the price's rise per share above the limit, over rate plus price
     step: float = 0.5  # the share of the way to the marginal cost that the price goes in an epoch
@@ -197,4 +194,4 @@ class ControllerPriceParams(NamedTuple):
 
 STRATEGY, MOVES, RUIN, RECREATE = StrategyParams(), MoveParams(), RuinParams(), RecreateParams()
 PENALTIES, CYCLES, EPOCHS = PenaltyParams(), TimedParams(), PricedParams()
-CONTROLLER_PRICE = ControllerPriceParams()
+USABLE, CONTROLLER_PRICE = UsableParams(), ControllerPriceParams()

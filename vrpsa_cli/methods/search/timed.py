@@ -3,9 +3,9 @@
 Timing makes the landscape rugged, since a good change of stops seldom fits the budget at once. So
 there are two annealers, and three kinds of cycle:
 
-- Mostly the *relaxed* annealer goes first. It knows the budget only as a total of controller time,
+- The *relaxed* annealer goes first. It knows the budget only as a total of controller time,
   and so moves freely. The *timed* one then goes on from its best tours, at a low temperature.
-- Now and then, and on tiny instances always, the timed annealer cools by itself from a high one.
+- On tiny instances, the timed annealer cools by itself from a high one.
 - Towards the end of the run it cools again and again from the best plan.
 """
 
@@ -18,13 +18,13 @@ from vrpsa_cli.methods.search.core.annealer import Annealer
 from vrpsa_cli.methods.search.core.solution import hold_of, tours_of
 from vrpsa_cli.methods.search.params import CYCLES, RELAXED, TIMED, Heat
 from vrpsa_cli.methods.search.task import Task
+from vrpsa_cli.methods.search.usable_time import usable_time
 from vrpsa_cli.problem.plan import Tour
 from vrpsa_cli.routing.legs import TINY
 from vrpsa_cli.routing.links import Distances
 from vrpsa_cli.routing.planner import Planner
 from vrpsa_cli.runtime.arrays import Indices
 from vrpsa_cli.runtime.clock import Clock
-from vrpsa_cli.scheduling.timetable import usable_share
 
 
 class TimedSearch:
@@ -63,12 +63,11 @@ class TimedSearch:
         self._leg = self.timed.typical_leg / math.sqrt(max(1, customers / CYCLES.cooler_above))
         length = CYCLES.cycle_length * customers
         while not task.clock.expired and self.iterations < (task.iterations or math.inf):
-            first = self.cycles == 0
-            from_best = task.heat < 1 if first else self.progress > CYCLES.exploring_share
+            from_best = self.progress > CYCLES.exploring_share if self.cycles else task.heat < 1
             if from_best:
                 self.timed.rewind()
                 self._cool(self.timed, CYCLES.best_heat, length)
-            elif customers > TINY and (first or self.rng.random() < CYCLES.relaxed_rate):
+            elif customers > TINY:
                 self._take_over(self._relaxed_tours(int(CYCLES.relaxed_length * length)))
                 self._cool(self.timed, CYCLES.finishing_heat, int(CYCLES.finishing_length * length))
             else:
@@ -91,28 +90,24 @@ class TimedSearch:
         return True
 
     def _relaxed_tours(self, length: int) -> list[Tour]:
-        """Anneals without timing. Each call guesses anew what timing would allow and cost."""
-        timed, relaxed, rng = self.timed, self.relaxed, self.rng
-        if self.cycles and timed.best_cost < np.inf and rng.random() < CYCLES.anchor_rate:
-            max_hold = hold_of(timed.best)
-        else:
-            controllers = self.instance.controllers
-            share = max(CYCLES.least_supply_share, usable_share(controllers.peak))
-            max_hold = controllers.supply * share
-        speedup_cost = self.instance.rate * rng.lognormal(0, CYCLES.speedup_spread)
-        relaxed.relax(max_hold * rng.lognormal(*CYCLES.hold_spread), speedup_cost)
-        for _ in range(2 if rng.random() < CYCLES.relax_twice_rate else 1):
-            relaxed.start_from(tours_of(timed.current), self.task.clock)
-            self._cool(relaxed, CYCLES.relaxed_heat, length, CYCLES.relaxed_time_share)
+        """Anneals without timing, under a new guess at the controller time that would fit."""
+        timed, relaxed = self.timed, self.relaxed
+        known = usual = usable_time(self.instance)
+        if self.cycles and timed.best_cost < np.inf:
+            known = hold_of(timed.best)
+        low, high = CYCLES.hold_range
+        most = min(high * max(known, usual), self.instance.controllers.supply)
+        relaxed.relax(self.rng.uniform(min(low * known, most), most))
+        relaxed.start_from(tours_of(timed.current), self.task.clock)
+        self._cool(relaxed, CYCLES.relaxed_heat, length, CYCLES.relaxed_time_share)
         return tours_of(relaxed.best if relaxed.best_cost < np.inf else relaxed.current)
 
     def _take_over(self, tours: list[Tour]) -> None:
         """With overload cheap and excess load dear, timing shifts tours before it changes them."""
         own = tours_of(self.timed.current)
-        self.timed.set_penalties(
-            overload=CYCLES.overload_penalty * self.instance.rate,
-            least_load=CYCLES.load_factor * self.relaxed.state.load_penalty,
-        )
+        state = self.timed.state
+        state.overload_penalty = CYCLES.overload_penalty * self.instance.rate
+        state.load_penalty = max(state.load_penalty, self.relaxed.state.load_penalty)
         if not self.timed.start_from(tours, self.task.clock):
             self.timed.start_from(own, Clock(math.inf))
 

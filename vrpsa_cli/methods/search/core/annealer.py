@@ -43,7 +43,6 @@ class Annealer:
         )
         self.state.random = int(np.random.default_rng(seeds).integers(2**62))
         self.state.max_hold = self.state.leave_above = self.best.totals.cost = np.inf
-        self.state.speedup_cost = self.problem.rules.rate
         self.reset_penalties(1.0)
         self._steps = MOST_STEPS // 16
         # Most legs are tried only a few times, so they begin with two paths and not all options.
@@ -79,10 +78,6 @@ class Annealer:
         """Sets the penalties so high that a further vehicle beats a broken rule."""
         self.reset_penalties(STRICT * self.problem.rules.highest_penalty / PENALTIES.highest)
 
-    def set_penalties(self, overload: float, least_load: float = 0.0) -> None:
-        self.state.overload_penalty = overload
-        self.state.load_penalty = max(self.state.load_penalty, least_load)
-
     def raise_penalties(self, factor: float) -> None:
         """Of the rules on loads and times, those that the current solution breaks."""
         self.state.load_penalty *= factor if self.current.totals.excess_load else 1.0
@@ -99,10 +94,9 @@ class Annealer:
     def reset_iterations(self) -> None:
         self.state.iteration = self.state.last_valid = 0
 
-    def relax(self, max_hold: float, speedup_cost: float) -> None:
+    def relax(self, max_hold: float) -> None:
         """Sets what stands in for exact timing from the next start, and forgets the best."""
-        self.state.max_hold, self.state.speedup_cost = max_hold, speedup_cost
-        self.best.totals.cost = np.inf
+        self.state.max_hold, self.best.totals.cost = max_hold, np.inf
 
     def limit_fleet(self, available: Sequence[int]) -> None:
         self.problem.vehicles["available"] = available

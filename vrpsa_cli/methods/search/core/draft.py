@@ -18,7 +18,6 @@ class State(Record):
     time_penalty: float  # per unit of lateness
     overload_penalty: float  # per unit of controller time above the budget
     max_hold: float  # without exact timing: the controller time that all routes may take together
-    speedup_cost: float  # without exact timing: per unit of time that faster legs must save
     congestion: float  # with priced holds: by how much the price rises per unit above `max_hold`
     hold_price: float  # with priced holds: that price, for the current solution
     hold_weight: float  # insertion's guess at the cost of a unit of controller time

@@ -21,7 +21,7 @@ def _add_up_untimed(work: Workspace) -> float:
             if route.length and problem.mode.exact_timing:
                 pending += least_objective(problem, draft.state, route)
             elif route.length:
-                estimate(problem, draft.state, route)
+                estimate(problem, route)
         cost, lateness, idle = cost + route.total_cost, lateness + route.lateness, idle + route.idle
         load += route.excess_load
         hold += route.hold if route.length else 0.0

@@ -33,7 +33,7 @@ def least_objective(problem: Problem, state: State, route: RouteData) -> float:
 
 
 @inline
-def estimate(problem: Problem, state: State, route: RouteData) -> None:
+def estimate(problem: Problem, route: RouteData) -> None:
     """Sets a route's cost and lateness without timing it.
 
     Lateness that faster legs would avoid is a cost, and no broken rule.
@@ -42,5 +42,5 @@ def estimate(problem: Problem, state: State, route: RouteData) -> None:
     route.total_cost = route_cost(
         problem, route.kind, route.link_cost, route.standing + route.waiting
     )
-    route.total_cost += state.speedup_cost * avoidable
+    route.total_cost += problem.rules.rate * avoidable
     route.lateness = _beyond_rounding(problem, route.time_warp_fastest)

@@ -17,6 +17,7 @@ import numpy as np
 
 from vrpsa_cli.methods.search.params import CONTROLLER_PRICE as PARAMS
 from vrpsa_cli.methods.search.priced.schedule import Schedule
+from vrpsa_cli.methods.search.usable_time import usable_time
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.runtime.arrays import Floats
 
@@ -24,12 +25,10 @@ from vrpsa_cli.runtime.arrays import Floats
 class ControllerPrice:
     def __init__(self, instance: Instance) -> None:
         self.instance, self.value = instance, 0.0
-        # As in any queue, idle time and waits fall with the root of the number of servers.
-        root = math.sqrt(max(1, instance.controllers.peak))
-        idle = (PARAMS.idle_share if instance.waiting else PARAMS.rigid_idle_share) / root
-        self._target = max(PARAMS.least_use, 1 - idle) * instance.controllers.supply  # as scheduled
+        self._target = usable_time(instance)  # as scheduled
         self._correction = 1.0  # links count only one hand-over each; schedules tell the factor
         # A vehicle that may not wait for a window cannot wait for a controller either.
+        root = math.sqrt(max(1, instance.controllers.peak))
         self._queueing = np.full(len(instance.stops), instance.waiting * PARAMS.queueing / root)
         self._crowded = True  # there are more AVs in use than controllers
         self._load = 1.0  # the factor on the queueing, which falls while the limit is far

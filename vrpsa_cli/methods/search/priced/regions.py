@@ -89,7 +89,7 @@ class RegionWorkers:
             annealer.limit_fleet(used[number] + (spare + number) // len(regions))
             annealer.state.congestion = climate.congestion * len(regions)
             spare_hold = (climate.free_hold - sum(holds)) / len(regions)
-            annealer.relax(holds[number] + spare_hold, instance.rate)
+            annealer.relax(holds[number] + spare_hold)
             annealer.start_from(own, clock, [] if number else unserved(instance, tours))
         limits = (
             climate.hot,
