@@ -7,7 +7,6 @@ ancestor of its ends, so a stop needs only its distances to and from its own anc
 The shortcuts do not depend on the weights, which makes a change of weights cheap.
 """
 
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +14,7 @@ from scipy.sparse import coo_array, diags_array
 from scipy.sparse.linalg import spilu
 
 from vrpsa_cli.problem.instance import AV, Instance
-from vrpsa_cli.routing.dijkstra import BACKWARD, FORWARD, Blend
+from vrpsa_cli.routing.dijkstra import BACKWARD, FORWARD, NONE, Blend
 from vrpsa_cli.runtime.arrays import Floats, Indices
 from vrpsa_cli.runtime.clock import Clock, OutOfTime
 from vrpsa_cli.runtime.jit import inline, kernel
@@ -85,21 +84,48 @@ def _order(nodes: int, tail: Indices, head: Indices) -> Indices:
 
 
 def _eliminate(nodes: int, lower: Indices, upper: Indices) -> Shortcuts:
-    """An eliminated node hands its other neighbours on to its parent."""
-    neighbours = [set[int]() for _ in range(nodes)]
-    for low, high in zip(lower.tolist(), upper.tolist()):
-        neighbours[low].add(high)
-    rows, depth = [], [0] * nodes
-    for node in range(nodes):
-        rows.append(row := sorted(neighbours[node] - {node}))
-        neighbours[node].clear()
-        if row:
-            neighbours[row[0]].update(row)
-    for node in reversed(range(nodes)):
-        if rows[node]:
-            depth[node] = depth[rows[node][0]] + 1
-    start = np.cumsum([0, *map(len, rows)])
-    return Shortcuts(start, np.fromiter(chain(*rows), np.int32), np.array(depth))
+    """The first pass counts each node's arcs, and the second files them."""
+    order = np.argsort(upper, kind="stable")
+    start, depth, arcs = (
+        np.zeros(nodes + 1, np.int64),
+        np.zeros(nodes, np.int64),
+        np.zeros(0, np.int32),
+    )
+    for _ in range(2):
+        ends, (parent, latest) = start[:-1].copy(), np.full((2, nodes), NONE)
+        add_arcs(lower[order], upper[order], parent, latest, ends, arcs, depth)
+        start[1:] = np.cumsum(ends - start[:-1])
+        arcs = arcs if len(arcs) else np.zeros(start[-1], np.int32)
+    return Shortcuts(start, arcs, depth)
+
+
+@kernel
+def add_arcs(
+    lower: Indices,
+    upper: Indices,
+    parent: Indices,
+    latest: Indices,
+    ends: Indices,
+    arcs: Indices,
+    depth: Indices,
+) -> None:
+    """An eliminated node hands its other neighbours on to its parent (Liu, 1986).
+
+    So the upper end of each road, in rising order, gets an arc from the lower end and from that
+    one's ancestors below it. `latest[node]` is the upper end of the node's latest arc.
+    """
+    for road in range(len(lower)):
+        node, high = lower[road], upper[road]
+        while node != high and latest[node] != high:
+            if len(arcs):
+                arcs[ends[node]] = high
+            latest[node] = high
+            ends[node] += 1
+            if parent[node] == NONE:
+                parent[node] = high
+            node = parent[node]
+    for node in range(len(parent) - 1, -1, -1):
+        depth[node] = 0 if parent[node] == NONE else depth[parent[node]] + 1
 
 
 @inline

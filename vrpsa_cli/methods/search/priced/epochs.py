@@ -37,7 +37,8 @@ class PricedSearch:
         time_prices = [cost / instance.horizon for cost in instance.fixed_cost]
         self.labels = HubLabels(instance, run.clock, time_prices)
         self.planner = Planner(Router(instance, 0.0, time_prices), run.clock)
-        self.workers, self.price = RegionWorkers(run, self.labels), ControllerPrice(instance)
+        self.workers = RegionWorkers(run, self.labels, self.planner)
+        self.price = ControllerPrice(instance)
         iterations = (task.iterations or EPOCHS.pace * task.clock.left) * run.options.threads
         epochs = max(iterations / EPOCHS.epoch_length / len(run.customers), EPOCHS.fewest_epochs)
         self.epochs = int(min(epochs, EPOCHS.most_epochs, task.iterations or math.inf))

@@ -21,6 +21,7 @@ from vrpsa_cli.routing.dijkstra import CHEAPEST
 from vrpsa_cli.routing.hub_labels import HubLabels
 from vrpsa_cli.routing.links import links
 from vrpsa_cli.routing.nearest import nearest_customers
+from vrpsa_cli.routing.planner import Planner
 from vrpsa_cli.runtime.clock import Clock
 
 
@@ -54,13 +55,13 @@ class Length(NamedTuple):
 
 
 class RegionWorkers:
-    def __init__(self, run: Run, labels: HubLabels) -> None:
+    def __init__(self, run: Run, labels: HubLabels, planner: Planner) -> None:
         self.run, self.labels = run, labels
         seed, stage = run.options.seed, len(run.stages)
         self.rng = np.random.default_rng([seed, stage])
         near = nearest_customers(run.router, EPOCHS.nearest, run.clock)
         self.annealers = [
-            Annealer(run.planner, labels.new_cache(), near, PRICED, [seed, thread, stage])
+            Annealer(planner, labels.new_cache(), near, PRICED, [seed, thread, stage])
             for thread in range(run.options.threads)
         ]
 
