@@ -33,7 +33,6 @@ class Mode(NamedTuple):
     target_valid: float  # the share of iterations that should keep loads, and keep times
     dissolve_rate: float  # with fixed costs: of giving all stops of a route to the others
     noise_rate: float  # the highest rate of adding noise to the costs of insertions
-    stay_rate: float  # of working near the last iteration's stop, whose links are still cached
 
 
 STRICT = 100.0  # a factor on the penalties at which rules are all but hard
@@ -49,7 +48,6 @@ TIMED = Mode(
     target_valid=0.42,
     dissolve_rate=0.0,
     noise_rate=0.3,
-    stay_rate=0.0,
 )
 RELAXED = TIMED._replace(exact_timing=False, max_hold_weight=1.8)
 PRICED = Mode(
@@ -64,7 +62,6 @@ PRICED = Mode(
     target_valid=0.6,
     dissolve_rate=0.02,
     noise_rate=0.0,
-    stay_rate=0.7,
 )
 
 
@@ -76,7 +73,6 @@ class MoveParams(NamedTuple):
     tail_partners: int = 12  # the nearest customers, among which the other tail begins
     flips_per_route: float = 1.5  # the rate of flips, times the mean stops of a route
     repair_rate: float = 0.7  # of ruining and recreating after a flip or a tail swap
-    stay_among: int = 20  # the nearest customers, to one of which a staying iteration moves
     retime_rate: float = 0.16  # of changing no route, and only timing two AV routes again
     also_retime_rate: float = 0.1  # of timing one more AV route than those that changed
 
@@ -145,7 +141,7 @@ class PricedParams(NamedTuple):
     """A *share* is one of the whole run."""
 
     heat: Heat = Heat(2.5, 0.015)  # of the one cooling, which spans all epochs
-    nearest: int = 100  # customers that each stop knows
+    nearest: int = 50  # customers that each stop knows
     savings_partners: int = 30  # near customers that savings may put after each customer
     region_routes: int = 4  # the fewest routes for which a thread gets a region
     epoch_length: int = 12  # iterations per customer in one epoch
@@ -163,8 +159,8 @@ class PricedParams(NamedTuple):
     checking_time: float = 7e-6  # the seconds that the checker is taken to need for each road
     shifting_share: float = 0.02  # the most for moving routes in one schedule
     iterations_per_shift: int = 8  # that take as long as one move of the timetable
-    early_gain: float = 0.1  # the lead on the best plan for which HDVs take clashes at a checkpoint
-    reassigning_cost: float = 0.02  # the lead for which they do so at the end
+    reassigning_cost: float = 0.02  # the lead on the best plan for which HDVs take the clashes
+    reassigning_from: float = 0.75  # the share before which they do so only for a first plan
     reassigning_choices: int = 12  # the routes that clash most, of which an HDV takes one
     reassigning_shifts: int = 100  # the fewest moves of the timetable after each such route
 

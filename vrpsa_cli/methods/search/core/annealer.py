@@ -148,7 +148,6 @@ class Annealer:
         draft.order[: len(stops)], members = stops, customers_of(stops) + left_out
         draft.nodes["route"][left_out] = LEFT_OUT
         draft.members[: len(members)], state.members = members, len(members)
-        state.focus = draft.members[0]
         ends = np.cumsum([0, *(len(tour.stops) for tour in tours)])
         set_routes(problem, draft, np.array([tour.kind for tour in tours], np.int64), ends)
 

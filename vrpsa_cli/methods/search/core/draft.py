@@ -28,7 +28,6 @@ class State(Record):
     iteration: int
     insertions: int  # so far
     timings: int  # routes timed so far
-    focus: int  # the stop around which the last iteration worked
     route_end: int  # no route from this index on has been used
     pieces: int  # how many of `Workspace.pieces` are in use
     members: int  # how many of `Draft.members` are in use

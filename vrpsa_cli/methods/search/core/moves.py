@@ -118,9 +118,10 @@ def retime_others(draft: Draft, least: int) -> None:
 
 
 @inline
-def _near(problem: Problem, draft: Draft, stop: int, among: int) -> int:
+def _near(problem: Problem, draft: Draft, stop: int) -> int:
     """A random one of the nearest customers; the stop itself if that is in no route here."""
-    other = problem.near[stop, random_index(draft.state, min(problem.near.shape[1], among))]
+    among = min(problem.near.shape[1], MOVES.tail_partners)
+    other = problem.near[stop, random_index(draft.state, among)]
     return int64(other if draft.nodes[other].route >= 0 else stop)
 
 
@@ -145,11 +146,7 @@ def _draw_insertion_weights(problem: Problem, state: State, threshold: float) ->
 def perturb(problem: Problem, draft: Draft, threshold: float) -> None:
     """Makes one random change, which mostly leaves some stops removed."""
     state, mode = draft.state, problem.mode
-    if mode.stay_rate > 0 and uniform(state) < mode.stay_rate:
-        state.focus = _near(problem, draft, state.focus, int64(MOVES.stay_among))
-    else:
-        state.focus = draft.members[random_index(state, state.members)]
-    stop, roll = state.focus, uniform(state)
+    stop, roll = int64(draft.members[random_index(state, state.members)]), uniform(state)
     index = int64(draft.nodes[stop].route)
     if index == LEFT_OUT:
         roll = 1.0
@@ -159,7 +156,7 @@ def perturb(problem: Problem, draft: Draft, threshold: float) -> None:
         set_route(problem, draft, index, int64(draft.routes[index].kind), stops)
         return
     if roll < mode.reverse_rate + MOVES.tail_rate:
-        swap_tails(problem, draft, stop, _near(problem, draft, stop, int64(MOVES.tail_partners)))
+        swap_tails(problem, draft, stop, _near(problem, draft, stop))
     elif roll < mode.reverse_rate + MOVES.tail_rate + mode.flip_rate:
         _change_vehicle(problem, draft, index)
         if not state.touched:

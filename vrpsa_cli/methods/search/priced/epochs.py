@@ -82,8 +82,9 @@ class PricedSearch:
             self.tours = epoch.valid or self.tours
             last = number == self.epochs or self.clock.expired
             if pending and pending.cost < self._cost and (last or self._is_due(before, done)):
-                lead = EPOCHS.reassigning_cost if last else EPOCHS.early_gain
-                self._schedule(pending, self._effort(), self._cost > (1 + lead) * pending.cost)
+                late = last or done > EPOCHS.reassigning_from
+                behind = self._cost > (1 + EPOCHS.reassigning_cost) * pending.cost
+                self._schedule(pending, self._effort(), self._cost == math.inf or (late and behind))
                 pending = None
             self.task.show(done)
             if last:
@@ -124,7 +125,7 @@ class PricedSearch:
         left = max(0.0, self.clock.left - EPOCHS.checking_time * roads)
         reserve = 1.5 * self._tracing[-1]
         if self.price.limit < math.inf:
-            reserve += self._effort().seconds * (4 - 3 * done)
+            reserve += self._effort().seconds * (4 - 2 * done)
         return Length(self.clock.share(1.0, at_most=of_rest * max(left - reserve, left / 4)), None)
 
     def _effort(self) -> Effort:
