@@ -205,5 +205,7 @@ def recreate(problem: Problem, draft: Draft, open_route: bool, room: float) -> b
         elif problem.rules.optional and room >= 0:
             draft.nodes[stop].route = LEFT_OUT
         else:
+            for rest in range(at, count):  # rejecting the candidate restores only its routes
+                draft.nodes[draft.removed[rest]].route = LEFT_OUT
             return False
     return True
