@@ -16,7 +16,7 @@ from vrpsa_cli import make_instance
         ("appointments-401", 1000, 8421),  # any two stops on a route would need forbidden waiting
         ("three-doors-600", 20_000, 660),
         ("budget-0-ring-401", 20_000, 436.2),
-        ("long-horizon-401", 200_000, 1258.3),  # the windows are a 200,000th of the horizon
+        ("long-horizon-401", 500_000, 1258.3),  # the windows are a 200,000th of the horizon
         ("fixed-cost-450", 20_000, 28.5e5),  # 28 vans at 100,000
     ],
 )

@@ -179,8 +179,8 @@ class ControllerPriceParams(NamedTuple):
     step: float = 0.5  # the share of the way to the marginal cost that the price goes in an epoch
     highest: float = 1e3  # the ceiling of the price
     load_step: float = 0.15  # the least change of the load that changes the queueing
-    target_increase: float = 0.03  # the share by which the target rises after an easy schedule
-    queueing_decrease: float = 0.1  # the share by which the queueing then falls
+    target_increase: float = 0.04  # the share by which the target rises after an easy schedule
+    queueing_decrease: float = 0.06  # the share by which the queueing then falls
     target_decrease: float = 0.3  # the factor on the root of the overload, after a failed one
     least_kept: float = 0.7  # of the target, after a failed one
     most_kept: float = 0.995

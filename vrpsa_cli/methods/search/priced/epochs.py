@@ -137,10 +137,12 @@ class PricedSearch:
     def _schedule(self, epoch: Epoch, effort: Effort, reassign: bool) -> None:
         if epoch.valid is None:
             return
-        began = self.clock.elapsed
+        began, had_plan = self.clock.elapsed, self._cost < math.inf
         found = schedule_tours(self.planner, epoch.valid, effort, self.workers.rng, reassign)
         self._keep(found.plan)
-        if found.overload and not effort.moves:  # such a failure says nothing of what would fit
+        # The first tours are rough, so their failure says nothing of what would fit. Only if there
+        # is no plan even after a real effort must the next ones be easier.
+        if found.overload and (not effort.moves or (found.plan and not had_plan)):
             found = found._replace(plan=None, overload=0.0)
         self.price.learn(found, epoch.hold)
         self._schedules += 1
