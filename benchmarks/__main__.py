@@ -21,6 +21,7 @@ PARTS = {
     "window-grids": windows.window_grids,
     "cvrp": plain.cvrp,
     "city": city.city,
+    "city-margin": city.margin,
     "city-seeds": city.seeds,
     "city-thresholds": city.thresholds,
     "city-no-budget": city.no_budget,

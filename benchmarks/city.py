@@ -14,6 +14,7 @@ from scipy.sparse.csgraph import dijkstra
 from benchmarks.common import Bench, command, ours, pyvrp, values
 from benchmarks.town import write_town
 from vrpsa_cli import read_instance, read_result, simulate, solve, write_instance
+from vrpsa_cli.instances.apply_options import with_margin
 from vrpsa_cli.methods.search.params import STRATEGY
 from vrpsa_cli.problem.instance import AV, HDV, Instance
 
@@ -56,6 +57,12 @@ def city(bench: Bench) -> None:
     rows = [(instance, limit) for instance in cities(bench) for limit in (10, 60)]
     rows += [(replace(i, budget=round(0.6 * i.budget)), 60) for i in cities(bench) if i.budget > 3]
     _against_peer(bench, rows, {"time_limit": 60})
+
+
+def margin(bench: Bench) -> None:
+    """cities with windows, with a margin of 10 minutes for the search and for PyVRP"""
+    buffered = [with_margin(instance, 600) for instance in cities(bench) if instance.has_windows]
+    _against_peer(bench, [(i, limit) for i in buffered for limit in (10, 60)], {"time_limit": 60})
 
 
 def no_budget(bench: Bench) -> None:
