@@ -3,6 +3,8 @@ import sys
 import numpy as np
 import pytest
 
+KERNELS = "vrpsa_cli.methods.search.core", "vrpsa_cli.routing.links", "vrpsa_cli.runtime.draws"
+
 
 @pytest.fixture
 def interpreted(monkeypatch):
@@ -13,7 +15,7 @@ def interpreted(monkeypatch):
 
     def switch():
         for name, module in list(sys.modules.items()):
-            if name.startswith(("vrpsa_cli.methods.search.core", "vrpsa_cli.routing.links")):
+            if name.startswith(KERNELS):
                 for key, value in list(vars(module).items()):
                     if hasattr(value, "py_func"):
                         monkeypatch.setattr(module, key, value.py_func)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vrpsa_cli.methods.search.core.draft import Draft, random_index, uniform
+from vrpsa_cli.methods.search.core.draft import Draft
 from vrpsa_cli.methods.search.core.evaluate import evaluate, room_below
 from vrpsa_cli.methods.search.core.exact_timing import update_overload
 from vrpsa_cli.methods.search.core.moves import perturb, retime_others
@@ -26,6 +26,7 @@ from vrpsa_cli.methods.search.core.solution import (
 )
 from vrpsa_cli.methods.search.core.workspace import Workspace
 from vrpsa_cli.methods.search.params import MOVES, PENALTIES, RECREATE
+from vrpsa_cli.runtime.draws import random_index, uniform
 from vrpsa_cli.runtime.jit import inline, inner, int64, kernel
 
 ITERATION_WORK = 100  # elementary steps, besides timing

@@ -58,19 +58,6 @@ class Draft(NamedTuple):
 
 
 @inline
-def uniform(state: State) -> float:
-    """A number in (0, 1), from the top 40 bits of Knuth's 64-bit linear congruential generator."""
-    state.random = state.random * 6364136223846793005 + 1442695040888963407
-    return (((state.random >> 24) & 0xFFFFFFFFFF) + 0.5) / 2.0**40
-
-
-@inline
-def random_index(state: State, count: int) -> int:
-    """A whole number from 0 to `count - 1`."""
-    return int(uniform(state) * count)
-
-
-@inline
 def touch(draft: Draft, index: int) -> None:
     """Marks a route as changed, so that it is evaluated, and restored if it is rejected."""
     if not draft.routes[index].touched:

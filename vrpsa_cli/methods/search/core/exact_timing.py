@@ -4,7 +4,7 @@ The events of a solution say when each of its holds begins and ends. From them c
 which no controller is free, and `routing/timing.py` charges a route for holding one then.
 """
 
-from vrpsa_cli.methods.search.core.draft import has_spare, random_index
+from vrpsa_cli.methods.search.core.draft import has_spare
 from vrpsa_cli.methods.search.core.moves import flip
 from vrpsa_cli.methods.search.core.problem import Problem
 from vrpsa_cli.methods.search.core.route_cost import excess_load, least_objective, route_cost
@@ -17,6 +17,7 @@ from vrpsa_cli.routing.links import link_of
 from vrpsa_cli.routing.timing import Timing, time_route
 from vrpsa_cli.routing.usage import add_holds, find_blocked
 from vrpsa_cli.runtime.arrays import Indices
+from vrpsa_cli.runtime.draws import random_index
 from vrpsa_cli.runtime.jit import boolean, inline, inner, int64
 
 

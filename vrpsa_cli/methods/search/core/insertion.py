@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from vrpsa_cli.methods.search.core.draft import Draft, uniform
+from vrpsa_cli.methods.search.core.draft import Draft
 from vrpsa_cli.methods.search.core.drives import Drive, by_depot, straight
 from vrpsa_cli.methods.search.core.problem import Problem, stop_at
 from vrpsa_cli.methods.search.core.route_cost import excess_load
@@ -18,6 +18,7 @@ from vrpsa_cli.methods.search.core.segments import FAST_HEAD, FAST_TAIL, HEAD, T
 from vrpsa_cli.methods.search.core.solution import RouteData
 from vrpsa_cli.methods.search.params import RECREATE
 from vrpsa_cli.routing.dijkstra import NONE
+from vrpsa_cli.runtime.draws import uniform
 from vrpsa_cli.runtime.jit import inline, inner, int64, unsigned
 
 

@@ -1,13 +1,6 @@
 """The search's moves. They work on links alone; timing comes later, if at all."""
 
-from vrpsa_cli.methods.search.core.draft import (
-    Draft,
-    State,
-    has_spare,
-    random_index,
-    touch,
-    uniform,
-)
+from vrpsa_cli.methods.search.core.draft import Draft, State, has_spare, touch
 from vrpsa_cli.methods.search.core.problem import Problem
 from vrpsa_cli.methods.search.core.route_edits import await_position, list_stops, set_route
 from vrpsa_cli.methods.search.core.ruin import dissolve, ruin
@@ -17,6 +10,7 @@ from vrpsa_cli.methods.search.params import MOVES, RECREATE
 from vrpsa_cli.problem.instance import AV
 from vrpsa_cli.routing.dijkstra import NONE
 from vrpsa_cli.runtime.arrays import Indices
+from vrpsa_cli.runtime.draws import random_index, uniform
 from vrpsa_cli.runtime.jit import inline, inner, int64
 
 

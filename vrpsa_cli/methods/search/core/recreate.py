@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vrpsa_cli.methods.search.core.draft import Draft, has_spare, random_index, uniform
+from vrpsa_cli.methods.search.core.draft import Draft, has_spare
 from vrpsa_cli.methods.search.core.insertion import (
     Insertion,
     least_added,
@@ -18,6 +18,7 @@ from vrpsa_cli.methods.search.params import RECREATE
 from vrpsa_cli.problem.instance import KINDS
 from vrpsa_cli.routing.dijkstra import NONE
 from vrpsa_cli.routing.links import link_of
+from vrpsa_cli.runtime.draws import random_index, uniform
 from vrpsa_cli.runtime.jit import inline, int64, kernel, unsigned
 
 ROUNDED_UP = 1 + 2e-7  # outweighs the rounding to 32 bits, so that a tie fails on cost too

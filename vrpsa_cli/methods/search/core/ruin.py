@@ -1,6 +1,6 @@
 """Ruin by string removal (SISR; Christiaens and Vanden Berghe, 2020)."""
 
-from vrpsa_cli.methods.search.core.draft import Draft, random_index, touch, uniform
+from vrpsa_cli.methods.search.core.draft import Draft, touch
 from vrpsa_cli.methods.search.core.problem import Problem
 from vrpsa_cli.methods.search.core.route_edits import (
     await_position,
@@ -14,6 +14,7 @@ from vrpsa_cli.methods.search.core.solution import LEFT_OUT, Node, depot_node
 from vrpsa_cli.methods.search.params import RUIN
 from vrpsa_cli.problem.instance import AV, HDV, RELOAD
 from vrpsa_cli.runtime.arrays import Records
+from vrpsa_cli.runtime.draws import random_index, uniform
 from vrpsa_cli.runtime.jit import inline, inner, int64
 
 

@@ -1,10 +1,11 @@
 """Moves of whole trips, for vehicles that reload."""
 
-from vrpsa_cli.methods.search.core.draft import Draft, random_index, uniform
+from vrpsa_cli.methods.search.core.draft import Draft
 from vrpsa_cli.methods.search.core.problem import Problem
 from vrpsa_cli.methods.search.core.route_edits import list_stops, set_route
 from vrpsa_cli.problem.instance import RELOAD
 from vrpsa_cli.runtime.arrays import Indices
+from vrpsa_cli.runtime.draws import random_index, uniform
 from vrpsa_cli.runtime.jit import inline, inner, int64
 
 
