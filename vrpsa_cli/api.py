@@ -15,6 +15,7 @@ from vrpsa_cli.formats.result_file import read_result, write_result
 from vrpsa_cli.instances.from_result import as_planned
 from vrpsa_cli.instances.load import load, locate_one
 from vrpsa_cli.problem.checker import Violation, violations
+from vrpsa_cli.problem.disturbances import Disturbances, disturbances_of
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.options import make_options
 from vrpsa_cli.problem.result import Result
@@ -84,6 +85,9 @@ def simulate(
     days: int = 1000,
     controllers: int | Iterable[int] | None = None,
     seed: int = 1,
+    day_noise: float = 0.0,
+    assist_every: float | str | None = None,
+    assist_time: float | str | None = None,
 ) -> Simulation:
     """Replays a valid plan under random delays, with a row for each number of controllers.
 
@@ -91,4 +95,5 @@ def simulate(
     """
     from vrpsa_cli.simulation.simulate import simulate_plan
 
-    return simulate_plan(instance, result, noise, days, controllers, seed)
+    given = dict(zip(Disturbances._fields, (noise, day_noise, assist_every, assist_time)))
+    return simulate_plan(instance, result, disturbances_of(given), days, controllers, seed)

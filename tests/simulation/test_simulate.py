@@ -22,6 +22,7 @@ from tests.helpers import (
     two_way,
 )
 from vrpsa_cli import InputError, read_instance, read_result, simulate
+from vrpsa_cli.problem.disturbances import Disturbances
 from vrpsa_cli.problem.result import Result, Route
 from vrpsa_cli.problem.staff import ALWAYS
 from vrpsa_cli.simulation.replay import Day, replay
@@ -103,9 +104,10 @@ def test_one_day_worked_out_on_paper(factors, calls, taken, late_stops, late_ret
     result = plan(Route("av", [1], [0, 1, 0], [0, 2, 6], [0, 4, 6], [2]), cost=4.8)
     simulate(instance, result, days=1)
     replay(
-        lay_out(instance, result),
+        lay_out(instance, result, Disturbances()),
         np.array([ALWAYS]),
         np.array([factors], float),
+        np.zeros((1, 1), int),
         days := Day.array(1),
         np.zeros((1, 2)),
     )
@@ -145,7 +147,8 @@ def test_shifts_worked_out_on_paper(shifts, wait):
     routes = [Route("av", [n], [0, 1, 0], [t, t + 1, t + 2]) for n, t in ((1, 0), (2, 3))]
     simulate(instance, result := plan(*routes, cost=4.8), days=1)
     factors, waits = np.array([[2.0, 1, 2, 1, 1, 1]]), np.zeros((1, 4))
-    replay(lay_out(instance, result), np.array(shifts), factors, Day.array(1), waits)
+    fleet = lay_out(instance, result, Disturbances())
+    replay(fleet, np.array(shifts), factors, np.zeros((1, 2), int), Day.array(1), waits)
     assert waits.sum() == wait
 
 
@@ -205,7 +208,66 @@ def test_a_folder_of_plans_gives_one_table(vrpsa, refusal):
         vrpsa("solve", CASES / "delay.json", *options)
     lines = vrpsa("simulate", CASES / "delay.json", "plans", "--format", "csv").stdout.splitlines()
     assert lines[0] == "budget,total cost,saving in routing cost %," + ",".join(
-        f"{n} on duty" for n in range(1, 5)
+        f"{n} on duty: {what}" for n in range(1, 5) for what in ("days", "stops")
     )
     assert [line[:6] for line in lines[1:]] == ["1,14.8", "2,14.8"]
     assert "no plan for" in refusal("simulate", CASES / "star.json", "plans")
+
+
+def far_shops(count, **changes):
+    """AVs that drive an AV-enabled road of 1,000 there and back."""
+    instance = two_way([(0, 1, 1000, True)], [1] * count, fleet={"av": count, "hdv": 0}, **changes)
+    routes = [Route("av", [c.id], [0, 1, 0], [0, 1000, 2000]) for c in instance.customers]
+    return instance, plan(*routes, cost=1000 * count)
+
+
+def test_day_noise_agrees_with_its_closed_form_and_spares_services():
+    instance, result = far_shops(3, horizon=2300)
+    [row] = simulate(instance, result, noise=0, day_noise=0.2, days=40_000).rows
+    sigma = math.sqrt(math.log(1.04))
+    late = 1 - NormalDist(-(sigma**2) / 2, sigma).cdf(math.log(1.15))
+    assert row.late_days == approx(late, abs=0.006)
+    at_depot = two_way([(0, 1, 1, True)], [0], horizon=10)
+    at_depot = replace(at_depot, customers=(at_depot.customers[0]._replace(service_time=10.0),))
+    [row] = simulate(at_depot, solved(at_depot, iterations=9), noise=0, day_noise=1).rows
+    assert row.late_days == 0
+
+
+@pytest.mark.parametrize(("avs", "controllers"), [(6, 1), (12, 2)])
+def test_assists_agree_with_the_finite_source_queue(avs, controllers):
+    every, helping = 12.0, 1.5
+    chances = [1.0]  # of so many AVs standing, up to a factor
+    for standing in range(avs):
+        chances.append(
+            chances[-1] * (avs - standing) * helping / every / min(standing + 1, controllers)
+        )
+    queue = sum(chance * max(0, n - controllers) for n, chance in enumerate(chances))
+    calls = sum(chance * (avs - n) / every for n, chance in enumerate(chances))
+    instance, result = far_shops(avs, horizon=12_000)
+    assists = {"assist_every": every, "assist_time": helping}
+    found = simulate(instance, result, noise=0, days=200, controllers=controllers, **assists)
+    # The queue is empty at first and thins out as AVs come home, which shortens waits a little.
+    assert found.rows[0].mean_wait == approx(queue / calls, rel=0.05)
+    assert found.rows[0].busy * controllers * 12_000 == approx(avs * 2000 / 8, rel=0.01)
+    assert found.parameters == {"noise": 0, "days": 200, "seed": 1} | assists
+
+
+def test_rare_assists_change_no_other_draw():
+    instance = random_town(1, 30, day=True, fleet={"av": 4, "hdv": 4})
+    result = solved(instance, iterations=500)
+    rare = simulate(instance, result, days=50, assist_every=1e30, assist_time=1)
+    assert rare.rows == simulate(instance, result, days=50).rows
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"assist_every": "1h"}, "give both assist_every and assist_time"),
+        ({"assist_every": 1, "assist_time": 1}, "over 1,000 times a day"),
+        ({"assist_every": 99, "assist_time": 1, "controllers": 0}, "needs at least 1"),
+        ({"day_noise": -1}, "day_noise: expected a number of at least 0"),
+    ],
+)
+def test_bad_disturbances_are_refused(options, message):
+    with pytest.raises(InputError, match=message):
+        simulate(*far_shops(1, horizon=2000), **options)

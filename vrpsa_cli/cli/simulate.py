@@ -27,6 +27,11 @@ SPARE = 2  # controllers beyond the greatest budget, in a comparison of plans
     show_default=True,
     help="Coefficient of variation of each leg and service.",
 )
+@click.option("--day-noise", metavar="F", help="That of one more factor on all legs of a day.")
+@click.option(
+    "--assist-every", metavar="T", help="An AV's mean driving time between calls for help."
+)
+@click.option("--assist-time", metavar="T", help="The mean time that a controller needs to help.")
 @click.option("--days", metavar="N", default="1000", show_default=True, help="Random days.")
 @click.option(
     "--controllers",

@@ -27,6 +27,5 @@ def draw_delays(simulation: Simulation, in_seconds: bool) -> Figure:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         axes.grid(color="0.92")
         axes.legend(frameon=False)
-    conditions = "{days:,} days at noise {noise:g}".format(**simulation.parameters)
-    figure.suptitle(style.literal(f"{simulation.instance.name}: {conditions}"))
+    figure.suptitle(style.literal(f"{simulation.instance.name}: {simulation.conditions}"))
     return figure

@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 from msgspec import Struct
 
+from vrpsa_cli.problem.disturbances import conditions_of
 from vrpsa_cli.problem.instance import Instance, Interval
 from vrpsa_cli.problem.result import InstanceTag
 from vrpsa_cli.problem.roster import Roster
@@ -35,6 +36,10 @@ class Simulation(Struct, frozen=True, kw_only=True):
     instance: InstanceTag
     plan: dict[str, Any]
     versions: dict[str, str]
+
+    @property
+    def conditions(self) -> str:
+        return conditions_of(self.parameters)
 
 
 def summarise(

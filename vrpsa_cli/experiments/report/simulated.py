@@ -8,7 +8,7 @@ from vrpsa_cli.simulation.outcome import Simulation
 
 
 def _conditions(simulation: Simulation) -> str:
-    return "{days:,} days at noise {noise:g}, seed {seed}".format(**simulation.parameters)
+    return f"{simulation.conditions}, seed {simulation.parameters['seed']}"
 
 
 def delays(simulation: Simulation, in_seconds: bool) -> Table:
@@ -40,14 +40,15 @@ def decision(plans: list[tuple[Result, Simulation]], numbers: list[int]) -> Tabl
     saving = Saving(result for result, _ in plans)
     columns = [*map(Column, keys), Column("total cost", 1), Column(saving.title, 2)]
     staffing = [f"{number} on duty" for number in numbers] or ["as planned"]
-    columns += [Column(title, 2) for title in staffing]
+    columns += [Column(f"{title}: {what}", 2) for title in staffing for what in ("days", "stops")]
     rows: list[list[Cell]] = []
     for result, simulation in sorted(
         plans, key=lambda plan: order(tuple(map(plan[0].parameters.get, keys)))
     ):
-        late = [100 * row.late_days for row in simulation.rows[: len(staffing)]]
+        shown = simulation.rows[: len(staffing)]
+        late = [100 * share for row in shown for share in (row.late_days, row.late_stops)]
         settings = [label(key, result.parameters.get(key)) for key in keys]
         rows.append([*settings, result.total_cost, saving.percent(result), *late])
-    title = f"Cost, saving and late days: {plans[0][1].instance.name}"
-    note = f"{saving.note} The last columns give the late days in %"
+    title = f"Cost, saving and lateness: {plans[0][1].instance.name}"
+    note = f"{saving.note} The last columns give the late days and late stops in %"
     return Table("decision", title, columns, rows, f"{note}, over {_conditions(plans[0][1])}.")
