@@ -97,4 +97,4 @@ def solve(
     instance = as_solved(instance, result)
     write_all(outputs[:ready], instance, result, summary(instance, result))
     name_unwritten(outputs[ready:])
-    raise click.exceptions.Exit(130 if result.interrupted else 0 if result.has_plan else 1)
+    raise click.exceptions.Exit(130 if result.interrupted else 0 if result.meets_target else 1)

@@ -29,8 +29,9 @@ def read_result(path: str | os.PathLike[str]) -> Result:
 def write_result(path: str | os.PathLike[str], result: Result) -> None:
     """Writes a result file atomically. The keys of a rule that is off are left out."""
     document = msgspec.structs.asdict(result)
-    if result.time_cost is None:
-        del document["time_cost"]
+    for key in ("time_cost", "risk"):
+        if document[key] is None:
+            del document[key]
     if result.unserved_cost is None and not result.unserved:
         del document["unserved_cost"], document["unserved"]
     write_atomically(Path(path), json_file.dump(document))

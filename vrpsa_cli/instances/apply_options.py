@@ -6,6 +6,8 @@ changes the references: they stay the yardstick by which its effect is measured.
 
 from dataclasses import replace
 
+import numpy as np
+
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.formats.files import naming
 from vrpsa_cli.instances.grid.recipe import budget_for, divisions_of, horizon_for
@@ -18,6 +20,7 @@ from vrpsa_cli.problem.options import Options, Settings
 from vrpsa_cli.problem.parsers import horizon_seconds
 from vrpsa_cli.problem.roster import peak_of, roster_of
 from vrpsa_cli.problem.rules import require_known
+from vrpsa_cli.runtime.arrays import Floats
 
 # Results leave these values out.
 UNSTATED = {"handover": 0.0, "waiting": False, "time_cost_av": 0.0, "time_cost_hdv": 0.0}
@@ -84,6 +87,12 @@ def with_margin(instance: Instance, margin: float | None) -> Instance:
         for c in instance.customers
     )
     return replace(instance, customers=customers, horizon=instance.horizon - margin)
+
+
+def margin_leads(instance: Instance, margin: float | None) -> Floats | None:
+    """`[stop]`: the part of the margin for which a window is too narrow, if any is."""
+    leads = np.maximum(0.0, (margin or 0.0) - (instance.latest - instance.earliest))
+    return leads if leads.any() else None
 
 
 def settings_of(instance: Instance) -> Settings:

@@ -12,6 +12,7 @@ from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.options import Options, require_solver
 from vrpsa_cli.problem.rules import require_known
 from vrpsa_cli.routing.warm_up import prepare_timing
+from vrpsa_cli.simulation.days import prepare_simulation
 
 
 class Method(NamedTuple):
@@ -80,6 +81,8 @@ BOUND = Method(_prepare_bound, _bound)
 def prepare(options: Options, customers: int) -> None:
     """Readies all that the options ask for, so that no clock runs meanwhile."""
     METHODS[options.method].prepare(options, customers)
+    if options.disturbances:
+        prepare_simulation()
     if options.bound:
         BOUND.prepare(options, customers)
 

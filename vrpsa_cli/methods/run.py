@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from vrpsa_cli.methods.punctuality import Punctuality
 from vrpsa_cli.problem.checker import violations
 from vrpsa_cli.problem.conversion import plan_result
 from vrpsa_cli.problem.instance import Instance
@@ -15,9 +16,11 @@ from vrpsa_cli.problem.plan import Plan, Tour, total_cost
 from vrpsa_cli.problem.result import Result, tidy
 from vrpsa_cli.routing.planner import Planner
 from vrpsa_cli.routing.router import Router, Tables
+from vrpsa_cli.runtime.arrays import Floats
 from vrpsa_cli.runtime.clock import Clock, OutOfTime
 from vrpsa_cli.runtime.isolate import ChildError
-from vrpsa_cli.scheduling.idling import with_little_idling
+from vrpsa_cli.scheduling.shifting import NO_BUFFER, Buffer
+from vrpsa_cli.scheduling.slack import with_slack_used
 
 OPTIMALITY_TOLERANCE = 1e-7  # relative
 
@@ -26,13 +29,21 @@ class Run:
     """Methods offer their plans and proofs here. Only a plan that the checker passes is kept."""
 
     def __init__(
-        self, instance: Instance, options: Options, clock: Clock, model_file: Path | None = None
+        self,
+        instance: Instance,
+        options: Options,
+        clock: Clock,
+        model_file: Path | None = None,
+        punctuality: Punctuality | None = None,
+        leads: Floats | None = None,
     ) -> None:
         self.instance, self.options, self.clock = instance, options, clock
         self.model_file = model_file  # where the exact method saves its model
+        self.punctuality, self._leads = punctuality, leads
         self.plan: Plan | None = None
         self.checked: Result | None = None  # the plan as the checker saw it
         self.cost = float("inf")
+        self.miss = float("inf")  # the plan's, as in `Punctuality`
         self.start: list[Tour] = []  # of a stored plan, valid or not
         self.lower_bound: float | None = None
         self.infeasible = False  # proven
@@ -57,6 +68,11 @@ class Run:
     @property
     def customers(self) -> list[int]:
         return list(range(1, len(self.instance.stops)))
+
+    @property
+    def buffer(self) -> Buffer:
+        buffer = self.punctuality.buffer if self.punctuality else NO_BUFFER
+        return buffer._replace(leads=self._leads)
 
     @property
     def optimal(self) -> bool:
@@ -85,17 +101,20 @@ class Run:
             self.notes.append(f"The {step} failed, so the plan stands as it was: {error.cause}")
 
     def offer(self, plan: Plan | None) -> None:
-        """Keeps a cheaper plan, without its needless idling, if the checker passes it."""
-        if plan is None or total_cost(self.instance, plan) >= self.cost:
+        """Keeps a better plan, if the checker passes it. To meet the target comes before cost."""
+        if plan is None or (not self.miss and total_cost(self.instance, plan) >= self.cost):
             return
-        plan = with_little_idling(self.instance, plan, self.clock)
+        plan = with_slack_used(self.instance, plan, self.buffer, self.clock)
         result = plan_result(self.instance, plan)
         if broken := violations(self.instance, result):
             self.notes.append(f"The checker rejected a plan: {broken[0]}")
             logging.getLogger("vrpsa").warning(self.notes[-1])
             return
-        self.plan, self.checked, self.cost = plan, result, total_cost(self.instance, plan)
-        self.improved(self.cost)
+        miss = self.punctuality.miss(result) if self.punctuality else 0.0
+        if (miss, cost := total_cost(self.instance, plan)) < (self.miss, self.cost):
+            self.plan, self.checked, self.miss, self.cost = plan, result, miss, cost
+            if not miss:
+                self.improved(cost)
 
     def improved(self, cost: float) -> None:
         """Adds to the record of best cost over time."""

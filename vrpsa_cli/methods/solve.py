@@ -8,15 +8,17 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from vrpsa_cli.formats.instance_file import digest
-from vrpsa_cli.instances.apply_options import effective, parameters, with_margin
+from vrpsa_cli.instances.apply_options import effective, margin_leads, parameters, with_margin
 from vrpsa_cli.instances.grid.catalogue import has_paper_settings
 from vrpsa_cli.methods import advice, registry, screening
+from vrpsa_cli.methods.punctuality import Punctuality, require_simulable
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.start import begin_from, require_usable
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.options import Options, Settings
 from vrpsa_cli.problem.result import InstanceTag, Result, Status, tidy
 from vrpsa_cli.runtime.clock import Clock
+from vrpsa_cli.simulation.days import prepare_simulation
 from vrpsa_cli.version import __version__
 
 # The method's share of the time when a bound follows. The search needs little on a small instance,
@@ -36,10 +38,16 @@ def solve_instance(
     stated = effective(given, options)
     instance = with_margin(stated, options.margin)
     registry.require_rules(instance, options)
+    punctuality = None
+    if model := options.disturbances:
+        require_simulable(stated, model)
+        prepare_simulation()
+        punctuality = Punctuality(stated, options, model)
     proof = screening.infeasibility(instance)
     if proof is None and instance.customers:
         registry.prepare(options, len(instance.customers))
-    run = Run(instance, options, Clock(options.seconds), model_file)
+    leads = margin_leads(stated, options.margin)
+    run = Run(instance, options, Clock(options.seconds), model_file, punctuality, leads)
     with run.clock.catching_interrupts():
         if proof is not None:
             run.prove_infeasible(proof.reason)
@@ -55,6 +63,7 @@ def solve_instance(
             run.notes += advice.on_unserved(instance, run.plan)
         elif not run.clock.interrupted:
             run.notes.append(advice.without_plan(instance, proof.remedy if proof else None))
+        run.notes += _scope_of_proof(run)
         return _result(run, tag, parameters(stated, options))
 
 
@@ -74,6 +83,14 @@ def _run_method(run: Run) -> None:
         run.reason = f"{cause} before a valid plan was found; one may still exist"
 
 
+def _scope_of_proof(run: Run) -> list[str]:
+    if not run.infeasible and run.lower_bound is None:
+        return []
+    if run.options.margin:
+        return ["The proof is for the problem with the margin, and need not hold without it."]
+    return ["The proof is for all valid plans, punctual or not."] if run.options.targets else []
+
+
 def _result(run: Run, tag: InstanceTag, settings: Settings) -> Result:
     instance, options = run.instance, run.options
     if (result := run.checked) is None:
@@ -87,8 +104,10 @@ def _result(run: Run, tag: InstanceTag, settings: Settings) -> Result:
     references = {"av_cost": instance.reference.av_cost, "hdv_cost": instance.reference.hdv_cost}
     cost = result.routing_cost
     ratios = {f"over_{k}": tidy(cost / v) for k, v in references.items() if v and cost is not None}
+    risk = run.punctuality.risk(result) if run.punctuality and result.has_plan else None
     return replace(
         result,
+        risk=risk,
         instance=tag,
         parameters=settings,
         overrides=options.overrides(),

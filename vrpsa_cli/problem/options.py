@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from vrpsa_cli.errors import InputError, suggest
 from vrpsa_cli.problem import parsers
+from vrpsa_cli.problem.disturbances import Disturbances, disturbances_of, variation
 from vrpsa_cli.problem.parsers import (
     Choice,
     Parser,
@@ -89,6 +90,24 @@ class Options:
     margin: float | None = _option(
         None, time_span, "T", "Plan as if the horizon and each window ended T sooner."
     )
+    late_days: float | None = _option(
+        None,
+        parsers.share,
+        "SHARE",
+        "The most days on which anything is late, such as 5%.",
+        _SEARCH,
+    )
+    late_stops: float | None = _option(
+        None, parsers.share, "SHARE", "The most stops that are late, such as 2%.", _SEARCH
+    )
+    noise: float | None = _option(
+        None, variation, "F", "Simulated variation of each leg and service; 0.1 with a target."
+    )
+    day_noise: float | None = _option(None, variation, "F", "That of all legs of a day together.")
+    assist_every: float | None = _option(
+        None, duration, "T", "An AV's mean driving time between calls for help."
+    )
+    assist_time: float | None = _option(None, duration, "T", "The mean time that the help takes.")
     time_limit: float | None = _option(
         None, duration, "S", "Wall time: 10 s for search (1 h with iterations), else 300 s."
     )
@@ -134,6 +153,17 @@ class Options:
         if self.method != "search":
             return 300.0
         return 10.0 if self.iterations is None else 3600.0
+
+    @property
+    def targets(self) -> dict[str, float]:
+        """The most lateness, under the names of a simulation's row."""
+        return {name: share for name in ("late_days", "late_stops") if (share := vars(self)[name])}
+
+    @property
+    def disturbances(self) -> Disturbances | None:
+        """What plans are simulated under, if they are."""
+        given = any(vars(self)[name] is not None for name in Disturbances._fields)
+        return disturbances_of(vars(self)) if given or self.targets else None
 
     def applies(self, name: str) -> bool:
         scopes = SPECS[name].scopes
@@ -193,6 +223,7 @@ def make_options(given: Mapping[str, Any]) -> Options:
     for name in parsed:
         if not options.applies(name):
             raise InputError(not_applicable(name))
+    disturbances_of(parsed)
     if options.layers == "auto" and options.method != "exact":
         raise InputError("layers auto applies only with method exact; give a number")
     return options

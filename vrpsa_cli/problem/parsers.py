@@ -39,6 +39,17 @@ def non_negative(value: Any) -> float:
     return parsed
 
 
+def share(value: Any) -> float:
+    """Written like `0.05` or `5%`."""
+    percent = isinstance(value, str) and value.strip().endswith("%")
+    parsed = number(value.strip()[:-1]) / 100 if percent else number(value)
+    if not 0.001 <= parsed < 1:  # a simulation cannot show that anything never happens
+        raise InputError(
+            f"expected a share from 0.1% to below 100%, like 0.05 or 5%; got {value!r}"
+        )
+    return parsed
+
+
 def whole(least: int, most: int = 2**31 - 1) -> Callable[[Any], int]:
     def parse(value: Any) -> int:
         parsed = number(value)

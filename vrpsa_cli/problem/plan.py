@@ -59,11 +59,6 @@ def nodes_of(instance: Instance, edges: Indices) -> list[int]:
     return [instance.depot, *instance.network.head[edges].tolist()]
 
 
-def idle_time(instance: Instance, route: TimedRoute) -> float:
-    """How long the vehicle stands without serving."""
-    return float((route.leaves - route.times).sum() - instance.service[route.stops].sum())
-
-
 def costs(instance: Instance, plan: Plan) -> Costs:
     """What the plan costs. Kernels have `route_cost`, and the checker its own sums."""
     price = instance.unserved_cost

@@ -67,6 +67,7 @@ class Result(Struct, frozen=True, kw_only=True):
     ratios: dict[str, Number] = {}
     paper_settings: bool = False
     peak_controllers: int | None = None
+    risk: dict[str, Any] | None = None  # only if the plan was simulated
     seconds: Number | None = None
     routes: list[Route] = []
     unserved: list[Id] = []
@@ -79,3 +80,8 @@ class Result(Struct, frozen=True, kw_only=True):
     @property
     def has_plan(self) -> bool:
         return self.status in ("optimal", "feasible")
+
+    @property
+    def meets_target(self) -> bool:
+        """Whether there is a plan, and it is as punctual as was asked for."""
+        return self.has_plan and bool((self.risk or {}).get("met", True))

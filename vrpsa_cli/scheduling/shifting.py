@@ -1,10 +1,27 @@
 """Moves a route in time, while it keeps its walk and its speeds."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.plan import TimedRoute
 from vrpsa_cli.runtime.arrays import Floats
+
+
+class Buffer(NamedTuple):
+    """Time that routes should keep in hand, even if that means paid waiting."""
+
+    stretch: float = 0.0  # the share by which all driving may take longer
+    margin: float = 0.0  # what should even then be left of each window, and of the horizon
+    leads: Floats | None = None  # [stop]: a further margin
+
+    @property
+    def in_use(self) -> bool:
+        return self.stretch > 0 or self.leads is not None
+
+
+NO_BUFFER = Buffer()
 
 
 class Movable:
@@ -15,10 +32,10 @@ class Movable:
     must wait for its window.
 
     Delays keep all times if they lie between `least` and `most`, and never fall from one part to
-    the next.
+    the next. A buffer lowers `most`, even below `least`.
     """
 
-    def __init__(self, instance: Instance, route: TimedRoute) -> None:
+    def __init__(self, instance: Instance, route: TimedRoute, buffer: Buffer = NO_BUFFER) -> None:
         self.instance, self.route = instance, route
         self._tighten()
 
@@ -26,9 +43,11 @@ class Movable:
         # all legs before it.
         least = np.append(0.0, instance.earliest[route.stops] - self._starts)
         most = instance.latest[route.stops] - self._starts
-        most = np.append(most, instance.horizon - self._leaves[-1])
+        most -= 0.0 if buffer.leads is None else buffer.leads[route.stops]
+        most = np.append(most, instance.horizon - self._leaves[-1]) - buffer.margin
+        lost = buffer.stretch * self._driven  # on a slow day, before each leg and after the last
         self.least = np.maximum.accumulate(least)
-        self.most = np.minimum.accumulate(most[::-1])[::-1]
+        self.most = np.minimum.accumulate((most - lost[1:])[::-1])[::-1] + lost[:-1]
 
         # The delays of the given route. A leg with no road has that of the service before it.
         self.delays = np.append(route.times[0], route.starts - self._starts)
@@ -47,6 +66,7 @@ class Movable:
         self._leg_to = np.append(0, self._leg_from[:-1])  # [node]
         self._times, self._leaves = driven + served[self._leg_to], driven + served[self._leg_from]
         self._starts = driven[visits] + served[:-1]
+        self._driven = driven[[0, *visits, -1]]
 
     def _find_holds(self) -> None:
         """Sets `holds[hold, start or end]` at no delay, and the part that `owners[hold]` is in.

@@ -15,7 +15,7 @@ from vrpsa_cli.routing.usage import Event, Piece, absence_events
 from vrpsa_cli.runtime.arrays import Indices
 from vrpsa_cli.runtime.clock import Clock, OutOfTime
 from vrpsa_cli.scheduling.placing import FRONT, Board, Choice, Day, Part, Span, find_clashes, place
-from vrpsa_cli.scheduling.shifting import Movable
+from vrpsa_cli.scheduling.shifting import NO_BUFFER, Buffer, Movable
 
 GAIN = 3.0  # of a weight, which starts at 1, for each sweep in which its time is overloaded
 DECAY_RATE = 0.15  # the share of sweeps after which gained weights are halved
@@ -24,10 +24,16 @@ HOLDS_PER_CALL = 2_000  # that are placed between looks at the clock
 
 class Timetable:
     def __init__(
-        self, instance: Instance, routes: Plan, rng: np.random.Generator, clock: Clock
+        self,
+        instance: Instance,
+        routes: Plan,
+        rng: np.random.Generator,
+        clock: Clock,
+        buffer: Buffer = NO_BUFFER,
     ) -> None:
         """Places each route once. No step goes on once the `clock` is overdue."""
-        self.routes, self.rng, self.clock = [Movable(instance, r) for r in routes], rng, clock
+        self.routes = [Movable(instance, route, buffer) for route in routes]
+        self.rng, self.clock = rng, clock
         self.board, self.moves = _lay_out(instance, self.routes), 0
         self.booked = np.argsort([-len(route.holds) for route in self.routes], kind="stable")
         self.least_overload = math.inf

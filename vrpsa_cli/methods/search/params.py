@@ -15,6 +15,7 @@ class StrategyParams(NamedTuple):
     most_timed: int = 120  # customers, up to which it takes the timed engine
     most_blended: int = 400  # customers, up to which it ends with that if waiting is off
     priced_share: float = 0.3  # of a blended run, before the timed engine takes over
+    unbuffered_share: float = 0.4  # of a small run with a target, for the timed engine
     warm_heat: float = 0.3  # the factor on the first temperature, after `--start`
     finishing_heat: float = 0.35  # the factor on the first temperature, after the priced engine
 
@@ -36,6 +37,7 @@ class Mode(NamedTuple):
 
 
 STRICT = 100.0  # a factor on the penalties at which rules are all but hard
+BUFFER_WEIGHT = 10.0  # the cost of time by which a route falls short of its buffer
 TIMED = Mode(
     exact_timing=True,
     priced_holds=False,
@@ -157,6 +159,7 @@ class PricedParams(NamedTuple):
     checkpoints: tuple[float, ...] = (0.3, 0.5, 0.65, 0.77, 0.86, 0.92, 0.96)  # for schedules
     tracing_share: float = 0.15  # for tracing their walks; beyond it, checkpoints are skipped
     checking_time: float = 7e-6  # the seconds that the checker is taken to need for each road
+    simulating_time: float = 2e-8  # and a simulation, for each road and day
     shifting_share: float = 0.02  # the most for moving routes in one schedule
     iterations_per_shift: int = 8  # that take as long as one move of the timetable
     reassigning_cost: float = 0.02  # the lead on the best plan for which HDVs take the clashes

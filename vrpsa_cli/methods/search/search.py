@@ -50,30 +50,45 @@ def improve(
 
         task = Task(within_fleet(run.instance, start), heat, clock, iterations, show)
         strategy = strategy_for(run.options, len(run.customers))
-        if strategy == "timed":
+        if strategy == "timed" and run.options.targets:
+            facts |= _small_and_punctual(run, task)
+        elif strategy == "timed":
             facts |= _timed(run, task, run.tables)
-        elif strategy == "priced" or run.instance.waiting:
+        elif strategy == "priced" or run.instance.waiting or run.options.targets:
             facts |= PricedSearch(run, task).improve()
         else:
             facts |= _blended(run, task)
 
 
+def _split(task: Task, share: float) -> tuple[Task, Task]:
+    """A share of the task from now on, and the rest, which may have 0 iterations."""
+    first = task._replace(clock=task.clock.share(share), show=lambda done: task.show(share * done))
+    if not task.iterations:
+        return first, task
+    rest = math.floor((1 - share) * task.iterations)
+    return first._replace(iterations=task.iterations - rest), task._replace(iterations=rest)
+
+
 def _blended(run: Run, task: Task) -> Facts:
     """Routes that may not wait seldom fit by delays alone, so exact timing goes on from them."""
-    share = STRATEGY.priced_share
-    first = task._replace(clock=task.clock.share(share), show=lambda done: task.show(share * done))
-    rest = task.iterations
-    if task.iterations:
-        rest = math.floor((1 - share) * task.iterations)
-        first = first._replace(iterations=task.iterations - rest)
+    first, rest = _split(task, STRATEGY.priced_share)
     priced = PricedSearch(run, first)
     facts = priced.improve()
-    if task.clock.expired or rest == 0:
+    if task.clock.expired or rest.iterations == 0:
         return facts
     heat = STRATEGY.finishing_heat if priced.tours else 1.0
-    then = task._replace(start=priced.tours, heat=heat, iterations=rest)
-    timed = _timed(run, then, priced.labels.tables())
+    timed = _timed(run, rest._replace(start=priced.tours, heat=heat), priced.labels.tables())
     return facts | timed | {"iterations": facts["iterations"] + timed["iterations"]}
+
+
+def _small_and_punctual(run: Run, task: Task) -> Facts:
+    """Only the priced engine keeps buffers, but the timed one's plan may be punctual as it is."""
+    first, rest = _split(task, STRATEGY.unbuffered_share)
+    facts = _timed(run, first, run.tables)
+    if task.clock.expired or rest.iterations == 0:
+        return facts
+    priced = PricedSearch(run, rest).improve()
+    return facts | priced | {"iterations": facts["iterations"] + priced["iterations"]}
 
 
 def _timed(run: Run, task: Task, tables: Tables) -> Facts:
@@ -85,7 +100,9 @@ def _timed(run: Run, task: Task, tables: Tables) -> Facts:
     with ThreadPoolExecutor(len(searches)) as pool:
         jobs = [pool.submit(each.improve) for each in searches]
         while wait(jobs, timeout=0.05).not_done:
-            if (best := min(annealer.best_cost for annealer in annealers)) < math.inf:
+            if (
+                best := min(annealer.best_cost for annealer in annealers)
+            ) < math.inf and not run.options.targets:
                 run.improved(best)
             task.show(max(searches[0].progress, clock.elapsed / clock.seconds))
         for job in jobs:

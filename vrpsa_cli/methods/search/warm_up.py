@@ -26,7 +26,7 @@ from vrpsa_cli.scheduling.timetable import Timetable
 
 def prepare_search(options: Options, customers: int) -> None:
     prepare_annealing()
-    if strategy_for(options, customers) != "timed":
+    if strategy_for(options, customers) != "timed" or options.targets:
         prepare_priced_search()
 
 

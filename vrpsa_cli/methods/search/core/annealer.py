@@ -15,7 +15,7 @@ from vrpsa_cli.methods.search.core.recreate import recreate
 from vrpsa_cli.methods.search.core.route_edits import set_routes
 from vrpsa_cli.methods.search.core.solution import LEFT_OUT, tours_of, used_routes
 from vrpsa_cli.methods.search.core.workspace import clear, make_workspace
-from vrpsa_cli.methods.search.params import CYCLES, PENALTIES, STRICT, Mode
+from vrpsa_cli.methods.search.params import BUFFER_WEIGHT, CYCLES, PENALTIES, STRICT, Mode
 from vrpsa_cli.problem.instance import HDV
 from vrpsa_cli.problem.plan import Plan, Tour, customers_of, unserved
 from vrpsa_cli.routing.legs import COMPLETE, TINY, TWO_PATHS
@@ -97,6 +97,12 @@ class Annealer:
     def relax(self, max_hold: float) -> None:
         """Sets what stands in for exact timing from the next start, and forgets the best."""
         self.state.max_hold, self.best.totals.cost = max_hold, np.inf
+
+    def keep_buffer(self, stretch: float, margin: float) -> None:
+        """From the next start, it is dear to fall short of this `Buffer`, but breaks no rule."""
+        rules, stops = self.problem.rules, self.problem.stops
+        stops["wished"] = np.maximum(stops["earliest"], stops["latest"] - margin)
+        rules.stretch, rules.speedup_cost = stretch, rules.rate * (BUFFER_WEIGHT if stretch else 1)
 
     def limit_fleet(self, available: Sequence[int]) -> None:
         self.problem.vehicles["available"] = available

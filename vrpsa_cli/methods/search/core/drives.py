@@ -21,7 +21,8 @@ class Drive(NamedTuple):
 def straight(problem: Problem, kind: int, a: int, b: int) -> Drive:
     link = link_of(problem.distances, kind, a, b)
     queueing = problem.distances.queueing[unsigned(b)] * link.hold
-    return Drive(link.cost, link.time + queueing, link.hold, link.fastest + queueing)
+    slowed = link.time * (1 + problem.rules.stretch)  # `fastest` is not, so a buffer is no rule
+    return Drive(link.cost, slowed + queueing, link.hold, link.fastest + queueing)
 
 
 @inline

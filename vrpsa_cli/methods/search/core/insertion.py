@@ -11,7 +11,7 @@ from vrpsa_cli.methods.search.core.runs import (
     cheapest_time_warp,
     know_runs,
     least_time_warp,
-    segment_of,
+    segments_of,
     within_duty,
 )
 from vrpsa_cli.methods.search.core.segments import FAST_HEAD, FAST_TAIL, HEAD, TAIL, join, read
@@ -64,11 +64,11 @@ def _time_penalty(
     time warp on fastest legs counts at the full penalty, as no timing can avoid it.
     """
     rules, state, node = problem.rules, draft.state, draft.nodes[before]
-    own, segments = segment_of(problem, stop), draft.segments
+    (own, fast_own), segments = segments_of(problem, stop), draft.segments
     more_hold = there.hold + on.hold - node.hold
     penalty, hold = state.hold_weight * max(0.0, more_hold), route.hold + more_hold
     time = route.time + own.duration + there.time + on.time - node.time
-    cheap_warp = time - rules.horizon
+    cheap_warp = time - problem.stops[0].wished
     if rules.windows:
         know_runs(problem, draft, before, int64(node.after))
         head = join(read(segments[before, HEAD]), there.time, own)
@@ -81,7 +81,7 @@ def _time_penalty(
     time = route.fastest + own.duration + there.fastest + on.fastest - node.fastest
     fast_warp = time - rules.horizon
     if rules.windows:
-        head = join(read(segments[before, FAST_HEAD]), there.fastest, own)
+        head = join(read(segments[before, FAST_HEAD]), there.fastest, fast_own)
         whole = join(head, on.fastest, read(segments[node.after, FAST_TAIL]))
         fast_warp = least_time_warp(problem, within_duty(rules, whole, hold), time, cheap_warp)
     penalty += state.time_weight * max(0.0, cheap_warp - route.time_warp_cheapest)

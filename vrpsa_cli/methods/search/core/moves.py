@@ -125,7 +125,7 @@ def _draw_insertion_weights(problem: Problem, state: State, threshold: float) ->
     mode, rate, offset = problem.mode, problem.rules.rate, RECREATE.hold_weight_offset
     share = max(0.0, (1 + offset) * uniform(state) - offset)
     state.hold_weight = state.hold_price + mode.max_hold_weight * rate * share
-    state.time_weight = RECREATE.max_time_weight * rate * uniform(state)
+    state.time_weight = RECREATE.max_time_weight * problem.rules.speedup_cost * uniform(state)
     # Stops that are each too dear may pay together, so insertion often goes above their price.
     if problem.rules.optional:
         boldness = max(1.0, RECREATE.bold_rate / uniform(state)) ** 2

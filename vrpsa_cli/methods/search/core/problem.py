@@ -27,6 +27,8 @@ class Rules(Record):
     optional: bool  # customers may be left out
     unserved_cost: float
     highest_penalty: float  # as a factor on each penalty's scale
+    stretch: float  # without exact timing: as in `Buffer`
+    speedup_cost: float  # per unit of lateness that faster legs, or no buffer, would avoid
     rate: float  # a typical cost per unit of time
     load_rate: float  # a typical cost per unit of load
 
@@ -43,6 +45,7 @@ class StopData(Record):
     service: float
     earliest: float
     latest: float
+    wished: float  # the latest on cheapest legs, which a buffer brings forward
     remoteness: float  # the cost of driving to it from the depot
 
 
@@ -75,7 +78,7 @@ def make_problem(router: Router, distances: Distances, near: Indices, mode: Mode
     stops["demand"], stops["service"] = instance.demands, instance.service
     stops["service"][0] = 0.0  # reloads are part of links
     stops["earliest"] = instance.earliest
-    stops["latest"] = np.minimum(instance.latest, instance.horizon)
+    stops["latest"] = stops["wished"] = np.minimum(instance.latest, instance.horizon)
     remoteness = router.measure(HDV, CHEAPEST, instance.depot, instance.stops).cost
     stops["remoteness"] = np.nan_to_num(remoteness, posinf=0.0)
 
@@ -91,6 +94,7 @@ def make_problem(router: Router, distances: Distances, near: Indices, mode: Mode
     rules.unserved_cost = instance.unserved_cost or 0.0
     typical_cost, lump = stops["remoteness"].mean() or 1.0, max(instance.fixed_cost)
     rules.highest_penalty = PENALTIES.highest * (1 + (lump + rules.unserved_cost) / typical_cost)
+    rules.speedup_cost = instance.rate
     rules.rate, rules.load_rate = instance.rate, typical_cost / (instance.demands.mean() or 1.0)
 
     # A flip takes the longer, the more stops a route has. Noise helps only small instances.

@@ -3,6 +3,7 @@
 import numpy as np
 
 from vrpsa_cli.methods.search.core.draft import Draft, has_spare
+from vrpsa_cli.methods.search.core.drives import straight
 from vrpsa_cli.methods.search.core.insertion import (
     Insertion,
     least_added,
@@ -11,7 +12,7 @@ from vrpsa_cli.methods.search.core.insertion import (
 from vrpsa_cli.methods.search.core.problem import NearCost, Problem
 from vrpsa_cli.methods.search.core.route_cost import route_cost
 from vrpsa_cli.methods.search.core.route_edits import insert, set_route
-from vrpsa_cli.methods.search.core.runs import segment_of, within_duty
+from vrpsa_cli.methods.search.core.runs import segments_of, within_duty
 from vrpsa_cli.methods.search.core.segments import join
 from vrpsa_cli.methods.search.core.solution import LEFT_OUT, depot_node
 from vrpsa_cli.methods.search.params import RECREATE
@@ -133,18 +134,21 @@ def _best_nearby(problem: Problem, draft: Draft, stop: int, best: Insertion) -> 
 def _best_new(problem: Problem, draft: Draft, stop: int, limit: float) -> int:
     """The kind of vehicle for the cheapest new route, or NONE if none is free below `limit`."""
     least, best, state = limit, NONE, draft.state
-    own, day = segment_of(problem, stop), segment_of(problem, int64(0))
+    (cheap, fast), (cheap_day, fast_day) = (
+        segments_of(problem, stop),
+        segments_of(problem, int64(0)),
+    )
     for kind in KINDS:
         if has_spare(problem, draft, kind):
-            there = link_of(problem.distances, kind, 0, stop)
-            back = link_of(problem.distances, kind, stop, 0)
-            cost = route_cost(problem, kind, there.cost, own.duration) + back.cost
+            there = straight(problem, kind, int64(0), stop)
+            back = straight(problem, kind, stop, int64(0))
+            cost = route_cost(problem, kind, there.cost, cheap.duration) + back.cost
             if cost >= least:
                 continue
             cost += state.hold_weight * (there.hold + back.hold)
-            for weight, out, home in (
-                (state.time_weight, there.time, back.time),
-                (state.time_penalty, there.fastest, back.fastest),
+            for weight, day, out, own, home in (
+                (state.time_weight, cheap_day, there.time, cheap, back.time),
+                (state.time_penalty, fast_day, there.fastest, fast, back.fastest),
             ):
                 whole = join(join(day, out, own), home, day)
                 cost += weight * within_duty(problem.rules, whole, there.hold + back.hold).time_warp

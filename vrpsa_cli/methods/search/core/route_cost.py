@@ -42,5 +42,5 @@ def estimate(problem: Problem, route: RouteData) -> None:
     route.total_cost = route_cost(
         problem, route.kind, route.link_cost, route.standing + route.waiting
     )
-    route.total_cost += problem.rules.rate * avoidable
+    route.total_cost += problem.rules.speedup_cost * avoidable
     route.lateness = _beyond_rounding(problem, route.time_warp_fastest)

@@ -23,9 +23,12 @@ from vrpsa_cli.runtime.jit import inline, inner, int64, unsigned
 
 
 @inline
-def segment_of(problem: Problem, node: int) -> Segment:
+def segments_of(problem: Problem, node: int) -> tuple[Segment, Segment]:
+    """For cheapest legs, and for fastest."""
     stop = problem.stops[unsigned(stop_at(problem, node))]
-    return Segment(stop.service, 0.0, stop.earliest, stop.latest)
+    return Segment(stop.service, 0.0, stop.earliest, stop.wished), Segment(
+        stop.service, 0.0, stop.earliest, stop.latest
+    )
 
 
 @inline
@@ -74,8 +77,8 @@ def _make_segments(problem: Problem, draft: Draft, head_end: int, tail_start: in
     while node != head_end:
         link = nodes[unsigned(node)]
         node = int64(link.after)
-        own, nodes[unsigned(node)].has_head = segment_of(problem, node), True
-        head, fast = join(head, link.time, own), join(fast, link.fastest, own)
+        (own, fast_own), nodes[unsigned(node)].has_head = segments_of(problem, node), True
+        head, fast = join(head, link.time, own), join(fast, link.fastest, fast_own)
         write(segments[unsigned(node), HEAD], head)
         write(segments[unsigned(node), FAST_HEAD], fast)
     node = tail_start
@@ -85,8 +88,8 @@ def _make_segments(problem: Problem, draft: Draft, head_end: int, tail_start: in
     while node != tail_start:
         node = int64(nodes[unsigned(node)].before)
         link = nodes[unsigned(node)]
-        own, link.has_tail = segment_of(problem, node), True
-        tail, fast = join(own, link.time, tail), join(own, link.fastest, fast)
+        (own, fast_own), link.has_tail = segments_of(problem, node), True
+        tail, fast = join(own, link.time, tail), join(fast_own, link.fastest, fast)
         write(segments[unsigned(node), TAIL], tail)
         write(segments[unsigned(node), FAST_TAIL], fast)
 
@@ -151,5 +154,5 @@ def update_runs(problem: Problem, draft: Draft, index: int, first: int, last: in
         _forget_segments(draft, depot, first, last)
         _update_times(problem, draft, index, first)
     else:
-        route.time_warp_cheapest = max(0.0, route.time - rules.horizon)
+        route.time_warp_cheapest = max(0.0, route.time - problem.stops[0].wished)
         route.time_warp_fastest = max(0.0, route.fastest - rules.horizon)

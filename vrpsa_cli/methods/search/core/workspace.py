@@ -6,7 +6,7 @@ import numpy as np
 
 from vrpsa_cli.methods.search.core.draft import Draft, State
 from vrpsa_cli.methods.search.core.problem import Problem
-from vrpsa_cli.methods.search.core.segments import SEGMENTS, StoredSegment
+from vrpsa_cli.methods.search.core.segments import FAST_HEAD, FAST_TAIL, SEGMENTS, StoredSegment
 from vrpsa_cli.methods.search.core.solution import Node, RouteData, Solution, Totals
 from vrpsa_cli.methods.search.params import PENALTIES
 from vrpsa_cli.problem.instance import KINDS, Instance
@@ -97,4 +97,5 @@ def clear(instance: Instance, problem: Problem, solution: Solution) -> None:
     solution.nodes["route"][depots] = depots - depots[0]
     solution.nodes["before"][depots] = solution.nodes["after"][depots] = depots
     solution.nodes["has_head"][depots] = solution.nodes["has_tail"][depots] = True
-    solution.segments["latest"][depots] = problem.rules.horizon
+    solution.segments["latest"][depots] = problem.stops[0].wished
+    solution.segments["latest"][depots[:, None], [FAST_HEAD, FAST_TAIL]] = problem.rules.horizon

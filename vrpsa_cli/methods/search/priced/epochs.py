@@ -81,9 +81,15 @@ class PricedSearch:
             pending = pending if epoch.valid is None else epoch
             self.tours = epoch.valid or self.tours
             last = number == self.epochs or self.clock.expired
-            if pending and pending.cost < self._cost and (last or self._is_due(before, done)):
+            steered = bool(self.run.options.targets)  # then a cost includes missing buffers
+            if (
+                pending
+                and (steered or pending.cost < self._cost)
+                and (last or self._is_due(before, done))
+            ):
                 late = last or done > EPOCHS.reassigning_from
                 behind = self._cost > (1 + EPOCHS.reassigning_cost) * pending.cost
+                behind = behind or (steered and self.run.miss > 0)
                 self._schedule(pending, self._effort(), self._cost == math.inf or (late and behind))
                 pending = None
             self.task.show(done)
@@ -100,6 +106,7 @@ class PricedSearch:
     def _is_due(self, before: float, done: float) -> bool:
         """Whether a schedule follows the epoch that lies between these shares of the run."""
         affordable = sum(self._tracing) < EPOCHS.tracing_share * self.clock.elapsed
+        affordable &= self._left() > 2 * (self._tracing[-1] + self._effort().seconds)
         passed = any(before < share <= done for share in EPOCHS.checkpoints)
         return self._cost == math.inf or (passed and (affordable or bool(self.task.iterations)))
 
@@ -121,12 +128,18 @@ class PricedSearch:
             iterations = round(of_rest * self._iterations_left)
             self._iterations_left -= iterations
             return Length(self.clock.share(1.0), iterations)
-        roads = sum(len(route.edges) for plan in self._plans[-1:] for route in plan)
-        left = max(0.0, self.clock.left - EPOCHS.checking_time * roads)
+        left = self._left()
         reserve = 1.5 * self._tracing[-1]
         if self.price.limit < math.inf:
             reserve += self._effort().seconds * (4 - 2 * done)
         return Length(self.clock.share(1.0, at_most=of_rest * max(left - reserve, left / 4)), None)
+
+    def _left(self) -> float:
+        """The seconds that are not needed to check the plan and to simulate it."""
+        plan = self._plans[-1] if self._plans else self.run.plan or []
+        days = self.run.punctuality.days if self.run.punctuality else 0
+        per_road = EPOCHS.checking_time + EPOCHS.simulating_time * days
+        return max(0.0, self.clock.left - per_road * sum(len(route.edges) for route in plan))
 
     def _effort(self) -> Effort:
         share = EPOCHS.shifting_share
@@ -138,7 +151,9 @@ class PricedSearch:
         if epoch.valid is None:
             return
         began, had_plan = self.clock.elapsed, self._cost < math.inf
-        found = schedule_tours(self.planner, epoch.valid, effort, self.workers.rng, reassign)
+        found = schedule_tours(
+            self.planner, epoch.valid, effort, self.workers.rng, reassign, self.run.buffer
+        )
         self._keep(found.plan)
         # The first tours are rough, so their failure says nothing of what would fit. Only if there
         # is no plan even after a real effort must the next ones be easier.
@@ -149,7 +164,10 @@ class PricedSearch:
         self._tracing.append(self.clock.elapsed - began - found.seconds)
 
     def _keep(self, plan: Plan | None) -> None:
-        if plan is not None and (cost := total_cost(self.run.instance, plan)) < self._cost:
+        if self.run.options.targets:  # each plan must be simulated, to learn from it
+            self.run.offer(plan)
+            self._cost = self.run.cost
+        elif plan is not None and (cost := total_cost(self.run.instance, plan)) < self._cost:
             self._plans.append(plan)
             self._cost = cost
             self.run.improved(cost)

@@ -12,6 +12,7 @@ from vrpsa_cli.problem.plan import Plan, TimedRoute, Tour, controller_time, fits
 from vrpsa_cli.routing.legs import ONE_PATH, TWO_PATHS
 from vrpsa_cli.routing.planner import Planner
 from vrpsa_cli.runtime.clock import Clock
+from vrpsa_cli.scheduling.shifting import NO_BUFFER, Buffer
 from vrpsa_cli.scheduling.timetable import Timetable
 
 
@@ -32,7 +33,12 @@ class Schedule(NamedTuple):
 
 
 def schedule_tours(
-    planner: Planner, tours: list[Tour], effort: Effort, rng: np.random.Generator, reassign: bool
+    planner: Planner,
+    tours: list[Tour],
+    effort: Effort,
+    rng: np.random.Generator,
+    reassign: bool,
+    buffer: Buffer = NO_BUFFER,
 ) -> Schedule:
     """With `reassign`, HDVs take the routes that still clash after all the effort."""
     instance = planner.instance
@@ -42,9 +48,11 @@ def schedule_tours(
         return Schedule(None, hold, 0.0)
     supply = controllers.supply + controllers.peak * instance.handover  # some come before time 0
     if hold <= supply:
-        return _fit(planner, routes, effort, rng, reassign)
+        return _fit(planner, routes, effort, rng, reassign, buffer)
     plan = (
-        _fit(planner, _shed(planner, routes, supply), effort, rng, True).plan if reassign else None
+        _fit(planner, _shed(planner, routes, supply), effort, rng, True, buffer).plan
+        if reassign
+        else None
     )
     return Schedule(plan, hold, hold - supply, ease=0.0)
 
@@ -61,14 +69,19 @@ def _shed(planner: Planner, routes: Plan, supply: float) -> Plan:
 
 
 def _fit(
-    planner: Planner, routes: Plan, effort: Effort, rng: np.random.Generator, reassign: bool
+    planner: Planner,
+    routes: Plan,
+    effort: Effort,
+    rng: np.random.Generator,
+    reassign: bool,
+    buffer: Buffer = NO_BUFFER,
 ) -> Schedule:
     instance = planner.instance
     avs, hdvs = ([route for route in routes if route.kind == kind] for kind in (AV, HDV))
     hold = controller_time(instance, avs)
     if fits(instance, avs):
         return Schedule(routes, hold, 0.0)
-    table = Timetable(instance, avs, rng, planner.clock)
+    table = Timetable(instance, avs, rng, planner.clock, buffer)
     clock = planner.clock.share(1.0, at_most=effort.seconds)
     if table.improve(effort.moves, clock):
         spent = max(table.moves / max(effort.moves, 1), clock.elapsed / effort.seconds)
