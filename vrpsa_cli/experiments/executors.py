@@ -40,7 +40,7 @@ class Worker:
 
     def run(self, job: Job) -> Reply:
         if job.action == "solve":  # so that compilation does not count as hanging
-            instance, options = job.arguments
+            instance, options = job.arguments[:2]
             needs = options, len(instance.customers)
             started = self._ask(Job("start", needs, START_SECONDS, job.version))
             if started.failure:

@@ -12,6 +12,7 @@ from vrpsa_cli.experiments.store import Store
 from vrpsa_cli.experiments.sweep_config import Source, SweepRun
 from vrpsa_cli.formats.instance_file import digest
 from vrpsa_cli.formats.result_file import read_result, write_result
+from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.options import Options
 from vrpsa_cli.problem.result import InstanceTag, Result
 from vrpsa_cli.runtime.progress import progress_bar
@@ -37,7 +38,9 @@ def run_sweep(
                 for run, reply in chain(
                     *(_solve(b, ready, executor) for b in (baselines, pending))
                 ):
-                    result = replace(reply.value or _failure(run, reply), instance=tags[run.source])
+                    result = replace(
+                        reply.value or failure(run.options, reply), instance=tags[run.source]
+                    )
                     write_result(store.folder / run.file, _with_baseline(result, run, store))
                     if reply.failure and run.baseline != run:
                         failures.append(f"Failed: {run.file}: {reply.failure}")
@@ -115,19 +118,23 @@ def _solve(
 ) -> Iterator[tuple[SweepRun, Reply]]:
     jobs = []
     for run in runs:
-        instance, failure = ready[_setting(run)]
-        if failure:
-            yield run, Reply(None, failure)
+        instance, cause = ready[_setting(run)]
+        if cause:
+            yield run, Reply(None, cause)
         else:
-            timeout = _patience(run.options) + 2e-5 * len(instance.network.tail)
-            jobs.append((run, Job("solve", (instance, run.options), timeout)))
+            jobs.append((run, solve_job(instance, run.options)))
     yield from executor.each(jobs)
 
 
-def _failure(run: SweepRun, reply: Reply) -> Result:
+def solve_job(instance: Instance, options: Options, start: Result | None = None) -> Job:
+    timeout = _patience(options) + 2e-5 * len(instance.network.tail)
+    return Job("solve", (instance, options, start), timeout)
+
+
+def failure(options: Options, reply: Reply) -> Result:
     return Result(
-        parameters=run.options.settings(),
-        overrides=run.options.overrides(),
+        parameters=options.settings(),
+        overrides=options.overrides(),
         status="no_solution",
         reason=reply.failure,
         failed=True,

@@ -31,8 +31,8 @@ def _prepare(instance: Instance, options: Options) -> Instance:
     return instance if is_slow(instance) else with_references(instance)
 
 
-def _solve(instance: Instance, options: Options) -> Result:
-    result = solve_instance(instance, options)
+def _solve(instance: Instance, options: Options, start: Result | None = None) -> Result:
+    result = solve_instance(instance, options, start=start)
     if is_slow(instance) and None in instance.reference:
         return replace(result, notes=[*result.notes, NO_REFERENCE])
     return result
