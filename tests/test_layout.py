@@ -11,7 +11,7 @@ from vrpsa_cli.runtime.jit import sources
 
 PACKAGE = ROOT / "vrpsa_cli"
 ORDER = "version errors runtime problem formats routing scheduling engines models instances"
-ORDER = [*ORDER.split(), "simulation", "methods", "plots", "experiments", "api", "cli"]
+ORDER = [*ORDER.split(), "simulation", "methods", "plots", "experiments", "decisions", "api", "cli"]
 HEAVY = {"numba", "pyomo", "highspy", "hygese", "pyvrp", "ortools", "matplotlib"}
 
 

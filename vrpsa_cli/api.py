@@ -21,6 +21,8 @@ from vrpsa_cli.problem.options import make_options
 from vrpsa_cli.problem.result import Result
 
 if TYPE_CHECKING:
+    from vrpsa_cli.decisions.sample_days import Source
+    from vrpsa_cli.decisions.sizing import Sizing
     from vrpsa_cli.simulation.outcome import Simulation
 
 __all__ = [
@@ -30,6 +32,7 @@ __all__ = [
     "read_instance",
     "read_result",
     "simulate",
+    "size",
     "solve",
     "write_instance",
     "write_result",
@@ -97,3 +100,25 @@ def simulate(
 
     given = dict(zip(Disturbances._fields, (noise, day_noise, assist_every, assist_time)))
     return simulate_plan(instance, result, disturbances_of(given), days, controllers, seed)
+
+
+def size(
+    instances: Source | Iterable[Source],
+    *,
+    shift_cost: float,
+    output: str | os.PathLike[str],
+    shift: float | str | None = None,
+    days_per_year: int = 250,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    **options: Any,
+) -> Sizing:
+    """Chooses shifts and vehicles for sample days, as `vrpsa size` does, and writes its files.
+
+    Each day is an instance or its path; a street config stands for all its days.
+    """
+    from vrpsa_cli.decisions.size import size_fleet
+
+    sources = [instances] if isinstance(instances, Instance | str | os.PathLike) else instances
+    own = {"shift_cost": shift_cost, "shift": shift, "days_per_year": days_per_year}
+    return size_fleet(sources, Path(output), options | own, jobs, scheduler)[0]

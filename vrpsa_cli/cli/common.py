@@ -10,6 +10,8 @@ import click
 
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.formats.files import naming, require_writable
+from vrpsa_cli.problem import parsers
+from vrpsa_cli.problem.options import SPECS, Settings, override
 
 if TYPE_CHECKING:
     from vrpsa_cli.problem.instance import Instance
@@ -32,6 +34,39 @@ geojson_option = click.option(
 dispatch_option = click.option(
     "--dispatch", type=PATH, metavar="FILE", help="Write the dispatch plan as CSV or .xlsx."
 )
+config_option = click.option(
+    "--config", type=PATH, metavar="FILE", help="YAML file with any options of solve."
+)
+jobs_option = click.option(
+    "--jobs", type=click.IntRange(1, 1024), metavar="N", help="Local processes. [default: 1]"
+)
+scheduler_option = click.option(
+    "--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler instead."
+)
+
+
+def solve_options(command: click.Command) -> click.Command:
+    """Adds an option for each field of `Options`, with no default so that a config can set it."""
+    for position, (name, spec) in enumerate(SPECS.items(), 1):
+        flag = name.replace("_", "-")
+        help = (
+            spec.help if spec.default in (None, False) else f"{spec.help} [default: {spec.default}]"
+        )
+        if spec.parse is parsers.flag:
+            option = click.Option([f"--{flag}/--no-{flag}"], default=None, help=help)
+        else:
+            words = len(str(spec.metavar).split())
+            option = click.Option([f"--{flag}"], metavar=spec.metavar, nargs=words, help=help)
+        command.params.insert(position, option)
+    return command
+
+
+def given_options(config: Path | None, flags: Settings) -> Settings:
+    """The command line beats the config."""
+    from vrpsa_cli.formats.config import read_config
+
+    given = {name: value for name, value in flags.items() if value is not None}
+    return override(read_config(config).options() if config else {}, given)
 
 
 def require_suffix(path: Path | None, suffixes: tuple[str, ...]) -> None:

@@ -15,6 +15,7 @@ from vrpsa_cli.cli.export import export
 from vrpsa_cli.cli.plot import plot
 from vrpsa_cli.cli.report import report
 from vrpsa_cli.cli.simulate import simulate
+from vrpsa_cli.cli.size import size
 from vrpsa_cli.cli.solve import solve
 from vrpsa_cli.cli.sweep import sweep
 from vrpsa_cli.errors import InputError
@@ -51,7 +52,7 @@ class _Group(click.Group):
 
 @click.group(
     cls=_Group,
-    commands=[build_instances, solve, check, simulate, plot, export, sweep, report],
+    commands=[build_instances, solve, check, simulate, size, plot, export, sweep, report],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="vrpsa")

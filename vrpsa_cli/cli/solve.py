@@ -10,32 +10,13 @@ import click
 from vrpsa_cli.cli import common
 from vrpsa_cli.cli.outputs import Output, name_unwritten, plan_outputs, write_all
 from vrpsa_cli.errors import InputError
-from vrpsa_cli.problem import parsers
-from vrpsa_cli.problem.options import SPECS, make_options, override
+from vrpsa_cli.problem.options import make_options
 
 
-def _declared_options(command: click.Command) -> click.Command:
-    """Adds an option for each field of `Options`, with no default so that a config can set it."""
-    for position, (name, spec) in enumerate(SPECS.items(), 1):
-        flag = name.replace("_", "-")
-        help = (
-            spec.help if spec.default in (None, False) else f"{spec.help} [default: {spec.default}]"
-        )
-        if spec.parse is parsers.flag:
-            option = click.Option([f"--{flag}/--no-{flag}"], default=None, help=help)
-        else:
-            words = len(str(spec.metavar).split())
-            option = click.Option([f"--{flag}"], metavar=spec.metavar, nargs=words, help=help)
-        command.params.insert(position, option)
-    return command
-
-
-@_declared_options
+@common.solve_options
 @click.command()
 @click.argument("source", metavar="INSTANCE")
-@click.option(
-    "--config", type=common.PATH, metavar="FILE", help="YAML file with any options above."
-)
+@common.config_option
 @click.option("--start", type=common.PATH, metavar="RESULT", help="Begin from a stored plan.")
 @click.option(
     "--output", type=common.PATH, metavar="FILE", help="Result file; default under results/."
@@ -60,15 +41,13 @@ def solve(
     """Solve INSTANCE: a .json or benchmark file, or a name such as P-n40-k5 or R101."""
     from vrpsa_cli.cli.summary import summary
     from vrpsa_cli.experiments.store import result_name
-    from vrpsa_cli.formats.config import read_config
     from vrpsa_cli.formats.geojson import require_geographic
     from vrpsa_cli.formats.instance_file import digest
     from vrpsa_cli.formats.result_file import read_result, write_result
     from vrpsa_cli.instances.load import load, locate_one
     from vrpsa_cli.plots.style import require_positions
 
-    given = {name: value for name, value in flags.items() if value is not None}
-    options = make_options(override(read_config(config).options() if config else {}, given))
+    options = make_options(common.given_options(config, flags))
     if write_model and options.method != "exact":
         raise InputError("write_model applies only with method exact")
     common.require_suffix(write_model, (".lp", ".mps"))

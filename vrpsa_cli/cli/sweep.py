@@ -12,10 +12,8 @@ from vrpsa_cli.errors import InputError
 @click.command()
 @click.argument("config", type=common.PATH)
 @click.option("--output", type=common.PATH, metavar="DIR", help="[default: results/NAME]")
-@click.option(
-    "--jobs", type=click.IntRange(1, 1024), metavar="N", help="Local processes. [default: 1]"
-)
-@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler instead.")
+@common.jobs_option
+@common.scheduler_option
 @click.option(
     "--set",
     "changes",

@@ -1,0 +1,127 @@
+"""`vrpsa size`, on days so small that the right answer is plain."""
+
+import json
+from pathlib import Path
+from statistics import fmean
+
+import pytest
+from pytest import approx
+
+from tests.helpers import document, spawn, until
+from vrpsa_cli import InputError, check, make_instance, read_instance, read_result, size
+
+QUICK = "--iterations", 300, "--shift", "4h", "--days-per-year", 200
+
+
+def day(name, shops, **changes):
+    """Afternoon deliveries, half an hour away on ordinary roads. A driver costs 20 an hour."""
+    road = {"cost": 1, "time": 1800, "av_enabled": False}
+    return (
+        document(
+            nodes=[{"id": node} for node in range(4)],
+            edges=[{"from": a, "to": b} | road for n in (1, 2, 3) for a, b in ((0, n), (n, 0))],
+            customers=[
+                {"id": n, "node": n, "demand": 1, "window": [17_000, 27_000]}
+                for n in range(1, shops + 1)
+            ],
+            capacity=3,
+            fleet={"av": 2, "hdv": 2},
+            fixed_cost={"av": 10, "hdv": 15},
+            time_cost={"av": 0, "hdv": 20 / 3600},
+            av_cost_factor={"av_enabled": 1, "ordinary": 1},
+            **{"horizon": 28_800, "day_start": "8:00", "waiting": True},
+        )
+        | {"name": name}
+        | changes
+    )
+
+
+@pytest.fixture
+def days(write):
+    for name, shops in (("<mon>", 2), ("tue", 3)):
+        write(f"{name.strip('<>')}.json", json.dumps(day(name, shops)))
+    return "mon.json", "tue.json"
+
+
+def test_the_choice_is_right_its_sums_are_those_of_its_plans_and_its_page_shows_it(
+    vrpsa, days, visit
+):
+    said = vrpsa(
+        "size", *days, *QUICK, "--shift-cost", 30, "--late-stops", "2%", "--output", "out"
+    ).stdout
+    sizing = json.loads(Path("out/sizing.json").read_text())
+    best = sizing["rows"][sizing["recommended"]]
+    # One AV drives for 2.5 hours on average, which saves 50 in wages and 5 in fixed costs.
+    assert best["roster"] == [[14_400, 28_800, 1]] and (best["avs"], best["hdvs"]) == (1, 0)
+    assert (best["daily_cost"], best["saving"]) == approx((10 + 30 + 5, 25))
+    assert sizing["break_even_shift_cost"] == approx(55)
+    for row in sizing["rows"]:
+        results = [read_result(Path("out") / path) for path in row["results"]]
+        for name, result in zip(days, results, strict=True):
+            assert check(read_instance(name), result) == []
+            assert result.parameters.get("roster", []) == row["roster"]
+        kinds = [[route.vehicle for route in result.routes] for result in results]
+        avs, hdvs = (max(own.count(kind) for own in kinds) for kind in ("av", "hdv"))
+        running = fmean(result.total_cost - result.fixed_cost for result in results)
+        cost = 10 * avs + 15 * hdvs + 30 * sum(n for _, _, n in row["roster"]) + running
+        assert (row["avs"], row["hdvs"], row["daily_cost"]) == (avs, hdvs, approx(cost))
+        assert row["saving"] == approx(sizing["rows"][0]["daily_cost"] - cost)
+        assert row["late_stops"] == approx(fmean(r.risk["row"]["late_stops"] for r in results))
+
+    for width in (1200, 360):
+        page = visit(Path("out/sizing.html"), width)
+        heading, text = page.inner_text("h1"), page.inner_text("body")
+        assert (
+            heading in said
+            and "12:00 to 16:00" in heading
+            and "25.0 a day and 5,000 a year" in heading
+        )
+        assert "<mon>" in text and not {"budget", "eta1", "f2", "HDV"} & set(text.split())
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        bars = [bar.locator("span").all() for bar in page.locator(".bar").all()]
+        lengths = [sum(part.bounding_box()["width"] for part in bar) for bar in bars]
+        assert lengths[1] / lengths[0] == approx(45 / 70, abs=0.01)
+
+
+def test_dear_shifts_staff_nobody():
+    sizing = size([make_instance(day("mon", 2))], shift_cost=1000, output="out", iterations=300)
+    assert sizing.recommended == 0 and sizing.rows[1].saving < 0
+    assert "Autonomous vehicles do not pay" in Path("out/sizing.html").read_text()
+
+
+def test_a_killed_run_resumes_with_nothing_lost(vrpsa, days):
+    arguments = "size", *days, *QUICK, "--shift-cost", 30, "--output", "out"
+    process = spawn(*arguments)
+    until(lambda: len(list(Path("out/plans").glob("*.json"))) >= 3)
+    process.kill()
+    process.communicate()
+    before = {path: path.stat().st_mtime_ns for path in Path("out/plans").glob("*.json")}
+    assert "to save 25.0 a day" in vrpsa(*arguments).stdout
+    assert before == {path: path.stat().st_mtime_ns for path in before}
+
+
+def test_a_target_that_cannot_be_met_is_named(vrpsa, days):
+    target = "--late-days", "10%", "--day-noise", 1, "--fleet-av", 1, "--fleet-hdv", 0
+    said = vrpsa("size", days[1], *QUICK, *target, "--shift-cost", 1, "--output", "out", code=1)
+    assert "no plan that was found meets the target" in said.stdout
+    sizing = json.loads(Path("out/sizing.json").read_text())
+    assert sizing["recommended"] is None and sizing["rows"][0]["daily_cost"] is None
+
+
+@pytest.mark.parametrize(
+    ("changes", "options", "message"),
+    [
+        ({"depot": 1}, {}, "do not belong together: depot is 1 in tue, but 0 in mon"),
+        ({"fixed_cost": {"av": 1, "hdv": 1}}, {}, "do not belong together: fixed_cost"),
+        ({"horizon": 30_000}, {}, "do not belong together: horizon"),
+        ({}, {"shift": "9h"}, "longer than the day"),
+        ({}, {"shift": 4}, "give a unit"),
+        ({}, {"budget": 2}, "chooses the controllers itself"),
+        ({}, {"fleet_av": 0}, "no AVs"),
+    ],
+)
+def test_bad_input_is_refused_before_any_solve(changes, options, message):
+    days = make_instance(day("mon", 2)), make_instance(day("tue", 2, **changes))
+    with pytest.raises(InputError, match=message):
+        size(days, shift_cost=1, output="out", **options)
+    assert not Path("out").exists()

@@ -1,0 +1,50 @@
+"""`vrpsa size`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from vrpsa_cli.cli import common
+
+
+@common.solve_options
+@click.command()
+@click.argument("sources", metavar="INSTANCE...", nargs=-1, required=True)
+@click.option("--shift-cost", metavar="C", required=True, help="What a controller's shift costs.")
+@click.option("--shift", metavar="T", help="Its length, such as 4h. [default: the whole day]")
+@click.option(
+    "--days-per-year", metavar="N", default="250", show_default=True, help="Working days."
+)
+@click.option(
+    "--output", type=common.PATH, metavar="DIR", required=True, help="For the page and the plans."
+)
+@common.config_option
+@common.jobs_option
+@common.scheduler_option
+def size(
+    sources: tuple[str, ...],
+    output: Path,
+    config: Path | None,
+    jobs: int | None,
+    scheduler: str | None,
+    **flags: Any,
+) -> None:
+    """Choose shifts and vehicles for sample days: instances, or a street config.
+
+    The time limit is for each of many solves. They are kept, so a rerun resumes.
+    """
+    from vrpsa_cli.decisions.size import PAGE, size_fleet
+    from vrpsa_cli.decisions.verdict import caveats, decision, money, name_of
+
+    own = {name: flags.pop(name) for name in ("shift_cost", "shift", "days_per_year")}
+    given = common.given_options(config, flags) | own
+    sizing, day = size_fleet(sources, output, given, jobs, scheduler)
+    for row in sizing.rows:
+        outcome = f"no plan ({row.reason})"
+        if row.daily_cost is not None:
+            outcome = f"{money(row.daily_cost)} a day, with {row.avs} AVs and {row.hdvs} HDVs"
+        click.echo(f"{name_of(sizing, row)}: {outcome}")
+    lines = [decision(sizing, day), *caveats(sizing), f"Page written to {output / PAGE}"]
+    click.echo("\n".join(lines))
+    raise click.exceptions.Exit(1 if sizing.recommended is None else 0)

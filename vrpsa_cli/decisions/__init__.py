@@ -1,0 +1,1 @@
+"""Answers that take many solves: how to staff the control room."""

@@ -1,0 +1,137 @@
+"""Looks for the best roster of each number of shifts, until more cannot pay.
+
+To plan every day under every roster would take hours. The busiest day decides how many vehicles are
+owned, so rosters are *screened* on that day alone, each from the plan of a neighbouring roster.
+Only the best few are planned on the other days too, with the vehicles of the busiest.
+"""
+
+import math
+from dataclasses import replace
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from vrpsa_cli.decisions.sizing import Row, Staffing, Starts, make_row, vehicles_of
+from vrpsa_cli.decisions.solves import Day, Request, Solved, Solves
+from vrpsa_cli.problem.instance import AV, Instance
+from vrpsa_cli.problem.options import Options, hdvs_alone
+from vrpsa_cli.problem.roster import roster_text
+
+FINALISTS = 2  # rosters of each size that are planned on all days
+LEAST_GAIN = 0.002  # of the daily cost; if further shifts cannot save that, they are not tried
+
+
+class Planned(NamedTuple):
+    """One roster on all days."""
+
+    starts: Starts
+    options: Options
+    plans: list[Solved]
+    row: Row
+
+    @property
+    def cost(self) -> float:
+        return math.inf if self.row.daily_cost is None else self.row.daily_cost
+
+
+def _cost(solved: Solved) -> float:
+    return (solved.result.total_cost or 0.0) if solved.result.meets_target else math.inf
+
+
+def shift_starts(length: float, horizon: float) -> list[float]:
+    """The multiples of a quarter of the length, and the start from which it ends with the day."""
+    last = horizon - length
+    return [*np.arange(0.0, last - 1e-9 * horizon, length / 4).tolist(), last]
+
+
+class RosterSearch:
+    def __init__(
+        self, solves: Solves, days: list[Day], terms: Instance, options: Options, staffing: Staffing
+    ) -> None:
+        """`terms` is any of the days, under the options."""
+        self.solves, self.days, self.terms = solves, days, terms
+        self.options, self.staffing = options, staffing
+        self.starts = shift_starts(staffing.length, terms.horizon)
+        ample = replace(options, roster=roster_text([(0, terms.horizon, terms.fleet[AV])]))
+        self._ample = solves.run("any number of controllers", [Request(d, ample) for d in days])
+        self.busiest = max(range(len(days)), key=lambda day: _cost(self._ample[day]))
+
+    def rows(self) -> list[Planned]:
+        """HDVs alone come first. AVs with no controller have a row only if any are of use."""
+        options = hdvs_alone(self.options, sum(self.terms.fleet))
+        [first] = self.solves.run("HDVs alone", [Request(self.days[self.busiest], options)])
+        rows = [self._plan_all_days((), options, first, None)]
+        if not self.options.assist_every:
+            [alone] = self._screen([()], first).values()
+            if vehicles_of(alone.result)[AV]:
+                rows.append(self._plan_all_days((), self._staffed(()), alone, rows[0]))
+        floor = make_row(self.terms, self.staffing, (), self._ample).daily_cost
+        most = self.terms.fleet[AV] * math.ceil(self.terms.horizon / self.staffing.length)
+        for shifts in count(1):
+            best = min(row.cost for row in rows)
+            least = math.inf if floor is None else floor + shifts * self.staffing.cost
+            if shifts > most or (shifts > 1 and least >= (1 - LEAST_GAIN) * best):
+                break
+            rows.append(self._with_one_more(rows[-1]))
+        return rows
+
+    def noise(self, planned: Planned) -> float | None:
+        """How much the cost of the busiest day varies with the seed."""
+        seeds = [replace(planned.options, seed=(self.options.seed + n) % 2**31) for n in (1, 2)]
+        again = self.solves.run("other seeds", [Request(self.days[self.busiest], o) for o in seeds])
+        costs = [c for c in map(_cost, [planned.plans[self.busiest], *again]) if c < math.inf]
+        return max(costs) - min(costs) if len(costs) > 1 else None
+
+    def _staffed(self, starts: Starts) -> Options:
+        return replace(self.options, roster=roster_text(self.staffing.roster(starts)))
+
+    def _screen(self, rosters: list[Starts], start: Solved) -> dict[Starts, Solved]:
+        requests = [Request(self.days[self.busiest], self._staffed(r), start) for r in rosters]
+        return dict(zip(rosters, self.solves.run("rosters", requests)))
+
+    def _with_one_more(self, fewer: Planned) -> Planned:
+        """Adds a shift anywhere, or spreads all evenly. Then moves one, while that pays."""
+        shifts, last = len(fewer.starts) + 1, len(self.starts) - 1
+        rosters = [tuple(sorted((*fewer.starts, start))) for start in self.starts]
+        rosters.append(tuple(self.starts[round(at)] for at in np.linspace(0, last, shifts)))
+        screened = self._screen(rosters, fewer.plans[self.busiest])
+        while True:
+            ranked = sorted(screened, key=lambda starts: _cost(screened[starts]))
+            if not (new := [each for each in self._moves(ranked[0]) if each not in screened]):
+                break
+            screened |= self._screen(new, screened[ranked[0]])
+        finalists = [
+            self._plan_all_days(starts, self._staffed(starts), screened[starts], fewer)
+            for starts in ranked[:FINALISTS]
+        ]
+        return min(finalists, key=lambda planned: planned.cost)
+
+    def _moves(self, starts: Starts) -> list[Starts]:
+        """The rosters in which one shift has the next start, earlier or later."""
+        return [
+            tuple(sorted((*starts[:shift], self.starts[at], *starts[shift + 1 :])))
+            for shift, start in enumerate(starts)
+            for at in (self.starts.index(start) - 1, self.starts.index(start) + 1)
+            if 0 <= at < len(self.starts)
+        ]
+
+    def _plan_all_days(
+        self, starts: Starts, options: Options, screened: Solved, neighbour: Planned | None
+    ) -> Planned:
+        """A day that cannot do with the vehicles of the busiest gets as many as it needs."""
+        label, owned = f"{len(starts)} shifts", options
+        if screened.result.meets_target:
+            avs, hdvs = vehicles_of(screened.result)
+            owned = replace(options, fleet_av=avs, fleet_hdv=hdvs)
+        begins: list[Solved | None] = [*(neighbour.plans if neighbour else [None] * len(self.days))]
+        begins[self.busiest] = screened
+        plans = self.solves.run(label, [Request(d, owned, b) for d, b in zip(self.days, begins)])
+        plans[self.busiest] = min(plans[self.busiest], screened, key=_cost)
+        short = [day for day, plan in enumerate(plans) if not plan.result.meets_target]
+        again = self.solves.run(
+            label, [Request(self.days[day], options, begins[day]) for day in short]
+        )
+        for day, plan in zip(short, again):
+            plans[day] = plan
+        return Planned(starts, options, plans, make_row(self.terms, self.staffing, starts, plans))

@@ -1,0 +1,62 @@
+"""Reads the sample days of one operation, and makes sure that they belong together."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from vrpsa_cli.errors import InputError
+from vrpsa_cli.formats.config import read_config
+from vrpsa_cli.instances.build import build_all
+from vrpsa_cli.instances.load import load, locate
+from vrpsa_cli.instances.settings import own_settings
+from vrpsa_cli.instances.streets.segments import metres_between
+from vrpsa_cli.problem.instance import Instance
+
+Source = Instance | str | os.PathLike[str]
+BUILT = "instances"  # the subfolder for the days of a config
+
+
+def read_days(sources: Iterable[Source], folder: Path) -> list[Instance]:
+    """A source is an instance, its file, name or pattern, or a config from which to build some."""
+    days = []
+    for source in sources:
+        if isinstance(source, Instance):
+            days.append(source)
+        elif (path := Path(source)).suffix.lower() in (".yaml", ".yml"):
+            days += [day for _, day in build_all(read_config(path), path.parent, folder / BUILT)]
+        else:
+            days += map(load, locate(os.fspath(source)))
+    if not days:
+        raise InputError("give at least one sample day")
+    return days
+
+
+def _cost_per_km(day: Instance) -> float | None:
+    """An instance does not state it, but its straight roads show it."""
+    net = day.network
+    straight = np.setdiff1d(np.arange(len(net.tail)), list(net.geometry))
+    if not net.geographic or np.isnan(net.xy).any() or not len(straight):
+        return None
+    metres = metres_between(net.xy[net.tail[straight]], net.xy[net.head[straight]])
+    return float(f"{np.median(1000 * net.cost[straight] / np.maximum(metres, 1e-3)):.3g}")
+
+
+def _terms(day: Instance) -> dict[str, Any]:
+    """What all days must share. Their roads may differ, since each has nodes at its own stops."""
+    position = day.network.xy[day.depot]
+    depot = day.network.ids[day.depot] if np.isnan(position).any() else position.round(6).tolist()
+    terms = {"depot": depot, "day_start": day.day_start, "fixed_cost": day.fixed_cost}
+    terms |= {"capacity": day.capacity, "cost_per_km": _cost_per_km(day)}
+    return terms | own_settings(day) | {"budget": None, "roster": None}
+
+
+def require_alike(days: list[Instance]) -> None:
+    first = _terms(days[0])
+    for day in days[1:]:
+        for name, value in _terms(day).items():
+            if value != first[name]:
+                values = f"{name} is {value} in {day.name}, but {first[name]} in {days[0].name}"
+                raise InputError(f"the days do not belong together: {values}")

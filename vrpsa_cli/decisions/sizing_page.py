@@ -1,0 +1,164 @@
+"""A sizing as one page for a budget meeting. Its charts are plain HTML, so they fit any width."""
+
+from html import escape
+from importlib.resources import files
+from itertools import pairwise
+
+import numpy as np
+
+from vrpsa_cli.decisions.sizing import Row, Sizing
+from vrpsa_cli.decisions.verdict import caveats, counted, decision, hours_of, money, name_of
+from vrpsa_cli.formats.dispatch import has_clock
+from vrpsa_cli.plots import style
+from vrpsa_cli.problem.instance import Instance
+from vrpsa_cli.problem.result import Result
+
+PARTS = {
+    "vehicles": ("Owning vehicles", style.BLUE),
+    "routing": ("Driving", style.SKY),
+    "time": ("Wages on the road", style.GREEN),
+    "shifts": ("Controllers", style.ORANGE),
+    "unserved": ("Stops left out", style.PURPLE),
+}
+
+
+def sizing_page(sizing: Sizing, day: Instance, plans: list[Result]) -> str:
+    """`plans` are those of the recommended row."""
+    css = files("vrpsa_cli.decisions").joinpath("page.css").read_text()
+    parts = [
+        '<!doctype html><html lang="en"><meta charset="utf-8">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f"<title>Vehicles and controllers</title><style>{css}</style>",
+        f"<h1>{escape(decision(sizing, day))}</h1>",
+        "<p>An autonomous vehicle (AV) drives itself on approved roads. On all others a remote "
+        "controller guides it, and one controller can guide one vehicle at a time.</p>",
+        _list(caveats(sizing)),
+        "<h2>What a day costs</h2>",
+        _cost_bars(sizing, day),
+    ]
+    if sizing.recommended is not None and (best := sizing.rows[sizing.recommended]).shifts:
+        parts += ["<h2>When the controllers are busy</h2>", _load(best, day, plans)]
+    parts += ["<h2>Punctuality, and the range over the days</h2>", _table(sizing)]
+    parts += ["<h2>Assumptions</h2>", _list(_assumptions(sizing, day)), "</html>\n"]
+    return "\n".join(parts)
+
+
+def _list(lines: list[str]) -> str:
+    return f"<ul>{''.join(f'<li>{escape(line)}</li>' for line in lines)}</ul>"
+
+
+def _legend(entries: list[tuple[str, str]]) -> str:
+    keys = [f'<span><i style="background:{colour}"></i>{name}</span>' for name, colour in entries]
+    return f'<p class="legend">{" ".join(keys)}</p>'
+
+
+def _cost_bars(sizing: Sizing, day: Instance) -> str:
+    """All bars start at zero, and have one scale."""
+    dearest = max(row.daily_cost or 0.0 for row in sizing.rows) or 1.0
+    used = [part for part in PARTS if any(row.parts.get(part) for row in sizing.rows)]
+    lines = [_legend([PARTS[part] for part in used])]
+    for number, row in enumerate(sizing.rows):
+        name = escape(name_of(sizing, row)) + " \N{EN DASH} recommended" * (
+            number == sizing.recommended
+        )
+        if row.daily_cost is None:
+            lines.append(f"<p><b>{name}</b>: no plan. {escape(row.reason or '')}</p>")
+            continue
+        fleet = f"{counted(row.avs, 'AV')}, {row.hdvs} human-driven"
+        hours = f"; controllers: {escape(hours_of(row, day))}" if row.shifts else ""
+        bars = [
+            f'<span style="width:{100 * cost / dearest:.2f}%;background:{PARTS[part][1]}" '
+            f'class="{part}">{money(cost) if cost > 0.07 * dearest else ""}</span>'
+            for part in used
+            if (cost := row.parts[part])
+        ]
+        lines.append(
+            f'<div class="choice"><b>{name}: {money(row.daily_cost)}</b> '
+            f'<small>{fleet}{hours}</small><div class="bar">{"".join(bars)}</div></div>'
+        )
+    return "\n".join(lines)
+
+
+def _load(row: Row, day: Instance, plans: list[Result]) -> str:
+    step = 3600.0 if has_clock(day) and 3 * 3600 < day.horizon <= 86_400 else day.horizon / 6
+    edges = [*np.arange(0, day.horizon * (1 - 1e-9), step).tolist(), day.horizon]
+    holds = [(task.start, task.end, 1 / len(plans)) for plan in plans for task in plan.controllers]
+
+    def means(spans: list[tuple[float, float, float]]) -> list[float]:
+        """Of the number of controllers, in each step."""
+        return [
+            sum(n * max(0.0, min(end, b) - max(start, a)) for start, end, n in spans) / (b - a)
+            for a, b in pairwise(edges)
+        ]
+
+    on_duty, busy = means([*row.roster]), means(holds)
+    top = max(on_duty + busy)
+    columns = [
+        f'<div><div class="column"><i style="height:{100 * staffed / top:.1f}%"></i>'
+        f'<i style="height:{100 * working / top:.1f}%;background:{style.ORANGE}"></i></div>'
+        f"<b>{day.when(round(start, 2))}</b><br>{working:.1f} of {staffed:.2g}</div>"
+        for start, staffed, working in zip(edges, on_duty, busy)
+    ]
+    legend = _legend([("Guiding a vehicle, on average", style.ORANGE), ("On duty", "#ddd")])
+    return f'{legend}<div class="hours">{"".join(columns)}</div>'
+
+
+def _table(sizing: Sizing) -> str:
+    titles = "", "Saving a day", "Cheapest day", "Dearest day", "Late stops", "Days with any delay"
+    lines = ["".join(f"<th>{title}</th>" for title in titles)]
+    for row in sizing.rows:
+        if row.daily_cost is not None:
+            cells = [name_of(sizing, row), "" if row.saving is None else money(row.saving)]
+            cells += [money(min(row.day_costs)), money(max(row.day_costs))]
+            cells += [f"{row.late_stops:.1%}", f"{row.late_days:.0%}"]
+            lines.append("".join(f"<td>{cell}</td>" for cell in cells))
+    note = "A day has a delay if any stop is served after its window, or a vehicle is back late."
+    return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table><p>{note}</p>"
+
+
+def _assumptions(sizing: Sizing, day: Instance) -> list[str]:
+    given = sizing.parameters
+    per, unit = (3600, "an hour") if has_clock(day) else (1, "for each unit of time")
+
+    def span(time: float) -> str:
+        if not has_clock(day):
+            return f"{time:g}"
+        return f"{time / 3600:g} h" if time >= 3600 else f"{time / 60:.3g} min"
+
+    lines = [
+        f"The sample days are typical: {', '.join(given['instances'])}. A year has "
+        f"{given['days_per_year']} such days, from {day.when(0)} to {day.when(day.horizon)}.",
+        f"A shift lasts {span(given['shift'])} and costs {money(given['shift_cost'])}. All days "
+        "have the same shifts. Amounts are in the currency of the inputs.",
+        "Vehicles are owned, so each day pays for as many as the busiest needs.",
+    ]
+    for name, vehicle in zip(("An AV", "A human-driven vehicle"), day.vehicle_types):
+        wage = (
+            f", plus {money(per * vehicle.time_cost)} {unit} on the road"
+            if vehicle.time_cost
+            else ""
+        )
+        fixed = money(vehicle.fixed_cost)
+        lines.append(f"{name} carries {vehicle.capacity:g} and costs {fixed} a day{wage}.")
+    approved, other = day.av_cost_factor
+    lines.append(
+        f"To drive an AV costs {approved:.0%} of a human-driven vehicle on approved roads, and "
+        f"{other:.0%} on others. A controller needs {span(day.handover)} to take one over."
+    )
+    varies = f"Lateness is simulated. Each drive and each stop varies by about {given['noise']:.0%}"
+    if given.get("day_noise"):
+        varies += f", and a whole day's traffic by {given['day_noise']:.0%}"
+    lines.append(f"{varies}.")
+    if "assist_every" in given:
+        every, helping = span(given["assist_every"]), span(given["assist_time"])
+        lines.append(
+            f"An AV needs {helping} of unplanned help for every {every} on approved roads."
+        )
+    targets = [
+        f"{100 * given[f'late_{n}']:g}% of {n}" for n in ("stops", "days") if f"late_{n}" in given
+    ]
+    if targets:
+        lines.append(f"Every plan was made to be late for at most {' and '.join(targets)}.")
+    else:
+        lines.append("The plans were made for the least cost, with no limit on lateness.")
+    return lines + [style.MAP_CREDIT] * day.network.geographic

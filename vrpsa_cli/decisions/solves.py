@@ -1,0 +1,79 @@
+"""Runs the solves behind a decision as a sweep does, and keeps each one's result.
+
+A file's name follows from all that went into its solve. So a run that was killed asks for the same
+files again, finds them, and goes on where it was.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+from vrpsa_cli.errors import InputError
+from vrpsa_cli.experiments.executors import DaskExecutor, Executor, LocalExecutor
+from vrpsa_cli.experiments.store import Store, result_name
+from vrpsa_cli.experiments.sweep import failure, solve_job
+from vrpsa_cli.formats.result_file import read_result, write_result
+from vrpsa_cli.problem.instance import Instance
+from vrpsa_cli.problem.options import Options
+from vrpsa_cli.problem.result import Result
+from vrpsa_cli.runtime.progress import progress_bar
+
+PLANS = "plans"  # a subfolder
+
+
+class Day(NamedTuple):
+    instance: Instance
+    digest: str
+
+
+class Solved(NamedTuple):
+    path: str  # within the decision's folder
+    result: Result
+
+
+class Request(NamedTuple):
+    day: Day
+    options: Options
+    start: Solved | None = None
+
+    @property
+    def file(self) -> str:
+        content = self.day.digest + (self.start.path if self.start else "")
+        return result_name(self.day.instance.name, content, self.options)
+
+
+class Solves:
+    def __init__(self, store: Store, executor: Executor) -> None:
+        self.store, self.executor = store, executor
+
+    def run(self, label: str, requests: Sequence[Request]) -> list[Solved]:
+        """In the order of the requests. A start that holds no routes is passed over."""
+        folder = self.store.folder
+        pending = {r.file: r for r in requests if not self.store.finished(r.file)}
+        jobs = [
+            (
+                file,
+                solve_job(
+                    day.instance, options, start.result if start and start.result.routes else None
+                ),
+            )
+            for file, (day, options, start) in pending.items()
+        ]
+        with progress_bar(len(jobs), label, unit="solve") as bar:
+            for file, reply in self.executor.each(jobs):
+                write_result(folder / file, reply.value or failure(pending[file].options, reply))
+                bar.update()
+        return [Solved(f"{PLANS}/{r.file}", read_result(folder / r.file)) for r in requests]
+
+
+@contextmanager
+def solving_in(folder: Path, jobs: int | None, scheduler: str | None) -> Iterator[Solves]:
+    if jobs and scheduler:
+        raise InputError("give either jobs or a scheduler, not both")
+    store = Store(folder / PLANS)
+    with (
+        store.claim({}),
+        closing(DaskExecutor(scheduler) if scheduler else LocalExecutor(jobs or 1)) as executor,
+    ):
+        yield Solves(store, executor)
