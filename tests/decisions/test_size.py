@@ -74,7 +74,7 @@ def test_the_choice_is_right_its_sums_are_those_of_its_plans_and_its_page_shows_
         assert (
             heading in said
             and "12:00 to 16:00" in heading
-            and "25.0 a day and 5,000 a year" in heading
+            and "25 a day and 5,000 a year" in heading
         )
         assert "<mon>" in text and not {"budget", "eta1", "f2", "HDV"} & set(text.split())
         assert page.evaluate("document.documentElement.scrollWidth") <= width
@@ -96,7 +96,7 @@ def test_a_killed_run_resumes_with_nothing_lost(vrpsa, days):
     process.kill()
     process.communicate()
     before = {path: path.stat().st_mtime_ns for path in Path("out/plans").glob("*.json")}
-    assert "to save 25.0 a day" in vrpsa(*arguments).stdout
+    assert "to save 25 a day" in vrpsa(*arguments).stdout
     assert before == {path: path.stat().st_mtime_ns for path in before}
 
 

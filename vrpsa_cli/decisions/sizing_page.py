@@ -123,7 +123,8 @@ def _assumptions(sizing: Sizing, day: Instance) -> list[str]:
     def span(time: float) -> str:
         if not has_clock(day):
             return f"{time:g}"
-        return f"{time / 3600:g} h" if time >= 3600 else f"{time / 60:.3g} min"
+        size, name = (3600, "h") if time >= 3600 else (60, "min") if time >= 60 else (1, "s")
+        return f"{time / size:.3g} {name}"
 
     lines = [
         f"The sample days are typical: {', '.join(given['instances'])}. A year has "

@@ -5,13 +5,8 @@ from vrpsa_cli.problem.instance import Instance
 
 
 def money(amount: float) -> str:
-    return (
-        f"{amount:,.0f}"
-        if abs(amount) >= 100
-        else f"{amount:.1f}"
-        if abs(amount) >= 10
-        else f"{amount:.2f}"
-    )
+    """At least three digits, and no more decimals than those need."""
+    return f"{amount:,.0f}" if abs(amount) >= 100 else f"{round(amount, 2) + 0:.3g}"
 
 
 def counted(count: int | None, thing: str) -> str:
