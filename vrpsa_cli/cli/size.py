@@ -35,7 +35,7 @@ def size(
     The time limit is for each of many solves. They are kept, so a rerun resumes.
     """
     from vrpsa_cli.decisions.size import PAGE, size_fleet
-    from vrpsa_cli.decisions.verdict import caveats, decision, money, name_of
+    from vrpsa_cli.decisions.verdict import caveats, counted, decision, money, name_of
 
     own = {name: flags.pop(name) for name in ("shift_cost", "shift", "days_per_year")}
     given = common.given_options(config, flags) | own
@@ -43,7 +43,8 @@ def size(
     for row in sizing.rows:
         outcome = f"no plan ({row.reason})"
         if row.daily_cost is not None:
-            outcome = f"{money(row.daily_cost)} a day, with {row.avs} AVs and {row.hdvs} HDVs"
+            fleet = f"{counted(row.avs, 'AV')} and {counted(row.hdvs, 'HDV')}"
+            outcome = f"{money(row.daily_cost)} a day, with {fleet}"
         click.echo(f"{name_of(sizing, row)}: {outcome}")
     lines = [decision(sizing, day), *caveats(sizing), f"Page written to {output / PAGE}"]
     click.echo("\n".join(lines))

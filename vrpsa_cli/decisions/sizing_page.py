@@ -104,7 +104,7 @@ def _load(row: Row, day: Instance, plans: list[Result]) -> str:
 
 
 def _table(sizing: Sizing) -> str:
-    titles = "", "Saving a day", "Cheapest day", "Dearest day", "Late stops", "Days with any delay"
+    titles = "", "Saving a day", "Lowest cost", "Highest cost", "Late stops", "Days with any delay"
     lines = ["".join(f"<th>{title}</th>" for title in titles)]
     for row in sizing.rows:
         if row.daily_cost is not None:

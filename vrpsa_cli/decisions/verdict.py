@@ -20,7 +20,10 @@ def name_of(sizing: Sizing, row: Row) -> str:
 
 
 def hours_of(row: Row, day: Instance) -> str:
-    spans = [f"{n} from {day.when(start)} to {day.when(end)}" for start, end, n in row.roster]
+    spans = [
+        f"{n} " * (row.shifts > 1) + f"from {day.when(start)} to {day.when(end)}"
+        for start, end, n in row.roster
+    ]
     return ", ".join(spans)
 
 
@@ -42,7 +45,7 @@ def decision(sizing: Sizing, day: Instance) -> str:
     choice = f"Run {counted(row.avs, 'autonomous vehicle')} and {vans}, and staff {staff}"
     if row.saving is None:
         return f"{choice}, for {cost} a day; human drivers alone found no plan to compare it with."
-    year = money(row.saving * sizing.parameters["days_per_year"])
+    year = money(float(f"{row.saving * sizing.parameters['days_per_year']:.3g}"))
     return (
         f"{choice}, to save {money(row.saving)} a day and {year} a year over human drivers alone."
     )
