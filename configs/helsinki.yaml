@@ -1,18 +1,29 @@
-# Central Helsinki on a morning with generated stops. `make helsinki` writes the two input files.
+# A week in central Helsinki. `make helsinki` writes the map and the lists of stops.
+# Only the map is real: the orders are generated, and every figure below is an assumption.
 name: helsinki
 network: ../instances/helsinki/Helsinki.osm.pbf
-stops: ../instances/helsinki/stops.csv
+stops: ../instances/helsinki/week/*.csv
 note: The stops, their demands and their times are generated; they are not real addresses.
 depot: depot
 av_enabled:
   classes: [primary, primary_link, secondary, secondary_link, tertiary, tertiary_link]
-capacity: 40
-fleet_av: 10
-fleet_hdv: 10
 day_start: "8:00"
-horizon: 90min
-handover: 30s
-budget: 2
-cost_per_km: 10
-eta1: 0.3
-eta2: 1.1
+horizon: 8h
+reload_time: 10min
+handover: 20s
+budget: 1
+
+# Vans with a driver; costs are in euros, and the fixed cost is for a day.
+fleet_hdv: 8
+capacity_hdv: 150
+fixed_cost_hdv: 60
+cost_per_km: 0.35
+cost_per_hour_hdv: 26
+
+# Small AVs, which are slower under remote control.
+fleet_av: 8
+capacity_av: 40
+fixed_cost_av: 45
+cost_per_km_av: 0.12
+av_max_speed: 40
+av_controlled_speed: 20

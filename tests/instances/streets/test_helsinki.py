@@ -29,9 +29,20 @@ def helsinki():
     return Path("instances/helsinki/Helsinki.osm.pbf")
 
 
-def test_helsinki_example(helsinki, vrpsa):
+def test_the_tutorials_week_builds_and_needs_both_kinds_of_vehicle(helsinki, vrpsa):
     shutil.copytree(ROOT / "configs", "configs")
-    vrpsa("build-instances", "configs/helsinki.yaml")
+    assert len(vrpsa("build-instances", "configs/helsinki.yaml").stdout.splitlines()) == 5
+    result = solved(read_instance("helsinki-2-tue"), iterations=5000)
+    assert {route.vehicle for route in result.routes} == {"av", "hdv"}
+
+
+def test_plans_keep_the_maps_turn_restrictions_and_serve_no_tunnel(helsinki, vrpsa, write):
+    lines = (helsinki.parent / "week" / "1-mon.csv").read_text().splitlines()[:102]
+    write("stops.csv", "\n".join(",".join(line.split(",")[:4]) for line in lines))
+    config = {"name": "helsinki", "network": str(helsinki), "stops": "stops.csv", "depot": "depot"}
+    config |= {"av_enabled": {"classes": ["primary", "secondary", "tertiary"]}, "capacity": 40}
+    config |= {"fleet_av": 10, "fleet_hdv": 10, "horizon": "90min", "budget": 2}
+    vrpsa("build-instances", write("morning.yaml", json.dumps(config)))
     instance = read_instance("helsinki")
     assert len(instance.customers) == 100
     two_phase = solved(instance, method="two-phase", iterations=100, rescheduler="none")
