@@ -24,7 +24,7 @@ from vrpsa_cli.simulation.days import Days, require_few_assists
 LATE_DAYS_SEEN = 75  # enough days are drawn for so many late ones, at the target
 FEWEST_DAYS, MOST_DAYS = 400, 20_000
 AIM = 0.9  # the share of the target that the upper confidence bound is steered to
-RISE = 2.0  # the factor on a correction upwards, since a plan that misses is of no use
+GAINS = {"late_days": 1.0, "late_stops": 2.0}  # late stops respond less to a buffer
 MOST_RISE, MOST_FALL = 1.5, 0.5  # of the level, after one plan
 MOST_SIZE = 4.0
 STRETCH, MARGIN = 0.5, 0.08  # for each unit of size; the margin is a share of the horizon
@@ -66,11 +66,14 @@ class Punctuality:
         row = Days(self.instance, result, self.model).row(
             self.instance, self.days, 2**31 + self._seed
         )
-        pairs = [(row.intervals[name][1], target) for name, target in self.targets.items()]
-        step = max(_quantile(AIM * target) - _quantile(late) for late, target in pairs)
-        level = self._level + min(max(step, RISE * step, -MOST_FALL), MOST_RISE)
+        late = {name: row.intervals[name][1] for name in self.targets}
+        step = max(
+            GAINS[name] * (_quantile(AIM * target) - _quantile(late[name]))
+            for name, target in self.targets.items()
+        )
+        level = self._level + min(max(step, -MOST_FALL), MOST_RISE)
         self._level = min(max(0.0, level), MOST_SIZE / self._spread)
-        worst = max(late / target for late, target in pairs)
+        worst = max(late[name] / target for name, target in self.targets.items())
         return worst if worst > 1 else 0.0
 
     def risk(self, result: Result) -> dict[str, Any]:
