@@ -89,6 +89,17 @@ def test_dear_shifts_staff_nobody():
     assert "Autonomous vehicles do not pay" in Path("out/sizing.html").read_text()
 
 
+def test_the_break_even_counts_rosters_that_are_too_dear_to_choose():
+    """Two vans cost 74. One shift lets an AV replace one, for 49; two shifts both, for 14."""
+    both_ends = day("mon", 2)
+    for customer, window in zip(both_ends["customers"], ([1800, 3600], [25_000, 26_000])):
+        customer["window"] = window
+    sizing = size(
+        make_instance(both_ends), shift="4h", shift_cost=1000, output="out", iterations=300
+    )
+    assert sizing.recommended == 0 and sizing.break_even_shift_cost == approx(30)
+
+
 def test_a_killed_run_resumes_with_nothing_lost(vrpsa, days):
     arguments = "size", *days, *QUICK, "--shift-cost", 30, "--output", "out"
     process = spawn(*arguments)

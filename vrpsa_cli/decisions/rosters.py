@@ -7,7 +7,6 @@ Only the best few are planned on the other days too, with the vehicles of the bu
 
 import math
 from dataclasses import replace
-from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -68,13 +67,22 @@ class RosterSearch:
                 rows.append(self._plan_all_days((), self._staffed(()), alone, rows[0]))
         floor = make_row(self.terms, self.staffing, (), self._ample).daily_cost
         most = self.terms.fleet[AV] * math.ceil(self.terms.horizon / self.staffing.length)
-        for shifts in count(1):
-            best = min(row.cost for row in rows)
-            least = math.inf if floor is None else floor + shifts * self.staffing.cost
-            if shifts > most or (shifts > 1 and least >= (1 - LEAST_GAIN) * best):
+        for shifts in range(1, most + 1):
+            if shifts > 1 and (floor is None or not self._may_matter(rows, shifts, floor)):
                 break
             rows.append(self._with_one_more(rows[-1]))
         return rows
+
+    def _may_matter(self, rows: list[Planned], shifts: int, floor: float) -> bool:
+        """Whether so many shifts could be the cheapest, or break even at a higher cost of a shift.
+
+        `floor` is the least that a day can cost, apart from its shifts.
+        """
+        least, alone = floor + shifts * self.staffing.cost, rows[0].cost
+        if least < (1 - LEAST_GAIN) * min(row.cost for row in rows):
+            return True
+        per_shift = max((alone - row.cost) / len(row.starts) for row in rows if row.starts)
+        return floor < alone and ((1 - LEAST_GAIN) * alone - least) / shifts > per_shift
 
     def noise(self, planned: Planned) -> float | None:
         """How much the cost of the busiest day varies with the seed."""
