@@ -8,7 +8,7 @@ import numpy as np
 from vrpsa_cli.formats.dispatch import clock, has_clock
 from vrpsa_cli.instances.streets.segments import metres_between
 from vrpsa_cli.problem.conversion import result_plan
-from vrpsa_cli.problem.disturbances import conditions_of
+from vrpsa_cli.problem.disturbances import conditions_of, target_of
 from vrpsa_cli.problem.instance import RELOAD, VEHICLES, Instance
 from vrpsa_cli.problem.plan import Plan
 from vrpsa_cli.problem.result import Result
@@ -74,15 +74,13 @@ def summary(instance: Instance, result: Result) -> list[str]:
 def _risk(result: Result) -> list[str]:
     if result.risk is None:
         return []
-    row, given = result.risk["row"], result.parameters
+    row, target = result.risk["row"], target_of(result.parameters)
     late = f"Late on {row['late_days']:.1%} of days and at {row['late_stops']:.2%} of stops"
     lines = [f"{late}, over {conditions_of(result.risk['parameters'])}"]
-    names = [name for name in ("days", "stops") if f"late_{name}" in given]
-    target = " and ".join(f"{100 * given[f'late_{name}']:g}% of {name}" for name in names)
     if not result.meets_target:
         lines.append(f"The target of {target} is NOT met; this is the most punctual plan found.")
         lines.append("Try more vehicles or controllers, a longer --time-limit, or a looser target.")
-    elif names:
+    elif target:
         lines.append(f"The target of {target} is met.")
     return lines
 

@@ -10,6 +10,7 @@ from vrpsa_cli.decisions.sizing import Row, Sizing
 from vrpsa_cli.decisions.verdict import caveats, counted, decision, hours_of, money, name_of
 from vrpsa_cli.formats.dispatch import has_clock
 from vrpsa_cli.plots import style
+from vrpsa_cli.problem.disturbances import target_of
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.result import Result
 
@@ -155,11 +156,8 @@ def _assumptions(sizing: Sizing, day: Instance) -> list[str]:
         lines.append(
             f"An AV needs {helping} of unplanned help for every {every} on approved roads."
         )
-    targets = [
-        f"{100 * given[f'late_{n}']:g}% of {n}" for n in ("stops", "days") if f"late_{n}" in given
-    ]
-    if targets:
-        lines.append(f"Every plan was made to be late for at most {' and '.join(targets)}.")
+    if target := target_of(given):
+        lines.append(f"Every plan was made to be late for at most {target}.")
     else:
         lines.append("The plans were made for the least cost, with no limit on lateness.")
     return lines + [style.MAP_CREDIT] * day.network.geographic

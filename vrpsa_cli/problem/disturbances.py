@@ -48,3 +48,9 @@ def conditions_of(settings: Mapping[str, Any]) -> str:
     if "assist_every" in settings:
         words += ", assists of {assist_time:g} every {assist_every:g}"
     return words.format(**settings)
+
+
+def target_of(settings: Mapping[str, Any]) -> str:
+    """The target on lateness, in words; empty if there is none."""
+    shares = {name: settings.get(f"late_{name}") for name in ("days", "stops")}
+    return " and ".join(f"{100 * share:g}% of {name}" for name, share in shares.items() if share)

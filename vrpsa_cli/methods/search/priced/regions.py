@@ -88,7 +88,7 @@ class RegionWorkers:
         holds = [self.hold(own) for own in regions]
         for number, (annealer, own) in enumerate(zip(annealers, regions)):
             annealer.limit_fleet(used[number] + (spare + number) // len(regions))
-            annealer.keep_buffer(*self.run.buffer[:2])
+            annealer.keep_buffer(self.run.buffer.stretch, self.run.buffer.margin)
             annealer.state.congestion = climate.congestion * len(regions)
             spare_hold = (climate.free_hold - sum(holds)) / len(regions)
             annealer.relax(holds[number] + spare_hold)
