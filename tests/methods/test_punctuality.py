@@ -103,6 +103,7 @@ def test_a_proof_says_whether_it_speaks_of_a_buffered_problem(options, words):
         ({"late_days": 5}, "like 0.05 or 5%"),
         ({"late_stops": "0%"}, "from 0.1%"),
         ({"late_days": 0.1, "method": "exact"}, "only with method search"),
+        ({"late_days": 0.1, "strategy": "timed"}, "cannot keep a target"),
         ({"assist_time": 1}, "give both"),
         ({"assist_time": 1, "assist_every": 9, "fleet_av": 1, "budget": 0}, "nobody could help"),
     ],

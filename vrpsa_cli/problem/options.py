@@ -224,6 +224,8 @@ def make_options(given: Mapping[str, Any]) -> Options:
         if not options.applies(name):
             raise InputError(not_applicable(name))
     disturbances_of(parsed)
+    if options.targets and options.strategy == "timed":
+        raise InputError("strategy timed cannot keep a target on lateness; give auto or priced")
     if options.layers == "auto" and options.method != "exact":
         raise InputError("layers auto applies only with method exact; give a number")
     return options
