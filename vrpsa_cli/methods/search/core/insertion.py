@@ -58,15 +58,14 @@ def _time_penalty(
     there: Drive,
     on: Drive,
 ) -> float:
-    """A guess at what an insertion adds through waiting, windows, the horizon and controller time.
+    """A guess at what an insertion adds through waiting, windows and the horizon.
 
-    More controller time and more time warp on cheapest legs count at this iteration's weights. More
-    time warp on fastest legs counts at the full penalty, as no timing can avoid it.
+    More time warp on cheapest legs counts at this iteration's weight. More time warp on fastest
+    legs counts at the full penalty, as no timing can avoid it.
     """
     rules, state, node = problem.rules, draft.state, draft.nodes[before]
     (own, fast_own), segments = segments_of(problem, stop), draft.segments
-    more_hold = there.hold + on.hold - node.hold
-    penalty, hold = state.hold_weight * max(0.0, more_hold), route.hold + more_hold
+    penalty, hold = 0.0, route.hold + there.hold + on.hold - node.hold
     time = route.time + own.duration + there.time + on.time - node.time
     cheap_warp = time - problem.stops[0].wished
     if rules.windows:
@@ -100,7 +99,9 @@ def _better(
     best: Insertion,
 ) -> Insertion:
     """The new insertion, if it beats the best once its drives and times are paid for."""
-    cost = new.cost + there.cost + on.cost - draft.nodes[unsigned(new.before)].cost
+    replaced = draft.nodes[unsigned(new.before)]
+    cost = new.cost + there.cost + on.cost - replaced.cost
+    cost += draft.state.hold_weight * max(0.0, there.hold + on.hold - replaced.hold)
     if cost < best.cost:
         cost += _time_penalty(problem, draft, route, new.before, stop, there, on)
         if draft.state.noise:

@@ -50,10 +50,12 @@ class StopData(Record):
 
 
 class NearCost(Record):
-    """Of the links between a stop and a near one, rounded up. They are filled in on first use."""
+    """Of the links between a stop and a near one, with costs rounded up. Filled in on first use."""
 
     there: Float32
     back: Float32
+    hold_there: Float32
+    hold_back: Float32
     stamp: Int32  # as in `Distances`
 
 

@@ -70,8 +70,9 @@ def _near_cost(problem: Problem, kind: int, stop: int, rank: int) -> NearCost:
     known = problem.near_costs[unsigned(kind * len(problem.stops) + stop), unsigned(rank)]
     if known.stamp != distances.stamp[unsigned(kind)]:
         other, known.stamp = int64(problem.near[stop, rank]), distances.stamp[kind]
-        known.there = ROUNDED_UP * link_of(distances, kind, stop, other).cost
-        known.back = ROUNDED_UP * link_of(distances, kind, other, stop).cost
+        there, back = link_of(distances, kind, stop, other), link_of(distances, kind, other, stop)
+        known.there, known.back = ROUNDED_UP * there.cost, ROUNDED_UP * back.cost
+        known.hold_there, known.hold_back = there.hold, back.hold
     return known
 
 
@@ -79,7 +80,8 @@ def _near_cost(problem: Problem, kind: int, stop: int, rank: int) -> NearCost:
 def _try_beside(
     problem: Problem, draft: Draft, at: int, stop: int, there: float, back: float, best: Insertion
 ) -> Insertion:
-    """Looks on both sides of the node `at`. The links to it and from it cost `there` and `back`.
+    """Looks on both sides of the node `at`. The links to it and from it cost `there` and `back`,
+    with the price of their controller time.
 
     Most positions fail on cost alone. Of its two new links, let the one that touches `at` be the
     cheaper: then a position adds at least twice that link, less the one that it replaces. If the
@@ -89,7 +91,8 @@ def _try_beside(
     route = draft.routes[unsigned(node.route)]
     penalty = least_added(problem, draft, route, stop)
     for before, link_cost in ((int64(node.before), there), (at, back)):
-        least = penalty + 2 * link_cost - draft.nodes[unsigned(before)].cost
+        replaced = draft.nodes[unsigned(before)]
+        least = penalty + 2 * link_cost - replaced.cost - draft.state.hold_price * replaced.hold
         if least < best.cost and draft.tried[unsigned(before)] != draft.state.insertions:
             draft.tried[unsigned(before)] = draft.state.insertions
             best = try_position(problem, draft, route, before, stop, penalty, best)
@@ -104,6 +107,7 @@ def _best_nearby(problem: Problem, draft: Draft, stop: int, best: Insertion) -> 
     stop whose neighbours have no room, no time or the wrong vehicle for it looks further.
     """
     looks, service = problem.mode.neighbours, problem.stops[unsigned(stop)].service
+    price = draft.state.hold_price
     draft.state.insertions += 1
     for rank in range(problem.near.shape[1]):
         neighbour = int64(problem.near[unsigned(stop), unsigned(rank)])
@@ -111,7 +115,7 @@ def _best_nearby(problem: Problem, draft: Draft, stop: int, best: Insertion) -> 
         if index >= 0:
             kind = int64(draft.routes[unsigned(index)].kind)
             near = _near_cost(problem, kind, stop, rank)
-            there, back = near.there + 0.0, near.back + 0.0  # as 64 bits
+            there, back = near.there + price * near.hold_there, near.back + price * near.hold_back
             best = _try_beside(problem, draft, neighbour, stop, there, back, best)
             wage = problem.vehicles[unsigned(kind)].time_cost * service
             looks -= 2 * min(there, back) + wage >= best.cost
@@ -124,8 +128,9 @@ def _best_nearby(problem: Problem, draft: Draft, stop: int, best: Insertion) -> 
                 depot_node(draft.routes, draft.nodes, index),
                 int64(draft.routes[index].kind),
             )
-            there = link_of(problem.distances, kind, stop, int64(0)).cost
-            back = link_of(problem.distances, kind, int64(0), stop).cost
+            home = link_of(problem.distances, kind, stop, int64(0))
+            out = link_of(problem.distances, kind, int64(0), stop)
+            there, back = home.cost + price * home.hold, out.cost + price * out.hold
             best = _try_beside(problem, draft, depot, stop, there, back, best)
     return best
 
