@@ -47,6 +47,7 @@ class Day(Record):
     budget: int
     horizon: float
     blur: float  # by which a hold stays clear of a blocked period, so that rounding cannot matter
+    toll: float  # the time that an overlap counts for on top of its length
     events: int  # how many of `Board.events` are in use
 
 
@@ -107,7 +108,8 @@ def _overlap(board: Board, part: Part, delay: float, limit: float) -> tuple[floa
         while pieces[at].time < end:
             if pieces[at].rate:
                 until = pieces[at + 1].time
-                cost += pieces[at].rate * (min(end, until) - max(start, pieces[at].time))
+                overlap = min(end, until) - max(start, pieces[at].time)
+                cost += pieces[at].rate * (overlap + board.day.toll)
                 clear = min(clear, until - span.start + board.day.blur)
             at += 1
         if cost >= limit:
