@@ -48,7 +48,7 @@ def _terms(day: Instance) -> dict[str, Any]:
     """What all days must share. Their roads may differ, since each has nodes at its own stops."""
     position = day.network.xy[day.depot]
     depot = day.network.ids[day.depot] if np.isnan(position).any() else position.round(6).tolist()
-    terms = {"depot": depot, "day_start": day.day_start, "fixed_cost": day.fixed_cost}
+    terms = {"depot": depot, "day_start": day.day_start}
     terms |= {"capacity": day.capacity, "cost_per_km": _cost_per_km(day)}
     return terms | own_settings(day) | {"budget": None, "roster": None}
 

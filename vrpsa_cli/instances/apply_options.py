@@ -104,5 +104,6 @@ def settings_of(instance: Instance) -> Settings:
 def parameters(instance: Instance, options: Options) -> Settings:
     """Every effective setting, for an instance that has been through `effective`."""
     unstated = UNSTATED | {"capacity_av": instance.vehicle_types[HDV].capacity}
+    unstated |= dict(zip(("fixed_cost_av", "fixed_cost_hdv"), instance.fixed_cost))  # unless given
     own = [(name, value) for name, value in settings_of(instance).items() if value is not None]
     return options.settings() | dict(pair for pair in own if pair not in unstated.items())

@@ -44,6 +44,8 @@ SETTINGS = {
     "fleet_av": _vehicle_field(AV, "available"),
     "fleet_hdv": _vehicle_field(HDV, "available"),
     "capacity_av": _vehicle_field(AV, "capacity"),
+    "fixed_cost_av": _vehicle_field(AV, "fixed_cost"),
+    "fixed_cost_hdv": _vehicle_field(HDV, "fixed_cost"),
     "time_cost_av": _vehicle_field(AV, "time_cost"),
     "time_cost_hdv": _vehicle_field(HDV, "time_cost"),
     "eta1": _cost_factor(0),

@@ -66,6 +66,8 @@ class Options:
     fleet_av: int | None = _option(None, whole(0), "N", "Number of AVs.")
     fleet_hdv: int | None = _option(None, whole(0), "N", "Number of HDVs.")
     capacity_av: float | None = _option(None, positive, "Q", "What an AV carries.")
+    fixed_cost_av: float | None = _option(None, parsers.non_negative, "C", "For each AV that goes.")
+    fixed_cost_hdv: float | None = _option(None, parsers.non_negative, "C", "For each HDV.")
     time_cost_av: float | None = _option(
         None, rate, "C", "An AV's cost per unit of time, or as 5/h."
     )
@@ -190,10 +192,11 @@ INSTANCE_OPTIONS = (
     *("budget", "budget_factor", "min_budget", "horizon", "horizon_factor"),
     *("service_time", "handover", "waiting", "margin"),
     *("capacity_av", "time_cost_av", "time_cost_hdv", "roster", "unserved_cost", "reload_time"),
+    *("fixed_cost_av", "fixed_cost_hdv"),
 )
 _AV_OPTIONS = (
     *("eta1", "eta2", "time_factor", "budget", "budget_factor", "min_budget", "handover"),
-    *("capacity_av", "time_cost_av", "roster"),
+    *("capacity_av", "fixed_cost_av", "time_cost_av", "roster"),
 )
 _RIVALS = (("budget", "budget_factor"), ("budget", "min_budget"), ("horizon", "horizon_factor"))
 
