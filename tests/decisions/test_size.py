@@ -100,6 +100,16 @@ def test_the_break_even_counts_rosters_that_are_too_dear_to_choose():
     assert sizing.recommended == 0 and sizing.break_even_shift_cost == approx(30)
 
 
+def test_a_vehicle_that_pays_only_on_the_busiest_day_is_not_bought():
+    """A second van spares 20 of paid waiting on Monday, and costs 15 on each of two days."""
+    apart = day("mon", 2)
+    for customer, time in zip(apart["customers"], (1800, 9000)):
+        customer["window"] = [time, time + 1]
+    days = make_instance(apart), make_instance(day("tue", 1))
+    alone = size(days, shift_cost=1000, output="out", iterations=300).rows[0]
+    assert (alone.hdvs, alone.daily_cost) == (1, approx(15 + (64 + 22) / 2, abs=0.01))
+
+
 def test_a_killed_run_resumes_with_nothing_lost(vrpsa, days):
     arguments = "size", *days, *QUICK, "--shift-cost", 30, "--output", "out"
     process = spawn(*arguments)
