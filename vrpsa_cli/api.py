@@ -22,7 +22,7 @@ from vrpsa_cli.problem.result import Result
 
 if TYPE_CHECKING:
     from vrpsa_cli.decisions.sample_days import Source
-    from vrpsa_cli.decisions.sizing import Sizing
+    from vrpsa_cli.decisions.sizing.outcome import Sizing
     from vrpsa_cli.simulation.outcome import Simulation
 
 __all__ = [
@@ -117,7 +117,7 @@ def size(
 
     Each day is an instance or its path; a street config stands for all its days.
     """
-    from vrpsa_cli.decisions.size import size_fleet
+    from vrpsa_cli.decisions.sizing.size import size_fleet
 
     sources = [instances] if isinstance(instances, Instance | str | os.PathLike) else instances
     own = {"shift_cost": shift_cost, "shift": shift, "days_per_year": days_per_year}

@@ -34,8 +34,9 @@ def size(
 
     The time limit is for each of many solves. They are kept, so a rerun resumes.
     """
-    from vrpsa_cli.decisions.size import PAGE, size_fleet
-    from vrpsa_cli.decisions.verdict import caveats, counted, decision, money, name_of
+    from vrpsa_cli.decisions.sizing.size import PAGE, size_fleet
+    from vrpsa_cli.decisions.sizing.verdict import caveats, decision, name_of
+    from vrpsa_cli.decisions.words import counted, money
 
     own = {name: flags.pop(name) for name in ("shift_cost", "shift", "days_per_year")}
     given = common.given_options(config, flags) | own

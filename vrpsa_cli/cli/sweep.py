@@ -6,7 +6,6 @@ from pathlib import Path
 import click
 
 from vrpsa_cli.cli import common
-from vrpsa_cli.errors import InputError
 
 
 @click.command()
@@ -31,13 +30,13 @@ def sweep(
     dry_run: bool,
 ) -> None:
     """Run every combination in CONFIG. Finished runs are kept, so a rerun resumes."""
+    from vrpsa_cli.experiments.executors import require_one_place
     from vrpsa_cli.experiments.store import Store
     from vrpsa_cli.experiments.sweep import run_sweep, time_bound, unfinished_baselines
     from vrpsa_cli.experiments.sweep_config import read_sweep
     from vrpsa_cli.formats.files import file_stem
 
-    if jobs and scheduler:
-        raise InputError("give either --jobs or --scheduler, not both")
+    require_one_place(jobs, scheduler)
     name, runs = read_sweep(config, changes)
     store = Store(output or Path("results") / file_stem(name))
     if dry_run:

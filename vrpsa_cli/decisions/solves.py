@@ -9,8 +9,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from vrpsa_cli.errors import InputError
-from vrpsa_cli.experiments.executors import DaskExecutor, Executor, LocalExecutor
+from vrpsa_cli.experiments.executors import DaskExecutor, Executor, LocalExecutor, require_one_place
 from vrpsa_cli.experiments.store import Store, result_name
 from vrpsa_cli.experiments.sweep import failure, solve_job
 from vrpsa_cli.formats.result_file import read_result, write_result
@@ -69,8 +68,7 @@ class Solves:
 
 @contextmanager
 def solving_in(folder: Path, jobs: int | None, scheduler: str | None) -> Iterator[Solves]:
-    if jobs and scheduler:
-        raise InputError("give either jobs or a scheduler, not both")
+    require_one_place(jobs, scheduler)
     store = Store(folder / PLANS)
     with (
         store.claim({}),

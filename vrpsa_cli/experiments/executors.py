@@ -31,6 +31,11 @@ class Reply(NamedTuple):
     failure: str | None
 
 
+def require_one_place(jobs: int | None, scheduler: str | None) -> None:
+    if jobs and scheduler:
+        raise InputError("give either --jobs or --scheduler, not both")
+
+
 class Worker:
     """A subprocess in a process group of its own. It is started on demand, and reused."""
 

@@ -1,13 +1,14 @@
 """A sizing as one page for a budget meeting. Its charts are plain HTML, so they fit any width."""
 
 from html import escape
-from importlib.resources import files
 from itertools import pairwise
 
 import numpy as np
 
-from vrpsa_cli.decisions.sizing import Row, Sizing
-from vrpsa_cli.decisions.verdict import caveats, counted, decision, hours_of, money, name_of
+from vrpsa_cli.decisions.markup import bullets, legend, page, table
+from vrpsa_cli.decisions.sizing.outcome import Row, Sizing
+from vrpsa_cli.decisions.sizing.verdict import caveats, decision, hours_of, name_of
+from vrpsa_cli.decisions.words import counted, money
 from vrpsa_cli.formats.dispatch import has_clock
 from vrpsa_cli.plots import style
 from vrpsa_cli.problem.disturbances import target_of
@@ -25,39 +26,19 @@ PARTS = {
 
 def sizing_page(sizing: Sizing, day: Instance, plans: list[Result]) -> str:
     """`plans` are those of the recommended row."""
-    css = files("vrpsa_cli.decisions").joinpath("page.css").read_text()
-    parts = [
-        '<!doctype html><html lang="en"><meta charset="utf-8">',
-        '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f"<title>Vehicles and controllers</title><style>{css}</style>",
-        f"<h1>{escape(decision(sizing, day))}</h1>",
-        "<p>An autonomous vehicle (AV) drives itself on approved roads. On all others a remote "
-        "controller guides it, and one controller can guide one vehicle at a time.</p>",
-        _list(caveats(sizing)),
-        "<h2>What a day costs</h2>",
-        _cost_bars(sizing, day),
-    ]
+    parts = [bullets(caveats(sizing)), "<h2>What a day costs</h2>", _cost_bars(sizing, day)]
     if sizing.recommended is not None and (best := sizing.rows[sizing.recommended]).shifts:
         parts += ["<h2>When the controllers are busy</h2>", _load(best, day, plans)]
     parts += ["<h2>Punctuality, and the range over the days</h2>", _table(sizing)]
-    parts += ["<h2>Assumptions</h2>", _list(_assumptions(sizing, day)), "</html>\n"]
-    return "\n".join(parts)
-
-
-def _list(lines: list[str]) -> str:
-    return f"<ul>{''.join(f'<li>{escape(line)}</li>' for line in lines)}</ul>"
-
-
-def _legend(entries: list[tuple[str, str]]) -> str:
-    keys = [f'<span><i style="background:{colour}"></i>{name}</span>' for name, colour in entries]
-    return f'<p class="legend">{" ".join(keys)}</p>'
+    parts += ["<h2>Assumptions</h2>", bullets(_assumptions(sizing, day))]
+    return page("Vehicles and controllers", decision(sizing, day), parts)
 
 
 def _cost_bars(sizing: Sizing, day: Instance) -> str:
     """All bars start at zero, and have one scale."""
     dearest = max(row.daily_cost or 0.0 for row in sizing.rows) or 1.0
     used = [part for part in PARTS if any(row.parts.get(part) for row in sizing.rows)]
-    lines = [_legend([PARTS[part] for part in used])]
+    lines = [legend([PARTS[part] for part in used])]
     for number, row in enumerate(sizing.rows):
         name = escape(name_of(sizing, row)) + " \N{EN DASH} recommended" * (
             number == sizing.recommended
@@ -100,21 +81,28 @@ def _load(row: Row, day: Instance, plans: list[Result]) -> str:
         f"<b>{day.when(round(start, 2))}</b><br>{working:.1f} of {staffed:.2g}</div>"
         for start, staffed, working in zip(edges, on_duty, busy)
     ]
-    legend = _legend([("Guiding a vehicle, on average", style.ORANGE), ("On duty", "#ddd")])
-    return f'{legend}<div class="hours">{"".join(columns)}</div>'
+    keys = legend([("Guiding a vehicle, on average", style.ORANGE), ("On duty", "#ddd")])
+    return f'{keys}<div class="hours">{"".join(columns)}</div>'
 
 
 def _table(sizing: Sizing) -> str:
-    titles = "", "Saving a day", "Lowest cost", "Highest cost", "Late stops", "Days with any delay"
-    lines = ["".join(f"<th>{title}</th>" for title in titles)]
+    titles = [
+        "",
+        "Saving a day",
+        "Lowest cost",
+        "Highest cost",
+        "Late stops",
+        "Days with any delay",
+    ]
+    lines = []
     for row in sizing.rows:
         if row.daily_cost is not None:
             cells = [name_of(sizing, row), "" if row.saving is None else money(row.saving)]
             cells += [money(min(row.day_costs)), money(max(row.day_costs))]
             cells += [f"{row.late_stops:.1%}", f"{row.late_days:.0%}"]
-            lines.append("".join(f"<td>{cell}</td>" for cell in cells))
+            lines.append(cells)
     note = "A day has a delay if any stop is served after its window, or a vehicle is back late."
-    return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table><p>{note}</p>"
+    return f"{table(titles, lines)}<p>{note}</p>"
 
 
 def _assumptions(sizing: Sizing, day: Instance) -> list[str]:

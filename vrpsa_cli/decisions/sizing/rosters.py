@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrpsa_cli.decisions.sizing import Row, Staffing, Starts, make_row, vehicles_of
+from vrpsa_cli.decisions.sizing.outcome import Row, Staffing, Starts, make_row, vehicles_of
 from vrpsa_cli.decisions.solves import Day, Request, Solved, Solves
 from vrpsa_cli.instances.apply_options import effective
 from vrpsa_cli.problem.instance import AV, HDV, Instance

@@ -1,16 +1,8 @@
 """A sizing in plain words, for the terminal and the page."""
 
-from vrpsa_cli.decisions.sizing import Row, Sizing
+from vrpsa_cli.decisions.sizing.outcome import Row, Sizing
+from vrpsa_cli.decisions.words import counted, money
 from vrpsa_cli.problem.instance import Instance
-
-
-def money(amount: float) -> str:
-    """At least three digits, and no more decimals than those need."""
-    return f"{amount:,.0f}" if abs(amount) >= 100 else f"{round(amount, 2) + 0:.3g}"
-
-
-def counted(count: int | None, thing: str) -> str:
-    return f"{count} {thing}{'s' * (count != 1)}"
 
 
 def name_of(sizing: Sizing, row: Row) -> str:

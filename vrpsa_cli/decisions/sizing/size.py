@@ -8,10 +8,10 @@ from typing import Any
 
 import msgspec
 
-from vrpsa_cli.decisions.rosters import RosterSearch
 from vrpsa_cli.decisions.sample_days import Source, read_days, require_alike
-from vrpsa_cli.decisions.sizing import Row, Sizing, Staffing
-from vrpsa_cli.decisions.sizing_page import sizing_page
+from vrpsa_cli.decisions.sizing.outcome import Row, Sizing, Staffing
+from vrpsa_cli.decisions.sizing.page import sizing_page
+from vrpsa_cli.decisions.sizing.rosters import RosterSearch
 from vrpsa_cli.decisions.solves import Day, solving_in
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.formats import json_file

@@ -1,0 +1,1 @@
+"""How many controllers to staff, for which hours, and how many vehicles to own."""
