@@ -10,13 +10,13 @@ from vrpsa_cli.instances.streets.clipping import Clip
 from vrpsa_cli.instances.streets.maps import read_map
 from vrpsa_cli.instances.streets.network import connect
 from vrpsa_cli.instances.streets.profile import Profile
-from vrpsa_cli.instances.streets.road_rules import RoadRules
 from vrpsa_cli.instances.streets.segments import Segments, make_segments
 from vrpsa_cli.instances.streets.stops import Layout, Stop, place, read_stops
 from vrpsa_cli.instances.streets.street_config import StreetConfig
 from vrpsa_cli.instances.streets.street_map import StreetMap
 from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.instance import Customer, Instance
+from vrpsa_cli.runtime.arrays import Indices
 
 CREDIT = "Map data \N{COPYRIGHT SIGN} OpenStreetMap contributors, ODbL"
 log = logging.getLogger("vrpsa")
@@ -60,20 +60,24 @@ class City:
             log.warning("Warning: not modelled: %s.", ", ".join(counts))
         return streets
 
-    def instances(self) -> list[Instance]:
-        """One for each list of stops."""
-        segments = make_segments(self.streets, self.rules)
-        return [self._instance(name, segments, self.rules) for name in self.stops]
+    def instances(self, more_ways: Set[int] = frozenset()) -> list[Instance]:
+        """One for each list of stops, as if `av_enabled` also listed `more_ways`."""
+        enabled = self.rules.enabled._replace(ways=self.rules.enabled.ways | more_ways)
+        segments = make_segments(self.streets, self.rules._replace(enabled=enabled))
+        return [self.day(name, segments)[0] for name in self.stops]
 
-    def _instance(self, name: str, segments: Segments, rules: RoadRules) -> Instance:
+    def day(self, name: str, segments: Segments) -> tuple[Instance, Indices]:
+        """Also returns the label of each edge's segments."""
         config, values, stops = self.config, self.config.values, self.stops[name]
         if len(self.stops) > 1:
             log.info("Placing the stops of %s.", config.days[name])
         places = config.fields["depot"].place, config.days[name]
-        network, nodes, facts = connect(segments, stops, values["max_snap"], rules, places)
+        network, nodes, labels, facts = connect(
+            segments, stops, values["max_snap"], self.rules, places
+        )
         facts["clipped_ways"] = self.streets.incomplete
         source = {"credit": CREDIT, "streets": {"network": Path(values["network"]).name, **facts}}
-        return Instance(
+        instance = Instance(
             name=name,
             network=network,
             depot=nodes[0],
@@ -91,6 +95,7 @@ class City:
             unserved_cost=values.get("unserved_cost"),
             reload_time=values.get("reload_time"),
         )
+        return instance, labels
 
 
 def _customers(stops: list[Stop], nodes: list[int], usual: float | None) -> tuple[Customer, ...]:

@@ -74,7 +74,7 @@ def _street(tags: Tags, line: Floats, twinned: bool, profile: Profile) -> Street
     forward, backward = road.directions
     directions = (forward and both, backward) if _reversed(tags) else (forward, backward and both)
     road = road._replace(directions=directions, speeds=(speed, speed) if speed else road.speeds)
-    return Street(_ways(tags), road, metres / drawn if drawn else 1.0)
+    return Street(_ways(tags), road, tags.get("name", ""), metres / drawn if drawn else 1.0)
 
 
 def _reversed(tags: Tags) -> bool:

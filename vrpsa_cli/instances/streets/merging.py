@@ -26,8 +26,10 @@ class _Roads(NamedTuple):
         return first, np.append(first[1:], len(self.rows)) - 1
 
 
-def merge(segments: Segments, stops: list[int], rules: RoadRules) -> tuple[Network, list[int]]:
-    """The network, and the position in it of each node of `stops`. Times are in seconds.
+def merge(
+    segments: Segments, stops: list[int], rules: RoadRules
+) -> tuple[Network, list[int], Indices]:
+    """The network, with times in seconds; its node for each of `stops`; and each edge's label.
 
     Junctions are split after merging, which leaves no new place to turn around just behind them.
     """
@@ -64,7 +66,7 @@ def merge(segments: Segments, stops: list[int], rules: RoadRules) -> tuple[Netwo
         },
         geographic=True,
     )
-    return network, np.searchsorted(used, homes).tolist()
+    return network, np.searchsorted(used, homes).tolist(), rows["label"][first]
 
 
 def _ids(segments: Segments, split: Split, used: Indices) -> list[Id]:
@@ -112,7 +114,7 @@ def _onward(segments: Segments, kept: list[int]) -> Indices:
     node = head[ins]
     other = outs[np.lexsort((head[outs], node))]
     passes = (tail[ins] != head[outs]) & ((degree[node] == 1) | (tail[ins] == head[other]))
-    for trait in ("speed", "enabled", "closed"):
+    for trait in ("speed", "enabled", "closed", "label"):
         passes &= rows[trait][ins] == rows[trait][outs]
     simple[node[~passes]] = False
     onward = np.full(len(rows), -1)

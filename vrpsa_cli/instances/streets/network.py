@@ -11,6 +11,7 @@ from vrpsa_cli.instances.streets.segments import Segments
 from vrpsa_cli.instances.streets.snapping import Snap, depot_part, distances, snap_stops
 from vrpsa_cli.instances.streets.stops import Stop
 from vrpsa_cli.problem.instance import Network
+from vrpsa_cli.runtime.arrays import Indices
 
 NEARER = 10.0  # metres by which a cut-off road must be nearer to count as a stop's own
 log = logging.getLogger("vrpsa")
@@ -19,6 +20,7 @@ log = logging.getLogger("vrpsa")
 class Streets(NamedTuple):
     network: Network
     nodes: list[int]  # of the stops
+    labels: Indices  # of the edges
     facts: dict[str, Any]  # for the instance's `source`
 
 
@@ -36,14 +38,14 @@ def connect(
     with naming(places[1]):
         segments, homes, snaps = snap_stops(everything.only(usable), stops, max_snap, cut_off)
     segments = close_unneeded(segments, homes)
-    network, nodes = merge(segments, homes, rules)
+    network, nodes, labels = merge(segments, homes, rules)
     facts = _announce_snaps(stops, snaps, cut_off)
     if dropped := round(float(everything.rows["metres"][~usable].sum()) / 1000, 3):
         cause = "they cannot both reach the depot and be reached from it"
         log.info("Dropped %g km of roads, counting each direction: %s.", dropped, cause)
     if not network.av_enabled.any():
         log.warning("Warning: no usable road is AV-enabled.")
-    return Streets(network, nodes, facts | {"dropped_km": dropped})
+    return Streets(network, nodes, labels, facts | {"dropped_km": dropped})
 
 
 def _announce_snaps(stops: list[Stop], snaps: list[Snap], cut_off: list[float]) -> dict[str, Any]:

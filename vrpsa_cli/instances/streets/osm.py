@@ -19,6 +19,7 @@ NO_ID = -(10**18)  # a node that has no id is known by a number below this one
 
 class _Way(NamedTuple):
     road: Road
+    name: str
     nodes: "array[int]"
 
 
@@ -47,9 +48,9 @@ class Extract:
         if tags and self.profile.stops_cars(tags):
             self.barriers.add(node)
 
-    def add_way(self, way: int, road: Road, nodes: list[int]) -> None:
+    def add_way(self, way: int, road: Road, name: str, nodes: list[int]) -> None:
         if any(road.directions):
-            self.ways[way] = _Way(road, array("q", [node for node, _ in groupby(nodes)]))
+            self.ways[way] = _Way(road, name, array("q", [node for node, _ in groupby(nodes)]))
             self.steps += len(nodes) - 1
         else:
             self.barred.add(way)
@@ -78,7 +79,7 @@ class Extract:
         return StreetMap(
             ids=[node if node > NO_ID else None for node in ids.tolist()],
             xy=xy[old],
-            streets=[Street((way,), self.ways[way].road) for way in ways],
+            streets=[Street((way,), self.ways[way].road, self.ways[way].name) for way in ways],
             steps=steps,
             barriers=np.flatnonzero(np.isin(ids, list(self.barriers))).tolist(),
             forbidden={

@@ -82,7 +82,7 @@ def _read_ways(roads: Any, extract: Extract, bar: Any) -> None:
         if road := extract.profile.road(tags):
             nodes = [node.ref for node in way.nodes]
             extract.add_places(nodes, xy.ravel().tolist())
-            extract.add_way(way.id, road, nodes)
+            extract.add_way(way.id, road, tags.get("name", ""), nodes)
 
 
 def _places(way: Any, lines: Any) -> Floats:

@@ -77,7 +77,7 @@ class _Reader:
         number = _id(self.own["id"])
         if name == "way":
             if road := self.extract.profile.road(self.tags):
-                self.extract.add_way(number, road, self.nodes)
+                self.extract.add_way(number, road, self.tags.get("name", ""), self.nodes)
         elif name == "relation":
             self.extract.add_relation(number, self.tags, self.members)
         else:

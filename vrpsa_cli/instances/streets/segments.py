@@ -23,6 +23,7 @@ SEGMENT = np.dtype(
         ("closed", np.bool_),  # to AVs
         ("doorless", np.bool_),  # a motorway, a tunnel or a bridge
         ("local", np.bool_),  # closed to through traffic
+        ("label", np.int64),  # of its street; segments with different labels are never merged
         ("map_tail", np.int64),  # its ends before any stop divided it
         ("map_head", np.int64),
     ]
@@ -51,16 +52,17 @@ def metres_between(a: Floats, b: Floats) -> Floats:
     return np.asarray(2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(half, 1))))
 
 
-def make_segments(streets: StreetMap, rules: RoadRules) -> Segments:
+def make_segments(streets: StreetMap, rules: RoadRules, labels: Indices | None = None) -> Segments:
+    """`labels` has a number for each street."""
     roads, steps = [street.road for street in streets.streets], streets.steps
     # A street of several ways or classes is AV-enabled if all are, and closed if any is.
     enabled = [
         (bool(ways) and set(ways) <= rules.enabled.ways) or road.classes <= rules.enabled.classes
-        for ways, road, _ in streets.streets
+        for ways, road, *_ in streets.streets
     ]
     closed = [
         not (rules.closed.ways.isdisjoint(ways) and rules.closed.classes.isdisjoint(road.classes))
-        for ways, road, _ in streets.streets
+        for ways, road, *_ in streets.streets
     ]
     # Each street gives its steps along its nodes, and then those against them.
     allowed = np.array([road.directions for road in roads])[steps.street]
@@ -75,6 +77,7 @@ def make_segments(streets: StreetMap, rules: RoadRules) -> Segments:
     rows["local"] = np.array([road.local for road in roads])[street, back]
     rows["enabled"], rows["closed"] = np.array(enabled)[street], np.array(closed)[street]
     rows["doorless"] = np.array([road.doorless for road in roads])[street]
+    rows["label"] = 0 if labels is None else labels[street]
     rows = _without_repeats(rows, len(streets.xy))
     tails, heads = streets.xy[rows["tail"]], streets.xy[rows["head"]]
     rows["metres"] = np.maximum(0.01, rows["metres"] * metres_between(tails, heads))

@@ -17,6 +17,7 @@ class Street(NamedTuple):
 
     ways: tuple[int, ...]  # an edge from osmnx can stand for several
     road: Road
+    name: str
     stretch: float = 1.0  # the length that the file states, over that of its points
 
 
