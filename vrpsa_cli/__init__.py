@@ -17,6 +17,7 @@ if TYPE_CHECKING:
         simulate,
         size,
         solve,
+        upgrade,
         write_instance,
         write_result,
     )
@@ -31,6 +32,7 @@ __all__ = [
     "simulate",
     "size",
     "solve",
+    "upgrade",
     "write_instance",
     "write_result",
 ]

@@ -23,6 +23,7 @@ from vrpsa_cli.problem.result import Result
 if TYPE_CHECKING:
     from vrpsa_cli.decisions.sample_days import Source
     from vrpsa_cli.decisions.sizing.outcome import Sizing
+    from vrpsa_cli.decisions.upgrades.outcome import Upgrades
     from vrpsa_cli.simulation.outcome import Simulation
 
 __all__ = [
@@ -34,6 +35,7 @@ __all__ = [
     "simulate",
     "size",
     "solve",
+    "upgrade",
     "write_instance",
     "write_result",
 ]
@@ -122,3 +124,21 @@ def size(
     sources = [instances] if isinstance(instances, Instance | str | os.PathLike) else instances
     own = {"shift_cost": shift_cost, "shift": shift, "days_per_year": days_per_year}
     return size_fleet(sources, Path(output), options | own, jobs, scheduler)[0]
+
+
+def upgrade(
+    source: Source,
+    *,
+    length: float | str,
+    output: str | os.PathLike[str],
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    **options: Any,
+) -> Upgrades:
+    """Chooses the roads to make AV-enabled, as `vrpsa upgrade` does, and writes its files.
+
+    The source is an instance, or the path of one or of a street config.
+    """
+    from vrpsa_cli.decisions.upgrades.upgrade import choose_upgrades
+
+    return choose_upgrades(source, length, Path(output), options, jobs, scheduler)

@@ -37,6 +37,9 @@ dispatch_option = click.option(
 config_option = click.option(
     "--config", type=PATH, metavar="FILE", help="YAML file with any options of solve."
 )
+decision_output_option = click.option(
+    "--output", type=PATH, metavar="DIR", required=True, help="For the page and the plans."
+)
 jobs_option = click.option(
     "--jobs", type=click.IntRange(1, 1024), metavar="N", help="Local processes. [default: 1]"
 )

@@ -18,6 +18,7 @@ from vrpsa_cli.cli.simulate import simulate
 from vrpsa_cli.cli.size import size
 from vrpsa_cli.cli.solve import solve
 from vrpsa_cli.cli.sweep import sweep
+from vrpsa_cli.cli.upgrade import upgrade
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.version import __version__
 
@@ -52,7 +53,7 @@ class _Group(click.Group):
 
 @click.group(
     cls=_Group,
-    commands=[build_instances, solve, check, simulate, size, plot, export, sweep, report],
+    commands=[build_instances, solve, check, simulate, size, upgrade, plot, export, sweep, report],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="vrpsa")

@@ -16,9 +16,7 @@ from vrpsa_cli.cli import common
 @click.option(
     "--days-per-year", metavar="N", default="250", show_default=True, help="Working days."
 )
-@click.option(
-    "--output", type=common.PATH, metavar="DIR", required=True, help="For the page and the plans."
-)
+@common.decision_output_option
 @common.config_option
 @common.jobs_option
 @common.scheduler_option

@@ -19,13 +19,18 @@ Source = Instance | str | os.PathLike[str]
 BUILT = "instances"  # the subfolder for the days of a config
 
 
+def is_config(source: Source) -> bool:
+    return not isinstance(source, Instance) and Path(source).suffix.lower() in (".yaml", ".yml")
+
+
 def read_days(sources: Iterable[Source], folder: Path) -> list[Instance]:
     """A source is an instance, its file, name or pattern, or a config from which to build some."""
     days = []
     for source in sources:
         if isinstance(source, Instance):
             days.append(source)
-        elif (path := Path(source)).suffix.lower() in (".yaml", ".yml"):
+        elif is_config(source):
+            path = Path(source)
             days += [day for _, day in build_all(read_config(path), path.parent, folder / BUILT)]
         else:
             days += map(load, locate(os.fspath(source)))

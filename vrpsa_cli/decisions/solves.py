@@ -9,7 +9,13 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from vrpsa_cli.experiments.executors import DaskExecutor, Executor, LocalExecutor, require_one_place
+from vrpsa_cli.experiments.executors import (
+    DaskExecutor,
+    Executor,
+    Job,
+    LocalExecutor,
+    require_one_place,
+)
 from vrpsa_cli.experiments.store import Store, result_name
 from vrpsa_cli.experiments.sweep import failure, solve_job
 from vrpsa_cli.formats.result_file import read_result, write_result
@@ -31,6 +37,15 @@ class Solved(NamedTuple):
     result: Result
 
 
+def why_not(plans: list[Solved]) -> str | None:
+    """Why a day has no plan that meets the target; None if all have one."""
+    for _, result in plans:
+        if not result.meets_target:
+            cause = result.reason or "no plan that was found meets the target on lateness"
+            return f"{result.instance.name or 'a day'}: {cause}"
+    return None
+
+
 class Request(NamedTuple):
     day: Day
     options: Options
@@ -41,24 +56,22 @@ class Request(NamedTuple):
         content = self.day.digest + (self.start.path if self.start else "")
         return result_name(self.day.instance.name, content, self.options)
 
+    @property
+    def job(self) -> Job:
+        """A start is passed over unless it holds routes, and the method is the search."""
+        start = self.start.result if self.start and self.options.method == "search" else None
+        return solve_job(self.day.instance, self.options, start if start and start.routes else None)
+
 
 class Solves:
     def __init__(self, store: Store, executor: Executor) -> None:
         self.store, self.executor = store, executor
 
     def run(self, label: str, requests: Sequence[Request]) -> list[Solved]:
-        """In the order of the requests. A start that holds no routes is passed over."""
+        """In the order of the requests."""
         folder = self.store.folder
         pending = {r.file: r for r in requests if not self.store.finished(r.file)}
-        jobs = [
-            (
-                file,
-                solve_job(
-                    day.instance, options, start.result if start and start.result.routes else None
-                ),
-            )
-            for file, (day, options, start) in pending.items()
-        ]
+        jobs = [(file, request.job) for file, request in pending.items()]
         with progress_bar(len(jobs), label, unit="solve") as bar:
             for file, reply in self.executor.each(jobs):
                 write_result(folder / file, reply.value or failure(pending[file].options, reply))

@@ -1,4 +1,4 @@
-"""GeoJSON: an area in, and a plan out."""
+"""GeoJSON: an area in; a plan, or some roads, out."""
 
 import logging
 import math
@@ -13,7 +13,7 @@ from vrpsa_cli.formats import json_file
 from vrpsa_cli.formats.dispatch import clock, vehicle_names
 from vrpsa_cli.formats.files import naming, write_atomically
 from vrpsa_cli.problem.conversion import result_plan
-from vrpsa_cli.problem.instance import RELOAD, Customer, Instance
+from vrpsa_cli.problem.instance import RELOAD, Customer, Instance, Point
 from vrpsa_cli.problem.plan import unserved
 from vrpsa_cli.problem.result import Result
 from vrpsa_cli.problem.staff import assign_controllers
@@ -100,6 +100,21 @@ def write_geojson(path: Path, instance: Instance, result: Result) -> None:
         features.append(
             _feature("LineString", points, kind="control", controller=task.controller, **span)
         )
+    _write(path, instance, features)
+
+
+def write_roads(
+    path: Path, instance: Instance, roads: list[dict[str, Any]], shapes: list[list[list[Point]]]
+) -> None:
+    """Each road has its properties, its place in the order, and its lines."""
+    numbered = enumerate(zip(roads, shapes), 1)
+    features = [
+        _feature("MultiLineString", lines, order=n, **road) for n, (road, lines) in numbered
+    ]
+    _write(path, instance, features)
+
+
+def _write(path: Path, instance: Instance, features: list[dict[str, Any]]) -> None:
     document = {"type": "FeatureCollection", "attribution": instance.source.get("credit", "")}
     write_atomically(path, json_file.dump(document | {"features": features}))
 

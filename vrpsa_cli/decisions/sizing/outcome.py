@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 from msgspec import Struct
 
-from vrpsa_cli.decisions.solves import Solved
+from vrpsa_cli.decisions.solves import Solved, why_not
 from vrpsa_cli.problem.instance import AV, HDV, Instance
 from vrpsa_cli.problem.result import Result, tidy
 from vrpsa_cli.problem.roster import Roster, Shift
@@ -63,11 +63,8 @@ def make_row(terms: Instance, staffing: Staffing, starts: Starts, plans: list[So
     """Vehicles are owned, so each day bears the fixed cost of the most that any day uses."""
     roster, paths = staffing.roster(starts), [plan.path for plan in plans]
     results = [plan.result for plan in plans]
-    if failed := next((result for result in results if not result.meets_target), None):
-        cause = failed.reason or "no plan that was found meets the target on lateness"
-        return Row(
-            roster=roster, reason=f"{failed.instance.name or 'a day'}: {cause}", results=paths
-        )
+    if reason := why_not(plans):
+        return Row(roster=roster, reason=reason, results=paths)
     avs, hdvs = map(max, zip(*map(vehicles_of, results)))
     standing = {
         "vehicles": avs * terms.fixed_cost[AV] + hdvs * terms.fixed_cost[HDV],

@@ -1,0 +1,1 @@
+"""Which roads to make AV-enabled first."""
