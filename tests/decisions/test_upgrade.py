@@ -101,10 +101,11 @@ def test_fresh_days_move_only_the_stops_that_do_not_recur():
     days = [random_town(seed, 20) for seed in (1, 2)]
     xy = np.array([divmod(node, 13) for node in range(169)], float)
     days = [replace(day, network=replace(day.network, xy=xy)) for day in days]
-    moved = FreshDays(days, 1).draw(0, days[0]).stops != days[0].stops
+    rng = np.random.default_rng(1)
+    moved = FreshDays(days, rng).draw(0, days[0]).stops != days[0].stops
     recurs = np.isin(days[0].stops, days[1].stops)
     assert recurs[1:].any() and not moved[recurs].any() and moved[~recurs].mean() > 0.8
-    assert FreshDays(days[:1], 1).draw(0, days[0]) is days[0]
+    assert FreshDays(days[:1], rng).draw(0, days[0]) is days[0]
 
 
 @pytest.fixture

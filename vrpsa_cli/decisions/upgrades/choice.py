@@ -19,12 +19,22 @@ from vrpsa_cli.methods.search.params import STRATEGY
 from vrpsa_cli.problem.options import Options
 from vrpsa_cli.runtime.arrays import Flags, Floats
 
-ROUNDS, FIRST_LENGTH = 36, 3.0  # the length falls from this multiple of the limit
-MEMORY, FRESH_MEMORY = 0.5, 0.9  # the share of a score that outlasts a round; and on fresh days
 QUICK_SHARE, LEAST_SECONDS, LEAST_ITERATIONS = 1 / 8, 0.5, 5000  # the effort of a round's solves
 LEAST_PRICE = 0.01  # of controller time, in typical costs of time
 FEW_ROADS, MOST_TRIALS = 20, 300  # for branch and bound
 ROUNDING = 1e-14  # relative, in sums of lengths
+
+
+class Rounds(NamedTuple):
+    count: int
+    first: float  # the length that the first round keeps, as a multiple of the limit
+    last: float
+    memory: float  # the share of a road's score that outlasts a round
+    noise: float  # by which scores vary at random, so that roads near the cut get a try
+
+
+# Fresh days are a random sample, so the scores need more of them, and a longer memory.
+SAME_DAYS, FRESH_DAYS = Rounds(24, 3.0, 1.0, 0.5, 0.0), Rounds(60, 3.0, 1.2, 0.93, 0.2)
 
 
 class Choice(NamedTuple):
@@ -73,13 +83,15 @@ class Chooser:
         return chosen
 
     def _shrink(self) -> Choice:
-        fresh = FreshDays(self.trials.before[: len(self.none.plans)], self.options.seed)
-        memory = FRESH_MEMORY if fresh.differ else MEMORY
+        rng = np.random.default_rng(self.options.seed)
+        fresh = FreshDays(self.trials.before[: len(self.none.plans)], rng)
+        rounds = FRESH_DAYS if fresh.differ else SAME_DAYS
         trial, scores = self.all, self._scores(self.all)
-        for factor in np.geomspace(FIRST_LENGTH, 1, ROUNDS).tolist():
-            chosen = self._fill(scores, factor * self.limit)
+        for factor in np.geomspace(rounds.first, rounds.last, rounds.count).tolist():
+            varied = scores * rng.lognormal(0, rounds.noise, len(scores))
+            chosen = self._fill(varied, factor * self.limit)
             trial = self.trials.run(chosen, self.options, trial.plans, fresh)
-            scores = memory * scores + (1 - memory) * self._scores(trial)
+            scores = rounds.memory * scores + (1 - rounds.memory) * self._scores(trial)
         return Choice(self._ranked(scores * self._fill(scores, self.limit)), trial.plans)
 
     def _branch_and_bound(self) -> Trial:

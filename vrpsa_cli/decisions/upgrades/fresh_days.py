@@ -12,12 +12,12 @@ from scipy.spatial import KDTree
 
 from vrpsa_cli.problem.instance import Instance
 
-NEARBY = 60  # nodes; in a town, those within about 400 m
+NEARBY = 120  # nodes; in a town, those within about 500 m
 
 
 class FreshDays:
-    def __init__(self, days: list[Instance], seed: int) -> None:
-        self.days, self.rng = days, np.random.default_rng(seed)
+    def __init__(self, days: list[Instance], rng: np.random.Generator) -> None:
+        self.days, self.rng = days, rng
         doors = [[tuple(xy) for xy in day.network.xy[day.stops[1:]].round(5)] for day in days]
         days_with = Counter(door for own in doors for door in set(own))
         self._moving = [np.array([days_with[door] == 1 for door in own], bool) for own in doors]

@@ -1,5 +1,6 @@
 """A choice of upgrades as one page, with a map and the curve of saving over length."""
 
+from html import escape
 from itertools import pairwise
 
 import numpy as np
@@ -97,8 +98,9 @@ def _steps(upgrades: Upgrades, day: Instance) -> str:
             cells = [money(step.total_cost), "" if share is None else f"{share:.1%}"]
             cells.append(money((step.controller_time or 0.0) / per) + unit)
         rows.append([length_of(upgrades, step.length), str(step.roads), *cells])
+    days = ", ".join(upgrades.parameters["instances"])
     titles = ["Length", "Roads", "Cost a day", "Saving", "Controllers' time"]
-    return table(titles, rows) + bullets([f"Days: {', '.join(upgrades.parameters['instances'])}."])
+    return table(titles, rows) + f"<p>Planned for {escape(days)}.</p>"
 
 
 def _roads(upgrades: Upgrades) -> str:

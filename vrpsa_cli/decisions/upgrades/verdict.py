@@ -16,7 +16,8 @@ def decision(upgrades: Upgrades) -> str:
     if not last.roads:
         cost = f"a day costs {money(last.total_cost)}"
         return f"Upgrade nothing: no saving was found within a length of {limit}, and {cost}."
-    choice = f"Upgrade {counted(last.roads, 'road')}, of length {length_of(upgrades, last.length)}"
+    length = length_of(upgrades, last.length)
+    choice = f"Upgrade {counted(last.roads, 'road')}, with a total length of {length}"
     if first.total_cost is None:
         return f"{choice}, for {money(last.total_cost)} a day; without them no plan was found."
     amount, share = first.total_cost - last.total_cost, saving(first.total_cost, last.total_cost)
