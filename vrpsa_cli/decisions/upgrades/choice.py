@@ -1,9 +1,11 @@
-"""Chooses the roads to upgrade, by working back from a network in which all are.
+"""Chooses the roads to upgrade, in rounds of planning and scoring.
 
-Adding the busiest roads one by one never finds a corridor that pays only as a whole, since nobody
-drives it yet. So all roads begin as upgraded. Each round keeps a shorter length, of those that gain
-most for theirs, and plans again. Traffic gathers on the corridors that stay whole, and leaves the
-broken ones, which then drop out. A dropped road comes back if AVs keep driving it.
+Traffic follows an upgrade. So each round upgrades the roads whose scores are highest for their
+length, plans again, and moves every road's score towards what it gains under those plans.
+
+Rounds that start from today's traffic never find a corridor that pays only as a whole, since nobody
+drives it yet. So others start with all roads upgraded, and keep less and less. Traffic then gathers
+on the corridors that stay whole.
 """
 
 import math
@@ -20,21 +22,22 @@ from vrpsa_cli.problem.options import Options
 from vrpsa_cli.runtime.arrays import Flags, Floats
 
 QUICK_SHARE, LEAST_SECONDS, LEAST_ITERATIONS = 1 / 8, 0.5, 5000  # the effort of a round's solves
+NOISE = 0.2  # by which scores vary at random, so that roads near the cut get a try
 LEAST_PRICE = 0.01  # of controller time, in typical costs of time
 FEW_ROADS, MOST_TRIALS = 20, 300  # for branch and bound
 ROUNDING = 1e-14  # relative, in sums of lengths
 
 
 class Rounds(NamedTuple):
-    count: int
-    first: float  # the length that the first round keeps, as a multiple of the limit
-    last: float
+    optimism: float  # in the first scores, the share of the traffic with all roads upgraded
+    lengths: list[float]  # that each round upgrades, as multiples of the limit
     memory: float  # the share of a road's score that outlasts a round
-    noise: float  # by which scores vary at random, so that roads near the cut get a try
 
 
+FROM_NONE = Rounds(0.0, [1.0] * 16, 0.6)
+FROM_ALL = Rounds(1.0, [3.0, 2.0, 1.5, 1.2, 1.0, 1.0, 1.0, 1.0], 0.5)
 # Fresh days are a random sample, so the scores need more of them, and a longer memory.
-SAME_DAYS, FRESH_DAYS = Rounds(24, 3.0, 1.0, 0.5, 0.0), Rounds(60, 3.0, 1.2, 0.93, 0.2)
+ON_FRESH_DAYS = Rounds(0.3, np.geomspace(1.8, 1.15, 60).tolist(), 0.94)
 
 
 class Choice(NamedTuple):
@@ -48,7 +51,8 @@ class Chooser:
         self.trials, self.none, self.lengths = trials, none, trials.lengths
         self.limit, self.options = limit * (1 + ROUNDING), _quick(options, none)
         self.all = trials.run(self.lengths <= self.limit, self.options, none.plans)
-        self.price = self._price()
+        self.price, self.rng = self._price(), np.random.default_rng(options.seed)
+        self.fresh = FreshDays(trials.before[: len(none.plans)], self.rng)
 
     def _price(self) -> float:
         """Of controller time: what all upgrades save besides cheaper driving, over the time spared.
@@ -62,9 +66,15 @@ class Chooser:
         )
 
     def choose(self) -> Choice:
-        if self.all.chosen.sum() > FEW_ROADS:
-            return self._shrink()
-        best = self._branch_and_bound()
+        if self.all.chosen.sum() <= FEW_ROADS:
+            best = self._branch_and_bound()
+        elif self.fresh.differ:  # their costs cannot be compared, so the scores decide
+            trials, scores = self._run(ON_FRESH_DAYS)
+            return Choice(self._ranked(scores * self._fill(scores, self.limit)), trials[-1].plans)
+        else:
+            trials = [self.none, *self._run(FROM_NONE)[0], *self._run(FROM_ALL)[0]]
+            fitting = [each for each in trials if self.lengths[each.chosen].sum() <= self.limit]
+            best = min(fitting, key=lambda trial: trial.cost)
         return Choice(self._ranked(self._scores(best) * best.chosen), best.plans)
 
     def _scores(self, trial: Trial) -> Floats:
@@ -82,17 +92,17 @@ class Chooser:
                 chosen[road], length = True, length - self.lengths[road]
         return chosen
 
-    def _shrink(self) -> Choice:
-        rng = np.random.default_rng(self.options.seed)
-        fresh = FreshDays(self.trials.before[: len(self.none.plans)], rng)
-        rounds = FRESH_DAYS if fresh.differ else SAME_DAYS
-        trial, scores = self.all, self._scores(self.all)
-        for factor in np.geomspace(rounds.first, rounds.last, rounds.count).tolist():
-            varied = scores * rng.lognormal(0, rounds.noise, len(scores))
+    def _run(self, rounds: Rounds) -> tuple[list[Trial], Floats]:
+        """Each round's trial, and the last scores."""
+        trials = [self.all if rounds.optimism == 1 else self.none]
+        scores = rounds.optimism * self._scores(self.all)
+        scores += (1 - rounds.optimism) * self._scores(self.none)
+        for factor in rounds.lengths:
+            varied = scores * self.rng.lognormal(0, NOISE, len(scores))
             chosen = self._fill(varied, factor * self.limit)
-            trial = self.trials.run(chosen, self.options, trial.plans, fresh)
-            scores = rounds.memory * scores + (1 - rounds.memory) * self._scores(trial)
-        return Choice(self._ranked(scores * self._fill(scores, self.limit)), trial.plans)
+            trials.append(self.trials.run(chosen, self.options, trials[-1].plans, self.fresh))
+            scores = rounds.memory * scores + (1 - rounds.memory) * self._scores(trials[-1])
+        return trials, scores
 
     def _branch_and_bound(self) -> Trial:
         """No part of a set of roads beats the whole. If its plans drive too many, one has to go.
