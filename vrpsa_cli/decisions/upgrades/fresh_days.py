@@ -12,7 +12,8 @@ from scipy.spatial import KDTree
 
 from vrpsa_cli.problem.instance import Instance
 
-NEARBY = 120  # nodes; in a town, those within about 500 m
+NEARBY = 120  # nodes; in a city, those within about 500 m
+NEARBY_SHARE = 0.02  # the most of all nodes, so that stops stay in their part of a small town
 
 
 class FreshDays:
@@ -21,7 +22,8 @@ class FreshDays:
         doors = [[tuple(xy) for xy in day.network.xy[day.stops[1:]].round(5)] for day in days]
         days_with = Counter(door for own in doors for door in set(own))
         self._moving = [np.array([days_with[door] == 1 for door in own], bool) for own in doors]
-        self.differ = len(days) > 1 and any(moving.any() for moving in self._moving)
+        self._nearby = min(NEARBY, int(NEARBY_SHARE * len(days[0].network.ids)))
+        self.differ = len(days) > 1 and self._nearby > 1 and any(map(np.any, self._moving))
 
     def draw(self, number: int, day: Instance) -> Instance:
         """`day` is the one with this number, under any upgrades.
@@ -31,7 +33,7 @@ class FreshDays:
         if not self.differ or not day.customers:
             return day
         net, homes = self.days[number].network, day.stops[1:]
-        near = KDTree(net.xy).query(net.xy[homes], min(NEARBY, len(net.ids)))[1]
+        near = KDTree(net.xy).query(net.xy[homes], self._nearby)[1]
         enabled = np.isin(np.arange(len(net.ids)), net.tail[net.av_enabled])
         weights = np.bincount(net.tail, net.cost)[near] * (enabled[near] == enabled[homes, None])
         drawn = (weights / self.rng.exponential(size=weights.shape)).argmax(axis=1)
