@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import city, plain, quality, scale, speed, windows
+from benchmarks import city, decisions, plain, quality, scale, speed, windows
 from benchmarks.common import Bench
 
 PARTS = {
@@ -29,6 +29,9 @@ PARTS = {
     "city-threads": city.threads,
     "city-growth": city.growth,
     "simulation": city.simulation,
+    "punctual": decisions.punctual,
+    "sizing": decisions.sizing,
+    "every-roster": decisions.every_roster,
     "cases": speed.cases,
     "exact": speed.exact,
     "start-up": speed.start_up,

@@ -31,6 +31,11 @@ def cities(bench: Bench) -> list[Instance]:
     return [instance for config in bench.cities or [None] for instance in _build(config)]
 
 
+def weeks(bench: Bench) -> list[list[Instance]]:
+    """The days of each config that has several, and wages."""
+    return [days for days in map(_build, bench.cities) if days[1:] and any(days[0].time_cost)]
+
+
 def _against_peer(
     bench: Bench, rows: list[tuple[Instance, float]], peer: dict[str, float | bool]
 ) -> None:
