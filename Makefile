@@ -5,7 +5,7 @@ BIN := .venv/bin
 VRPSA := $(BIN)/vrpsa
 STUDIES := baseline sensitivity density costs controllers day smoke
 
-.PHONY: demo install test lint types format wheel-check instances helsinki bench $(STUDIES)
+.PHONY: demo install test lint types format wheel-check instances helsinki upgrades bench $(STUDIES)
 
 demo: install
 	$(VRPSA) solve P-n40-k5 --budget 2
@@ -52,6 +52,9 @@ $(STUDIES): install
 	$(VRPSA) sweep configs/$@.yaml --jobs $(JOBS)
 	$(VRPSA) report results/$@ --html results/$@/report.html --figures results/$@
 	$(VRPSA) report results/$@ --format markdown > results/$@/tables.md
+
+upgrades: install
+	$(BIN)/python -m benchmarks.upgrades --jobs $(JOBS)
 
 helsinki: .venv/installed-example
 	$(BIN)/python examples/helsinki_inputs.py instances/helsinki
