@@ -138,8 +138,8 @@ def _quick(options: Options, first: Trial) -> Options:
     if options.strategy == "auto" and customers > STRATEGY.most_timed:
         options = replace(options, strategy="priced")
     if options.iterations:
-        least = min(options.iterations, LEAST_ITERATIONS)
-        return replace(options, iterations=max(least, int(QUICK_SHARE * options.iterations)))
+        iterations = max(LEAST_ITERATIONS, int(QUICK_SHARE * options.iterations))
+        return replace(options, iterations=iterations)
     first_plan = max(result.history[0][0] if result.history else 0.0 for result in results)
     seconds = max(QUICK_SHARE * options.seconds, LEAST_SECONDS, 3 * first_plan)
     return replace(options, time_limit=min(seconds, options.seconds))

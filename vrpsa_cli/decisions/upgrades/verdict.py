@@ -34,8 +34,9 @@ def caveats(upgrades: Upgrades) -> list[str]:
     elif (share := saving(unseen.cost_before, unseen.cost_after)) is None:
         lines.append(f"The saving on new days is not known: {unseen.days[0]} lacks a plan.")
     else:
+        expected = f"about {share:.1%}" if share >= 0.001 else "no saving"
         lines.append(
-            f"On new days expect about {share:.1%}. That is what was saved on "
+            f"On new days expect {expected}. That is the outcome on "
             f"{', '.join(unseen.days)} when the roads were chosen from the other days alone."
         )
     if last.length < 0.9 * given["length"]:
