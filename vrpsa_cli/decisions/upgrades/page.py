@@ -99,8 +99,11 @@ def _steps(upgrades: Upgrades, day: Instance) -> str:
             cells.append(money((step.controller_time or 0.0) / per) + unit)
         rows.append([length_of(upgrades, step.length), str(step.roads), *cells])
     days = ", ".join(upgrades.parameters["instances"])
-    titles = ["Length", "Roads", "Cost a day", "Saving", "Controllers' time"]
-    return table(titles, rows) + f"<p>Planned for {escape(days)}.</p>"
+    titles = ["Length", "Roads", "Cost a day", "Saving", "Guiding"]
+    return (
+        table(titles, rows)
+        + f"<p>Guiding is the work of all controllers. Days: {escape(days)}.</p>"
+    )
 
 
 def _roads(upgrades: Upgrades) -> str:
