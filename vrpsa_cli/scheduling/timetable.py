@@ -2,6 +2,10 @@
 
 A sweep moves each route to its best delays, given the others (`placing.py`). Times of
 day that stay overloaded gain weight, as in the breakout method (Morris, 1993).
+
+Among equally good delays a route takes the earliest, so the gaps all gather late in the day. Now
+and then the day is therefore mirrored, which packs the routes the other way. Project scheduling
+knows this as forward-backward improvement.
 """
 
 import math
@@ -11,15 +15,18 @@ import numpy as np
 
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.plan import Plan
+from vrpsa_cli.routing.dijkstra import NONE
 from vrpsa_cli.routing.usage import Event, Piece, absence_events
 from vrpsa_cli.runtime.arrays import Indices
 from vrpsa_cli.runtime.clock import Clock, OutOfTime
 from vrpsa_cli.scheduling.placing import FRONT, Board, Choice, Day, Part, Span, find_clashes, place
 from vrpsa_cli.scheduling.shifting import NO_BUFFER, Buffer, Movable
 
-GAIN = 3.0  # of a weight, which starts at 1, for each sweep in which its time is overloaded
+GAIN = 2.0  # of a weight, which starts at 1, for each sweep in which its time is overloaded
 TOLL = 0.02  # in mean holds; without it, the weights could never drive out a very short overlap
-DECAY_RATE = 0.15  # the share of sweeps after which gained weights are halved
+# The share of sweeps after which gained weights are halved, if routes may wait and if they may not.
+DECAY_RATE, RIGID_DECAY_RATE = 0.03, 0.25
+MIRROR_RATE = 0.3  # the share of sweeps before which the day is mirrored
 HOLDS_PER_CALL = 2_000  # that are placed between looks at the clock
 
 
@@ -37,7 +44,8 @@ class Timetable:
         self.rng, self.clock = rng, clock
         self.board, self.moves = _lay_out(instance, self.routes), 0
         self.booked = np.argsort([-len(route.holds) for route in self.routes], kind="stable")
-        self.least_overload = math.inf
+        self.least_overload, self._mirrored = math.inf, False
+        self._decay_rate = DECAY_RATE if instance.waiting else RIGID_DECAY_RATE
         self._place(self.booked)
 
     def _place(self, routes: Indices, drop: bool = False) -> None:
@@ -51,7 +59,9 @@ class Timetable:
         self._overloaded = pieces["time"][begins], pieces["time"][begins + 1]
         self.overload = float(np.diff(self._overloaded, axis=0).sum())  # how long it lasts
         if self.overload < self.least_overload:
-            self.least_overload, self._least_clashes = self.overload, self.board.parts["clash"] > 0
+            clashes = self.board.parts["clash"] > 0
+            self.least_overload = self.overload
+            self._least_clashes = clashes[::-1] if self._mirrored else clashes
 
     def improve(self, moves: int, clock: Clock | None = None) -> bool:
         """Makes up to about `moves` moves, until the routes fit. Returns whether they do."""
@@ -60,11 +70,19 @@ class Timetable:
             ends = np.array(self._overloaded) * len(weights) / self.board.day.horizon
             for first, end in ends.clip(0, len(weights) - 1).astype(int).T.tolist():
                 weights[first : end + 1] += GAIN
-            if self.rng.random() < DECAY_RATE:
+            if self.rng.random() < self._decay_rate:
                 weights[:] = (weights + 1) / 2
-            self._place(self.rng.permutation(self.booked))
-            self.moves += len(self.booked)
+            self._sweep(mirror=self.rng.random() < MIRROR_RATE)
+        if self._mirrored:
+            self._sweep(mirror=True)
         return not self.overload
+
+    def _sweep(self, mirror: bool) -> None:
+        if mirror:
+            _mirror(self.board)
+            self.booked, self._mirrored = len(self.routes) - 1 - self.booked, not self._mirrored
+        self._place(self.rng.permutation(self.booked))
+        self.moves += len(self.booked)
 
     def clashes(self) -> Counter[int]:
         """For each route that clashes, how long."""
@@ -89,6 +107,20 @@ class Timetable:
     def plan(self) -> Plan:
         delays = np.split(self.board.parts["delay"], self.board.routes[1:-1])
         return [self.routes[route].moved(delays[route]) for route in self.booked.tolist()]
+
+
+def _mirror(board: Board) -> None:
+    """Turns each time `t` into `horizon - t`, and so reverses every order, that of routes too."""
+    parts, spans, horizon = board.parts, board.spans, board.day.horizon
+    events = board.events[: board.day.events]
+    for array in (parts, spans, events, board.weights):
+        array[:] = array[::-1].copy()
+    parts["delay"], parts["least"], parts["most"] = -parts["delay"], -parts["most"], -parts["least"]
+    parts["first"], parts["end"] = len(spans) - parts["end"], len(spans) - parts["first"]
+    spans["start"], spans["end"] = horizon - spans["end"], horizon - spans["start"]
+    board.routes[:] = len(parts) - board.routes[::-1]
+    events["time"], events["change"] = horizon - events["time"], -events["change"]
+    events["route"] = np.where(events["route"] == NONE, NONE, len(board.routes) - 2 - events["route"])
 
 
 def _lay_out(instance: Instance, routes: list[Movable]) -> Board:
