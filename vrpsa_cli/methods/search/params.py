@@ -34,6 +34,7 @@ class Mode(NamedTuple):
     target_valid: float  # the share of iterations that should keep loads, and keep times
     dissolve_rate: float  # with fixed costs: of giving all stops of a route to the others
     noise_rate: float  # the highest rate of adding noise to the costs of insertions
+    stay: int  # iterations that begin near one customer, whose links so stay in the CPU's cache
 
 
 STRICT = 100.0  # a factor on the penalties at which rules are all but hard
@@ -50,6 +51,7 @@ TIMED = Mode(
     target_valid=0.42,
     dissolve_rate=0.0,
     noise_rate=0.3,
+    stay=1,
 )
 RELAXED = TIMED._replace(exact_timing=False, max_hold_weight=1.8)
 PRICED = Mode(
@@ -64,6 +66,7 @@ PRICED = Mode(
     target_valid=0.6,
     dissolve_rate=0.02,
     noise_rate=0.0,
+    stay=64,
 )
 
 

@@ -26,6 +26,7 @@ class State(Record):
     leave_above: float  # insertion leaves a stop out if it would cost more
     random: int  # the generator's state
     iteration: int
+    focus: int  # the customer near which the latest iterations began
     insertions: int  # so far
     timings: int  # routes timed so far
     route_end: int  # no route from this index on has been used

@@ -140,7 +140,11 @@ def _draw_insertion_weights(problem: Problem, state: State, threshold: float) ->
 def perturb(problem: Problem, draft: Draft, threshold: float) -> None:
     """Makes one random change, which mostly leaves some stops removed."""
     state, mode = draft.state, problem.mode
-    stop, roll = int64(draft.members[random_index(state, state.members)]), uniform(state)
+    if state.iteration % mode.stay == 0 or draft.nodes[state.focus].route < 0:
+        stop = state.focus = int64(draft.members[random_index(state, state.members)])
+    else:
+        stop = _near(problem, draft, int64(state.focus))
+    roll = uniform(state)
     index = int64(draft.nodes[stop].route)
     if index == LEFT_OUT:
         roll = 1.0
