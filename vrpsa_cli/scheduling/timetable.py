@@ -113,14 +113,16 @@ def _mirror(board: Board) -> None:
     """Turns each time `t` into `horizon - t`, and so reverses every order, that of routes too."""
     parts, spans, horizon = board.parts, board.spans, board.day.horizon
     events = board.events[: board.day.events]
-    for array in (parts, spans, events, board.weights):
-        array[:] = array[::-1].copy()
+    parts[:], spans[:], events[:] = parts[::-1].copy(), spans[::-1].copy(), events[::-1].copy()
+    board.weights[:] = board.weights[::-1]
     parts["delay"], parts["least"], parts["most"] = -parts["delay"], -parts["most"], -parts["least"]
     parts["first"], parts["end"] = len(spans) - parts["end"], len(spans) - parts["first"]
     spans["start"], spans["end"] = horizon - spans["end"], horizon - spans["start"]
     board.routes[:] = len(parts) - board.routes[::-1]
     events["time"], events["change"] = horizon - events["time"], -events["change"]
-    events["route"] = np.where(events["route"] == NONE, NONE, len(board.routes) - 2 - events["route"])
+    events["route"] = np.where(
+        events["route"] == NONE, NONE, len(board.routes) - 2 - events["route"]
+    )
 
 
 def _lay_out(instance: Instance, routes: list[Movable]) -> Board:
