@@ -1,6 +1,7 @@
 """The search for many stops, and its parts."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -24,6 +25,7 @@ from vrpsa_cli.methods.search.warm_up import prepare_priced_search
 from vrpsa_cli.problem.conversion import plan_result
 from vrpsa_cli.problem.instance import AV, HDV, KINDS
 from vrpsa_cli.problem.plan import Tour, fits
+from vrpsa_cli.problem.roster import Shift
 from vrpsa_cli.routing.dijkstra import FASTEST
 from vrpsa_cli.routing.hub_labels import HubLabels
 from vrpsa_cli.routing.links import links
@@ -69,6 +71,21 @@ def test_a_timetable_that_fits_passes_the_checker(seed, day):
     routes = [run.planner.route(Tour(AV, [stop])) for stop in run.customers]
     table = Timetable(run.instance, routes, np.random.default_rng(seed), run.clock)
     assert not fits(run.instance, routes) and table.improve(2000)
+    assert check(run.instance, plan_result(run.instance, table.plan())) == []
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_timetable_keeps_a_roster_through_its_mirrored_sweeps(seed):
+    prepare_priced_search()
+    town = random_town(seed, 30, day=True, fleet={"av": 30, "hdv": 0})
+    run = new_run(replace(town, roster=(Shift(0, 200, 1), Shift(0, 60, 1))))
+    routes = [run.planner.route(Tour(AV, [stop])) for stop in run.customers]
+    table = Timetable(run.instance, routes, np.random.default_rng(seed), run.clock)
+    for _ in range(20):  # whether they fit or not, all routes stay within their own rules
+        table.improve(30)
+        for route in table.plan():
+            assert fits(run.instance, [route]) and route.leaves[-1] <= 200 + 1e-6
+    assert table.improve(5000)
     assert check(run.instance, plan_result(run.instance, table.plan())) == []
 
 
