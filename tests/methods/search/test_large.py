@@ -2,10 +2,11 @@
 
 import gzip
 import json
+from dataclasses import replace
 
 import pytest
 
-from tests.helpers import FAULTS, cost, solved, two_way
+from tests.helpers import FAULTS, cost, random_town, solved, two_way
 from vrpsa_cli import make_instance
 
 
@@ -31,3 +32,11 @@ def test_tours_that_need_many_times_the_controllers_go_to_hdvs_at_once():
     settings = {"capacity": 10, "fleet": {"av": 50, "hdv": 50}, "budget": 1, "horizon": 1000}
     result = solved(two_way(roads, range(1, 501), **settings), iterations=1)
     assert cost(result) <= sum(2 * far + 1 for far in range(10, 501, 10))  # HDVs alone
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_reloading_fleet_with_little_time_to_spare(seed):
+    town = random_town(seed, 600, day=True, budget=20).with_vehicles(
+        available=(10, 3), capacity=(8, 30), time_cost=(0, 0.5), fixed_cost=(45, 60)
+    )
+    assert solved(replace(town, reload_time=3.0), iterations=100_000).has_plan

@@ -1,6 +1,6 @@
 """The search's tuning values. They are internal, and kernels compile them in as constants.
 
-A *rate* is a probability. A *leg* of heat is the mean cost of a leg of the first solution. Costs of
+A *rate* is a probability. A *leg* of heat is the typical cost of a leg of the first tours. Costs of
 time are multiples of `Instance.rate`, the instance's typical cost per unit of time.
 """
 
@@ -145,7 +145,7 @@ class TimedParams(NamedTuple):
 class PricedParams(NamedTuple):
     """A *share* is one of the whole run."""
 
-    heat: Heat = Heat(2.5, 0.015)  # of the one cooling, which spans all epochs
+    heat: Heat = Heat(3.0, 0.015)  # of the one cooling, which spans all epochs
     nearest: int = 50  # customers that each stop knows
     savings_partners: int = 30  # near customers that savings may put after each customer
     region_routes: int = 4  # the fewest routes for which a thread gets a region
@@ -154,12 +154,18 @@ class PricedParams(NamedTuple):
     most_epochs: int = 64
     pace: int = 70_000  # iterations that a second is taken to hold
     penalty_jump: float = 4.0  # the factor on a penalty, after an epoch that never kept its rule
-    # When one vehicle fewer is tried, and of which kind; and the shares of a trial's epochs.
-    trials: tuple[tuple[float, int], ...] = ((0.35, HDV), (0.42, AV), (0.55, HDV), (0.62, AV))
-    trial_epochs: tuple[float, ...] = (0.015, 0.015, 0.015)
+    load_cost: float = 2.0  # of mending a unit of excess load, over the mean cost of a unit
+    tightening: float = 2.0  # the penalties' ceilings are divided by this power of the share left
+    lenient_share: float = 0.5  # after which they are gone, if there is no plan yet
+    # When one vehicle fewer is tried, and of which kind.
+    trials: tuple[tuple[float, int], ...] = ((0.15, HDV), (0.2, AV), (0.4, HDV), (0.45, AV))
+    trial_epoch: float = 0.01  # the share of each epoch of a trial
+    trial_epochs: int = 10  # the most of them
+    trial_patience: float = 4.0  # epochs, within which a trial must be set to catch up
     dear_vehicle: float = 0.01  # the least part of the total cost for which a vehicle gets a trial
     reprice_step: float = 0.3  # the relative change of an AV's cost for which paths are made anew
-    checkpoints: tuple[float, ...] = (0.3, 0.5, 0.65, 0.77, 0.86, 0.92, 0.96)  # for schedules
+    # When a schedule is made.
+    checkpoints: tuple[float, ...] = (0.1, 0.2, 0.3, 0.45, 0.6, 0.75, 0.86, 0.92, 0.96)
     tracing_share: float = 0.15  # for tracing their walks; beyond it, checkpoints are skipped
     checking_time: float = 7e-6  # the seconds that the checker is taken to need for each road
     simulating_time: float = 2e-8  # and a simulation, for each road and day
@@ -180,12 +186,13 @@ class UsableParams(NamedTuple):
 class ControllerPriceParams(NamedTuple):
     """`priced/controller_price.py` has the formulas."""
 
-    queueing: float = 0.8  # the first guess for a single controller
+    queueing: float = 0.65  # the first guess for a single controller
     congestion: float = 2.0  # the price's rise per share above the limit, over rate plus price
     step: float = 0.5  # the share of the way to the marginal cost that the price goes in an epoch
     highest: float = 1e3  # the ceiling of the price
     load_step: float = 0.15  # the least change of the load that changes the queueing
     target_increase: float = 0.04  # the share by which the target rises after an easy schedule
+    first_boldness: float = 3.0  # a factor on these two steps, until a schedule fails
     queueing_decrease: float = 0.06  # the share by which the queueing then falls
     target_decrease: float = 0.3  # the factor on the root of the overload, after a failed one
     least_kept: float = 0.7  # of the target, after a failed one

@@ -43,6 +43,7 @@ class Annealer:
         )
         self.state.random = int(np.random.default_rng(seeds).integers(2**62))
         self.state.max_hold = self.state.leave_above = self.best.totals.cost = np.inf
+        self.state.load_ceiling = self.state.time_ceiling = np.inf
         self.reset_penalties(1.0)
         self._steps = MOST_STEPS // 16
         # Most legs are tried only a few times, so they begin with two paths and not all options.
@@ -82,6 +83,11 @@ class Annealer:
         """Of the rules on loads and times, those that the current solution breaks."""
         self.state.load_penalty *= factor if self.current.totals.excess_load else 1.0
         self.state.time_penalty *= factor if self.current.totals.lateness else 1.0
+
+    def cap_penalties(self, load: float, time: float) -> None:
+        state = self.state
+        state.load_ceiling, state.load_penalty = load, min(state.load_penalty, load)
+        state.time_ceiling, state.time_penalty = time, min(state.time_penalty, time)
 
     def relent(self) -> None:
         """Sets the penalties to their usual start, times total cost over routing cost.

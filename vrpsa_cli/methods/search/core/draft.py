@@ -17,6 +17,8 @@ class State(Record):
     load_penalty: float  # per unit of excess load
     time_penalty: float  # per unit of lateness
     overload_penalty: float  # per unit of controller time above the budget
+    load_ceiling: float  # above which the penalty on excess load does not rise
+    time_ceiling: float  # above which the penalty on lateness does not rise
     max_hold: float  # without exact timing: the controller time that all routes may take together
     congestion: float  # with priced holds: by how much the price rises per unit above `max_hold`
     hold_price: float  # with priced holds: that price, for the current solution

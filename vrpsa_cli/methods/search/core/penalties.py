@@ -67,10 +67,12 @@ def adapt_penalties(problem: Problem, state: State, totals: Totals) -> None:
         state.load_penalty = _adapt(
             problem, state.load_penalty, state.load_ok, target, scale, may_fall
         )
+        state.load_penalty = min(state.load_penalty, state.load_ceiling)
         scale = rules.rate * PENALTIES.time_scale
         state.time_penalty = _adapt(
             problem, state.time_penalty, state.time_ok, target, scale, may_fall
         )
+        state.time_penalty = min(state.time_penalty, state.time_ceiling)
         kept, target = state.overload_ok, PENALTIES.target_within_budget
         state.overload_penalty = _adapt(
             problem, state.overload_penalty, kept, target, rules.rate, may_fall

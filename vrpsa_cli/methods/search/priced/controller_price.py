@@ -31,6 +31,7 @@ class ControllerPrice:
         root = math.sqrt(max(1, instance.controllers.peak))
         self._queueing = np.full(len(instance.stops), instance.waiting * PARAMS.queueing / root)
         self._failures = 0  # of the latest schedules in a row; each corrects more than the last
+        self._boldness = PARAMS.first_boldness  # a factor on the steps after a success
         self._crowded = True  # there are more AVs in use than controllers
         self._load = 1.0  # the factor on the queueing, which falls while the limit is far
 
@@ -66,13 +67,13 @@ class ControllerPrice:
         if hold and found.hold:
             self._correction = found.hold / hold
         if found.overload:
-            self._failures += 1
+            self._failures, self._boldness = self._failures + 1, 1.0
             miss = self._failures * math.sqrt(found.overload / found.hold)
             kept = max(PARAMS.least_kept, PARAMS.most_kept - PARAMS.target_decrease * miss)
             self._target = kept * min(self._target, found.hold)
             self._queueing *= PARAMS.queueing_increase + miss
             self._queueing[list(found.delayed)] *= PARAMS.clash_increase
         elif found.plan:
-            self._failures = 0
-            self._target = max(self._target, (1 + PARAMS.target_increase * found.ease) * found.hold)
-            self._queueing *= 1 - PARAMS.queueing_decrease * found.ease
+            self._failures, step = 0, self._boldness * found.ease
+            self._target = max(self._target, (1 + PARAMS.target_increase * step) * found.hold)
+            self._queueing *= 1 - PARAMS.queueing_decrease * step

@@ -16,9 +16,10 @@ from typing import Any
 
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.search.params import EPOCHS
+from vrpsa_cli.methods.search.priced.climate import Climate
 from vrpsa_cli.methods.search.priced.controller_price import ControllerPrice
 from vrpsa_cli.methods.search.priced.fewer_vehicles import with_one_fewer
-from vrpsa_cli.methods.search.priced.regions import Climate, Epoch, Length, RegionWorkers
+from vrpsa_cli.methods.search.priced.regions import Epoch, Length, RegionWorkers
 from vrpsa_cli.methods.search.priced.schedule import Effort, schedule_tours
 from vrpsa_cli.methods.search.single_trips import single_trips
 from vrpsa_cli.methods.search.task import Task
@@ -63,21 +64,17 @@ class PricedSearch:
         return facts | {"price": float(self.price.value)}
 
     def _cool(self, epoch: Epoch) -> None:
-        leg, price = self.workers.annealers[0].typical_leg, self.price
-        cold = EPOCHS.heat.cold * leg
-        hot = max(self.task.heat * EPOCHS.heat.hot * leg, cold)
         pending = None  # the latest epoch that kept loads and times, until it is scheduled
         for number in range(1, self.epochs + 1):
             before, done = (number - 1) / self.epochs, number / self.epochs
             self._move_price(epoch)
-            begin, end = (hot * (cold / hot) ** share for share in (before, done))
-            climate = Climate(
-                begin, end, price.free_hold, price.congestion, self.run.instance.fleet
-            )
+            if number <= 2:  # the first tours are too rough to go by for long
+                unit = self.workers.stop_cost()
+            climate = self._climate(epoch, unit, before, done)
             epoch = self.workers.anneal(epoch.tours, climate, self._length(1 / self.epochs, before))
             for share, kind in EPOCHS.trials:
-                if before < share <= done:
-                    epoch = self._shrink_fleet(epoch, kind, climate._replace(hot=end), done)
+                if before < share <= done and self._cost < math.inf:
+                    epoch = self._shrink_fleet(epoch, kind, climate, done)
             pending = pending if epoch.valid is None else epoch
             self.tours = epoch.valid or self.tours
             last = number == self.epochs or self.clock.expired
@@ -96,9 +93,26 @@ class PricedSearch:
             if last:
                 break
 
+    def _climate(self, epoch: Epoch, unit: float, before: float, done: float) -> Climate:
+        """For the epoch between these shares of the run. The first must find valid tours."""
+        instance, cold = self.run.instance, EPOCHS.heat.cold * unit
+        hot = max(self.task.heat * EPOCHS.heat.hot * unit, cold)
+        left = 1 - done / (1.0 if self._cost < math.inf else EPOCHS.lenient_share)
+        return Climate(
+            hot=hot * (cold / hot) ** before,
+            cold=hot * (cold / hot) ** done,
+            free_hold=self.price.free_hold,
+            congestion=self.price.congestion,
+            fleet=instance.fleet,
+            load_cost=EPOCHS.load_cost * (epoch.cost or 1.0) / (instance.demands.sum() or 1.0),
+            time_cost=instance.rate + max(instance.fixed_cost) / instance.horizon,
+            strictness=left**-EPOCHS.tightening if before > 0 and left > 0 else math.inf,
+        )
+
     def _shrink_fleet(self, epoch: Epoch, kind: int, climate: Climate, done: float) -> Epoch:
+        climate = climate._replace(hot=climate.cold)
         while True:
-            lengths = (self._length(share, done) for share in EPOCHS.trial_epochs)
+            lengths = (self._length(EPOCHS.trial_epoch, done) for _ in range(EPOCHS.trial_epochs))
             if not (fewer := with_one_fewer(self.workers, epoch, kind, climate, lengths)):
                 return epoch
             epoch = fewer

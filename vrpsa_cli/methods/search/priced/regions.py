@@ -12,8 +12,9 @@ import numpy as np
 
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.search.core.annealer import Annealer
-from vrpsa_cli.methods.search.core.solution import tours_of, used_routes
+from vrpsa_cli.methods.search.core.solution import Solution, tours_of, used_routes
 from vrpsa_cli.methods.search.params import EPOCHS, PRICED
+from vrpsa_cli.methods.search.priced.climate import Climate, Sums
 from vrpsa_cli.methods.search.priced.savings import savings_tours
 from vrpsa_cli.problem.instance import AV, HDV, KINDS
 from vrpsa_cli.problem.plan import Tour, unserved, within_fleet
@@ -32,19 +33,7 @@ class Epoch(NamedTuple):
     valid: list[Tour] | None  # the best ones, if they keep all loads and times
     cost: float  # of the best tours, without the price of controller time
     hold: float  # the controller time on the links of the best tours
-
-
-class Climate(NamedTuple):
-    """What an epoch anneals under."""
-
-    hot: float
-    cold: float
-    free_hold: float  # the controller time of all tours, up to which it has no price
-    congestion: float  # by how much its price rises for each unit above that
-    fleet: tuple[int, ...]  # [kind]: the vehicles that may go
-
-    def objective(self, epoch: Epoch) -> float:
-        return epoch.cost + self.congestion * max(0.0, epoch.hold - self.free_hold) ** 2 / 2
+    latest: Sums  # of the current tours
 
 
 class Length(NamedTuple):
@@ -69,6 +58,14 @@ class RegionWorkers:
     def iterations(self) -> int:
         return sum(annealer.iteration for annealer in self.annealers)
 
+    def stop_cost(self) -> float:
+        """What a stop typically costs on a route of the dearer kind, apart from fixed costs."""
+        routes = np.concatenate([used_routes(annealer.current) for annealer in self.annealers])
+        wages = np.array(self.run.instance.time_cost)[routes["kind"]] * routes["standing"]
+        costs = (routes["link_cost"] + wages) / (routes["length"] + 1)
+        typical = [np.median(costs[routes["kind"] == kind]) for kind in set(routes["kind"])]
+        return float(max(typical, default=0.0)) or self.annealers[0].typical_leg
+
     def begin(self, tours: list[Tour], clock: Clock) -> Epoch | None:
         """Starts from the tours, or else from savings, and inserts the customers that they lack."""
         annealer, instance = self.annealers[0], self.run.instance
@@ -89,6 +86,9 @@ class RegionWorkers:
         for number, (annealer, own) in enumerate(zip(annealers, regions)):
             annealer.limit_fleet(used[number] + (spare + number) // len(regions))
             annealer.keep_buffer(self.run.buffer.stretch, self.run.buffer.margin)
+            annealer.cap_penalties(
+                climate.strictness * climate.load_cost, climate.strictness * climate.time_cost
+            )
             annealer.state.congestion = climate.congestion * len(regions)
             spare_hold = (climate.free_hold - sum(holds)) / len(regions)
             annealer.relax(holds[number] + spare_hold)
@@ -132,7 +132,11 @@ class RegionWorkers:
         found = all(annealer.best_cost < np.inf for annealer in annealers)
         bests = [annealer.best if found else annealer.current for annealer in annealers]
         tours = [tour for best in bests for tour in tours_of(best)]
-        routes, instance = np.concatenate([used_routes(best) for best in bests]), self.run.instance
+        best, latest = self._sums(bests), self._sums([annealer.current for annealer in annealers])
+        return Epoch(current, tours if found else None, best.cost, best.hold, latest)
+
+    def _sums(self, solutions: list[Solution]) -> Sums:
+        routes, instance = np.concatenate(list(map(used_routes, solutions))), self.run.instance
         cost = routes["total_cost"].sum()
         cost += (instance.unserved_cost or 0.0) * (len(instance.customers) - routes["length"].sum())
-        return Epoch(current, tours if found else None, cost, routes["hold"].sum())
+        return Sums(cost, *(routes[name].sum() for name in ("hold", "excess_load", "lateness")))
