@@ -155,6 +155,7 @@ class PricedParams(NamedTuple):
     pace: int = 70_000  # iterations that a second is taken to hold
     penalty_jump: float = 4.0  # the factor on a penalty, after an epoch that never kept its rule
     load_cost: float = 2.0  # of mending a unit of excess load, over the mean cost of a unit
+    time_cost: float = 2.5  # of mending a unit of lateness, over a vehicle's cost for that time
     tightening: float = 2.0  # the penalties' ceilings are divided by this power of the share left
     lenient_share: float = 0.5  # after which they are gone, if there is no plan yet
     # When one vehicle fewer is tried, and of which kind.
@@ -164,6 +165,7 @@ class PricedParams(NamedTuple):
     trial_patience: float = 4.0  # epochs, within which a trial must be set to catch up
     dear_vehicle: float = 0.01  # the least part of the total cost for which a vehicle gets a trial
     reprice_step: float = 0.3  # the relative change of an AV's cost for which paths are made anew
+    reprice_damping: float = 0.8  # the part of that change which is left out, by the run's end
     # When a schedule is made.
     checkpoints: tuple[float, ...] = (0.1, 0.2, 0.3, 0.45, 0.6, 0.75, 0.86, 0.92, 0.96)
     tracing_share: float = 0.15  # for tracing their walks; beyond it, checkpoints are skipped

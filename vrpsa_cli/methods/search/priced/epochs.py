@@ -67,7 +67,7 @@ class PricedSearch:
         pending = None  # the latest epoch that kept loads and times, until it is scheduled
         for number in range(1, self.epochs + 1):
             before, done = (number - 1) / self.epochs, number / self.epochs
-            self._move_price(epoch)
+            self._move_price(epoch, before)
             if number <= 2:  # the first tours are too rough to go by for long
                 unit = self.workers.stop_cost()
             climate = self._climate(epoch, unit, before, done)
@@ -98,6 +98,7 @@ class PricedSearch:
         instance, cold = self.run.instance, EPOCHS.heat.cold * unit
         hot = max(self.task.heat * EPOCHS.heat.hot * unit, cold)
         left = 1 - done / (1.0 if self._cost < math.inf else EPOCHS.lenient_share)
+        vehicle_rate = instance.rate + max(instance.fixed_cost) / instance.horizon
         return Climate(
             hot=hot * (cold / hot) ** before,
             cold=hot * (cold / hot) ** done,
@@ -105,7 +106,7 @@ class PricedSearch:
             congestion=self.price.congestion,
             fleet=instance.fleet,
             load_cost=EPOCHS.load_cost * (epoch.cost or 1.0) / (instance.demands.sum() or 1.0),
-            time_cost=instance.rate + max(instance.fixed_cost) / instance.horizon,
+            time_cost=EPOCHS.time_cost * vehicle_rate,
             strictness=left**-EPOCHS.tightening if before > 0 and left > 0 else math.inf,
         )
 
@@ -124,15 +125,17 @@ class PricedSearch:
         passed = any(before < share <= done for share in EPOCHS.checkpoints)
         return self._cost == math.inf or (passed and (affordable or bool(self.task.iterations)))
 
-    def _move_price(self, epoch: Epoch) -> None:
+    def _move_price(self, epoch: Epoch, done: float) -> None:
         instance, price, labels = self.run.instance, self.price, self.labels
         price.update(epoch.hold, sum(tour.kind == AV for tour in epoch.tours))
         labels.queueing[:] = price.queueing
         own = instance.driving_cost[AV].sum() / instance.road_time[AV, 0].sum()
         own += labels.time_prices[AV]  # what a unit of an AV's time costs without controllers
         if abs(math.log((price.value + own) / (labels.hold_price + own))) > EPOCHS.reprice_step:
-            labels.set_price(price.value)
-            router = Router(instance, price.value, labels.time_prices)
+            # New paths make tours late, and cold tours mend that badly. So late changes are damped.
+            value = price.value + (labels.hold_price - price.value) * done * EPOCHS.reprice_damping
+            labels.set_price(value)
+            router = Router(instance, value, labels.time_prices)
             self.planner = Planner(router, self.run.clock)
 
     def _length(self, share: float, done: float) -> Length:
