@@ -169,7 +169,8 @@ class PricedParams(NamedTuple):
     # When a schedule is made.
     checkpoints: tuple[float, ...] = (0.1, 0.2, 0.3, 0.45, 0.6, 0.75, 0.86, 0.92, 0.96)
     tracing_share: float = 0.15  # for tracing their walks; beyond it, checkpoints are skipped
-    checking_time: float = 7e-6  # the seconds that the checker is taken to need for each road
+    overtime: float = 0.5  # the seconds by which the last schedule may pass the time limit
+    checking_time: float = 8e-6  # the seconds that the checker is taken to need for each road
     simulating_time: float = 2e-8  # and a simulation, for each road and day
     shifting_share: float = 0.02  # the most for moving routes in one schedule
     iterations_per_shift: int = 8  # that take as long as one move of the timetable

@@ -79,11 +79,8 @@ class PricedSearch:
             self.tours = epoch.valid or self.tours
             last = number == self.epochs or self.clock.expired
             steered = bool(self.run.options.targets)  # then a cost includes missing buffers
-            if (
-                pending
-                and (steered or pending.cost < self._cost)
-                and (last or self._is_due(before, done))
-            ):
+            promising = pending and (steered or pending.cost < self._cost)
+            if pending and promising and self._is_due(before, done, last):
                 late = last or done > EPOCHS.reassigning_from
                 behind = self._cost > (1 + EPOCHS.reassigning_cost) * pending.cost
                 behind = behind or (steered and self.run.miss > 0)
@@ -118,12 +115,16 @@ class PricedSearch:
                 return epoch
             epoch = fewer
 
-    def _is_due(self, before: float, done: float) -> bool:
+    def _is_due(self, before: float, done: float, last: bool) -> bool:
         """Whether a schedule follows the epoch that lies between these shares of the run."""
+        if self._cost == math.inf:
+            return True
+        if last:
+            return self._tracing[-1] < self._left() + EPOCHS.overtime
         affordable = sum(self._tracing) < EPOCHS.tracing_share * self.clock.elapsed
         affordable &= self._left() > 2 * (self._tracing[-1] + self._effort().seconds)
         passed = any(before < share <= done for share in EPOCHS.checkpoints)
-        return self._cost == math.inf or (passed and (affordable or bool(self.task.iterations)))
+        return passed and (affordable or bool(self.task.iterations))
 
     def _move_price(self, epoch: Epoch, done: float) -> None:
         instance, price, labels = self.run.instance, self.price, self.labels
