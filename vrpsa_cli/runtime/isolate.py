@@ -8,6 +8,7 @@ import threading
 import time
 import traceback
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from multiprocessing.connection import Connection, Pipe
 from typing import NoReturn, TypeVar
 
@@ -57,15 +58,18 @@ def isolated(work: Callable[[], Iterable[T]], clock: Clock, grace: float = 0.0) 
     return latest[0] if latest else None
 
 
-def in_background(work: Callable[[], object]) -> None:
-    """Lets a child do work that is welcome but not needed, for as long as this process lives."""
+def side_by_side(own: Callable[[], object], welcome: Callable[[], object]) -> None:
+    """Does its own work, and waits for a child to do some that is welcome but may fail."""
     parent = os.getpid()
-    if os.fork() == 0:
+    if (child := os.fork()) == 0:
         try:
             exit_with_parent(parent)
-            work()
+            welcome()
         finally:
             os._exit(0)
+    own()
+    with suppress(ChildProcessError):  # where SIGCHLD is ignored, it has no status to collect
+        os.waitpid(child, 0)
 
 
 def exit_with_parent(parent: int) -> None:

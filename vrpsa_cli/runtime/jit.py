@@ -25,10 +25,11 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from vrpsa_cli.runtime.cache import cache_folder, how_often
 from vrpsa_cli.runtime.clock import Clock
-from vrpsa_cli.runtime.isolate import in_background, isolated
+from vrpsa_cli.runtime.isolate import isolated, side_by_side
 from vrpsa_cli.runtime.locks import CannotLock, locked
 
 Work = Callable[[], object]
+Halves = tuple[Work, Work] | None
 F = TypeVar("F", bound=Callable[..., Any])
 # Numba compiles a function anew for each integer width and each literal; this cast prevents that.
 int64 = cast(Callable[[Any], int], np.int64)
@@ -90,14 +91,14 @@ def kernel_folder(module: str) -> Path:
     return cache_folder(f"kernels/{module.rpartition('.')[2]}-{digest.hexdigest()[:16]}")
 
 
-def compile_once(label: str, kernels: list[Any], exercise: Work, aside: Work | None = None) -> None:
+def compile_once(label: str, kernels: list[Any], exercise: Work, halves: Halves = None) -> None:
     """Compiles or loads the kernels, which `exercise` calls, so that no clock runs meanwhile.
 
-    `aside` calls some that `exercise` needs only later. A second core compiles those.
+    The `halves` each call some of them. Two cores compile those first.
     """
     with global_compiler_lock:
         try:
-            _compile_or_load(label, kernels, exercise, aside)
+            _compile_or_load(label, kernels, exercise, halves)
         except Exception:
             if "caching.py" not in traceback.format_exc():  # Numba's reader of the cache
                 raise
@@ -105,10 +106,10 @@ def compile_once(label: str, kernels: list[Any], exercise: Work, aside: Work | N
             for path in (path for folder in _folders for path in folder.rglob("*")):
                 if path.suffix in (".done", ".nbc", ".nbi"):
                     path.unlink(missing_ok=True)
-            _compile_or_load(label, kernels, exercise, aside)
+            _compile_or_load(label, kernels, exercise, halves)
 
 
-def _compile_or_load(label: str, kernels: list[Any], exercise: Work, aside: Work | None) -> None:
+def _compile_or_load(label: str, kernels: list[Any], exercise: Work, halves: Halves) -> None:
     """A child compiles, so that Ctrl-C answers at once. A lock lets parallel runs share that."""
     marks = [kernel_folder(each.__module__) / f"{each.__name__}.done" for each in kernels]
 
@@ -117,8 +118,8 @@ def _compile_or_load(label: str, kernels: list[Any], exercise: Work, aside: Work
         numba.config.OPT = type(numba.config.OPT)(1)
         numba.config.LOOP_VECTORIZE = 0
         gc.disable()
-        if aside:
-            in_background(aside)
+        if halves:
+            side_by_side(*halves)
         exercise()
         for mark in marks:
             mark.touch()

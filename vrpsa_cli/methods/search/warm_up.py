@@ -1,11 +1,14 @@
 """Readies the search's kernels before any clock starts, by calling them on a tiny instance."""
 
 from functools import cache
+from typing import Any, cast
 
+import numba
 import numpy as np
 
 from vrpsa_cli.methods.search.core.anneal import anneal
 from vrpsa_cli.methods.search.core.annealer import Annealer
+from vrpsa_cli.methods.search.core.moves import perturb
 from vrpsa_cli.methods.search.core.recreate import recreate
 from vrpsa_cli.methods.search.core.route_edits import set_routes
 from vrpsa_cli.methods.search.params import TIMED
@@ -39,21 +42,27 @@ def _tiny_annealer() -> Annealer:
 
 @cache
 def prepare_annealing() -> None:
-    def insert() -> None:
-        annealer = _tiny_annealer()
-        recreate(annealer.problem, annealer.work.draft, False, np.inf)
-
-    def exercise() -> None:
+    def timing() -> Annealer:
         tiny_planner().route(Tour(AV, [1, 2]))
         annealer = _tiny_annealer()
-        annealer.start_from([Tour(AV, [1, 2])], clock := annealer.planner.clock)
-        annealer.complete([], clock)
-        annealer.cool(1.0, 1.0, 1, clock, by_time=False)
+        annealer.start_from([Tour(AV, [1, 2])], annealer.planner.clock)
         annealer.rewind()
+        return annealer
+
+    def moves() -> None:
+        annealer = _tiny_annealer()
+        problem, draft = annealer.problem, annealer.work.draft
+        recreate(problem, draft, False, np.inf)
+        cast(Any, perturb).compile((numba.typeof(problem), numba.typeof(draft), numba.float64))
+
+    def exercise() -> None:
+        annealer = timing()
+        annealer.complete([], clock := annealer.planner.clock)
+        annealer.cool(1.0, 1.0, 1, clock, by_time=False)
 
     prepare_paths()
-    kernels = [anneal, recreate, set_routes, find_nearest, time_route]
-    compile_once("search", kernels, exercise, aside=insert)
+    kernels = [anneal, perturb, recreate, set_routes, find_nearest, time_route]
+    compile_once("search", kernels, exercise, halves=(timing, moves))
 
 
 @cache

@@ -141,18 +141,6 @@ def rewind(work: Workspace) -> None:
     copy_totals(candidate, work.current)
 
 
-@inline
-def _change(work: Workspace, threshold: float) -> bool:
-    """Makes a candidate. Returns whether it is whole, and may be below the threshold."""
-    problem, draft = work.problem, work.draft
-    perturb(problem, draft, threshold)
-    if not draft.state.removed:
-        return draft.state.touched > 0
-    # Only with a price on holds does insertion know its true costs.
-    room = room_below(work, threshold) if problem.mode.priced_holds else np.inf
-    return recreate(problem, draft, uniform(draft.state) < RECREATE.open_rate, room)
-
-
 @kernel
 def anneal(work: Workspace, iterations: int, steps: int) -> None:
     """Runs until the annealer has made `iterations`, or for about so many elementary `steps`.
@@ -165,8 +153,15 @@ def anneal(work: Workspace, iterations: int, steps: int) -> None:
     steps += store.work
     while state.iteration < iterations and store.work < steps:
         threshold = objective(state, current.totals) - state.temperature * np.log(uniform(state))
-        only_retime = problem.mode.exact_timing and uniform(state) < MOVES.retime_rate
-        if only_retime or _change(work, threshold):
+        promising = only_retime = problem.mode.exact_timing and uniform(state) < MOVES.retime_rate
+        if not only_retime:  # a function for this would add a tenth to the compilation
+            perturb(problem, draft, threshold)
+            promising = state.touched > 0
+            if state.removed:
+                # Only with a price on holds does insertion know its true costs.
+                room = room_below(work, threshold) if problem.mode.priced_holds else np.inf
+                promising = recreate(problem, draft, uniform(state) < RECREATE.open_rate, room)
+        if promising:
             _settle_touched(problem, draft, current)
             if problem.mode.exact_timing:
                 retime_others(draft, int64(2 if only_retime else 0))

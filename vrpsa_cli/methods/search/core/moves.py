@@ -11,7 +11,7 @@ from vrpsa_cli.problem.instance import AV
 from vrpsa_cli.routing.dijkstra import NONE
 from vrpsa_cli.runtime.arrays import Indices
 from vrpsa_cli.runtime.draws import random_index, uniform
-from vrpsa_cli.runtime.jit import inline, inner, int64
+from vrpsa_cli.runtime.jit import inline, inner, int64, kernel
 
 
 @inline
@@ -136,7 +136,7 @@ def _draw_insertion_weights(problem: Problem, state: State, threshold: float) ->
     state.noise = threshold * uniform(state) ** 3 if uniform(state) < mode.noise_rate else 0.0
 
 
-@inner
+@kernel
 def perturb(problem: Problem, draft: Draft, threshold: float) -> None:
     """Makes one random change, which mostly leaves some stops removed."""
     state, mode = draft.state, problem.mode
