@@ -11,7 +11,7 @@ from typing import Any
 from msgspec import structs
 
 from benchmarks.common import ROOT, Bench, command, launch, ours, read_rows
-from vrpsa_cli import InputError, read_instance, read_result, write_result
+from vrpsa_cli import InputError, make_instance, read_instance, read_result, write_result
 from vrpsa_cli.formats.benchmark_file import catalogue, read_vrp
 from vrpsa_cli.instances.grid.from_cvrp import build_instance
 from vrpsa_cli.instances.grid.recipe import Recipe
@@ -83,8 +83,33 @@ def start_up(bench: Bench) -> None:
             print(f"{label} solve: {usage.seconds - 1:.1f} s on top, {usage.megabytes:.0f} MB")
 
 
+def _line(customers: int) -> Instance:
+    """One road with a customer at each junction, so that plans have very long walks."""
+    edges = [
+        {"from": a, "to": b, "cost": 1, "time": 1, "av_enabled": node % 2 == 1}
+        for node in range(customers)
+        for a, b in ((node, node + 1), (node + 1, node))
+    ]
+    line = {
+        "format": "vrpsa-instance",
+        "version": 1,
+        "name": "line",
+        "nodes": [{"id": node} for node in range(customers + 1)],
+        "edges": edges,
+        "customers": [{"id": n, "node": n, "demand": 1} for n in range(1, customers + 1)],
+        "depot": 0,
+        "capacity": 10,
+        "fleet": {"av": customers // 10, "hdv": customers // 10},
+        "fixed_cost": {"av": 1, "hdv": 1},
+        "av_cost_factor": {"av_enabled": 0.5, "ordinary": 1.2},
+        "budget": 2,
+        "horizon": 4 * customers,
+    }
+    return make_instance(line)
+
+
 def limits(bench: Bench) -> None:
-    """time limits of 3 s, and Ctrl-C 5 s after the start"""
+    """time limits of 3 s, and Ctrl-C 5 s after the start; the default 10 s on a long line"""
     runs = [
         (LARGEST, "--method search"),
         (LARGEST, "--bound"),
@@ -106,6 +131,7 @@ def limits(bench: Bench) -> None:
             start = time.monotonic()
             code = process.wait()
             print(f"{options}: {taken:.2f} s; exit {code} after {time.monotonic() - start:.2f} s")
+    print(f"A line of 2,500 customers: {ours(_line(2500)).seconds:.2f} s")
 
 
 def report(bench: Bench) -> None:
