@@ -20,6 +20,9 @@ from tests.helpers import (
     two_way,
 )
 from vrpsa_cli import InputError, check, read_instance, solve, write_result
+from vrpsa_cli.formats.benchmark_file import read_vrp, window_catalogue
+from vrpsa_cli.instances.grid.from_cvrp import lay_out
+from vrpsa_cli.instances.grid.recipe import Recipe
 from vrpsa_cli.methods.search.priced.schedule import Effort, schedule_tours
 from vrpsa_cli.methods.search.warm_up import prepare_priced_search
 from vrpsa_cli.problem.conversion import plan_result
@@ -145,10 +148,17 @@ def test_the_strategy_picks_the_engine(strategy, customers, facts):
     assert result.has_plan and stage(result, "search").keys() & {"timings", "schedules"} == facts
 
 
-def test_routes_that_may_wait_need_no_exact_timing(tmp_path):
-    result = solved(random_town(1, 150, day=True), iterations=3000)
+def test_routes_that_wait_and_reload_need_no_exact_timing(tmp_path):
+    result = solved(replace(random_town(1, 150, day=True), reload_time=3.0), iterations=3000)
     write_result(tmp_path / "result.json", result)
     assert result.has_plan and "timings" not in stage(result, "search")
+
+
+def test_narrow_windows_and_few_controllers_get_exact_timing():
+    laid_out = lay_out(read_vrp(window_catalogue()["C1_2_5"]), Recipe())
+    instance = laid_out.with_vehicles(available=(20, 20))
+    result = solved(instance, budget=2, handover=1, iterations=50_000)
+    assert cost(result) <= 1.01 * 3043  # the priced engine alone costs 8% more
 
 
 def test_each_controller_saves_money():

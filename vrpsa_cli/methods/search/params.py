@@ -13,7 +13,7 @@ class StrategyParams(NamedTuple):
     """Which engine `--strategy auto` takes, and how hot a search begins."""
 
     most_timed: int = 120  # customers, up to which it takes the timed engine
-    most_blended: int = 400  # customers, up to which it ends with that if waiting is off
+    most_blended: int = 400  # customers, up to which it mostly ends with that
     priced_share: float = 0.3  # of a blended run, before the timed engine takes over
     unbuffered_share: float = 0.4  # of a small run with a target, for the timed engine
     warm_heat: float = 0.3  # the factor on the first temperature, after `--start`

@@ -23,7 +23,7 @@ Facts = dict[str, Any]
 
 
 def strategy_for(options: Options, customers: int) -> str:
-    """`timed`, `priced`, or `blended` for one after the other if waiting is off."""
+    """`timed`, `priced`, or `blended` for one after the other where that pays."""
     if options.strategy != "auto":
         return options.strategy
     if customers <= STRATEGY.most_timed:
@@ -50,11 +50,13 @@ def improve(
 
         task = Task(within_fleet(run.instance, start), heat, clock, iterations, show)
         strategy = strategy_for(run.options, len(run.customers))
+        # Routes that reload are slow to time, and if they may wait, delays alone make them fit.
+        delays_suffice = run.instance.waiting and run.instance.reload_time is not None
         if strategy == "timed" and run.options.targets:
             facts |= _small_and_punctual(run, task)
         elif strategy == "timed":
             facts |= _timed(run, task, run.tables)
-        elif strategy == "priced" or run.instance.waiting or run.options.targets:
+        elif strategy == "priced" or delays_suffice or run.options.targets:
             facts |= PricedSearch(run, task).improve()
         else:
             facts |= _blended(run, task)
@@ -70,7 +72,7 @@ def _split(task: Task, share: float) -> tuple[Task, Task]:
 
 
 def _blended(run: Run, task: Task) -> Facts:
-    """Routes that may not wait seldom fit by delays alone, so exact timing goes on from them."""
+    """A few routes seldom fit by delays alone, so exact timing goes on from the priced tours."""
     first, rest = _split(task, STRATEGY.priced_share)
     priced = PricedSearch(run, first)
     facts = priced.improve()
