@@ -39,7 +39,7 @@ format: .venv/installed-dev
 
 # Installs a wheel into a new environment, and solves in an empty folder with an empty cache.
 wheel-check: | $(BIN)/python
-	set -e; away=$$(mktemp -d); trap 'rm -rf "$$away" build' EXIT; \
+	set -e; away=$$(mktemp -d); trap 'rm -rf "$$away" "$(CURDIR)/build"' EXIT; \
 	$(BIN)/pip wheel --quiet --no-deps --wheel-dir "$$away" .; \
 	$(BIN)/python -m venv "$$away/env"; cd "$$away"; env/bin/pip install --quiet --no-compile ./*.whl; \
 	VRPSA_CACHE=cache env/bin/vrpsa solve P-n40-k5 --budget 2 --method two-phase | tee summary; \
