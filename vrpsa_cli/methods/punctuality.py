@@ -25,9 +25,11 @@ LATE_DAYS_SEEN = 75  # enough days are drawn for so many late ones, at the targe
 FEWEST_DAYS, MOST_DAYS = 400, 20_000
 AIM = 0.9  # the share of the target that the upper confidence bound is steered to
 GAINS = {"late_days": 1.0, "late_stops": 2.0}  # late stops respond less to a buffer
-MOST_RISE, MOST_FALL = 1.5, 0.5  # of the level, after one plan
+# Of the level, after one plan. Plans with one buffer differ much in lateness, and a buffer that is
+# too large costs less than a plan that misses. So the level rises faster than it falls.
+LEAST_RISE, MOST_RISE, MOST_FALL = 0.5, 1.5, 0.25
 MOST_SIZE = 4.0
-STRETCH, MARGIN = 0.5, 0.08  # for each unit of size; the margin is a share of the horizon
+STRETCH, MARGIN = 0.25, 0.11  # for each unit of size; the margin is a share of the horizon
 LEAST_SPREAD = 0.02
 
 
@@ -71,9 +73,9 @@ class Punctuality:
             GAINS[name] * (_quantile(AIM * target) - _quantile(late[name]))
             for name, target in self.targets.items()
         )
-        level = self._level + min(max(step, -MOST_FALL), MOST_RISE)
-        self._level = min(max(0.0, level), MOST_SIZE / self._spread)
         worst = max(late[name] / target for name, target in self.targets.items())
+        step = min(max(step, LEAST_RISE if worst > 1 else -MOST_FALL), MOST_RISE)
+        self._level = min(max(0.0, self._level + step), MOST_SIZE / self._spread)
         return worst if worst > 1 else 0.0
 
     def risk(self, result: Result) -> dict[str, Any]:
