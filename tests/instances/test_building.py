@@ -44,3 +44,8 @@ def test_options_that_change_the_network_or_costs_keep_references_true(write):
         and result.reference["av_cost"] != instance.reference.av_cost
     )
     assert solved(instance, eta1=0.3, iterations=10).reference["av_cost"] is None
+
+
+@pytest.mark.parametrize("text", ["instances: P-n16-*", "name: a\nnetwork: a.osm\nmax_snap: 30"])
+def test_a_config_in_place_of_an_instance_is_sent_to_be_built(write, vrpsa, text):
+    assert "vrpsa build-instances" in vrpsa("solve", write("c.yaml", text), code=2).output

@@ -10,7 +10,7 @@ import numpy as np
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.formats.config import read_config
 from vrpsa_cli.instances.build import build_all
-from vrpsa_cli.instances.load import load, locate
+from vrpsa_cli.instances.load import CONFIG_SUFFIXES, load, locate
 from vrpsa_cli.instances.settings import own_settings
 from vrpsa_cli.instances.streets.segments import metres_between
 from vrpsa_cli.problem.instance import Instance
@@ -20,7 +20,7 @@ BUILT = "instances"  # the subfolder for the days of a config
 
 
 def is_config(source: Source) -> bool:
-    return not isinstance(source, Instance) and Path(source).suffix.lower() in (".yaml", ".yml")
+    return not isinstance(source, Instance) and Path(source).suffix.lower() in CONFIG_SUFFIXES
 
 
 def read_days(sources: Iterable[Source], folder: Path) -> list[Instance]:

@@ -22,6 +22,7 @@ from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.parsers import text
 
 LOCAL = Path("instances")
+CONFIG_SUFFIXES = ".yaml", ".yml"
 
 
 def locate(spec: str, base: Path = Path(), built: bool = True) -> list[Path]:
@@ -75,8 +76,14 @@ def _may_be_vrp(path: Path) -> bool:
 
 def load(path: Path) -> Instance:
     """Reads an instance file, or builds a benchmark file with the paper's settings."""
-    if not is_vrp(path):
-        return read_instance_file(path)
-    cvrp = read_vrp(path)
+    try:
+        if not is_vrp(path):
+            return read_instance_file(path)
+        cvrp = read_vrp(path)
+    except InputError:
+        if path.suffix.lower() not in CONFIG_SUFFIXES:
+            raise
+        advice = "give it to `vrpsa build-instances` or `vrpsa sweep`"
+        raise InputError(f"{path}: this is no instance; if it is a config, {advice}") from None
     with naming(path):
         return build_instance(cvrp, Recipe())
