@@ -89,6 +89,15 @@ def test_dear_shifts_staff_nobody():
     assert "Autonomous vehicles do not pay" in Path("out/sizing.html").read_text()
 
 
+@pytest.mark.parametrize(("shift_cost", "too_close"), [(40, False), (45, True)])
+def test_a_tie_is_too_close_to_call(shift_cost, too_close):
+    """An AV saves 40 in wages and 5 in fixed costs, whatever the seed."""
+    monday = make_instance(day("mon", 2))
+    sizing = size(monday, shift_cost=shift_cost, output="out", iterations=300)
+    assert sizing.search_noise == approx(0)
+    assert ("too close to call" in Path("out/sizing.html").read_text()) == too_close
+
+
 def test_the_break_even_counts_rosters_that_are_too_dear_to_choose():
     """Two vans cost 74. One shift lets an AV replace one, for 49; two shifts both, for 14."""
     both_ends = day("mon", 2)

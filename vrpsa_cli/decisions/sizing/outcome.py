@@ -50,7 +50,7 @@ class Sizing(Struct, frozen=True, kw_only=True):
     parameters: dict[str, Any]
     recommended: int | None  # None if no row has a cost
     break_even_shift_cost: float | None  # the highest at which any roster beats HDVs alone
-    search_noise: float | None  # the range of the busiest day's cost, over a few seeds
+    search_noise: float | None  # how much a daily cost depends on the seed
     rows: list[Row]
 
 

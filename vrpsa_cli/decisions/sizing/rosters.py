@@ -2,7 +2,7 @@
 
 To plan every day under every roster would take hours. The busiest day decides how many vehicles are
 owned, so rosters are *screened* on that day alone, each from the plan of a neighbouring roster.
-Only the best is planned on all days. The rows that decide the outcome are then *refined*.
+Only the best is planned on all days.
 """
 
 import math
@@ -13,14 +13,11 @@ import numpy as np
 
 from vrpsa_cli.decisions.sizing.outcome import Row, Staffing, Starts, make_row, vehicles_of
 from vrpsa_cli.decisions.solves import Day, Request, Solved, Solves
-from vrpsa_cli.instances.apply_options import effective
-from vrpsa_cli.problem.instance import AV, HDV, Instance
+from vrpsa_cli.problem.instance import AV, Instance
 from vrpsa_cli.problem.options import Options, hdvs_alone
 from vrpsa_cli.problem.roster import roster_text
 
-FINALISTS = 2  # the most rows with AVs that are refined
-CLOSE = 0.04  # the share by which such a row may be dearer than the cheapest of them
-LEAST_GAIN = 0.002  # of the daily cost; if further shifts cannot save that, they are not tried
+LEAST_GAIN = 0.002  # of the daily cost; less is not worth further solves
 
 
 class Planned(NamedTuple):
@@ -44,7 +41,7 @@ def _cost(solved: Solved) -> float:
     return (solved.result.total_cost or 0.0) if solved.result.meets_target else math.inf
 
 
-def _owning(options: Options, avs: int, hdvs: int) -> Options:
+def owning(options: Options, avs: int, hdvs: int) -> Options:
     """Vehicles that are owned cost the same whether or not they go."""
     return replace(options, fleet_av=avs, fleet_hdv=hdvs, fixed_cost_av=0.0, fixed_cost_hdv=0.0)
 
@@ -66,7 +63,7 @@ class RosterSearch:
         ample = replace(options, roster=roster_text([(0, terms.horizon, terms.fleet[AV])]))
         self._ample = solves.run("any number of controllers", [Request(d, ample) for d in days])
         self.busiest = max(range(len(days)), key=lambda day: _cost(self._ample[day]))
-        self._runners_up: dict[Starts, Starts] = {}
+        self.runners_up: dict[Starts, Starts] = {}  # the second-best roster beside each best
 
     def rows(self) -> list[Planned]:
         """HDVs alone come first. AVs with no controller have a row only if any are of use."""
@@ -76,16 +73,14 @@ class RosterSearch:
         if not self.options.assist_every:
             [alone] = self._screen([()], first).values()
             if vehicles_of(alone.result)[AV]:
-                rows.append(self._plan_all_days((), self._staffed(()), alone, rows[0]))
+                rows.append(self._plan_all_days((), self.staffed(()), alone, rows[0]))
         floor = make_row(self.terms, self.staffing, (), self._ample).daily_cost
         most = self.terms.fleet[AV] * math.ceil(self.terms.horizon / self.staffing.length)
         for shifts in range(1, most + 1):
             if shifts > 1 and (floor is None or not self._may_matter(rows, shifts, floor)):
                 break
             rows.append(self._with_one_more(rows[-1]))
-        ranked = sorted(rows[1:], key=lambda planned: planned.cost)[:FINALISTS]
-        close = [rows[0], *(each for each in ranked if each.cost <= (1 + CLOSE) * ranked[0].cost)]
-        return [self._refined(each) if each in close else each for each in rows]
+        return rows
 
     def _may_matter(self, rows: list[Planned], shifts: int, floor: float) -> bool:
         """Whether so many shifts could be the cheapest, or break even at a higher cost of a shift.
@@ -98,20 +93,11 @@ class RosterSearch:
         per_shift = max((alone - row.cost) / len(row.starts) for row in rows if row.starts)
         return floor < alone and ((1 - LEAST_GAIN) * alone - least) / shifts > per_shift
 
-    def noise(self, planned: Planned) -> float | None:
-        """How much the cost of the busiest day varies with the seed."""
-        seeds = [replace(planned.options, seed=(self.options.seed + n) % 2**31) for n in (1, 2)]
-        again = self.solves.run("other seeds", [Request(self.days[self.busiest], o) for o in seeds])
-        plans = [planned.plans[self.busiest], *again]
-        rows = [make_row(self.terms, self.staffing, planned.starts, [plan]) for plan in plans]
-        costs = [row.daily_cost for row in rows if row.daily_cost is not None]
-        return max(costs) - min(costs) if len(costs) > 1 else None
-
-    def _staffed(self, starts: Starts) -> Options:
+    def staffed(self, starts: Starts) -> Options:
         return replace(self.options, roster=roster_text(self.staffing.roster(starts)))
 
     def _screen(self, rosters: list[Starts], start: Solved) -> dict[Starts, Solved]:
-        requests = [Request(self.days[self.busiest], self._staffed(r), start) for r in rosters]
+        requests = [Request(self.days[self.busiest], self.staffed(r), start) for r in rosters]
         return dict(zip(rosters, self.solves.run("rosters", requests)))
 
     def _with_one_more(self, fewer: Planned) -> Planned:
@@ -127,8 +113,8 @@ class RosterSearch:
             screened |= self._screen(new, screened[ranked[0]])
         best, *others = ranked
         if others:
-            self._runners_up[best] = others[0]
-        return self._plan_all_days(best, self._staffed(best), screened[best], fewer)
+            self.runners_up[best] = others[0]
+        return self._plan_all_days(best, self.staffed(best), screened[best], fewer)
 
     def _moves(self, starts: Starts) -> list[Starts]:
         """The rosters in which one shift has the next start, earlier or later."""
@@ -145,7 +131,7 @@ class RosterSearch:
         """A day that cannot do with the vehicles of the busiest gets as many as it needs."""
         label, owned = f"{len(starts)} shifts", options
         if screened.result.meets_target:
-            owned = _owning(options, *vehicles_of(screened.result))
+            owned = owning(options, *vehicles_of(screened.result))
         begins: list[Solved | None] = [*(neighbour.plans if neighbour else [None] * len(self.days))]
         begins[self.busiest] = screened
         plans = self.solves.run(label, [Request(d, owned, b) for d, b in zip(self.days, begins)])
@@ -156,34 +142,3 @@ class RosterSearch:
         for day, plan in zip(short, again):
             plans[day] = plan
         return Planned(starts, options, plans, make_row(self.terms, self.staffing, starts, plans))
-
-    def _refined(self, best: Planned) -> Planned:
-        """Tries the runner-up among the rosters, fleets that cost less to own, and once more as is.
-
-        The other days gain less from a vehicle than the busiest, so a larger fleet will not pay.
-        """
-        if best.cost == math.inf:
-            return best
-        if (other := self._runners_up.get(best.starts)) is not None:
-            best = self._better(best, other, self._staffed(other), *best.fleet)
-        most_avs, most_hdvs = effective(self.terms, best.options).fleet
-        exchange = (1, -1) if self.terms.fixed_cost[AV] < self.terms.fixed_cost[HDV] else (-1, 1)
-        for change in ((0, -1), (-1, 0), exchange):
-            while np.dot(change, self.terms.fixed_cost) < 0:
-                avs, hdvs = np.add(best.fleet, change).tolist()
-                if not (0 <= avs <= most_avs and 0 <= hdvs <= most_hdvs):
-                    break
-                before, best = best, self._better(best, best.starts, best.options, avs, hdvs)
-                if best is before:
-                    break
-        return self._better(best, best.starts, best.options, *best.fleet)
-
-    def _better(
-        self, best: Planned, starts: Starts, options: Options, avs: int, hdvs: int
-    ) -> Planned:
-        """Plans all days from the best row's plans. Returns the cheaper of the two rows."""
-        owned = _owning(options, avs, hdvs)
-        requests = [Request(day, owned, plan) for day, plan in zip(self.days, best.plans)]
-        plans = self.solves.run(f"{len(starts)} shifts, {avs} AVs, {hdvs} HDVs", requests)
-        row = make_row(self.terms, self.staffing, starts, plans)
-        return min(best, Planned(starts, options, plans, row), key=lambda planned: planned.cost)

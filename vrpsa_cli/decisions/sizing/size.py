@@ -11,6 +11,7 @@ import msgspec
 from vrpsa_cli.decisions.sample_days import Source, read_days, require_alike
 from vrpsa_cli.decisions.sizing.outcome import Row, Sizing, Staffing
 from vrpsa_cli.decisions.sizing.page import sizing_page
+from vrpsa_cli.decisions.sizing.refining import refined, search_noise
 from vrpsa_cli.decisions.sizing.rosters import RosterSearch
 from vrpsa_cli.decisions.solves import Day, solving_in
 from vrpsa_cli.errors import InputError
@@ -55,7 +56,9 @@ def size_fleet(
 
     with solving_in(folder, jobs, scheduler) as solves:
         search = RosterSearch(solves, [Day(d, digest(d)) for d in days], terms, options, staffing)
-        planned = search.rows()
+        alone, *staffed = search.rows()
+        planned = refined(search, [alone], math.inf)
+        planned += refined(search, staffed, planned[0].cost)
         best = min(planned, key=lambda each: each.cost)
         found = best.cost < math.inf
         rows = [_with_saving(each.row, planned[0].row) for each in planned]
@@ -65,7 +68,7 @@ def size_fleet(
             parameters=own | options.settings(),
             recommended=planned.index(best) if found else None,
             break_even_shift_cost=_break_even(rows, shift_cost),
-            search_noise=search.noise(best) if found else None,
+            search_noise=search_noise(search, planned),
             rows=rows,
         )
         write_atomically(folder / DATA, json_file.dump(msgspec.to_builtins(sizing)))

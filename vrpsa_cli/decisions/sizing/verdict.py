@@ -62,7 +62,7 @@ def caveats(sizing: Sizing) -> list[str]:
             if row is not best and row.daily_cost is not None
             if row.daily_cost - (best.daily_cost or 0.0) <= noise
         ]
-        varies = f"Planning the busiest day again changes its cost by up to {money(noise)}"
+        varies = f"Planning again may change a daily cost by about {money(noise)}"
         if close:
             lines.append(f"{varies}. So this is too close to call against {' and '.join(close)}.")
         else:
