@@ -66,5 +66,5 @@ def caveats(sizing: Sizing) -> list[str]:
         if close:
             lines.append(f"{varies}. So this is too close to call against {' and '.join(close)}.")
         else:
-            lines.append(f"{varies}, which is less than the lead over any other choice.")
+            lines.append(f"{varies}, which is less than the lead over any other choice shown.")
     return lines
