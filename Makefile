@@ -59,7 +59,7 @@ upgrades: install
 helsinki: .venv/installed-example
 	$(BIN)/python examples/helsinki_inputs.py instances/helsinki
 	$(VRPSA) size configs/helsinki.yaml --shift 4h --shift-cost 120 --late-stops 2% --day-noise 0.1 \
-		--time-limit 5 --jobs $(JOBS) --output results/helsinki
+		--time-limit 3 --jobs $(JOBS) --output results/helsinki
 
 # `make bench PARTS="search bound"` runs some parts only. CITY names street configs to measure on.
 bench: .venv/installed-example
