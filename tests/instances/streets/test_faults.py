@@ -61,7 +61,7 @@ def test_an_edge_with_a_private_part_is_barred(built):
 
 
 def test_a_stop_across_the_water_gets_a_warning(built):
-    assert "their own is cut off from the depot: 'A'" in built("osm-ferry")[1]
+    assert "the nearest is cut off from the depot: 'A'" in built("osm-ferry")[1]
 
 
 def test_an_area_without_roads_gets_a_warning(built):

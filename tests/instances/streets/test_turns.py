@@ -138,7 +138,7 @@ def test_a_stop_is_served_on_a_road_with_doors_if_one_is_near(town, vrpsa, tags)
     stops = "id,lat,lon,demand\nD,0.002,0.001,\na,0.001,0.002,1\n"
     assert "Largest snap: 111.2 m" in vrpsa("build-instances", town(ways, stops)).stderr
     said = vrpsa("build-instances", town(ways, stops, "av_enabled: {}\nmax_snap: 50")).stderr
-    assert "1 stops are served on a motorway, a bridge or in a tunnel" in said
+    assert "1 stop is served on a motorway, a bridge or in a tunnel" in said
 
 
 @pytest.mark.parametrize("access", ["destination", "delivery", "customers", "delivery;bus"])

@@ -53,15 +53,16 @@ def _announce_snaps(stops: list[Stop], snaps: list[Snap], cut_off: list[float]) 
     log.info("Largest snap: %g m, for stop %r.", round(snap.metres, 1), stop.id)
     _warn(
         [stop for stop, snap in zip(stops, snaps) if snap.doorless],
-        "are served on a motorway, a bridge or in a tunnel, as no other road is near enough",
+        "served on a motorway, a bridge or in a tunnel, as no other road is near enough",
     )
     _warn(
         [stop for stop, snap, own in zip(stops, snaps, cut_off) if own + NEARER < snap.metres],
-        "are served from another road, as their own is cut off from the depot",
+        "served from another road, as the nearest is cut off from the depot",
     )
     return {"largest_snap_m": round(snap.metres, 1), "largest_snap_stop": stop.id}
 
 
 def _warn(stops: list[Stop], cause: str) -> None:
     if names := [repr(stop.id) for stop in stops]:
-        log.warning("Warning: %d stops %s: %s.", len(names), cause, ", ".join(names[:10]))
+        subject = "1 stop is" if len(names) == 1 else f"{len(names)} stops are"
+        log.warning("Warning: %s %s: %s.", subject, cause, ", ".join(names[:10]))
