@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from vrpsa_cli.errors import InputError, suggest
-from vrpsa_cli.instances.streets.time_cells import kind_of_times
+from vrpsa_cli.problem.spans import kind_of_times
 
 
 class Guess(str):

@@ -9,8 +9,8 @@ import re
 from typing import NamedTuple
 
 from vrpsa_cli.instances.streets.tags import CARS, Tags
-from vrpsa_cli.instances.streets.time_cells import DAY, HOUR
 from vrpsa_cli.problem.instance import Interval
+from vrpsa_cli.problem.spans import DAY, HOUR
 
 _MODES = "|".join(CARS)
 _KEY = rf"(access|oneway|maxspeed|restriction|locked|{_MODES})(:({_MODES}|forward|backward))*"

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from vrpsa_cli.instances.streets.columns import PATTERNS, Columns, holds_numbers, words
-from vrpsa_cli.instances.streets.time_cells import kind_of_times
+from vrpsa_cli.problem.spans import kind_of_times
 
 _LATE = r"\b(end|ends|to|until|till|by|before|due|close[sd]?|closing|late|latest|finish|bis|max)\b"
 _EARLY = r"\b(start|starts|from|begin|after|ready|opens?|opening|early|earliest|von|ab)\b"

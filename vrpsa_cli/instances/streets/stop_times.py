@@ -6,22 +6,22 @@ from typing import NamedTuple, TypeVar
 
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.formats.files import naming
-from vrpsa_cli.instances.streets.time_cells import (
+from vrpsa_cli.problem.instance import Interval
+from vrpsa_cli.problem.parsers import short_clock
+from vrpsa_cli.problem.spans import (
     HOUR,
     read_duration,
     read_ends,
     read_range,
     unit_of,
 )
-from vrpsa_cli.instances.streets.windows import (
+from vrpsa_cli.problem.working_day import (
     Ends,
     WorkingDay,
     fitting_origins,
     has_numbers,
     ordered_dates,
 )
-from vrpsa_cli.problem.instance import Interval
-from vrpsa_cli.problem.parsers import short_clock
 
 T = TypeVar("T")
 log = logging.getLogger("vrpsa")

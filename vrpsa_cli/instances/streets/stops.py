@@ -17,9 +17,9 @@ from vrpsa_cli.instances.streets.columns import (
 from vrpsa_cli.instances.streets.stop_notices import announce
 from vrpsa_cli.instances.streets.stop_table import StopTable, read_table
 from vrpsa_cli.instances.streets.stop_times import RoleColumn, each_row
-from vrpsa_cli.instances.streets.windows import WorkingDay
 from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.instance import Interval, Point
+from vrpsa_cli.problem.working_day import WorkingDay
 
 YES = ("yes", "y", "x", "true", "t", "1", "on", "ja", "oui", "si", "sí", "sim", "wahr", "✓", "✔")
 NO = ("no", "n", "", "false", "f", "0", "off", "nein", "non", "nao", "não", "falsch", "-")

@@ -14,11 +14,11 @@ from vrpsa_cli.instances.streets.columns import PATTERNS, Choices
 from vrpsa_cli.instances.streets.road_rules import RoadRules, RoadSet
 from vrpsa_cli.instances.streets.stops import Layout
 from vrpsa_cli.instances.streets.tags import SPEEDS
-from vrpsa_cli.instances.streets.windows import ORIGINS
 from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.instance import VEHICLES, VehicleType
 from vrpsa_cli.problem.options import SPECS
 from vrpsa_cli.problem.roster import peak_of, roster_of
+from vrpsa_cli.problem.working_day import ORIGINS
 
 _OPTIONS = (
     *("fleet_av", "fleet_hdv", "horizon", "budget", "roster", "eta1", "eta2", "time_factor"),

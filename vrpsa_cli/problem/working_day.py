@@ -11,10 +11,10 @@ from datetime import date, datetime
 from typing import NamedTuple, TypeAlias
 
 from vrpsa_cli.errors import InputError
-from vrpsa_cli.instances.streets.time_cells import DAY, TimeCell
-from vrpsa_cli.problem.instance import Interval
 from vrpsa_cli.problem.parsers import short_clock
+from vrpsa_cli.problem.spans import DAY, TimeCell
 
+Interval: TypeAlias = tuple[float, float]
 Ends: TypeAlias = tuple[TimeCell | None, TimeCell | None]  # None leaves that end open
 ORIGINS = ("day_start", "midnight")
 _DATE_FORMS = [f"%{a}-%{b}-%{c}" for a, b, c in ("Ymd", "dmY", "mdY", "dmy", "mdy")]
