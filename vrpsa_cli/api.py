@@ -12,12 +12,12 @@ from vrpsa_cli.formats import json_file
 from vrpsa_cli.formats.files import naming
 from vrpsa_cli.formats.instance_file import decode_instance, write_instance_file
 from vrpsa_cli.formats.result_file import read_result, write_result
+from vrpsa_cli.instances.doubts import in_seconds, options_for, warn_of_bare_numbers
 from vrpsa_cli.instances.from_result import as_planned
 from vrpsa_cli.instances.load import load, locate_one
 from vrpsa_cli.problem.checker import Violation, violations
 from vrpsa_cli.problem.disturbances import Disturbances, disturbances_of
 from vrpsa_cli.problem.instance import Instance
-from vrpsa_cli.problem.options import make_options
 from vrpsa_cli.problem.result import Result
 
 if TYPE_CHECKING:
@@ -70,7 +70,7 @@ def solve(
         start = read_result(start)
     elif not isinstance(start, Result | None):
         raise InputError(f"start: expected a result or a path, not {type(start).__name__}")
-    return solve_instance(instance, make_options(options), start=start)
+    return solve_instance(instance, options_for(instance, options), start=start)
 
 
 def check(instance: Instance, result: Result, strict: bool = False) -> list[Violation]:
@@ -101,6 +101,8 @@ def simulate(
     from vrpsa_cli.simulation.simulate import simulate_plan
 
     given = dict(zip(Disturbances._fields, (noise, day_noise, assist_every, assist_time)))
+    if in_seconds(instance):
+        warn_of_bare_numbers(given)
     return simulate_plan(instance, result, disturbances_of(given), days, controllers, seed)
 
 

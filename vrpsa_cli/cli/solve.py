@@ -44,10 +44,11 @@ def solve(
     from vrpsa_cli.formats.geojson import require_geographic
     from vrpsa_cli.formats.instance_file import digest
     from vrpsa_cli.formats.result_file import read_result, write_result
+    from vrpsa_cli.instances.doubts import options_for
     from vrpsa_cli.instances.load import load, locate_one
     from vrpsa_cli.plots.style import require_positions
 
-    options = make_options(common.given_options(config, flags))
+    options = make_options(given := common.given_options(config, flags))
     if write_model and options.method != "exact":
         raise InputError("write_model applies only with method exact")
     common.require_suffix(write_model, (".lp", ".mps"))
@@ -55,6 +56,7 @@ def solve(
     path = locate_one(source)
     common.require_outputs([output, plot, geojson, dispatch, write_model], [path, config, start])
     instance = load(path)
+    options = options_for(instance, given)
     stored = read_result(start) if start else None
     if output is None:
         content = digest(instance) + (repr(stored.routes) if stored else "")

@@ -12,6 +12,7 @@ from vrpsa_cli.problem.disturbances import conditions_of, target_of
 from vrpsa_cli.problem.instance import RELOAD, VEHICLES, Instance
 from vrpsa_cli.problem.plan import Plan
 from vrpsa_cli.problem.result import Result
+from vrpsa_cli.problem.roster import roster_in_words
 from vrpsa_cli.problem.visits import calls_of, leaves_of
 
 MOST_STOPS = 20  # listed for each route
@@ -35,6 +36,8 @@ def description(instance: Instance) -> str:
     day = f"horizon {when(instance.horizon)}"
     if instance.day_start is not None:
         day = f"day from {when(0)} to {when(instance.horizon)}"
+    if instance.roster is not None:
+        day += f", roster {roster_in_words(instance.roster, when)}"
     return (
         f"{', '.join(parts)}; {day}, budget {instance.budget}, {len(instance.network.tail):,} edges"
     )
@@ -46,8 +49,7 @@ def summary(instance: Instance, result: Result) -> list[str]:
     horizon = clock(instance, given["horizon"]) or f"{given['horizon']:.9g}"
     settings = f"{given['method']}, budget {given['budget']}, horizon {horizon}"
     if instance.roster is not None:
-        shifts = [f"{instance.when(a)}-{instance.when(b)}={n}" for a, b, n in instance.roster]
-        settings += f", roster {','.join(shifts) or 'none'}"
+        settings += f", roster {roster_in_words(instance.roster, instance.when)}"
     if given.get("margin"):
         settings += f", margin {given['margin']:.9g}"
     lines = [f"{result.instance.name}: {state} ({settings}, {result.seconds:.1f} s)"]

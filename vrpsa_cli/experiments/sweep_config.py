@@ -1,6 +1,7 @@
 """Reads a sweep config, and validates every run in it."""
 
 import hashlib
+import logging
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from vrpsa_cli.formats.config import Entry, parse_config, read_config
 from vrpsa_cli.formats.cvrp import Cvrp
 from vrpsa_cli.formats.files import naming
 from vrpsa_cli.formats.instance_file import digest, read_instance_file
+from vrpsa_cli.instances.doubts import in_seconds, options_for
 from vrpsa_cli.instances.grid.regrid import require_plain_grid
 from vrpsa_cli.instances.load import is_vrp, locate_all
 from vrpsa_cli.problem import parsers
@@ -27,6 +29,7 @@ from vrpsa_cli.problem.options import (
     make_options,
     not_applicable,
     override,
+    parse_option,
     require_solver,
 )
 
@@ -81,12 +84,16 @@ def read_sweep(path: Path, changes: Iterable[str] = ()) -> tuple[str, list[Sweep
         count = len(paths) * sum(math.prod(map(len, grid.values())) for grid in grids)
         require_within(count, MAX_RUNS, "runs")
         combinations = _combinations(grids)
-    sources = [_source(path, combinations) for path in paths]
-    runs = [
-        SweepRun(source, options, result_name(source.data.name, source.content, options))
-        for source in sources
-        for options in combinations
-    ]
+    runs, warnings = [], list[str]()
+    for source in [_source(path, [options for _, options in combinations]) for path in paths]:
+        for typed, options in combinations:
+            if isinstance(source.data, Instance) and in_seconds(source.data):
+                with naming(path):
+                    options = options_for(source.data, typed, warnings.append)
+            file = result_name(source.data.name, source.content, options)
+            runs.append(SweepRun(source, options, file))
+    for warning in dict.fromkeys(warnings):
+        logging.getLogger("vrpsa").warning(warning)
     name = fields["name"].parse(parsers.text) if "name" in fields else path.stem
     return name, list({run.file: run for run in runs}.values())
 
@@ -113,7 +120,7 @@ def _axis(key: str, entry: Entry) -> list[Any]:
         items = [entry]  # one pair, not two values
     if key == "roster" and entry.parse(_is_shift_list):
         items = [entry]
-    return [item.parse(SPECS[key].parse) for item in items]
+    return [item.checked(SPECS[key].parse) for item in items]
 
 
 def _is_shift_list(value: Any) -> bool:
@@ -121,21 +128,21 @@ def _is_shift_list(value: Any) -> bool:
     return isinstance(first, list) and bool(first) and isinstance(first[0], str)
 
 
-def _combinations(grids: list[Grid]) -> list[Options]:
-    """An option is left out of the runs that it cannot apply to, but it must apply to some."""
+def _combinations(grids: list[Grid]) -> list[tuple[Settings, Options]]:
+    """Each as typed and as parsed. An option is left out of the runs that it cannot apply to."""
     combinations, unused = [], {key for grid in grids for key in grid}
     for grid in grids:
         for choice in product(*grid.values()):
             settings: Settings = dict(zip(grid, choice))
-            probe = Options(**settings)
+            probe = Options(**{key: parse_option(key, value) for key, value in settings.items()})
             settings = {key: value for key, value in settings.items() if probe.applies(key)}
             unused -= settings.keys()
-            combinations.append(make_options(settings))
+            combinations.append((settings, make_options(settings)))
     if unused:
         raise InputError(not_applicable(min(unused)))
-    for solver in {options.solver for options in combinations}:
+    for solver in {options.solver for _, options in combinations}:
         require_solver(solver)
-    return list(dict.fromkeys(combinations))
+    return combinations
 
 
 def _source(path: Path, combinations: list[Options]) -> Source:

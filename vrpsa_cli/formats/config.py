@@ -42,6 +42,11 @@ class Entry:
         with naming(self.place):
             return parser(_plain(self.node))
 
+    def checked(self, parser: Callable[[Any], Any]) -> Any:
+        """The value as it was typed, provided that the parser takes it."""
+        self.parse(parser)
+        return _plain(self.node)
+
     def items(self) -> list[Entry]:
         """The entries of a list that is not empty. A lone value counts as a list of one."""
         nodes = self.node.value if isinstance(self.node, yaml.SequenceNode) else [self.node]
@@ -72,7 +77,7 @@ class Entry:
 
     def options(self) -> Settings:
         """A mapping of `solve` options."""
-        return {key: entry.parse(SPECS[key].parse) for key, entry in self.mapping(SPECS).items()}
+        return {key: entry.checked(SPECS[key].parse) for key, entry in self.mapping(SPECS).items()}
 
 
 def read_config(path: Path) -> Entry:

@@ -22,9 +22,10 @@ from vrpsa_cli.problem.instance import (
     Reference,
     VehicleType,
 )
-from vrpsa_cli.problem.parsers import clock_text, clock_time, factor_range
+from vrpsa_cli.problem.parsers import clock_text, factor_range
 from vrpsa_cli.problem.result import Number
 from vrpsa_cli.problem.roster import MAX_SHIFTS, Roster, Shift
+from vrpsa_cli.problem.spans import clock_time
 
 STAMP = "references_for"  # a key of `source` that the hash leaves out
 OPEN_END = 1e100  # stands for the end of a window that has none

@@ -17,9 +17,9 @@ from vrpsa_cli.instances.references.stale import without_stale_references
 from vrpsa_cli.instances.settings import own_settings, with_settings
 from vrpsa_cli.problem.instance import AV, HDV, Instance
 from vrpsa_cli.problem.options import Options, Settings
-from vrpsa_cli.problem.parsers import horizon_seconds
 from vrpsa_cli.problem.roster import peak_of, roster_of
 from vrpsa_cli.problem.rules import require_known
+from vrpsa_cli.problem.spans import horizon_seconds
 from vrpsa_cli.runtime.arrays import Floats
 
 # Results leave these values out.

@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from typing import Any, NamedTuple
 
 from vrpsa_cli.errors import InputError, suggest
-from vrpsa_cli.problem import parsers
+from vrpsa_cli.problem import parsers, spans
 from vrpsa_cli.problem.disturbances import Disturbances, disturbances_of, variation
 from vrpsa_cli.problem.parsers import (
     Choice,
@@ -58,7 +58,7 @@ class Options:
         None, roster_text, "SHIFTS", "Such as 8:00-12:00=2,11:00-15:00=1; its peak is the budget."
     )
     horizon: float | str | None = _option(
-        None, parsers.horizon, "T", "Latest return, such as 45min or 15:00."
+        None, spans.horizon, "T", "Latest return, such as 45min or 15:00."
     )
     horizon_factor: float | None = _option(
         None, positive, "F", "Horizon as a multiple of the longest HDV reference route."

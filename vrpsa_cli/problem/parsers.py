@@ -27,6 +27,11 @@ def number(value: Any) -> float:
     return parsed
 
 
+def is_number(value: Any) -> bool:
+    """Whether it is written as a bare number, with no unit."""
+    return bool(re.fullmatch(rf"{_DECIMAL}(\s*/\s*{_DECIMAL})?", str(value).strip()))
+
+
 def positive(value: Any) -> float:
     if (parsed := number(value)) <= 0:
         raise InputError(f"expected a number above 0, got {value!r}")
@@ -82,19 +87,6 @@ def rate(value: Any) -> float:
     return non_negative(value)
 
 
-def clock_time(value: Any) -> int:
-    """The seconds after midnight of `9:30`, `09:30:00` or `2:15 PM`."""
-    pattern = r"([0-9]{1,2})(?::([0-5][0-9])(?::([0-5][0-9]))?)?\s*(?:([ap])\.?m\.?)?"
-    match = re.fullmatch(pattern, str(value).strip().lower())
-    if match and (match[2] or match[4]):
-        hours, rest = int(match[1]), 60 * int(match[2] or 0) + int(match[3] or 0)
-        if match[4] and 1 <= hours <= 12:
-            return 3600 * (hours % 12 + (12 if match[4] == "p" else 0)) + rest
-        if not match[4] and 3600 * hours + rest <= 86_400:
-            return 3600 * hours + rest
-    raise InputError(f"expected a clock time such as 8:00 or 2:15 PM, got {value!r}")
-
-
 def clock_text(seconds: float) -> str:
     """Hours, minutes and seconds. Hours go on past 24."""
     minutes, second = divmod(abs(round(seconds)), 60)
@@ -110,31 +102,6 @@ def short_clock(seconds: float) -> str:
 def clock_seconds(text: str) -> int:
     """The inverse of `short_clock`."""
     return sum(int(part) * unit for part, unit in zip(text.split(":"), (3600, 60, 1)))
-
-
-def horizon(value: Any) -> float | str:
-    """A duration, or the clock at the end of the day, which stays text until the start is known."""
-    if isinstance(value, str) and re.search(r":|[ap]\.?m\.?$", value.lower()):
-        days, text = 0, value.strip()
-        if later := re.fullmatch(r"([0-9]{2,3})(:[0-9:]+)", text):  # summaries go on past 24:00
-            days, hours = divmod(int(later[1]), 24)
-            text = f"{hours}{later[2]}"
-        return short_clock(86_400 * days + clock_time(text))
-    return duration(value)
-
-
-def horizon_seconds(end: float | str, day_start: int | None) -> float:
-    """The length of the day, for a value from `horizon`."""
-    if not isinstance(end, str):
-        return end
-    seconds = clock_seconds(end)
-    if day_start is None:
-        raise InputError(f"{end!r} is a clock time, but there is no day_start; write it like 8h")
-    if seconds > day_start:
-        return float(seconds - day_start)
-    if seconds + 86_400 - day_start > 16 * 3600:  # more likely a duration than so long a night
-        raise InputError(f"{end!r} is not after day_start; write a duration like 8h")
-    return float(seconds + 86_400 - day_start)
 
 
 def flag(value: Any) -> bool:

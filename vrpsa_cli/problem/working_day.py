@@ -1,7 +1,8 @@
-"""Places the windows of a stop list in the working day.
+"""Places spans of time, be they windows or shifts, in the working day.
 
 1. A number such as `540min` counts from midnight or from `day_start`, the same for the whole list.
-2. Clock times repeat daily. A window is the one repetition that meets the working day.
+2. Clock times repeat daily. A window is the one repetition that meets the working day, and a shift
+   is all that do.
 3. If the list has several dates, the working day begins on the first, and nothing repeats.
 """
 
@@ -12,10 +13,9 @@ from typing import NamedTuple, TypeAlias
 
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.problem.parsers import short_clock
-from vrpsa_cli.problem.spans import DAY, TimeCell
+from vrpsa_cli.problem.spans import DAY, Ends, TimeCell
 
 Interval: TypeAlias = tuple[float, float]
-Ends: TypeAlias = tuple[TimeCell | None, TimeCell | None]  # None leaves that end open
 ORIGINS = ("day_start", "midnight")
 _DATE_FORMS = [f"%{a}-%{b}-%{c}" for a, b, c in ("Ymd", "dmY", "mdY", "dmy", "mdy")]
 
@@ -47,6 +47,28 @@ class WorkingDay(NamedTuple):
         self._require_today(ends, earliest, latest)
         return max(earliest, 0.0), latest
 
+    def shift(self, opens: TimeCell, closes: TimeCell) -> list[Interval]:
+        """Its parts in the day, such as both the morning and the night of 22:00-6:00."""
+        first, last = self._since_start(opens), self._since_start(closes)
+        repeats = self._repeats(opens) and self._repeats(closes)
+        last += DAY * (repeats and last < first)
+        if last <= first:
+            raise InputError("it does not end after it starts")
+        parts = self._inside([(first, last)])
+        if repeats and (self.horizon <= DAY or not parts):  # in a longer day, a time means one
+            parts = self._inside(_repetitions(first, last))
+        if not parts:
+            raise InputError(f"it lies outside the day{f' {self}' * (self.start is not None)}")
+        return [(max(0.0, a), b) for a, b in parts]
+
+    def passes_midnight(self, opens: TimeCell, closes: TimeCell) -> bool:
+        """Whether that explains an end before the start. In 11:00-1:00 a PM is likelier missing."""
+        short = closes.seconds + DAY - opens.seconds <= DAY / 2
+        return short or closes.seconds == 0 or (self.overnight and self._since_start(closes) < 0)
+
+    def _inside(self, spans: list[Interval]) -> list[Interval]:
+        return [(a, b) for a, b in spans if a < self.horizon and b > 0]
+
     def _repeats(self, end: TimeCell) -> bool:
         return (end.on_clock or self.origin == "midnight") and end.date not in self.dates
 
@@ -54,7 +76,7 @@ class WorkingDay(NamedTuple):
         if not end.on_clock and self.origin == "day_start":
             return end.seconds
         if self.start is None:
-            advice = 'so the config needs day_start, as in `day_start: "8:00"`'
+            advice = 'so the instance needs day_start, as in `day_start: "8:00"`'
             raise InputError(f"{end.text!r} is a clock time, {advice}")
         days = self.dates.index(end.date) if end.date in self.dates else 0
         return float(days * DAY + end.seconds - self.start)
@@ -70,14 +92,12 @@ class WorkingDay(NamedTuple):
     def _repetition(self, opens: TimeCell, closes: TimeCell) -> Interval:
         first, last = self._since_start(opens), self._since_start(closes)
         backwards = last < first
-        if backwards:  # it passes midnight, unless that is too long to believe, as in 11:00-1:00
-            short = last + DAY - first <= DAY / 2
-            if not (short or closes.seconds == 0 or (self.overnight and last < 0)):
+        if backwards:
+            if not self.passes_midnight(opens, closes):
                 return first, last
             last += DAY
-        repetitions = [(first + days * DAY, last + days * DAY) for days in (-1, 0, 1)]
-        meeting = [(a, b) for a, b in repetitions if a <= self.horizon and b >= 0]
-        inside = [(a, b) for a, b in meeting if a < self.horizon and b > 0] or meeting[:1]
+        meeting = [(a, b) for a, b in _repetitions(first, last) if a <= self.horizon and b >= 0]
+        inside = self._inside(meeting) or meeting[:1]
         if len(inside) > 1 and last - first >= DAY - 60:  # such as 0:00-23:59
             return 0.0, math.inf
         if len(inside) > 1 and self.horizon <= DAY:
@@ -100,6 +120,10 @@ class WorkingDay(NamedTuple):
             day = f"the horizon of {self.horizon:g} s" if self.start is None else f"the day {self}"
             span = " ".join([f"from {opens}"] * bool(opens) + [f"to {closes}"] * bool(closes))
             raise InputError(f"the window {span} lies outside {day}")
+
+
+def _repetitions(first: float, last: float) -> list[Interval]:
+    return [(first + days * DAY, last + days * DAY) for days in (-1, 0, 1)]
 
 
 def has_numbers(ends: Ends) -> bool:

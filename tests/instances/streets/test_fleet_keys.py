@@ -80,7 +80,7 @@ def test_a_roster_sets_the_budget_and_two_capacities_the_capacity(town, write, v
         ("cost_per_km_av: 1\neta2: 1", "cost_per_km_av: this sets eta1 and eta2"),
         ("av_closed: {ways: 77}", "av_closed: way 77 is not a drivable way"),
         ("av_closed: {above_speed: fast}", "above_speed: expected a number"),
-        ('roster: {"8:00-9:00": 1}', "roster: '8:00' is a clock time, but there is no day_start"),
+        ('roster: {"8:00-9:00": 1}', "'8:00' is a clock time, so the instance needs day_start"),
         ("cost_per_hour_hdv: -1", "expected a number of at least 0"),
     ],
 )

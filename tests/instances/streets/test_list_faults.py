@@ -2,7 +2,6 @@
 
 import json
 import re
-import shutil
 import zipfile
 from pathlib import Path
 
@@ -11,38 +10,9 @@ import pytest
 from pytest import approx
 
 from tests.helpers import FAULTS, solved
+from tests.instances.streets.remedies import BUILD, bring, column, hours, paste, remedies
 from vrpsa_cli import InputError, read_instance
 from vrpsa_cli.instances.streets.stops import read_stops
-
-BUILD = "build-instances", "town.yaml"
-
-
-def bring(name, stops=None):
-    shutil.copytree(FAULTS / name, ".", dirs_exist_ok=True)
-    if stops:
-        Path("stops.csv").write_text(stops)
-
-
-def paste(*lines):
-    """Each line takes the place of the config's own for that key."""
-    keys = tuple(line.partition(":")[0] + ":" for line in lines)
-    kept = [old for old in Path("town.yaml").read_text().splitlines() if not old.startswith(keys)]
-    Path("town.yaml").write_text("\n".join([*kept, *lines]))
-
-
-def remedies(message):
-    return re.findall(r"`(\w+: [^`]+)`", message)
-
-
-def column(name):
-    return [getattr(customer, name) for customer in read_instance("town").customers]
-
-
-def hours():
-    start = read_instance("town").day_start
-    return [
-        window and tuple((start + time) / 3600 for time in window) for window in column("window")
-    ]
 
 
 @pytest.mark.parametrize(
@@ -87,7 +57,7 @@ def test_columns_and_rows(vrpsa, name, field, values, said):
 @pytest.mark.parametrize(
     ("name", "cause"),
     [
-        ("hour-window", "write it like 9:00-11:00, or end the title in h"),
+        ("hour-window", "write it like 9:00-11:00"),
         ("night-shift-window-outside-shift", "lies outside the day from 22:00 to 6:00"),
         ("depot-id-mismatch", "no row has the depot's id 'Depot'; did you mean 'depot'?"),
         ("xlsx-formula-without-value", "open the workbook in a spreadsheet program, and save it"),

@@ -3,13 +3,18 @@
 import csv
 import datetime
 import random
+from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 
 import openpyxl
 import pytest
 
 from vrpsa_cli import InputError
+from vrpsa_cli.instances.doubts import meant_roster
 from vrpsa_cli.instances.streets.stops import Layout, read_stops
+from vrpsa_cli.problem.roster import roster_of
+from vrpsa_cli.problem.working_day import WorkingDay
 
 DAY = 1440  # all times here are minutes, from the midnight before the shift
 FIRST_DATE = datetime.datetime(2026, 12, 31)
@@ -138,3 +143,43 @@ def test_any_window_gives_its_own_part_of_the_day_or_a_refusal():
         assert [t for t in range(15, length, 30) if a <= t <= b] == open_at
         read += 1
     assert read > 250
+
+
+SPANS = {
+    **{name: lambda a, b, spell=spell: (spell(a), spell(b)) for name, spell in CLOCKS.items()},
+    "PM on the end": lambda a, b: (twelve(a)[:-3], twelve(b)),
+    "Uhr on the end": lambda a, b: (at(a).strftime("%H.%M"), at(b).strftime("%H.%M Uhr")),
+    "single digits": lambda a, b: [f"{m % DAY // 60}:{m % 60}:0" for m in (a, b)],
+    "hours": lambda a, b: (f"{a / 60:g}h", f"{b / 60:g}h"),
+    "h on the end": lambda a, b: (f"{a / 60:g}", f"{b / 60:g}h"),
+    "minutes": lambda a, b: (f"{a}min", f"{b}min"),
+    "bare hours": lambda a, b: (f"{a % DAY / 60:g}", f"{b % DAY / 60:g}"),
+}
+
+
+@pytest.mark.parametrize("spelling", SPANS)
+def test_a_span_is_the_same_as_a_window_and_as_a_shift(caplog, spelling):
+    """Only numbers that fit the day from both origins may differ, and they get a warning."""
+    rng, read = random.Random(spelling), Counter()
+
+    def as_window(text, day):
+        path = save([["lat", "lon", "window"], [60, 24, text]], False)
+        return read_stops(path, Layout(horizon=day.horizon, day_start=day.start))[0].window
+
+    def as_shift(text, day):
+        [shift] = roster_of(meant_roster({text: 1}, day), day.start, day.horizon)
+        return shift[:2]
+
+    for _ in range(100):
+        start, length, [(a, b), *_] = shift_and_windows(rng)
+        dash = rng.choice([" - ", "\N{EN DASH}", " to ", "-"])
+        text = dash.join(SPANS[spelling](start + a, start + b))
+        for reader in (as_window, as_shift):
+            caplog.clear()
+            with suppress(InputError):
+                found = reader(text, WorkingDay(60 * length, 60 * start))
+                assert found == (60 * a, 60 * b) or "from midnight" in caplog.text, text
+                read[reader] += 1
+    dated = spelling in ("ISO", "day first", "month first")
+    assert read[as_window] >= (0 if spelling == "bare hours" else 70)
+    assert read[as_shift] == (0 if dated or spelling == "bare hours" else 100)

@@ -19,6 +19,7 @@ from vrpsa_cli.formats import json_file
 from vrpsa_cli.formats.files import naming, require_writable, write_atomically
 from vrpsa_cli.formats.instance_file import digest
 from vrpsa_cli.instances.apply_options import effective, with_margin
+from vrpsa_cli.instances.doubts import options_for
 from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.disturbances import Disturbances
 from vrpsa_cli.problem.instance import AV, Instance
@@ -49,6 +50,7 @@ def size_fleet(
     for name in (DATA, PAGE):
         require_writable(folder / name)
     days = read_days(sources, folder)
+    options_for(days[0], settings)  # for its warnings
     require_alike(stated := [effective(day, options) for day in days])
     terms = stated[0]
     staffing = Staffing(shift or terms.horizon, shift_cost)

@@ -26,6 +26,7 @@ from vrpsa_cli.formats.files import naming, require_writable, write_atomically
 from vrpsa_cli.formats.geojson import write_roads
 from vrpsa_cli.formats.instance_file import digest
 from vrpsa_cli.instances.apply_options import effective, with_margin
+from vrpsa_cli.instances.doubts import options_for
 from vrpsa_cli.instances.grid.recipe import RECIPE_KEYS
 from vrpsa_cli.instances.load import load, locate_one
 from vrpsa_cli.instances.streets.from_config import City
@@ -59,6 +60,7 @@ def choose_upgrades(
     for name in (DATA, PAGE, GEOJSON):
         require_writable(folder / name)
     candidates = _read_candidates(source)
+    options = options_for(candidates.days[0], given)
     for day in candidates.days:
         _require_sensible(effective(day, options), options)
 

@@ -10,13 +10,13 @@ from vrpsa_cli.problem.instance import Interval
 from vrpsa_cli.problem.parsers import short_clock
 from vrpsa_cli.problem.spans import (
     HOUR,
+    Ends,
     read_duration,
     read_ends,
     read_range,
     unit_of,
 )
 from vrpsa_cli.problem.working_day import (
-    Ends,
     WorkingDay,
     fitting_origins,
     has_numbers,

@@ -9,16 +9,17 @@ from vrpsa_cli.formats.benchmark_file import natural
 from vrpsa_cli.formats.config import Entry
 from vrpsa_cli.formats.files import file_stem, naming
 from vrpsa_cli.formats.geojson import read_area
+from vrpsa_cli.instances.doubts import meant_roster, warn_of_bare_numbers
 from vrpsa_cli.instances.grid.recipe import Recipe
 from vrpsa_cli.instances.streets.columns import PATTERNS, Choices
 from vrpsa_cli.instances.streets.road_rules import RoadRules, RoadSet
 from vrpsa_cli.instances.streets.stops import Layout
 from vrpsa_cli.instances.streets.tags import SPEEDS
-from vrpsa_cli.problem import parsers
+from vrpsa_cli.problem import parsers, spans
 from vrpsa_cli.problem.instance import VEHICLES, VehicleType
 from vrpsa_cli.problem.options import SPECS
 from vrpsa_cli.problem.roster import peak_of, roster_of
-from vrpsa_cli.problem.working_day import ORIGINS
+from vrpsa_cli.problem.working_day import ORIGINS, WorkingDay
 
 _OPTIONS = (
     *("fleet_av", "fleet_hdv", "horizon", "budget", "roster", "eta1", "eta2", "time_factor"),
@@ -33,7 +34,7 @@ _SCALARS: dict[str, parsers.Parser] = {name: SPECS[name].parse for name in _OPTI
     **dict.fromkeys(("name", "network", "sheet", "note"), parsers.text),
     **dict.fromkeys(_POSITIVE, parsers.positive),
     **dict.fromkeys(_AMOUNTS, parsers.non_negative),
-    "day_start": parsers.clock_time,
+    "day_start": spans.clock_time,
     "times_from": parsers.Choice(ORIGINS),
     "hidden_rows": parsers.Choice(("skip", "keep")),
 }
@@ -74,11 +75,16 @@ class StreetConfig:
 
     def _settle_times(self) -> None:
         values, day_start = self.values, self.values.get("day_start")
+        typed = {
+            key: each.checked(_SCALARS[key]) for key, each in self.fields.items() if key in _OPTIONS
+        }
+        warn_of_bare_numbers(typed)
         with naming(self.fields["horizon"].place):
-            values["horizon"] = parsers.horizon_seconds(values["horizon"], day_start)
+            values["horizon"] = spans.horizon_seconds(values["horizon"], day_start)
         if "roster" in values:
             with naming(self.fields["roster"].place):
-                values["roster"] = roster_of(values["roster"], day_start, values["horizon"])
+                text = meant_roster(typed["roster"], WorkingDay(values["horizon"], day_start))
+                values["roster"] = roster_of(text, day_start, values["horizon"])
             values.setdefault("budget", peak_of(values["roster"]))
 
     def _days(self) -> dict[str, Path]:
