@@ -10,7 +10,7 @@ from tests.helpers import ROOT
 from vrpsa_cli.runtime.jit import sources
 
 PACKAGE = ROOT / "vrpsa_cli"
-ORDER = "version errors runtime problem formats routing scheduling engines models instances"
+ORDER = "version errors words runtime problem formats routing scheduling engines models instances"
 ORDER = [*ORDER.split(), "simulation", "methods", "plots", "experiments", "decisions", "api", "cli"]
 HEAVY = {"numba", "pyomo", "highspy", "hygese", "pyvrp", "ortools", "matplotlib"}
 

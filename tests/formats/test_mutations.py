@@ -14,7 +14,7 @@ import pytest
 
 from tests.formats.test_windows import SOLOMON, VRPTW
 from tests.helpers import CASES, DAY_CASES, FAULTS, ROOT, VRP, case
-from tests.instances.streets.towns import CONFIG, RING, STOPS, osm
+from tests.instances.streets.towns import CONFIG, RING, STOPS, osm, read_stops
 from vrpsa_cli import InputError, check, read_result
 from vrpsa_cli.experiments.sweep_config import read_sweep
 from vrpsa_cli.formats import sheets
@@ -27,7 +27,7 @@ from vrpsa_cli.instances.streets.clipping import Clip
 from vrpsa_cli.instances.streets.profile import Profile
 from vrpsa_cli.instances.streets.road_rules import RoadRules, RoadSet
 from vrpsa_cli.instances.streets.segments import make_segments
-from vrpsa_cli.instances.streets.stops import Layout, read_stops
+from vrpsa_cli.instances.streets.stops import Layout
 from vrpsa_cli.instances.streets.street_config import StreetConfig
 
 ROUNDS = 300

@@ -34,7 +34,7 @@ def size(
     """
     from vrpsa_cli.decisions.sizing.size import PAGE, size_fleet
     from vrpsa_cli.decisions.sizing.verdict import caveats, decision, name_of
-    from vrpsa_cli.decisions.words import counted, money
+    from vrpsa_cli.words import counted, money
 
     own = {name: flags.pop(name) for name in ("shift_cost", "shift", "days_per_year")}
     given = common.given_options(config, flags) | own

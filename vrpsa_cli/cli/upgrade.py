@@ -33,7 +33,7 @@ def upgrade(
     """
     from vrpsa_cli.decisions.upgrades.upgrade import PAGE, choose_upgrades
     from vrpsa_cli.decisions.upgrades.verdict import caveats, decision, length_of
-    from vrpsa_cli.decisions.words import counted, money
+    from vrpsa_cli.words import counted, money
 
     given = common.given_options(config, flags)
     upgrades = choose_upgrades(source, length, output, given, jobs, scheduler)

@@ -22,6 +22,8 @@ def read_sheets(path: Path) -> list[Sheet]:
     if magic == b"\xd0\xcf\x11\xe0":
         raise InputError("this is an .xls or an encrypted workbook; save it as .xlsx or CSV")
     text = read_text(path, MAX_INSTANCE_BYTES)
+    if re.match(r'\s*(\{\s*"|\[\s*[{\[]|<[?!a-zA-Z][^\n,;]*>)', text):
+        raise InputError("this is JSON, XML or HTML; a list of stops is read from CSV or .xlsx")
     return [_read_csv(text, delimiter) for delimiter in ",;\t|"]
 
 

@@ -22,11 +22,12 @@ def build_all(config: Entry, base: Path, output: Path) -> Iterator[tuple[Path, I
     if "network" not in config.mapping({"instances", *RECIPE_KEYS, *KEYS}):
         yield from _build_grids(config, base, output)
         return
-    streets = StreetConfig(config, base)
-    paths = [output / f"{file_stem(name)}.json" for name in streets.days]
+    require_writable(output / "instance")  # before a large map is read
+    city = City(StreetConfig(config, base))
+    paths = [output / f"{file_stem(name)}.json" for name in city.stops]
     for path in paths:
         require_writable(path)
-    for path, instance in zip(paths, City(streets).instances()):
+    for path, instance in zip(paths, city.instances()):
         write_instance_file(path, instance)
         yield path, instance
 

@@ -9,7 +9,7 @@ from vrpsa_cli.problem import parsers
 
 HOUR, DAY = 3600, 86_400
 _UNITS = {"s": r"s|secs?|seconds?", "min": r"m|mins?|minutes?", "h": r"h|hrs?|hours?"}
-_DATED = r"(\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4})[t,\s]+(.+)"
+DATED = r"(\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4})[t,\s]+(.+)"
 _DASH = r"\s*(?:[\N{EN DASH}\N{EM DASH}]|\bto\b|\s-\s)\s*"
 _HALF = r"(?<![a-z])([ap])\.?\s?m\.?$"  # AM or PM
 _NUMBER = r"\d+(?:[.,]\d+)?"
@@ -37,7 +37,7 @@ def read_time(cell: str, title: str) -> TimeCell | None:
     if not cell:
         return None
     text, date = " ".join(cell.lower().split()), None
-    if dated := re.fullmatch(_DATED, text):
+    if dated := re.fullmatch(DATED, text):
         date, text = dated.groups()
         text = _local(text, cell)
     if loose := re.fullmatch(r"(\d\d?):(\d\d?):(\d\d?)(\.\d+)?", text):  # 6:0:0
@@ -186,29 +186,3 @@ def _span(cell: str, title: str, example: str) -> float:
     if not named and amount:
         raise InputError(f"{cell!r} has no unit; write it like {example}")
     return parsers.time_span(f"{amount}{named or 's'}")
-
-
-def kind_of_times(cells: list[str], title: str) -> str | None:
-    """What most of a column's cells are: `ranges`, `clocks` or `spans`. Plain dates are none."""
-    filled = [cell for cell in cells if cell][:200]
-    if re.search(r"\b[msh]$", title):  # as likely metres, or a size
-        title = ""
-    kinds = [_kind(cell, title) for cell in filled]
-    if all(re.fullmatch(_DATED, cell.lower()) and cell.endswith(" 00:00:00") for cell in filled):
-        return None
-    found = [kind for kind in kinds if kind]
-    return max(sorted(set(found)), key=found.count) if 2 * len(found) > len(filled) else None
-
-
-def _kind(cell: str, title: str) -> str | None:
-    if re.fullmatch(r"0+|-.*|.*\d ?m", cell):
-        return None
-    try:
-        time = read_time(cell, title)
-        return "clocks" if time and time.on_clock else "spans"
-    except InputError:
-        pass
-    try:
-        return "ranges" if any(read_range(cell, title)) else None
-    except InputError:
-        return None

@@ -11,8 +11,8 @@ from pytest import approx
 
 from tests.helpers import FAULTS, solved
 from tests.instances.streets.remedies import BUILD, bring, column, hours, paste, remedies
+from tests.instances.streets.towns import read_stops
 from vrpsa_cli import InputError, read_instance
-from vrpsa_cli.instances.streets.stops import read_stops
 
 
 @pytest.mark.parametrize(
@@ -45,7 +45,7 @@ def test_windows(vrpsa, name, windows):
         ("customer-beats-order-no", "id", ["1001", "1002"], "'Order No' as id"),
         ("total-row", "demand", [3, 5], "skipping line 4 (a total)"),
         ("xlsx-service-time-read-as-hours", "service_time", [330], "as service_time"),
-        ("xlsx-filtered-rows", "id", ["A", "B", "C"], "has 1 hidden rows"),
+        ("xlsx-filtered-rows", "id", ["A", "B", "C"], "has 1 hidden row,"),
     ],
 )
 def test_columns_and_rows(vrpsa, name, field, values, said):
@@ -160,6 +160,7 @@ def test_a_warning_can_be_answered_with_no(vrpsa):
 @pytest.mark.parametrize(("choice", "ids"), [(0, ["B", "C"]), (1, ["A", "B", "C"])])
 def test_hidden_rows_are_skipped_or_kept(vrpsa, choice, ids):
     bring("xlsx-filtered-rows")
+    paste("columns: {ignore: status}")
     paste(remedies(vrpsa(*BUILD).stderr)[choice])
     assert "Warning" not in vrpsa(*BUILD).stderr and column("id") == ids
 
@@ -211,7 +212,7 @@ def test_clock_times_ask_for_a_start_of_the_day(vrpsa, refusal):
 def test_a_demand_above_the_capacity_is_warned_of(vrpsa):
     bring("weight-beats-crates")
     paste("columns: {demand: Weight (kg)}")
-    assert "no vehicle can carry the demand of 1 stops: 'B' has 58" in vrpsa(*BUILD).stderr
+    assert "no vehicle can carry the demand of 1 stop: 'B' has 58" in vrpsa(*BUILD).stderr
 
 
 @pytest.mark.parametrize(("stored", "latest"), [("0.395833333333", 9.5), ("0", None)])

@@ -5,8 +5,9 @@ from pathlib import Path
 import openpyxl
 import pytest
 
+from tests.instances.streets.towns import read_stops
 from vrpsa_cli import InputError, read_result
-from vrpsa_cli.instances.streets.stops import Layout, read_stops
+from vrpsa_cli.instances.streets.stops import Layout
 
 MORNING = Layout(horizon=8 * 3600, day_start=8 * 3600)
 NIGHT = Layout(horizon=8 * 3600, day_start=22 * 3600)
@@ -41,6 +42,9 @@ def test_service_times(write, title, cell, seconds):
         ("tw_start_min,tw_end_min", "90,120", (5400, 7200)),
         ("time_window_start,time_window_end", "09:30:00,10:00:00", (5400, 7200)),
         ("earliest,latest", "2026-03-02 09:30,2026-03-02T10:00", (5400, 7200)),
+        ("start_time,end_time", "9:0:0,10:30:0", (3600, 9000)),
+        ("start_time,end_time", "2026-03-02T09:00:00-05:00,2026-03-02T10:00+0100", (3600, 7200)),
+        ("slot", "2026-03-02 09:00:00-11:00", (3600, 10800)),
         ("earliest,latest", ",10:00", (0, 7200)),
         ("earliest,latest", "9:30,", (5400, math.inf)),
         ("earliest,latest", ",", None),
@@ -139,10 +143,10 @@ def test_time_cells_of_a_workbook():
         ("window", ["3:00-1:00"], NIGHT, "before it starts"),
         ("window", ["5:00-23:00"], NIGHT, "twice; keep one part, such as 22:00-23:00"),
         ("latest", ["21:00"], NIGHT, "outside the day"),
-        ("latest", ["2026-03-02 9:00", "2026-03-03 9:00"], MORNING, "dates .* differ"),
-        ("latest", ["2026-03-02 23:00", "2026-03-04 1:00"], NIGHT, "dates .* differ"),
         ("service", ["5:30"], MORNING, "ambiguous"),
-        ("earliest,latest", ["2026-03-02 9:00,", "2026-03-03 9:00,"], MORNING, "dates .* differ"),
+        ("earliest,latest", ["2026-03-02 9:00,2026-03-04 9:00"], MORNING, "dates .* differ"),
+        ("latest", ["2026-03-02 9:00", "2026-03-03 9:00", "9:00"], MORNING, "line 4: .* no date"),
+        ("latest", ["2026-03-02T09:00:00Z"], MORNING, "in UTC; write it in local time"),
     ],
 )
 def test_refusals(write, titles, cells, layout, cause):

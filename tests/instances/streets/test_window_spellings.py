@@ -10,9 +10,10 @@ from pathlib import Path
 import openpyxl
 import pytest
 
+from tests.instances.streets.towns import read_stops
 from vrpsa_cli import InputError
 from vrpsa_cli.instances.doubts import meant_roster
-from vrpsa_cli.instances.streets.stops import Layout, read_stops
+from vrpsa_cli.instances.streets.stops import Layout
 from vrpsa_cli.problem.roster import roster_of
 from vrpsa_cli.problem.working_day import WorkingDay
 

@@ -1,5 +1,7 @@
 """Small written maps. Node `10 * row + column` lies on a grid of about 111 m."""
 
+from vrpsa_cli.instances.streets.stops import Layout, read_stop_days
+
 BLOCK = 111.195
 RING = [([11, 12, 13], "highway=primary"), ([13, 23, 33, 32, 31, 21, 11], "highway=residential")]
 STOPS = "id,lat,lon,demand\nD,0.001,0.001,\n007,0.0031,0.0025,1\n=1+1,0.002,0.003,1\n"
@@ -28,3 +30,9 @@ def osm(ways, missing=(), node_tags=None, relations=()):
         parts.append(f'<relation id="{number}">{body}{_tags(tags)}</relation>')
     head = '<?xml version="1.0" encoding="UTF-8"?>\n<osm version="0.6">'
     return "\n".join([head, *parts, "</osm>\n"])
+
+
+def read_stops(path, layout=None):
+    """Those of a list of one day."""
+    [stops] = read_stop_days(path, layout or Layout()).values()
+    return stops

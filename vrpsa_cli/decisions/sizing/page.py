@@ -8,12 +8,12 @@ import numpy as np
 from vrpsa_cli.decisions.markup import bullets, legend, page, table
 from vrpsa_cli.decisions.sizing.outcome import Row, Sizing
 from vrpsa_cli.decisions.sizing.verdict import caveats, decision, hours_of, name_of
-from vrpsa_cli.decisions.words import counted, money
 from vrpsa_cli.formats.dispatch import has_clock
 from vrpsa_cli.plots import style
 from vrpsa_cli.problem.disturbances import target_of
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.result import Result
+from vrpsa_cli.words import counted, money
 
 PARTS = {
     "vehicles": ("Owning vehicles", style.BLUE),

@@ -1,8 +1,8 @@
 """A sizing in plain words, for the terminal and the page."""
 
 from vrpsa_cli.decisions.sizing.outcome import Row, Sizing
-from vrpsa_cli.decisions.words import counted, money
 from vrpsa_cli.problem.instance import Instance
+from vrpsa_cli.words import counted, money
 
 
 def name_of(sizing: Sizing, row: Row) -> str:

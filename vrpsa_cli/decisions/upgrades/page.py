@@ -8,11 +8,11 @@ import numpy as np
 from vrpsa_cli.decisions.markup import bullets, legend, page, table
 from vrpsa_cli.decisions.upgrades.outcome import Upgrades, saving
 from vrpsa_cli.decisions.upgrades.verdict import caveats, decision, length_of
-from vrpsa_cli.decisions.words import money
 from vrpsa_cli.formats.dispatch import has_clock
 from vrpsa_cli.plots import style
 from vrpsa_cli.plots.explorer.tracks import flat
 from vrpsa_cli.problem.instance import Instance, Point
+from vrpsa_cli.words import money
 
 Lines = list[list[Point]]
 MAP_SIZE = 2000  # points are rounded to this many steps across

@@ -1,7 +1,7 @@
 """A choice of upgrades in plain words, for the terminal and the page."""
 
 from vrpsa_cli.decisions.upgrades.outcome import Upgrades, saving
-from vrpsa_cli.decisions.words import counted, money
+from vrpsa_cli.words import counted, money
 
 
 def length_of(upgrades: Upgrades, length: float) -> str:

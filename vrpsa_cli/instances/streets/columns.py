@@ -1,12 +1,11 @@
 """Finds out which column of a stop list holds what."""
 
-import json
 import re
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Iterable
 
-from vrpsa_cli.errors import InputError, suggest
-from vrpsa_cli.problem.spans import kind_of_times
+from vrpsa_cli.errors import InputError
+from vrpsa_cli.instances.streets.cells import holds_dates, holds_numbers, kind_of_times
+from vrpsa_cli.instances.streets.choices import Choices, Columns, words
 
 
 class Guess(str):
@@ -24,6 +23,8 @@ _COUNTED_ONE = r"(crate|parcel|pallet|package|box|carton|case|tote|bag|item|piec
 PATTERNS: dict[str, list[str]] = {
     "latitude": [r"^(latitude|lat)$", r"\b(latitude|lat)\b"],
     "longitude": [r"^(longitude|lon|lng|long)$", r"\b(longitude|lon|lng|long)\b"],
+    "position": [],  # both in one cell, which `positions.py` finds
+    "date": [],  # see `date_column`
     "id": [r"^id$", r"\b(stop|customer|order|delivery)?id\b", r"^stop$", r"^customer$", r"^name$"],
     "demand": [
         r"^demand$",
@@ -56,46 +57,51 @@ PATTERNS: dict[str, list[str]] = {
     "note": [],  # only if the config names it; the column may have another role too
 }
 _OTHER_IDS = r"\b(id|no|nr|number|ref|reference|code|order|stop|site|customer|name|address)\b"
+_ORDER = (
+    r"(order|delivery|stop|job|shipment|consignment|tracking|invoice|booking|"
+    r"auftrags?|bestell|commande|pedido|ordine)"
+)
+_NUMBER = r"(no|nr|n|nº|num|number|nummer|n[uú]m[eé]ro|ref|reference|code)"
+_ORDER_NUMBERS = (
+    rf"(\w+ )?{_ORDER} ?{_NUMBER}|{_NUMBER} (de |do )?{_ORDER}|{_ORDER}",
+    rf"((customer|client|site|kunden) ?)?{_NUMBER}",
+)
 _DELIVERY = r"deliver|drop|dest|customer|\bto\b|\bend\b"
 
 
-@dataclass(frozen=True)
-class Choices:
-    """What the config says about the columns."""
-
-    named: dict[str, str] = field(default_factory=dict)  # role: title
-    ignored: list[str] = field(default_factory=list)
-
-    def line(self, *ignored: str, **named: str) -> str:
-        """The config's whole `columns` line, with further choices, ready to paste."""
-        gone = {*ignored, *named.values()}
-        kept = {
-            role: title for role, title in self.named.items() if title not in gone or role == "note"
-        }
-        parts = [f"{role}: {_quoted(title)}" for role, title in (kept | named).items()]
-        if unwanted := [*self.ignored, *ignored]:
-            parts.append(f"ignore: [{', '.join(map(_quoted, unwanted))}]")
-        return f"`columns: {{{', '.join(parts)}}}`"
-
-    def mentions(self, title: str) -> bool:
-        taken = [title for role, title in self.named.items() if role != "note"]
-        return words(title) in map(words, [*taken, *self.ignored])
+# Titles of a date that is clearly the delivery's, and not that of the order or its deadline.
+_DAY = r"(date|day|dt|datum|tag|dag|dato|jour|fecha|d[ií]a|data|termin|pvm|päivä|日付|日期|дата)"
+_DELIVERED = (
+    r"(deliver[a-z]*|service|visit|route|tour|trip|plan(ned)?|schedul[a-z]*|dispatch|drop|"
+    r"liefer[a-z]*|zustell|livraison|entrega|consegna|lever[a-z]*|bezorg|toimitus|dostawy)"
+)
+_DELIVERY_DAY = (
+    rf"({_DELIVERED} ?)+{_DAY}|{_DAY} (of |de |di |da )?{_DELIVERED}|deliver(y|ed)?( on)?"
+)
+_NUMBERS_TOURS = r"\b(load|tour|route|trip) ?(id|no|nr|num|number|ref|code|seq|sequence|index)$"
+_EARLY = r"\b(start|starts|from|begin|after|ready|opens?|opening|early|earliest|von|ab)\b"
+_LATE = r"\b(end|ends|to|until|till|by|before|due|close[sd]?|closing|late|latest|finish|bis|max)\b"
 
 
-class Columns(NamedTuple):
-    titles: list[str]
-    cells: list[list[str]]  # [column][row]
-    choices: Choices
+def end_of_window(title: str) -> tuple[str | None, str]:
+    """Which end a title speaks of, if any; and the rest of it, which both ends share."""
+    spelt = re.sub(r"(?<=\D)(?=\d)|(?<=\d)(?=\D)", " ", words(title))
+    role = "latest" if re.search(_LATE, spelt) else "earliest" if re.search(_EARLY, spelt) else None
+    return role, " ".join(re.sub(f"{_EARLY}|{_LATE}", "", spelt).split())
 
 
-def words(title: str) -> str:
-    """`OrderID`, `order_id` and `Order ID` all give `order id`."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title)
-    return " ".join(re.findall(r"[^\W_]+", spaced.lower()))
-
-
-def _quoted(title: str) -> str:
-    return title if re.fullmatch(r"\w+( \w+)*", title) else json.dumps(title, ensure_ascii=False)
+def date_column(columns: Columns) -> int | None:
+    """The one that the config names, or else the only one that is clearly the delivery's."""
+    titles, cells, choices, _ = columns
+    if "date" in choices.named:
+        return columns.place_of(choices.named["date"])
+    dated = [
+        at for at, t in enumerate(titles) if not choices.mentions(t) and holds_dates(cells[at])
+    ]
+    for pattern in (_DELIVERY_DAY, _DAY):
+        if clear := [at for at in dated if re.fullmatch(pattern, words(titles[at]))]:
+            return clear[0] if len(clear) == 1 else None
+    return None
 
 
 def position_columns(titles: list[str], choices: Choices) -> list[int]:
@@ -105,19 +111,24 @@ def position_columns(titles: list[str], choices: Choices) -> list[int]:
     return [*north, *east] if north and east and len({*north, *east}) > 1 else []
 
 
-def match_columns(columns: Columns, depot: str | None) -> dict[str, int]:
-    """The position of each role that has a column."""
-    titles, _, choices = columns
+def match_columns(
+    columns: Columns, known: dict[str, int], depot: str | None, roles: Iterable[str] = PATTERNS
+) -> dict[str, int]:
+    """The place of each role that has a column. `known` has those that were found otherwise."""
+    titles, _, choices, _ = columns
     for title in [*choices.named.values(), *choices.ignored]:
-        if words(title) not in map(words, titles):
-            raise InputError(f"there is no column {title!r}{suggest(title, titles)}")
-    found: dict[str, int] = {}
-    for role in PATTERNS:
+        columns.place_of(title)
+    found = dict(known)
+    for role in roles:
+        if role in found or ("position" in found and role in ("latitude", "longitude")):
+            continue
         places = _candidates(role, columns)
         if role not in choices.named:
             places = [at for at in places if at not in found.values()]
             if role == "id":
-                places = _telling_apart(places, columns, depot)
+                places = _telling_apart(places, columns, depot) or _order_number(
+                    columns, found, depot
+                )
         if len(places) > 1:
             rivals = " and ".join(repr(titles[at]) for at in places)
             raise InputError(
@@ -130,11 +141,17 @@ def match_columns(columns: Columns, depot: str | None) -> dict[str, int]:
 
 
 def _candidates(role: str, columns: Columns) -> list[int]:
-    titles, cells, choices = columns
+    titles, cells, choices, _ = columns
     spelt = [words(title) for title in titles]
     if role in choices.named:
         return [at for at, title in enumerate(spelt) if title == words(choices.named[role])]
     free = [at for at, title in enumerate(titles) if not choices.mentions(title)]
+    if role == "demand":
+        free = [
+            at
+            for at in free
+            if not re.search(_NUMBERS_TOURS, words(titles[at].replace("#", " no")))
+        ]
     for pattern in PATTERNS[role]:
         matches = [at for at in free if re.search(pattern, spelt[at])]
         if isinstance(pattern, Guess):
@@ -150,21 +167,11 @@ def _suits(role: str, cells: list[str], title: str) -> bool:
     return kind_of_times(cells, title) in (["ranges"] if role == "window" else ["clocks", "spans"])
 
 
-def holds_numbers(cells: list[str]) -> bool:
-    return any(cells) and all(re.fullmatch(r"[\d.,]*", cell) for cell in cells)
-
-
-def can_name_rows(cells: list[str], depot: str | None) -> bool:
-    return all(cells) and len(set(cells)) == len(cells) and (depot is None or depot in cells)
-
-
 def _telling_apart(places: list[int], columns: Columns, depot: str | None) -> list[int]:
     """Ids that repeat, or lack the depot's, give way to others. A plain `id` means what it says."""
-    titles, cells, choices = columns
-    distinct = [at for at in range(len(titles)) if can_name_rows(cells[at], depot)]
-    unfit = all(
-        len(set(cells[at])) < len(cells[at]) or (depot and depot not in cells[at]) for at in places
-    )
+    titles, cells, choices, _ = columns
+    distinct = [at for at in range(len(titles)) if columns.can_name_rows(at, depot)]
+    unfit = all(columns.repeats(at) or (depot and depot not in cells[at]) for at in places)
     if not places or not unfit or words(titles[places[0]]) == "id":
         return [at for at in places if at in distinct] or places
     for pattern in [*PATTERNS["id"], _OTHER_IDS]:
@@ -174,9 +181,19 @@ def _telling_apart(places: list[int], columns: Columns, depot: str | None) -> li
     return places
 
 
+def _order_number(columns: Columns, found: dict[str, int], depot: str | None) -> list[int]:
+    """In a list with no id, a number of the order names the stops better than their rows do."""
+    for pattern in _ORDER_NUMBERS:
+        for at, title in enumerate(columns.titles):
+            free = at not in found.values() and not columns.choices.mentions(title)
+            if free and re.fullmatch(pattern, words(title)) and columns.can_name_rows(at, depot):
+                return [at]
+    return []
+
+
 def _choose(role: str, places: list[int], columns: Columns) -> str:
-    """Offers each candidate. Of positions, it offers pairs, and the delivery's if there is one."""
-    titles, _, choices = columns
+    """Offers each candidate. Of positions and windows it offers pairs, the delivery's if it can."""
+    titles, _, choices, _ = columns
     if len({words(titles[at]) for at in places}) < len(places):
         return "give each of these columns a title of its own"
     lines = [choices.line(**{role: titles[at]}) for at in places]
@@ -186,12 +203,17 @@ def _choose(role: str, places: list[int], columns: Columns) -> str:
         pairs = list(zip(north, east if len(east) > 1 else east * len(north)))
         pairs = [pair for pair in pairs if re.search(_DELIVERY, words(pair[0]))] or pairs
         lines = [choices.line(latitude=a, longitude=b) for a, b in pairs]
+    if role == "earliest":  # each with its own end
+        ends = {end_of_window(titles[at])[1]: titles[at] for at in _candidates("latest", columns)}
+        if all(end_of_window(titles[at])[1] in ends for at in places):
+            starts = [titles[at] for at in places]
+            lines = [choices.line(earliest=t, latest=ends[end_of_window(t)[1]]) for t in starts]
     return f"choose in the config, with {' or '.join(lines)}"
 
 
 def _settle_window(found: dict[str, int], columns: Columns) -> None:
     """A window is in one column or in two. The form that is known more surely wins."""
-    titles, _, choices = columns
+    titles, _, choices, _ = columns
     ends = [role for role in ("earliest", "latest") if role in found]
     if "window" not in found or not ends:
         return

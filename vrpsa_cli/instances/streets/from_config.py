@@ -4,19 +4,22 @@ import logging
 from collections.abc import Set
 from pathlib import Path
 
+from vrpsa_cli.errors import InputError
 from vrpsa_cli.formats.config import Entry
-from vrpsa_cli.formats.files import naming
+from vrpsa_cli.formats.files import file_stem, naming
 from vrpsa_cli.instances.streets.clipping import Clip
 from vrpsa_cli.instances.streets.maps import read_map
 from vrpsa_cli.instances.streets.network import connect
+from vrpsa_cli.instances.streets.positions import place
 from vrpsa_cli.instances.streets.profile import Profile
 from vrpsa_cli.instances.streets.segments import Segments, make_segments
-from vrpsa_cli.instances.streets.stops import Layout, Stop, place, read_stops
+from vrpsa_cli.instances.streets.stops import Layout, Stop, read_stop_days
 from vrpsa_cli.instances.streets.street_config import StreetConfig
 from vrpsa_cli.instances.streets.street_map import StreetMap
 from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.instance import Customer, Instance
 from vrpsa_cli.runtime.arrays import Indices
+from vrpsa_cli.words import counted
 
 CREDIT = "Map data \N{COPYRIGHT SIGN} OpenStreetMap contributors, ODbL"
 log = logging.getLogger("vrpsa")
@@ -27,18 +30,27 @@ class City:
 
     def __init__(self, config: StreetConfig) -> None:
         self.config, layout = config, config.layout()
-        self.stops = {
-            name: _depot_first(config.fields["depot"], path, layout)
-            for name, path in config.days.items()
-        }
-        capacity = max(vehicle.capacity for vehicle in config.vehicle_types)
-        if heavy := [s for stops in self.stops.values() for s in stops if s.demand > capacity]:
-            first = f"{heavy[0].id!r} has {heavy[0].demand:g}, and the capacity is {capacity:g}"
-            log.warning(
-                "Warning: no vehicle can carry the demand of %d stops: %s.", len(heavy), first
-            )
+        self.stops: dict[str, list[Stop]] = {}  # by the name of each instance
+        self.places: dict[str, str] = {}  # likewise, for messages
+        for stem, path in config.days.items():
+            for date, stops in _depot_first(config.fields["depot"], path, layout).items():
+                name = f"{stem}-{date}" if date else stem
+                if file_stem(name).lower() in (file_stem(other).lower() for other in self.stops):
+                    raise InputError(f"{path}: two days would both be named {name!r}")
+                self.stops[name], self.places[name] = (
+                    stops,
+                    f"{path} ({date})" if date else str(path),
+                )
+        self._warn_of_heavy_stops(layout.capacity)
         self.rules = config.road_rules()
         self.streets = self._read_map()
+
+    def _warn_of_heavy_stops(self, capacity: float) -> None:
+        for name, stops in self.stops.items():
+            if heavy := [stop for stop in stops if stop.demand > capacity]:
+                cause = f"no vehicle can carry the demand of {counted(len(heavy), 'stop')}"
+                first = f"{heavy[0].id!r} has {heavy[0].demand:g}, and the capacity is {capacity:g}"
+                log.warning("Warning: %s: %s: %s.", self.places[name], cause, first)
 
     def _read_map(self) -> StreetMap:
         config, values = self.config, self.config.values
@@ -70,8 +82,8 @@ class City:
         """Also returns the label of each edge's segments."""
         config, values, stops = self.config, self.config.values, self.stops[name]
         if len(self.stops) > 1:
-            log.info("Placing the stops of %s.", config.days[name])
-        places = config.fields["depot"].place, config.days[name]
+            log.info("Placing the stops of %s.", self.places[name])
+        places = config.fields["depot"].place, self.places[name]
         network, nodes, labels, facts = connect(
             segments, stops, values["max_snap"], self.rules, places
         )
@@ -118,19 +130,20 @@ def _require_ways(entry: Entry, ways: Set[int], streets: StreetMap) -> None:
         )
 
 
-def _depot_first(depot: Entry, sheet: Path, layout: Layout) -> list[Stop]:
+def _depot_first(depot: Entry, sheet: Path, layout: Layout) -> dict[str, list[Stop]]:
     """The depot is the id of a row, or a position of its own."""
     if depot.is_mapping:
         where = depot.mapping(["latitude", "longitude"], required=["latitude", "longitude"])
         latitude, longitude = (where[key].parse(parsers.text) for key in ("latitude", "longitude"))
         with naming(depot.place):
             home = Stop("the depot", place(latitude, longitude), 0.0)
-        return [home, *read_stops(sheet, layout)]
+        return {date: [home, *stops] for date, stops in read_stop_days(sheet, layout).items()}
     name = depot.parse(parsers.text)
-    stops = sorted(read_stops(sheet, layout._replace(depot=name)), key=lambda stop: stop.id != name)
-    row = f"the depot's row in {sheet}"
-    if stops[0].demand:
-        raise depot.error(f"{row} has demand {stops[0].demand:g}; leave it empty")
-    if stops[0].service_time:
-        raise depot.error(f"{row} has a service time, which is not supported; leave it empty")
-    return stops
+    days, row = read_stop_days(sheet, layout._replace(depot=name)), f"the depot's row in {sheet}"
+    for stops in days.values():
+        stops.sort(key=lambda stop: stop.id != name)
+        if stops[0].demand:
+            raise depot.error(f"{row} has demand {stops[0].demand:g}; leave it empty")
+        if stops[0].service_time:
+            raise depot.error(f"{row} has a service time, which is not supported; leave it empty")
+    return days

@@ -1,11 +1,10 @@
 """Reads the times of a whole stop list at once, since its cells explain each other."""
 
 import logging
-from collections.abc import Callable
-from typing import NamedTuple, TypeVar
 
 from vrpsa_cli.errors import InputError
-from vrpsa_cli.formats.files import naming
+from vrpsa_cli.instances.streets.choices import Choices
+from vrpsa_cli.instances.streets.role_column import RoleColumn, each_row
 from vrpsa_cli.problem.instance import Interval
 from vrpsa_cli.problem.parsers import short_clock
 from vrpsa_cli.problem.spans import (
@@ -23,23 +22,7 @@ from vrpsa_cli.problem.working_day import (
     ordered_dates,
 )
 
-T = TypeVar("T")
 log = logging.getLogger("vrpsa")
-
-
-class RoleColumn(NamedTuple):
-    title: str
-    words: str  # of the title, and of its unit if that stands below it
-    cells: list[str]
-    short_times: list[bool]  # a workbook's time that is shown without seconds
-
-
-def each_row(places: list[str], title: str, read: Callable[[int], T]) -> list[T]:
-    values = []
-    for row, place in enumerate(places):
-        with naming(f"{place}: {title}"):
-            values.append(read(row))
-    return values
 
 
 def service_times(column: RoleColumn, places: list[str]) -> list[float | None]:
@@ -53,6 +36,7 @@ def service_times(column: RoleColumn, places: list[str]) -> list[float | None]:
         places,
         column.title,
         lambda at: read_duration(cells[at], column.words) if cells[at] else None,
+        column,
     )
     long = [c for c, time in zip(cells, seconds) if c.count(":") == 2 and (time or 0) >= HOUR]
     if doubtful := (shown if unit == "min" else []) + (long if unit != "h" else []):
@@ -71,16 +55,17 @@ def windows(
     depot: int | None,
 ) -> list[Interval | None]:
     """`origin` is the config's `times_from`, and `depot` the depot's row."""
-    blank = RoleColumn("", "", [""] * len(places), [])
+    blank = RoleColumn("", "", "", [""] * len(places), [], Choices())
     whole, first, last = (columns.get(role, blank) for role in ("window", "earliest", "latest"))
-    title = " and ".join(column.title for column in (whole, first, last) if column.title)
+    given = [column for column in (whole, first, last) if column.title]
+    title = " and ".join(column.title for column in given)
 
     def read(row: int) -> Ends:
         if whole is not blank:
             return read_range(whole.cells[row], whole.words)
         return read_ends(first.cells[row], last.cells[row], first.words, last.words)
 
-    ends = each_row(places, title, read)
+    ends = each_row(places, title, read, *given)
     day = day._replace(dates=ordered_dates(ends))
     undecided = origin is None and bool(day.start) and any(map(has_numbers, ends))
     day = day._replace(origin=_origin(day, ends, depot) if undecided else origin or "day_start")

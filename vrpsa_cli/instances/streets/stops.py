@@ -1,28 +1,29 @@
 """The list of stops, as people keep it in a spreadsheet."""
 
 import re
+from collections import Counter, defaultdict
+from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
 from vrpsa_cli.errors import MAX_CUSTOMERS, InputError, require_within, suggest
+from vrpsa_cli.formats.benchmark_file import natural
 from vrpsa_cli.formats.files import naming
+from vrpsa_cli.formats.rows import MAX_ROWS, SheetRow
 from vrpsa_cli.instances.streets import stop_times
-from vrpsa_cli.instances.streets.columns import (
-    Choices,
-    Columns,
-    can_name_rows,
-    match_columns,
-    words,
-)
+from vrpsa_cli.instances.streets.cells import yes_or_no
+from vrpsa_cli.instances.streets.choices import Choices, Columns, words
+from vrpsa_cli.instances.streets.columns import match_columns
+from vrpsa_cli.instances.streets.positions import decimal, place, split_position
+from vrpsa_cli.instances.streets.role_column import RoleColumn, each_row
+from vrpsa_cli.instances.streets.stop_days import find_days
 from vrpsa_cli.instances.streets.stop_notices import announce
 from vrpsa_cli.instances.streets.stop_table import StopTable, read_table
-from vrpsa_cli.instances.streets.stop_times import RoleColumn, each_row
 from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.instance import Interval, Point
 from vrpsa_cli.problem.working_day import WorkingDay
 
-YES = ("yes", "y", "x", "true", "t", "1", "on", "ja", "oui", "si", "sí", "sim", "wahr", "✓", "✔")
-NO = ("no", "n", "", "false", "f", "0", "off", "nein", "non", "nao", "não", "falsch", "-")
+MAX_DAYS = 366  # in one list
 
 
 class Stop(NamedTuple):
@@ -45,33 +46,79 @@ class Layout(NamedTuple):
     day_start: int | None = None
     times_from: str | None = None
     hidden_rows: str | None = None
+    capacity: float = 0.0  # of the larger kind
 
 
-def read_stops(path: Path, layout: Layout | None = None) -> list[Stop]:
-    """The rows in order."""
-    layout = layout or Layout()
+def read_stop_days(path: Path, layout: Layout) -> dict[str, list[Stop]]:
+    """The rows of each date, in order. A list of one day has the empty text for its date."""
     with naming(path):
         table = read_table(path, layout.sheet, layout.columns, layout.hidden_rows)
-        header, rows, _ = table
-        require_within(len(rows) - (layout.depot is not None), MAX_CUSTOMERS, "customers")
-        cells = [[row.text(at) for row in rows] for at in range(len(header.cells))]
-        columns = Columns(header.cells, cells, layout.columns)
-        with naming(header.place):
-            found = match_columns(columns, layout.depot)
+        columns, known = table.columns(layout.columns), dict(table.known)
+        with naming(table.header.place):
+            dated, days = find_days(columns, WorkingDay(layout.horizon, layout.day_start))
+            known |= {} if dated is None else {"date": dated}
+        _require_few(table, days, layout)
+        columns = columns._replace(days=days if len(set(days) - {""}) > 1 else None)
+        with naming(table.header.place):
+            found = match_columns(columns, known, layout.depot)
         _require_plain_cells(table, found)
-        ids = _ids(table, columns, found, layout.depot)
-        announce(path, columns, found)
-        by_role = {
-            role: RoleColumn(
-                title=header.cells[at],
-                words=words(f"{header.cells[at]} {table.units[at]}"),
-                cells=cells[at],
-                short_times=[at in row.short_times for row in rows],
-            )
-            for role, at in found.items()
+        announce(path, columns, found, layout.depot, layout.capacity)
+        return {
+            date: _read_day(table._replace(rows=rows), found, layout)
+            for date, rows in _rows_by_day(table, columns, found, layout.depot).items()
         }
-        places = [f"{row.place}: stop {name!r}" for row, name in zip(rows, ids)]
-        return _stops(ids, by_role, places, layout)
+
+
+def _require_few(table: StopTable, days: list[str], layout: Layout) -> None:
+    counts = Counter(days)
+    require_within(max(counts.values(), default=0) - bool(layout.depot), MAX_CUSTOMERS, "customers")
+    require_within(len(counts), MAX_DAYS, "dates")
+    if table.cut:
+        raise InputError(f"the number of rows is above the limit of about {MAX_ROWS:,}")
+
+
+def _rows_by_day(
+    table: StopTable, columns: Columns, found: dict[str, int], depot: str | None
+) -> dict[str, list[SheetRow]]:
+    """The depot's row serves every day that has none of its own."""
+    if columns.days is None:
+        return {"": table.rows}
+    ids = columns.cells[found["id"]] if "id" in found else count(1)
+    homes, days = dict[str, list[SheetRow]](), defaultdict[str, list[SheetRow]](list)
+    for row, name, date in zip(table.rows, ids, columns.days):
+        if str(name) == depot:
+            homes.setdefault(date, []).append(row)
+        elif date:
+            days[date].append(row)
+        else:
+            title = columns.titles[found.get("date", 0)]
+            leave = f", or leave such rows out with {columns.choices.skip_line(title, [''])}"
+            advice = f"give it one{leave if 'date' in found else ' in its window'}"
+            raise InputError(
+                f"{row.place}: this row has no date, and others have several;\n{advice}"
+            )
+    usual = next(iter(homes.values()), [])
+    if len(days) == 1:
+        return {"": table.rows}
+    return {date: [*homes.get(date, usual), *days[date]] for date in sorted(days, key=natural)}
+
+
+def _read_day(table: StopTable, found: dict[str, int], layout: Layout) -> list[Stop]:
+    columns = table.columns(layout.columns)
+    ids = _ids(table, columns, found, layout.depot)
+    places = [f"{row.place}: stop {name!r}" for row, name in zip(table.rows, ids)]
+    by_role = {}
+    for role, at in found.items():
+        title, cells = columns.titles[at], columns.cells[at]
+        unit = (
+            layout.columns.units.get(layout.columns.named.get(role, "")) if role != "note" else ""
+        )
+        if unit == "hhmm":
+            cells = [re.sub(r"\b(\d\d?)[.,]?(\d\d)\b", r"\1:\2", cell) for cell in cells]
+        short_times = [at in row.short_times for row in table.rows]
+        spelt = words(f"{title} {unit or table.units[at]}")
+        by_role[role] = RoleColumn(role, title, spelt, cells, short_times, layout.columns)
+    return _stops(ids, by_role, places, layout)
 
 
 def _require_plain_cells(table: StopTable, found: dict[str, int]) -> None:
@@ -101,7 +148,9 @@ def _ids(table: StopTable, columns: Columns, found: dict[str, int], depot: str |
         seen.add(name)
     if depot is not None and depot not in seen:
         hint = suggest(depot, ids)
-        if holders := [t for t, cells in zip(*columns[:2]) if t and can_name_rows(cells, depot)]:
+        if holders := [
+            t for at, t in enumerate(columns.titles) if t and columns.can_name_rows(at, depot)
+        ]:
             hint = (
                 f"; if the ids are under {holders[0]!r}, add {columns.choices.line(id=holders[0])}"
             )
@@ -110,9 +159,9 @@ def _ids(table: StopTable, columns: Columns, found: dict[str, int], depot: str |
 
 
 def _other_ids(columns: Columns, found: dict[str, int], depot: str | None) -> str:
-    titles, cells, choices = columns
+    titles, _, choices, _ = columns
     for at, title in enumerate(titles):
-        if title and at not in found.values() and can_name_rows(cells[at], depot):
+        if title and at not in found.values() and columns.can_name_rows(at, depot):
             return f"give each row its own, or take another column with {choices.line(id=title)}"
     if depot is None:
         return f"give each row its own, or number the rows with {choices.line(titles[found['id']])}"
@@ -122,54 +171,45 @@ def _other_ids(columns: Columns, found: dict[str, int], depot: str | None) -> st
 def _stops(
     ids: list[str], columns: dict[str, RoleColumn], places: list[str], layout: Layout
 ) -> list[Stop]:
-    north, east = columns["latitude"].cells, columns["longitude"].cells
-    commas = any("," in cell for cell in north)
     depot = None if layout.depot is None else ids.index(layout.depot)
-
-    def demand(row: int) -> float:
-        if "demand" not in columns:
-            return 0.0 if row == depot else 1.0
-        cell = columns["demand"].cells[row]
-        return 0.0 if row == depot and not cell else _amount(cell, commas)
-
-    demands = each_row(places, "demand", demand)
-    points = each_row(places, "position", lambda row: place(north[row], east[row]))
+    if whole := columns.get("position"):
+        pairs = each_row(
+            places, "position", lambda at: split_position(whole.cells[at], whole.words)
+        )
+    else:
+        pairs = list(zip(columns["latitude"].cells, columns["longitude"].cells))
+    commas = any("," in north for north, _ in pairs)
+    demands = [float(row != depot) for row in range(len(ids))]
+    if load := columns.get("demand"):
+        cells = [c or "0" * (row == depot) for row, c in enumerate(_without_unit(load.cells))]
+        demands = each_row(places, "demand", lambda row: _amount(cells[row], commas), load)
+    points = each_row(places, "position", lambda row: place(*pairs[row]))
     service: list[float | None] = [None] * len(ids)
     if "service_time" in columns:
         service = stop_times.service_times(columns["service_time"], places)
     day = WorkingDay(layout.horizon, layout.day_start)
     windows = stop_times.windows(columns, places, day, layout.times_from, depot)
-    marks, notes = (
-        columns[role].cells if role in columns else [""] * len(ids)
-        for role in ("needs_person", "note")
-    )
-    persons = each_row(places, "needs_person", lambda row: _yes_or_no(marks[row]))
+    persons = [False] * len(ids)
+    if marks := columns.get("needs_person"):
+        persons = each_row(places, "needs_person", lambda row: _mark(marks.cells[row]), marks)
+    notes = columns["note"].cells if "note" in columns else [""] * len(ids)
     return list(map(Stop, ids, points, demands, service, windows, persons, notes))
 
 
-def _yes_or_no(cell: str) -> bool:
-    word = re.sub(r"[.,]0*$", "", cell.lower())
-    if word not in (*YES, *NO):
+def _mark(cell: str) -> bool:
+    if (mark := yes_or_no(cell)) is None:
         raise InputError(f"expected yes, no or an empty cell, got {cell!r}")
-    return word in YES
+    return mark
+
+
+def _without_unit(cells: list[str]) -> list[str]:
+    """`3 kg` is 3, as long as all cells have the same unit."""
+    parts = [re.fullmatch(r"([\d.,]+) ?([^\W\d]+3?)", cell) for cell in cells]
+    same = len({part[2].lower() for part in parts if part}) == 1
+    return [part[1] if part and same else cell for part, cell in zip(parts, cells)]
 
 
 def _amount(cell: str, commas: bool) -> float:
     if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}" if commas else r"[1-9]\d{0,2},\d{3}", cell):
         raise InputError(f"{cell!r} is ambiguous; write it without a thousands separator")
-    return parsers.non_negative(_decimal(cell))
-
-
-def place(latitude: str, longitude: str) -> Point:
-    with naming("latitude"):
-        north = parsers.number(_decimal(latitude))
-    with naming("longitude"):
-        east = parsers.number(_decimal(longitude))
-    if abs(north) > 90 or abs(east) > 180:
-        hint = "; are they swapped?" if abs(east) <= 90 and abs(north) <= 180 else ""
-        raise InputError(f"latitude {north:g}, longitude {east:g} is not on Earth{hint}")
-    return east, north
-
-
-def _decimal(cell: str) -> str:
-    return cell.replace(",", ".").replace("\N{MINUS SIGN}", "-").removesuffix("\N{DEGREE SIGN}")
+    return parsers.non_negative(decimal(cell))

@@ -5,13 +5,15 @@ import math
 from pathlib import Path
 from typing import Any
 
+from vrpsa_cli.errors import InputError
 from vrpsa_cli.formats.benchmark_file import natural
 from vrpsa_cli.formats.config import Entry
 from vrpsa_cli.formats.files import file_stem, naming
 from vrpsa_cli.formats.geojson import read_area
 from vrpsa_cli.instances.doubts import meant_roster, warn_of_bare_numbers
 from vrpsa_cli.instances.grid.recipe import Recipe
-from vrpsa_cli.instances.streets.columns import PATTERNS, Choices
+from vrpsa_cli.instances.streets.choices import UNITS, Choices
+from vrpsa_cli.instances.streets.columns import PATTERNS
 from vrpsa_cli.instances.streets.road_rules import RoadRules, RoadSet
 from vrpsa_cli.instances.streets.stops import Layout
 from vrpsa_cli.instances.streets.tags import SPEEDS
@@ -45,7 +47,7 @@ _DEFAULTS: dict[str, Any] = vars(Recipe()) | {
     "max_snap": 200.0,
     "time_factor": (1.0, 1.0),
 }
-KEYS = (*_SCALARS, "stops", "depot", "av_enabled", "av_closed", "speeds", "columns")
+KEYS = (*_SCALARS, "stops", "depot", "av_enabled", "av_closed", "speeds", "columns", "skip")
 _REQUIRED = ("name", "network", "stops", "depot", "av_enabled", "fleet_av", "fleet_hdv", "horizon")
 # A key is required unless all the keys that can stand for it are there.
 _REPLACED = {"capacity": {"capacity_av", "capacity_hdv"}, "budget": {"roster"}}
@@ -130,14 +132,26 @@ class StreetConfig:
         return self.values["eta1"], self.values["eta2"]
 
     def layout(self) -> Layout:
-        roles = self._mapping("columns", [*PATTERNS, "ignore"])
-        ignored = roles.pop("ignore").items() if "ignore" in roles else []
-        named = {role: title.parse(parsers.text) for role, title in roles.items()}
         plain = ("sheet", "horizon", "day_start", "times_from", "hidden_rows")
         return Layout(
-            columns=Choices(named, [title.parse(parsers.text) for title in ignored]),
+            columns=self._choices(),
+            capacity=max(vehicle.capacity for vehicle in self.vehicle_types),
             **{key: self.values[key] for key in plain if key in self.values},
         )
+
+    def _choices(self) -> Choices:
+        roles = self._mapping("columns", [*PATTERNS, "ignore"])
+        ignored = roles.pop("ignore").items() if "ignore" in roles else []
+        named, units = {}, {}
+        for role, entry in roles.items():
+            own = entry.mapping(["title", "unit"], ["title"]) if entry.is_mapping else {}
+            named[role] = own.get("title", entry).parse(parsers.text)
+            if "unit" in own:
+                if role not in UNITS:
+                    raise own["unit"].error(f"only {', '.join(UNITS)} take one")
+                units[named[role]] = own["unit"].parse(parsers.Choice(UNITS[role]))
+        skip = self.fields["skip"].parse(_unwanted_cells) if "skip" in self.fields else {}
+        return Choices(named, [title.parse(parsers.text) for title in ignored], units, skip)
 
     def speeds(self) -> dict[str, float]:
         own = self._mapping("speeds", list(SPEEDS))
@@ -166,3 +180,11 @@ class StreetConfig:
 
     def _mapping(self, key: str, known: list[str]) -> dict[str, Entry]:
         return self.fields[key].mapping(known) if key in self.fields else {}
+
+
+def _unwanted_cells(value: Any) -> dict[str, list[str]]:
+    if isinstance(value, dict):
+        lists = {title: own if isinstance(own, list) else [own] for title, own in value.items()}
+        if all(isinstance(cell, str) for own in lists.values() for cell in own):
+            return lists
+    raise InputError("expected the cells for each title, as in `skip: {status: [cancelled]}`")

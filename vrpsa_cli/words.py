@@ -7,4 +7,4 @@ def money(amount: float) -> str:
 
 
 def counted(count: int | None, thing: str) -> str:
-    return f"{count} {thing}{'s' * (count != 1)}"
+    return f"{count or 0:,} {thing}{'s' * (count != 1)}"
