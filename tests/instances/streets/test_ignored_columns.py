@@ -46,7 +46,7 @@ def test_the_first_line_mends_the_plan_and_the_last_ends_the_warning(vrpsa, name
         ("Menge", ["3", '"2,5"'], 0, "demand", [3, 2.5]),
         ("Gewicht", ["3 t", "4 t"], 0, "demand", [3, 4]),
         ("Load No,paino", ["1,4", "1,5"], 0, "demand", [4, 5]),
-        ("Load,Menge", ["1,4", "1,5", "2,1", "3,2"], 2, "demand", [1] * 4),
+        ("Load", ["1", "1", "2", "3"], 0, "demand", [1] * 4),
         ("Age check", ["N", "Y"], 0, "needs_person", [False, True]),
         ("Podpis", ["tak", "nie"], 0, "needs_person", [True, False]),
         ("demand,ID check", ["1,0", "1,1"], 0, "needs_person", [False, True]),
