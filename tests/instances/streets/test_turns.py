@@ -49,7 +49,7 @@ def test_what_is_not_modelled_is_counted(town, vrpsa):
     ways = [*WAYS, ([33, 34], "highway=road,access:conditional=no @ wet")]
     relations = [
         ("type=restriction,restriction=no_left_turn", SOUTH_TO_WEST[:2]),
-        ("type=restriction,restriction:conditional=no_left_turn @ (Su)", SOUTH_TO_WEST),
+        ("type=restriction,restriction:conditional=no_left_turn @ (Dec-Feb)", SOUTH_TO_WEST),
     ]
     config = town(ways, STOPS, "av_enabled: {}\nday_start: '8:00'", relations=relations)
     counts = "1 malformed turn restrictions, 1 roads with a condition, 1 turn restrictions with a"

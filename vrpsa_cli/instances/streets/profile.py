@@ -40,6 +40,8 @@ class Profile:
             all_day, unmodelled = readings(dict(key), self.day)
             self._roads[key] = self._strictest(all_day), unmodelled
         road, unmodelled = self._roads[key]
+        if road.classes <= rules.BY_PERMISSION and not any(road.directions):
+            return None
         self.unmodelled[f"roads with {self._condition}"] += unmodelled
         return road
 

@@ -11,7 +11,9 @@ SPEEDS: dict[str, float] = {
     **_MAIN,
     **{f"{name}_link": min(speed, 50) for name, speed in _MAIN.items()},
     **{"unclassified": 30, "residential": 30, "road": 30, "service": 15, "living_street": 10},
+    **{"pedestrian": 10, "track": 15, "busway": 30},
 }
+BY_PERMISSION = {"pedestrian", "track", "busway"}  # only where a tag for cars admits them
 CARS = ("motorcar", "motor_vehicle", "vehicle")  # the modes that hold a car, the narrowest first
 WALKING = 5.0  # km/h
 _BARRED = {"no", "private", "permit", "restricted", "agricultural", "forestry", "emergency"}
@@ -19,6 +21,7 @@ _BARRED |= {"military", "psv", "bus", "minibus", "taxi", "share_taxi", "disabled
 # Barriers that a car may pass unless their tags say otherwise. All others stop it.
 _OPEN_BARRIERS = {"gate", "lift_gate", "swing_gate", "sliding_gate", "toll_booth", "cattle_grid"}
 _OPEN_BARRIERS |= {"border_control", "entrance", "sally_port", "height_restrictor", "kerb", "no"}
+_OPEN_BARRIERS |= {"arch", "bump_gate", "checkpoint", "coupure", "sliding_beam"}
 _LOCAL = {"destination", "delivery", "customers"}
 _KM_PER = {"mph": 1.609344, "knots": 1.852}
 # The least limits that let a car pass, in metres and tonnes, as in OSRM's car profile.
@@ -101,8 +104,10 @@ def _amount(text: str) -> float:
 
 
 def _access(tags: Tags, direction: str) -> str:
-    keys = [key for mode in (*CARS, "access") for key in (f"{mode}:{direction}", mode)]
-    return _first(tags, keys) or "yes"
+    special = bool(classes(tags) & BY_PERMISSION)
+    modes = CARS if special else (*CARS, "access")
+    keys = [key for mode in modes for key in (f"{mode}:{direction}", mode)]
+    return _first(tags, keys) or ("no" if special else "yes")
 
 
 def is_local(tags: Tags, direction: str) -> bool:
@@ -114,7 +119,7 @@ def _may_drive(tags: Tags, direction: str) -> bool:
     if not _admits(_access(tags, direction)):
         return False
     for mode in CARS:
-        if f"{mode}:{direction}" in tags:
+        if _admits(tags.get(f"{mode}:{direction}", "no")):  # an exception to the one-way
             return True
         if f"oneway:{mode}" in tags:
             return _oneway_allows(tags[f"oneway:{mode}"], direction, implied=False)
