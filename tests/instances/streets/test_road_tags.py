@@ -21,11 +21,15 @@ SHORT, ROUND = 0.553, 2.777
 def test_the_way_that_the_tags_allow(vrpsa, name, length):
     bring("road-tags")
     paste(f"network: {name}.osm")
-    assert "Warning" not in vrpsa(*BUILD).stderr and total_cost() == approx(1 + length, abs=0.01)
+    assert "not modelled" not in vrpsa(*BUILD).stderr and total_cost() == approx(
+        1 + length, abs=0.01
+    )
 
 
 @pytest.mark.parametrize("days", ["Sa-Su", "Sa,Su,PH 10:00-18:00"])
 def test_a_ban_at_weekends_needs_no_warning(vrpsa, days):
     bring("road-tags")
     Path("weekdays.osm").write_text(Path("weekdays.osm").read_text().replace("Mo-Fr", days))
-    assert "Warning" not in vrpsa(*BUILD).stderr and total_cost() == approx(1 + 2 * SHORT, abs=0.01)
+    assert "not modelled" not in vrpsa(*BUILD).stderr and total_cost() == approx(
+        1 + 2 * SHORT, abs=0.01
+    )

@@ -47,7 +47,7 @@ def readings(tags: Tags, day: Interval | None) -> Readings:
 
 @lru_cache(maxsize=4096)
 def _holds(condition: str, day: Interval) -> tuple[set[bool], bool]:
-    """The truth values that it takes over the working days, and whether all of it was understood."""
+    """Its truth values over the working days, and whether all of it was understood."""
     rules = [_tidy(rule) for rule in condition.lower().split(";") if rule.strip("() ")]
     known = [rule for rule in rules if re.fullmatch(_WEEKLY, rule.lower()) and validate(rule)]
     if not known:
