@@ -1,6 +1,7 @@
 """The dispatch plan as a workbook, with a sheet to hand to each driver and each controller."""
 
 import math
+import re
 from collections.abc import Iterator
 from datetime import timedelta
 from io import BytesIO
@@ -8,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from openpyxl import Workbook
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
@@ -20,6 +20,8 @@ from vrpsa_cli.problem.result import Assignment, Result, Route, tidy
 from vrpsa_cli.problem.staff import assign_controllers, staff
 
 Row = dict[str, Any]  # by the title of each column
+_NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")  # a spreadsheet would show _x0041_ as A
 
 
 def write_dispatch_book(path: Path, instance: Instance, result: Result) -> None:
@@ -75,7 +77,7 @@ def _customer(instance: Instance, stop: Id) -> Customer:
 
 def _stop(instance: Instance, customer: Customer) -> Row:
     earliest, latest = (_time(instance, time) for time in customer.window or (None, None))
-    row = {"Stop": customer.id, "Earliest": earliest, "Latest": latest}
+    row = {"Stop": str(customer.id), "Earliest": earliest, "Latest": latest}
     row |= _place(instance, customer.node)
     return row | {"Demand": customer.demand, "Note": customer.note or None}
 
@@ -83,7 +85,7 @@ def _stop(instance: Instance, customer: Customer) -> Row:
 def _place(instance: Instance, node: int) -> Row:
     x, y = instance.network.xy[node].tolist()
     if math.isnan(x + y):
-        return {"Node": instance.network.ids[node]}
+        return {"Node": str(instance.network.ids[node])}
     if instance.network.geographic:
         return {"Latitude": round(y, 6), "Longitude": round(x, 6)}
     return {"X": x, "Y": y}
@@ -111,7 +113,8 @@ def _add_sheet(book: Workbook, name: str, rows: list[Row]) -> None:
         values = [title, *(row.get(title) for row in rows)]
         for line, value in enumerate(values, 1):
             if isinstance(value, str):
-                text = ILLEGAL_CHARACTERS_RE.sub("\N{REPLACEMENT CHARACTER}", value)
+                text = _NOT_XML.sub("\N{REPLACEMENT CHARACTER}", value)
+                text = _ESCAPE.sub("_x005F_", text)
                 sheet.cell(line, column, text).data_type = "s"  # never a formula
             else:
                 sheet.cell(line, column, value)

@@ -18,6 +18,7 @@ class SheetRow:
     merged: dict[int, str] = field(default_factory=dict)  # text that reaches in from another cell
     uncomputed: set[int] = field(default_factory=set)  # formulas that have no stored value
     short_times: set[int] = field(default_factory=set)  # times that are shown without seconds
+    shown: dict[int, str] = field(default_factory=dict)  # numbers in a format such as ORD-0042
 
     def text(self, column: int) -> str:
         """What a person sees in the cell."""

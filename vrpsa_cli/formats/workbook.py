@@ -17,6 +17,12 @@ from vrpsa_cli.errors import MAX_INSTANCE_BYTES, InputError, too_large
 from vrpsa_cli.formats.rows import MAX_ROWS, Sheet, SheetRow
 from vrpsa_cli.problem.parsers import clock_text
 
+_RESAVE = "open it in a spreadsheet program, and save it as a plain .xlsx or as CSV"
+# The numbers of East Asian and Thai formats for dates and times, which openpyxl does not know.
+_ASIAN_TIMES = {*range(27, 37), *range(50, 59), *range(71, 82)}
+_ASIAN_SHORT_TIMES = {32, 34, 55, 75}
+_FORMAT_PART = r'"[^"]*"|\\.|[-\s()/+0#]'
+
 
 class _Marks(NamedTuple):
     """Rows count from 1, and columns from 0."""
@@ -36,6 +42,8 @@ def read_workbook(path: Path) -> list[Sheet]:
             books = [name for name in archive.namelist() if name.endswith("workbook.xml")]
             if not books:
                 raise InputError("this is an .ods file or another archive; save it as .xlsx or CSV")
+            if b"purl.oclc.org/ooxml" in archive.read(books[0]):
+                raise InputError(f"this is a Strict Open XML workbook; {_RESAVE}")
             # Some writers store 0 for every formula, and ask the next program to compute them.
             stale = bool(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read(books[0])))
         with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
@@ -46,7 +54,9 @@ def read_workbook(path: Path) -> list[Sheet]:
         raise
     except Exception as error:  # openpyxl lets through whatever a damaged part causes
         cause = " ".join(str(error).split())[:100] or type(error).__name__
-        raise InputError(f"not a valid .xlsx workbook: {cause}") from None
+        if "style" in cause:
+            raise InputError(f"the workbook's styles cannot be read; {_RESAVE}") from None
+        raise InputError(f"not a valid .xlsx workbook ({cause}); {_RESAVE}") from None
 
 
 def _marks(sheet: Any, stale: bool) -> _Marks:
@@ -90,6 +100,7 @@ def _rows(sheet: Any, marks: _Marks) -> list[SheetRow]:
                 hidden=number in marks.hidden,
                 uncomputed=marks.uncomputed.get(number, set()),
                 short_times={at for at, cell in enumerate(cells) if _is_short_time(cell)},
+                shown={at: text for at, cell in enumerate(cells) if (text := _shown(cell))},
             )
             if len(rows) > MAX_ROWS:
                 break
@@ -112,14 +123,44 @@ def _spread_merged(rows: dict[int, SheetRow], ranges: list[str]) -> None:
                     rows[number].short_times.add(left - 1)
 
 
+def _format_number(cell: Any) -> int:
+    return int(cell.style_array.numFmtId) if type(cell.value) in (int, float) else 0
+
+
+def _shown(cell: Any) -> str | None:
+    """A number under a format that makes a code of it, such as `"ORD-"0000`."""
+    if type(cell.value) not in (int, float) or cell.value < 0:
+        return None
+    form = cell.number_format.split(";")[0]
+    if cell.value % 1:
+        return f"{cell.value:.{len(form) - 2}f}" if re.fullmatch(r"0\.0+", form) else None
+    parts = re.findall(_FORMAT_PART, form)
+    if "".join(parts) != form or not (places := [at for at, p in enumerate(parts) if p in "0#"]):
+        return None
+    digits = str(int(cell.value)).zfill(parts.count("0"))
+    for at in reversed(places):  # the first place takes all that is left
+        parts[at], digits = (digits, "") if at == places[0] else (digits[-1:], digits[:-1])
+    return "".join(part.strip('"').removeprefix("\\") for part in parts).strip()
+
+
 def _is_short_time(cell: Any) -> bool:
+    if _format_number(cell) in _ASIAN_SHORT_TIMES:
+        return True
     is_time = isinstance(cell.value, datetime.time | datetime.timedelta)
     return is_time and "s" not in re.sub(r"\[\$.*?\]", "", cell.number_format).lower()
 
 
 def _text(cell: Any) -> str:
     """The cell as a CSV would hold it. A format such as `000` keeps an id's leading zeros."""
+    from openpyxl.utils.datetime import from_excel
+    from openpyxl.utils.escape import unescape
+
     value = cell.value
+    if isinstance(value, str):  # openpyxl has decoded all but white space, such as _x000D_
+        value = re.sub(r"_x00([01][0-9A-Fa-f]|20)_", lambda code: unescape(code[0]), value)
+        return value.replace("\r\n", "\n").replace("\r", "\n").strip()
+    if _format_number(cell) in _ASIAN_TIMES:
+        value = from_excel(value, cell.parent.parent.epoch)
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if isinstance(value, int) and re.fullmatch("00+", cell.number_format or ""):

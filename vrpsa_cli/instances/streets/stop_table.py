@@ -32,6 +32,12 @@ class StopTable(NamedTuple):
     known: dict[str, int]  # the role `position`, if a column has it
     cut: bool  # whether the file may have more rows than were read
 
+    def take_as_shown(self, column: int) -> None:
+        """For ids. Elsewhere a number counts, and not how it is dressed."""
+        for row in self.rows:
+            if column in row.shown:
+                row.cells[column] = row.shown[column]
+
     def columns(self, choices: Choices) -> Columns:
         cells = [[row.text(at) for row in self.rows] for at in range(len(self.header.cells))]
         return Columns(self.header.cells, cells, choices)

@@ -62,6 +62,9 @@ def read_stop_days(path: Path, layout: Layout) -> dict[str, list[Stop]]:
         with naming(table.header.place):
             found = match_columns(columns, known, layout.depot)
         _require_plain_cells(table, found)
+        if "id" in found:
+            table.take_as_shown(found["id"])
+            columns = table.columns(layout.columns)._replace(days=columns.days)
         announce(path, columns, found, layout.depot, layout.capacity)
         return {
             date: _read_day(table._replace(rows=rows), found, layout)
