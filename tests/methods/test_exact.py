@@ -6,6 +6,7 @@ from pytest import approx
 
 from tests.helpers import (
     CASES,
+    FAULTS,
     OPTIMA,
     ROOT,
     SOLVERS,
@@ -17,7 +18,7 @@ from tests.helpers import (
     solved,
     stage,
 )
-from vrpsa_cli import InputError
+from vrpsa_cli import InputError, read_instance
 from vrpsa_cli.engines.milp import solve_model
 from vrpsa_cli.methods.exact import formulate
 from vrpsa_cli.problem.conversion import result_plan
@@ -133,3 +134,17 @@ def test_refusals_come_with_advice(refusal):
         exact(case(time_factor=[0.5**0.5, 1]))
     with pytest.raises(InputError, match="too large for this Gurobi licence; use --solver highs"):
         exact(case(horizon=200), solver="gurobi")
+
+
+def test_a_long_day_does_not_stall_the_presolve():
+    result = solved(
+        read_instance(FAULTS / "solvers" / "exact-stalls.json"), method="exact", time_limit=30
+    )
+    assert (result.status, result.total_cost) == ("optimal", pytest.approx(8.05))
+
+
+def test_a_model_is_written_whatever_the_limit_or_refused(vrpsa, refusal):
+    arguments = "solve", CASES / "delay.json", "--method", "exact", "--write-model", "m.lp"
+    assert "no model is built" in refusal(*arguments, "--horizon", 1)
+    vrpsa(*arguments, "--time-limit", 1e-6, code=1)
+    assert Path("m.lp").read_text().rstrip().endswith("end")

@@ -20,6 +20,7 @@ T = TypeVar("T")
 ModelStatus = Literal["optimal", "feasible", "infeasible", "unknown"]
 _FACTORY_NAMES = {"highs": "highs", "gurobi": "gurobi_persistent"}
 _PROVEN_EMPTY = TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded
+_PROBING = 1 << 15  # among HiGHS's rules of presolve
 _LICENCE_TOO_SMALL = 10010
 
 
@@ -72,6 +73,7 @@ def _solve(
     solver.set_instance(model)
     if options.solver == "highs":
         signal.signal(signal.SIGINT, lambda *_: solver._solver_model.cancelSolve())
+    no_probing = options.solver == "highs" and getattr(model, "has_long_chains", False)
 
     def run(share: float, warm: bool) -> Any:
         return solver.solve(
@@ -81,6 +83,7 @@ def _solve(
             rel_gap=1e-8,
             abs_gap=0.0,
             warmstart_discrete_vars=warm,
+            solver_options={"presolve_rule_off": _PROBING} if no_probing else {},
             load_solutions=False,
             raise_exception_on_nonoptimal_result=False,
         )

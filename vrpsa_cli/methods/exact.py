@@ -36,18 +36,19 @@ Model = Layered | TimeExpanded
 
 def exact(run: Run, clock: Clock) -> None:
     """Only the unpruned time-expanded model speaks for the problem; the others just offer plans."""
-    options, model_file, model = run.options, run.model_file, formulate(run, clock)
+    options, model_file = run.options, run.model_file
+    model = formulate(run, _unlimited(run) if model_file else clock)
     if (size := model.nonzeros()) > MAX_NONZEROS:
         limit = f"about {size:,} non-zeros, above the limit of {MAX_NONZEROS:,}"
         advice = "try --prune, fewer --layers or a shorter horizon, or use --method search --bound"
         raise InputError(
             f"the {options.formulation} model of {run.instance.name} has {limit};\n{advice}"
         )
+    if model_file:
+        _write(run, model, model_file)
     if options.warm_start:
         iterations = WARM_START_ITERATIONS * len(run.customers)
         search(run, clock.share(0.2, at_most=10), iterations)
-    if model_file:
-        _write(run, model, model_file, clock)
     outcome = _solve(run, model, clock)
     while options.layers == "auto" and isinstance(model, Layered) and not clock.expired:
         model, before = replace(model, layers=model.layers + 1), outcome
@@ -55,7 +56,7 @@ def exact(run: Run, clock: Clock) -> None:
             break
         outcome = _solve(run, model, clock)
         if model_file:
-            _write(run, model, model_file, clock)
+            _write(run, model, model_file)
         if before.objective is not None and (outcome.objective or 0) >= before.objective * (
             1 - 1e-7
         ):
@@ -164,7 +165,7 @@ def _solve_within_capacity(run: Run, model: Model, clock: Clock) -> Outcome[Plan
         overloads += heavy
 
 
-def _write(run: Run, model: Model, path: Path, clock: Clock) -> None:
+def _write(run: Run, model: Model, path: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(folder) / f"model{path.suffix.lower()}"
 
@@ -172,7 +173,12 @@ def _write(run: Run, model: Model, path: Path, clock: Clock) -> None:
             model.build().write(str(draft), io_options={"symbolic_solver_labels": True})
             yield True
 
-        if isolated(work, clock):
+        if isolated(work, _unlimited(run)):
             write_atomically(path, draft.read_bytes())
-        else:
-            run.notes.append("Time ran out before the model was written.")
+        elif not run.clock.interrupted:
+            raise InputError(f"{path}: the process that was to write the model died")
+
+
+def _unlimited(run: Run) -> Clock:
+    """A file that was asked for is written whatever the time limit. Ctrl-C still ends it."""
+    return Clock(math.inf, run.clock)

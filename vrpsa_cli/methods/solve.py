@@ -7,6 +7,7 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
+from vrpsa_cli.errors import InputError
 from vrpsa_cli.formats.instance_file import digest
 from vrpsa_cli.instances.apply_options import effective, margin_leads, parameters, with_margin
 from vrpsa_cli.instances.grid.catalogue import has_paper_settings
@@ -44,6 +45,9 @@ def solve_instance(
         prepare_simulation()
         punctuality = Punctuality(stated, options, model)
     proof = screening.infeasibility(instance)
+    if model_file and (proof or not instance.customers or not instance.kinds):
+        cause = proof.reason if proof else "there are no customers, or no vehicles"
+        raise InputError(f"{model_file}: no model is built, since {cause}")
     if proof is None and instance.customers:
         registry.prepare(options, len(instance.customers))
     leads = margin_leads(stated, options.margin)

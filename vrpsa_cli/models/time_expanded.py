@@ -138,6 +138,8 @@ class TimeExpanded:
             if self.instance.time_cost[walk.kind]:
                 pay_for_time(block, walk, self.tick)
         tick_budget(model, walks, self.tick)
+        # HiGHS's probing helps in a short day, but its time grows with the cube of the ticks.
+        model.has_long_chains = self.end > 64
         if start is not None:
             for block, walk, route in zip(model.vehicle.values(), walks, seat(start, walks)):
                 self._start(block, walk, route)
