@@ -1,5 +1,6 @@
 import os
 import shutil
+import signal
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,8 @@ from vrpsa_cli.cli.main import main
 
 # Kernels stay compiled between test runs, but apart from the user's own cache.
 os.environ.setdefault("VRPSA_CACHE", str(Path(__file__).parent.parent / ".pytest_cache" / "vrpsa"))
+# A background job inherits an ignored SIGINT, and would hand that on to the tests' children.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)

@@ -84,7 +84,7 @@ class Worker:
         if (process := self._process) is None:
             return 0
         if process.returncode is None:
-            with suppress(ProcessLookupError):
+            with suppress(ProcessLookupError, PermissionError):  # macOS raises the latter
                 os.killpg(process.pid, signal.SIGKILL)
         return process.wait()
 
