@@ -7,7 +7,15 @@ import pytest
 
 import vrpsa_cli
 from tests.helpers import CASES, ROOT, document
-from vrpsa_cli import InputError, make_instance, read_instance, write_instance
+from vrpsa_cli import (
+    InputError,
+    check,
+    make_instance,
+    read_instance,
+    solve,
+    write_instance,
+    write_result,
+)
 from vrpsa_cli.formats.instance_file import digest
 
 
@@ -49,3 +57,22 @@ def test_the_manuals_programs_run_and_name_the_whole_interface(capsys):
     for program in re.findall(r"```python\n(.*?)```", manual, re.DOTALL):
         exec(program, {})
     assert capsys.readouterr().out.splitlines()[-1] == "feasible 14.0"
+
+
+def test_a_path_or_a_mapping_stands_for_its_object():
+    result = solve(CASES / "delay.json", iterations=300)
+    write_result("r.json", result)
+    stored = json.loads(Path("r.json").read_text()) | {"notes": None}
+    assert check(document(), stored) == check(str(CASES / "delay.json"), "r.json") == []
+    for wrong in ({"routes": []}, 3, None):
+        with pytest.raises(InputError, match="result: "):
+            check(document(), wrong)
+        with pytest.raises(InputError):
+            solve(wrong)
+
+
+def test_null_is_as_if_absent():
+    nulls = document()
+    nulls["customers"][0] |= {"note": None, "needs_person": None}
+    nulls["edges"][0]["av_closed"] = None
+    assert digest(make_instance(nulls)) == digest(make_instance(document()))

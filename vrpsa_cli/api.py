@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from vrpsa_cli.errors import InputError
-from vrpsa_cli.formats import json_file
+from vrpsa_cli.formats import json_file, result_file
 from vrpsa_cli.formats.files import naming
 from vrpsa_cli.formats.instance_file import decode_instance, write_instance_file
-from vrpsa_cli.formats.result_file import read_result, write_result
+from vrpsa_cli.formats.result_file import decode_result, read_result
 from vrpsa_cli.instances.doubts import in_seconds, options_for, warn_of_bare_numbers
 from vrpsa_cli.instances.from_result import as_planned
 from vrpsa_cli.instances.load import load, locate_one
@@ -25,6 +25,10 @@ if TYPE_CHECKING:
     from vrpsa_cli.decisions.sizing.outcome import Sizing
     from vrpsa_cli.decisions.upgrades.outcome import Upgrades
     from vrpsa_cli.simulation.outcome import Simulation
+
+# An object, the path of its file, or a mapping in that file's format.
+AnyInstance = Instance | str | os.PathLike[str] | Mapping[str, Any]
+AnyResult = Result | str | os.PathLike[str] | Mapping[str, Any]
 
 __all__ = [
     "InputError",
@@ -43,6 +47,8 @@ __all__ = [
 
 def read_instance(source: str | os.PathLike[str]) -> Instance:
     """Reads an instance `.json`, builds a `.vrp`, or looks up a name such as `P-n40-k5`."""
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"expected a path or a name, not {type(source).__name__}")
     return load(locate_one(os.fspath(source)))
 
 
@@ -51,14 +57,39 @@ def make_instance(mapping: Mapping[str, Any]) -> Instance:
     return decode_instance(json_file.plain(mapping))
 
 
-def write_instance(path: str | os.PathLike[str], instance: Instance) -> None:
+def write_instance(path: str | os.PathLike[str], instance: AnyInstance) -> None:
     """Writes an instance file atomically."""
-    write_instance_file(Path(path), instance)
+    write_instance_file(Path(path), _instance(instance))
 
 
-def solve(
-    instance: Instance, *, start: Result | str | os.PathLike[str] | None = None, **options: Any
-) -> Result:
+def write_result(path: str | os.PathLike[str], result: AnyResult) -> None:
+    """Writes a result file atomically."""
+    result_file.write_result(path, _result(result))
+
+
+def _instance(instance: AnyInstance) -> Instance:
+    if isinstance(instance, str | os.PathLike):
+        return read_instance(instance)
+    if not isinstance(instance, Instance | Mapping):
+        raise InputError(f"expected an instance, a path or a name, not {type(instance).__name__}")
+    return instance if isinstance(instance, Instance) else make_instance(instance)
+
+
+def _source(source: AnyInstance) -> Source:
+    """A path stays one, since it may be that of a config."""
+    return source if isinstance(source, str | os.PathLike) else _instance(source)
+
+
+def _result(result: AnyResult, role: str = "result") -> Result:
+    if isinstance(result, str | os.PathLike):
+        return read_result(result)
+    with naming(role):
+        if not isinstance(result, Result | Mapping):
+            raise InputError(f"expected a result or a path, not {type(result).__name__}")
+        return result if isinstance(result, Result) else decode_result(json_file.plain(result))
+
+
+def solve(instance: AnyInstance, *, start: AnyResult | None = None, **options: Any) -> Result:
     """Solves an instance. The options are those of `vrpsa solve`, with underscores.
 
     `start` is a result, or the path of one, from whose plan the search begins.
@@ -66,25 +97,23 @@ def solve(
     """
     from vrpsa_cli.methods.solve import solve_instance
 
-    if isinstance(start, str | os.PathLike):
-        start = read_result(start)
-    elif not isinstance(start, Result | None):
-        raise InputError(f"start: expected a result or a path, not {type(start).__name__}")
+    instance, start = _instance(instance), None if start is None else _result(start, "start")
     return solve_instance(instance, options_for(instance, options), start=start)
 
 
-def check(instance: Instance, result: Result, strict: bool = False) -> list[Violation]:
+def check(instance: AnyInstance, result: AnyResult, strict: bool = False) -> list[Violation]:
     """Every rule that the result breaks. A valid plan gives `[]`.
 
     The options that the result was solved with change the instance, unless `strict` is set.
     """
+    instance, result = _instance(instance), _result(result)
     with naming("overrides"):
         return violations(instance if strict else as_planned(instance, result), result)
 
 
 def simulate(
-    instance: Instance,
-    result: Result,
+    instance: AnyInstance,
+    result: AnyResult,
     *,
     noise: float = 0.1,
     days: int = 1000,
@@ -100,6 +129,7 @@ def simulate(
     """
     from vrpsa_cli.simulation.simulate import simulate_plan
 
+    instance, result = _instance(instance), _result(result)
     given = dict(zip(Disturbances._fields, (noise, day_noise, assist_every, assist_time)))
     if in_seconds(instance):
         warn_of_bare_numbers(given)
@@ -123,7 +153,9 @@ def size(
     """
     from vrpsa_cli.decisions.sizing.size import size_fleet
 
-    sources = [instances] if isinstance(instances, Instance | str | os.PathLike) else instances
+    if isinstance(instances, str | Mapping) or not isinstance(instances, Iterable):
+        instances = [instances]
+    sources = list(map(_source, instances))
     own = {"shift_cost": shift_cost, "shift": shift, "days_per_year": days_per_year}
     return size_fleet(sources, Path(output), options | own, jobs, scheduler)[0]
 
@@ -143,4 +175,4 @@ def upgrade(
     """
     from vrpsa_cli.decisions.upgrades.upgrade import choose_upgrades
 
-    return choose_upgrades(source, length, Path(output), options, jobs, scheduler)
+    return choose_upgrades(_source(source), length, Path(output), options, jobs, scheduler)

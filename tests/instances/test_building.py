@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.helpers import ROOT, VRP, solved
+from tests.helpers import FAULTS, ROOT, VRP, solved
 from vrpsa_cli import read_instance
 from vrpsa_cli.instances.references import compute
 
@@ -49,3 +49,28 @@ def test_options_that_change_the_network_or_costs_keep_references_true(write):
 @pytest.mark.parametrize("text", ["instances: P-n16-*", "name: a\nnetwork: a.osm\nmax_snap: 30"])
 def test_a_config_in_place_of_an_instance_is_sent_to_be_built(write, vrpsa, text):
     assert "vrpsa build-instances" in vrpsa("solve", write("c.yaml", text), code=2).output
+
+
+def test_a_horizon_factor_also_applies_with_windows(vrpsa, write):
+    hamlet = ROOT / "tests" / "release" / "0.3.0" / "inputs" / "hamlet.txt"
+    vrpsa("build-instances", write("c.yaml", f"instances: ['{hamlet}']\nhorizon_factor: 3"))
+    built = read_instance("hamlet")
+    assert built.horizon == pytest.approx(3 * built.reference.longest_hdv_route)
+    assert "Dropping" not in vrpsa("solve", "hamlet", "--iterations", 50).stderr
+
+
+@pytest.mark.parametrize(
+    ("config", "nearest", "foreign"),
+    [
+        ("instances: P-*\nhorizon_scale: 2", "horizon_factor", "fleet"),
+        ("network: a\nstops: b\nvehicle_capacity: 2", "capacity", "divisions"),
+    ],
+)
+def test_an_unknown_key_gets_the_nearest_of_its_own_kind(refusal, write, config, nearest, foreign):
+    hint = refusal("build-instances", write("c.yaml", config)).partition(";")[2]
+    assert nearest in hint and foreign not in hint and hint.count(",") <= 3
+
+
+def test_another_format_gets_the_names_of_ours(refusal):
+    said = refusal("solve", FAULTS / "other-formats-called-json" / "two-depots.txt")
+    assert "CVRPLIB's .vrp and Solomon's" in said and "valid JSON" not in said

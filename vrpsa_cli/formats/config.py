@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -34,6 +35,12 @@ class Entry:
     @property
     def is_mapping(self) -> bool:
         return isinstance(self.node, yaml.MappingNode)
+
+    def keys(self) -> set[str]:
+        """Those of a mapping, whatever they are."""
+        own = {str(key.value): node for key, node in self.node.value} if self.is_mapping else {}
+        merged = Entry(own.pop("<<"), self.origin).items() if "<<" in own else []
+        return set(own).union(*(other.keys() for other in merged))
 
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.place}: {cause}")
@@ -66,7 +73,7 @@ class Entry:
                     merged = other.mapping(known) | merged
                 continue
             if key not in known:
-                hint = suggest(key, known) or f"; the keys are {', '.join(known)}"
+                hint = suggest(key, known) or _nearest(key, known)
                 raise label.error(f"unknown key {key[:60]!r}{hint}")
             if key in own:
                 raise label.error(f"duplicate key {key!r}")
@@ -78,6 +85,15 @@ class Entry:
     def options(self) -> Settings:
         """A mapping of `solve` options."""
         return {key: entry.checked(SPECS[key].parse) for key, entry in self.mapping(SPECS).items()}
+
+
+def _nearest(key: str, known: Collection[str]) -> str:
+    if len(known) <= 8:
+        return f"; the keys are {', '.join(known)}"
+    words = set(key.split("_"))
+    alike = get_close_matches(key[:60], known, len(known), cutoff=0)
+    alike.sort(key=lambda name: -len(words & set(name.split("_"))))
+    return f"; the nearest keys are {', '.join(alike[:4])}"
 
 
 def read_config(path: Path) -> Entry:

@@ -52,7 +52,7 @@ class _Edge(_Record):
     av_enabled: bool
     time_factor: tuple[Positive, Positive] | None = None
     geometry: list[tuple[Number, Number]] | None = None
-    av_closed: bool = False
+    av_closed: bool | None = False
 
 
 class _Customer(_Record):
@@ -61,8 +61,8 @@ class _Customer(_Record):
     demand: Amount
     service_time: Amount | None = None
     window: tuple[Amount, Amount] | None = None
-    needs_person: bool = False
-    note: str = ""
+    needs_person: bool | None = False
+    note: str | None = ""
 
 
 class _Fleet(_Record):
@@ -185,8 +185,8 @@ def _customers(file: _File, index: dict[Id, int]) -> tuple[Customer, ...]:
             c.demand,
             c.service_time,
             _with_end(c.window, math.inf),
-            c.needs_person,
-            c.note,
+            bool(c.needs_person),
+            c.note or "",
         )
         for c, home in zip(file.customers, homes)
     )

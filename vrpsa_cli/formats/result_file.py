@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from typing import Any
 
 import msgspec
 
@@ -12,13 +13,19 @@ from vrpsa_cli.problem.result import Result
 
 
 def read_result(path: str | os.PathLike[str]) -> Result:
-    """Reads a result file. Keys that other tools have added are passed over.
+    """Reads a result file."""
+    with naming(path):
+        return decode_result(json_file.read_json(Path(path)))
+
+
+def decode_result(document: Any) -> Result:
+    """Keys that other tools have added are passed over, and null is as if absent.
 
     If it has no `overrides`, those of its `parameters` that change an instance stand for them.
     """
-    with naming(path):
-        document = json_file.read_json(Path(path))
-        result = json_file.convert(document, "vrpsa-result", Result)
+    if isinstance(document, dict):
+        document = {key: value for key, value in document.items() if value is not None}
+    result = json_file.convert(document, "vrpsa-result", Result)
     if "overrides" in document:
         return result
     given = {k: v for k, v in result.parameters.items() if k in INSTANCE_OPTIONS and v is not None}

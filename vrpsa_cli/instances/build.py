@@ -17,9 +17,15 @@ from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.runtime.progress import progress_bar
 
 
+def is_for_streets(config: Entry) -> bool:
+    """Each kind of config has keys of its own. Most of them decide, so that one may be wrong."""
+    given, grid = config.keys(), {"instances", *RECIPE_KEYS}
+    return len(given & {*KEYS}) > len(given & grid)
+
+
 def build_all(config: Entry, base: Path, output: Path) -> Iterator[tuple[Path, Instance]]:
     """Writes each instance. Every input is read, and every output checked, before the first."""
-    if "network" not in config.mapping({"instances", *RECIPE_KEYS, *KEYS}):
+    if not is_for_streets(config):
         yield from _build_grids(config, base, output)
         return
     require_writable(output / "instance")  # before a large map is read
@@ -49,7 +55,9 @@ def _build_grids(config: Entry, base: Path, output: Path) -> Iterator[tuple[Path
             planned[path] = lay_out(cvrp, recipe)
     with progress_bar(len(planned), "build", unit="instance") as bar:
         for path, draft in planned.items():
-            write_instance_file(path, instance := size_up(draft, recipe))
+            write_instance_file(
+                path, instance := size_up(draft, recipe, "horizon_factor" in fields)
+            )
             bar.clear()
             yield path, instance
             bar.update()

@@ -64,7 +64,12 @@ def is_vrp(path: Path) -> bool:
     with naming(path):
         text = read_text(path, MAX_INSTANCE_BYTES, quiet=True)
     named = path.suffix.lower() in (".vrp", ".vrptw") and not text.lstrip().startswith("{")
-    return named or is_benchmark(text)
+    if named or is_benchmark(text):
+        return True
+    if path.suffix.lower() != ".json" and not text.lstrip().startswith(("{", "[")):
+        known = "vrpsa's JSON, CVRPLIB's .vrp and Solomon's format"
+        raise InputError(f"{path}: this format is not known; instances are read from {known}")
+    return False
 
 
 def _may_be_vrp(path: Path) -> bool:

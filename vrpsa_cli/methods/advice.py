@@ -19,9 +19,11 @@ def without_plan(instance: Instance, remedy: str | None) -> str:
     ending = "; --unserved-cost plans the stops that can be served."
     if remedy is not None:
         return f"Try {remedy}{ending}"
-    if AV in instance.kinds and instance.controllers.fewest < instance.fleet[AV]:
+    fewest = min(period.controllers for period in instance.controllers.periods)
+    if AV in instance.kinds and fewest < instance.fleet[AV]:
         more = "--budget" if instance.roster is None else "--roster"
-        return f"The fleet or the controllers may be used up. Try --fleet-hdv or {more}{ending}"
+        cause = "There may be too few controllers on duty, or too few vehicles"
+        return f"{cause}. Try {more} or --fleet-hdv{ending}"
     return f"The fleet may be used up. Try --fleet-av, --fleet-hdv or --horizon{ending}"
 
 

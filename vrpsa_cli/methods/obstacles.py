@@ -43,7 +43,8 @@ def out_of_reach(instance: Instance) -> Iterator[Obstacle]:
     home = np.maximum(there, instance.earliest) + instance.service + back
     served = (in_window & (home <= instance.longest_route) & (home < np.inf)).any(axis=0)
     others = ["--fleet-hdv"] * (HDV not in kinds)
-    others += ["--budget"] * (kinds == [AV] and not instance.controllers.peak)
+    more = "--budget" if instance.roster is None else "--roster"
+    others += [more] * (kinds == [AV] and not instance.controllers.peak)
     for stop in (np.flatnonzero(~served[1:]) + 1).tolist():
         customer = f"customer {instance.customers[stop - 1].id!r}"
         if home[:, stop].min() == np.inf:

@@ -86,3 +86,11 @@ def test_a_bare_number_in_an_option_gets_a_warning(vrpsa, write):
     assert "Warning" not in vrpsa(*solve, "30/h").stderr + vrpsa(*solve, 0.006).stderr
     write("s.yaml", "instances: [town]\ngrid: {margin: [5, 5min], seed: [1, 2]}")
     assert vrpsa("sweep", "s.yaml", "--dry-run").stderr.count("`margin: 5min`") == 1
+
+
+def test_where_no_shift_meets_a_window_the_advice_names_the_roster(vrpsa):
+    bring("advice-blames-the-fleet")
+    vrpsa(*BUILD)
+    said = vrpsa("solve", "town", "--iterations", 100, code=1).stdout
+    assert "Try --roster" in said and "day from 8:00 to 18:00," in said
+    assert total_cost(roster="8:00-12:00=1") == approx(3.4, abs=0.01)

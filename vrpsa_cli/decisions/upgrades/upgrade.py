@@ -26,11 +26,11 @@ from vrpsa_cli.formats.files import naming, require_writable, write_atomically
 from vrpsa_cli.formats.geojson import write_roads
 from vrpsa_cli.formats.instance_file import digest
 from vrpsa_cli.instances.apply_options import effective, with_margin
+from vrpsa_cli.instances.build import is_for_streets
 from vrpsa_cli.instances.doubts import options_for
-from vrpsa_cli.instances.grid.recipe import RECIPE_KEYS
 from vrpsa_cli.instances.load import load, locate_one
 from vrpsa_cli.instances.streets.from_config import City
-from vrpsa_cli.instances.streets.street_config import KEYS, StreetConfig
+from vrpsa_cli.instances.streets.street_config import StreetConfig
 from vrpsa_cli.methods.punctuality import require_simulable
 from vrpsa_cli.methods.registry import require_rules
 from vrpsa_cli.problem import parsers
@@ -111,7 +111,7 @@ def _read_candidates(source: Source) -> Candidates:
     if not is_config(source):
         return edge_candidates(load(locate_one(os.fspath(source))))
     config = read_config(path := Path(source))
-    if "instances" in config.mapping({"instances", *RECIPE_KEYS, *KEYS}):
+    if not is_for_streets(config):
         raise InputError(f"{path}: this config has no streets; give one of its instances")
     return way_candidates(City(StreetConfig(config, path.parent)))
 

@@ -4,7 +4,7 @@ import logging
 from dataclasses import replace
 
 from vrpsa_cli.formats.cvrp import Cvrp
-from vrpsa_cli.instances.grid.recipe import TIMED_SPEED, Recipe, sizes
+from vrpsa_cli.instances.grid.recipe import TIMED_SPEED, Recipe, horizon_for, sizes
 from vrpsa_cli.instances.grid.roads import rounding_distorts, stratified_grid
 from vrpsa_cli.instances.references.compute import solve_reference, with_references
 from vrpsa_cli.instances.references.fingerprint import stamped
@@ -60,8 +60,11 @@ def _spacing_for(cvrp: Cvrp, divisions: tuple[int, int]) -> str:
     return "exact"
 
 
-def size_up(instance: Instance, recipe: Recipe) -> Instance:
-    """Adds the references, and derives the fleet, horizon and budget from them."""
+def size_up(instance: Instance, recipe: Recipe, scale_horizon: bool = False) -> Instance:
+    """Adds the references, and derives the fleet, horizon and budget from them.
+
+    An instance with windows keeps its own horizon, unless `scale_horizon` is set.
+    """
     if (hdv := solve_reference(instance, HDV, recipe.seed)) is None:
         return instance  # it has no plan, which `solve` will report
     sized = replace(
@@ -69,6 +72,8 @@ def size_up(instance: Instance, recipe: Recipe) -> Instance:
         reference=with_references(instance, recipe.seed).reference,
         source=instance.source | {"hdv_routes": hdv.routes, "repeatable": hdv.repeatable},
     )
+    if scale_horizon and instance.has_windows:
+        return stamped(replace(sized, horizon=horizon_for(hdv.longest, recipe.horizon_factor)))
     return sized if is_credited_to_catalogue(sized) else stamped(sized)
 
 
