@@ -154,8 +154,9 @@ def size(
     from vrpsa_cli.decisions.sizing.size import size_fleet
 
     if isinstance(instances, str | Mapping) or not isinstance(instances, Iterable):
-        instances = [instances]
-    sources = list(map(_source, instances))
+        sources = [_source(instances)]
+    else:
+        sources = list(map(_source, instances))
     own = {"shift_cost": shift_cost, "shift": shift, "days_per_year": days_per_year}
     return size_fleet(sources, Path(output), options | own, jobs, scheduler)[0]
 

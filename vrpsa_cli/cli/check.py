@@ -6,6 +6,8 @@ from pathlib import Path
 import click
 
 from vrpsa_cli.cli import common
+from vrpsa_cli.problem import parsers
+from vrpsa_cli.words import counted, duration
 
 
 @click.command()
@@ -25,17 +27,22 @@ def check(source: str, path: Path, strict: bool) -> None:
     if changed := sum(
         a.service_time != b.service_time for a, b in zip(given.customers, instance.customers)
     ):
-        applied.append(f"service_time {result.overrides['service_time']} for {changed} customers")
+        applied.append(
+            f"service_time {result.overrides['service_time']} for {counted(changed, 'customer')}"
+        )
     if applied:
         _list("The result changes the instance (--strict would not let it):", applied)
     if ignored := differences(instance, result.parameters):
         _list("The result records other settings, but those of the instance count:", ignored)
-    rules = f"budget {instance.budget}, horizon {instance.horizon:.9g}"
-    rules += ", {} AVs and {} HDVs".format(*instance.fleet)
+    rules = f"budget {instance.budget}, {instance.day_in_words()}"
+    rules += ", {} and {}".format(*map(counted, instance.fleet, ("AV", "HDV")))
     if not strict:
         planned = common.with_recorded_margin(instance, result, path)
         if planned is not instance:
-            instance, rules = planned, f"{rules}, with margin {result.overrides['margin']}"
+            instance, rules = (
+                planned,
+                f"{rules}, with margin {duration(parsers.time_span(result.overrides['margin']), instance.has_clock)}",
+            )
     if broken := violations(instance, result):
         _list(f"Invalid under {rules}:", broken)
         raise click.exceptions.Exit(1)

@@ -9,6 +9,7 @@ import click
 
 from vrpsa_cli.cli import common
 from vrpsa_cli.errors import InputError
+from vrpsa_cli.words import counted
 
 if TYPE_CHECKING:
     from vrpsa_cli.experiments.report.table import Table
@@ -72,7 +73,6 @@ def _one(
 
     from vrpsa_cli import api
     from vrpsa_cli.experiments.report.simulated import delays
-    from vrpsa_cli.formats.dispatch import has_clock
     from vrpsa_cli.formats.files import write_atomically
 
     simulation = api.simulate(instance, common.read_valid(instance, path)[1], **settings)
@@ -82,9 +82,9 @@ def _one(
         from vrpsa_cli.plots.delays import draw_delays
         from vrpsa_cli.plots.style import figure_bytes
 
-        figure = draw_delays(simulation, has_clock(instance))
+        figure = draw_delays(simulation, instance.has_clock)
         write_atomically(plot, figure_bytes(figure, plot.suffix[1:].lower()))
-    return delays(simulation, has_clock(instance))
+    return delays(simulation, instance.has_clock)
 
 
 def _compare(instance: Instance, folder: Path, settings: dict[str, Any]) -> Table:
@@ -100,7 +100,9 @@ def _compare(instance: Instance, folder: Path, settings: dict[str, Any]) -> Tabl
     if not names:
         raise InputError(f"{folder}: there is no plan for {instance.name} as it is now")
     if left_out := len({*found, *(name for name, _, _ in study.problems)}) - len(names):
-        click.echo(f"Left out: {left_out} runs with no plan, or for another instance.", err=True)
+        click.echo(
+            f"Left out: {counted(left_out, 'run')} with no plan, or for another instance.", err=True
+        )
     solved = [common.read_valid(instance, folder / name) for name in names]
     budgets = [changed.budget for changed, _ in solved]
     usual = range(max(1, min(budgets)), max(budgets) + SPARE + 1)
@@ -108,4 +110,4 @@ def _compare(instance: Instance, folder: Path, settings: dict[str, Any]) -> Tabl
     numbers = parse_controllers(settings["controllers"]) or ([] if rosters else list(usual))
     each: dict[str, Any] = settings | {"controllers": numbers}
     plans = [(result, api.simulate(instance, result, **each)) for _, result in solved]
-    return decision(plans, numbers)
+    return decision(plans, numbers, instance.has_clock)

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from vrpsa_cli.formats.dispatch import clock, has_clock
+from vrpsa_cli.formats.dispatch import clock
 from vrpsa_cli.instances.streets.segments import metres_between
 from vrpsa_cli.problem.conversion import result_plan
 from vrpsa_cli.problem.disturbances import conditions_of, target_of
@@ -14,6 +14,7 @@ from vrpsa_cli.problem.plan import Plan
 from vrpsa_cli.problem.result import Result
 from vrpsa_cli.problem.roster import roster_in_words
 from vrpsa_cli.problem.visits import calls_of, leaves_of
+from vrpsa_cli.words import counted, duration
 
 MOST_STOPS = 20  # listed for each route
 RATIOS = {"over_av_cost": "f1 (only AVs)", "over_hdv_cost": "f2 (only HDVs)"}
@@ -25,17 +26,15 @@ def description(instance: Instance) -> str:
     def when(time: float) -> str:
         return (clock(instance, time) or "").removesuffix(":00") or f"{time:g}"
 
-    stops = "stops" if instance.network.geographic else "customers"
-    parts = [f"{len(instance.customers):,} {stops}", f"total demand {instance.demands.sum():,.9g}"]
+    stops = counted(len(instance.customers), "stop" if instance.network.geographic else "customer")
+    parts = [stops, f"total demand {instance.demands.sum():,.9g}"]
     if windows := [customer.window for customer in instance.customers if customer.window]:
         first, last = min(start for start, _ in windows), max(end for _, end in windows)
         until = "to the end" if last == math.inf else f"to {when(last)}"
-        parts.append(f"{len(windows):,} windows from {when(first)} {until}")
+        parts.append(f"{counted(len(windows), 'window')} from {when(first)} {until}")
     else:
         parts.append("no windows")
-    day = f"horizon {when(instance.horizon)}"
-    if instance.day_start is not None:
-        day = f"day from {when(0)} to {when(instance.horizon)}"
+    day = instance.day_in_words()
     if instance.roster is not None:
         day += f", roster {roster_in_words(instance.roster, when)}"
     return (
@@ -46,12 +45,11 @@ def description(instance: Instance) -> str:
 def summary(instance: Instance, result: Result) -> list[str]:
     given = result.parameters
     state = f"{result.status}, interrupted" if result.interrupted else result.status
-    horizon = clock(instance, given["horizon"]) or f"{given['horizon']:.9g}"
-    settings = f"{given['method']}, budget {given['budget']}, horizon {horizon}"
+    settings = f"{given['method']}, budget {given['budget']}, {instance.day_in_words()}"
     if instance.roster is not None:
         settings += f", roster {roster_in_words(instance.roster, instance.when)}"
     if given.get("margin"):
-        settings += f", margin {given['margin']:.9g}"
+        settings += f", margin {duration(given['margin'], instance.has_clock)}"
     lines = [f"{result.instance.name}: {state} ({settings}, {result.seconds:.1f} s)"]
     if not result.has_plan:
         return [*lines, f"No plan: {result.reason}", *result.notes]
@@ -60,7 +58,7 @@ def summary(instance: Instance, result: Result) -> list[str]:
     for kind in sorted({route.kind for route in plan}):
         lines.append(_work(instance, [route for route in plan if route.kind == kind]))
     for model in (stage for stage in result.stages if stage["name"] == "model"):
-        layers = f", {model['layers']} layers" if "layers" in model else ""
+        layers = f", {counted(model['layers'], 'layer')}" if "layers" in model else ""
         gap = f", solver's gap {model['gap']:.2%}" if "gap" in model else ""
         lines.append(f"Model ({model['formulation']}{layers}): {model['status']}{gap}")
     for number, route in enumerate(result.routes, 1):
@@ -70,15 +68,15 @@ def summary(instance: Instance, result: Result) -> list[str]:
         span = " to ".join(clock(instance, time) or f"{time:.6g}" for time in ends)
         lines.append(f"  {number:>2} {route.vehicle.upper():<3} {span:<19} {served}")
     lines.append(f"Peak controllers: {result.peak_controllers} of {given['budget']}")
-    return lines + _risk(result) + result.notes
+    return lines + _risk(result, instance.has_clock) + result.notes
 
 
-def _risk(result: Result) -> list[str]:
+def _risk(result: Result, in_seconds: bool) -> list[str]:
     if result.risk is None:
         return []
     row, target = result.risk["row"], target_of(result.parameters)
     late = f"Late on {row['late_days']:.1%} of days and at {row['late_stops']:.2%} of stops"
-    lines = [f"{late}, over {conditions_of(result.risk['parameters'])}"]
+    lines = [f"{late}, over {conditions_of(result.risk['parameters'], in_seconds)}"]
     if not result.meets_target:
         lines.append(f"The target of {target} is NOT met; this is the most punctual plan found.")
         lines.append("Try more vehicles or controllers, a longer --time-limit, or a looser target.")
@@ -108,12 +106,12 @@ def _work(instance: Instance, routes: Plan) -> str:
     reloads = sum(route.stops.count(RELOAD) for route in routes)
     counts = {f"{VEHICLES[routes[0].kind].upper()}": len(routes), "trip": len(routes) + reloads}
     counts["stop"] = sum(len(route.stops) for route in routes) - reloads
-    parts = [f"{count:,} {word}{'s' * (count != 1)}" for word, count in counts.items()]
+    parts = [counted(count, word) for word, count in counts.items()]
     if net.geographic and not np.isnan(net.xy).any():
         pairs = [pair for edge in edges.tolist() for pair in pairwise(net.shape(edge))]
         ends = np.reshape(pairs, (-1, 2, 2))
         parts.append(f"{metres_between(ends[:, 0], ends[:, 1]).sum() / 1000:,.1f} km")
     else:
         parts.append(f"length {net.cost[edges].sum():.6g}")
-    parts.append(f"{time / 3600:,.1f} hours" if has_clock(instance) else f"time {time:.6g}")
+    parts.append(f"{time / 3600:,.1f} hours" if instance.has_clock else f"time {time:.6g}")
     return f"{parts[0]}: {', '.join(parts[1:])}"

@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from vrpsa_cli.cli import common
+from vrpsa_cli.words import counted
 
 
 @click.command()
@@ -39,13 +40,14 @@ def sweep(
     require_one_place(jobs, scheduler)
     name, runs = read_sweep(config, changes)
     store = Store(output or Path("results") / file_stem(name))
+    total = counted(len(runs), "run")
     if dry_run:
         pending = [run for run in runs if not store.finished(run.file)]
         solving, preparing = (
             timedelta(seconds=round(min(s, 1e12)))
             for s in time_bound(unfinished_baselines(pending, store) + pending, jobs or 1)
         )
-        click.echo(f"{len(runs)} runs: {len(runs) - len(pending)} finished, {len(pending)} to run.")
+        click.echo(f"{total}: {len(runs) - len(pending)} finished, {len(pending)} to run.")
         click.echo(f"With {jobs or 1} at a time they take at most {solving},")
         click.echo(f"plus at most {preparing} for references that are not stored yet.")
         return
@@ -53,5 +55,5 @@ def sweep(
     counts = (
         f"{len(runs) - ran} already finished, {ran - len(failures)} solved, {len(failures)} failed"
     )
-    click.echo("\n".join([*failures[:20], f"{len(runs)} runs in {store.folder}: {counts}."]))
+    click.echo("\n".join([*failures[:20], f"{total} in {store.folder}: {counts}."]))
     raise click.exceptions.Exit(1 if failures else 0)

@@ -32,13 +32,8 @@ def vehicle_names(result: Result) -> list[str]:
     return [f"{route.vehicle.upper()} {number}" for number, route in enumerate(result.routes, 1)]
 
 
-def has_clock(instance: Instance) -> bool:
-    """Whether times are known to be seconds."""
-    return instance.network.geographic or instance.day_start is not None
-
-
 def clock(instance: Instance, time: float | None) -> str | None:
-    if time is None or not has_clock(instance):
+    if time is None or not instance.has_clock:
         return None
     return clock_text((instance.day_start or 0) + time)
 

@@ -12,7 +12,7 @@ from openpyxl import Workbook
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from vrpsa_cli.formats.dispatch import day_of, has_clock, vehicle_names
+from vrpsa_cli.formats.dispatch import day_of, vehicle_names
 from vrpsa_cli.formats.files import write_atomically
 from vrpsa_cli.problem.conversion import result_plan
 from vrpsa_cli.problem.instance import Customer, Id, Instance
@@ -99,7 +99,7 @@ def _time(instance: Instance, time: float | None) -> timedelta | float | None:
     """A spreadsheet shows no negative time, so a hand-over before midnight begins at it."""
     if time is None or time == math.inf:
         return None
-    if not has_clock(instance) or time > 1e9:
+    if not instance.has_clock or time > 1e9:
         return time
     return timedelta(seconds=max(0, round((instance.day_start or 0) + time)))
 

@@ -13,6 +13,7 @@ from vrpsa_cli.problem.options import Options
 from vrpsa_cli.problem.plan import Tour, unserved
 from vrpsa_cli.problem.result import Result, Route
 from vrpsa_cli.problem.visits import calls_of
+from vrpsa_cli.words import counted
 
 
 def require_usable(instance: Instance, options: Options, start: Result) -> None:
@@ -36,7 +37,9 @@ def begin_from(run: Run, start: Result) -> None:
         index = instance.stop_index
         if gone := [repr(c) for route in start.routes for c in route.customers if c not in index]:
             names = ", ".join(gone[:10])
-            run.notes.append(f"Dropped {len(gone)} stops of the start that are gone: {names}")
+            run.notes.append(
+                f"Dropped {counted(len(gone), 'stop')} of the start, now gone: {names}"
+            )
         for route in start.routes:
             if stops := _stops(instance, route):
                 run.start.append(Tour(VEHICLES.index(route.vehicle), stops))

@@ -5,6 +5,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from vrpsa_cli.plots import style
+from vrpsa_cli.problem.disturbances import conditions_of
 from vrpsa_cli.simulation.outcome import Simulation
 
 
@@ -27,5 +28,6 @@ def draw_delays(simulation: Simulation, in_seconds: bool) -> Figure:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         axes.grid(color="0.92")
         axes.legend(frameon=False)
-    figure.suptitle(style.literal(f"{simulation.instance.name}: {simulation.conditions}"))
+    conditions = conditions_of(simulation.parameters, in_seconds)
+    figure.suptitle(style.literal(f"{simulation.instance.name}: {conditions}"))
     return figure

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
-from vrpsa_cli.formats.dispatch import clock, has_clock
+from vrpsa_cli.formats.dispatch import clock
 from vrpsa_cli.plots import style
 from vrpsa_cli.problem.controllers import usage
 from vrpsa_cli.problem.instance import AV, RELOAD, VEHICLES, Instance
@@ -95,7 +95,7 @@ def draw_controllers(axes: Axes, instance: Instance, plan: Plan) -> None:
     axes.stairs(on_duty, [*starts, instance.horizon], label=label, **look)
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
     axes.set(xlabel="time", ylabel="controllers", ylim=(0, 1.15 * max(1, instance.budget)))
-    if has_clock(instance):
+    if instance.has_clock:
         step = next((s for s in CLOCK_STEPS if instance.horizon <= 9 * s), instance.horizon / 6)
         digits = slice(None) if step < 60 else slice(-3)
         axes.xaxis.set_major_locator(MultipleLocator(step, -(instance.day_start or 0) % step))

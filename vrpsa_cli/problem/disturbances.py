@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.problem import parsers
+from vrpsa_cli.words import counted, duration
 
 MOST_NOISE = 10
 
@@ -40,14 +41,15 @@ def disturbances_of(given: Mapping[str, Any]) -> Disturbances:
     return Disturbances(**parsed)
 
 
-def conditions_of(settings: Mapping[str, Any]) -> str:
+def conditions_of(settings: Mapping[str, Any], in_seconds: bool) -> str:
     """The days and disturbances of a simulation, in words."""
-    words = "{days:,} days at noise {noise:g}"
+    words = f"{counted(settings['days'], 'day')} at noise {settings['noise']:g}"
     if "day_noise" in settings:
-        words += ", day noise {day_noise:g}"
+        words += f", day noise {settings['day_noise']:g}"
     if "assist_every" in settings:
-        words += ", assists of {assist_time:g} every {assist_every:g}"
-    return words.format(**settings)
+        time, every = (duration(settings[k], in_seconds) for k in ("assist_time", "assist_every"))
+        words += f", assists of {time} every {every}"
+    return words
 
 
 def target_of(settings: Mapping[str, Any]) -> str:

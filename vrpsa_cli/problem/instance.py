@@ -13,6 +13,7 @@ from vrpsa_cli.problem.controllers import Controllers
 from vrpsa_cli.problem.parsers import short_clock
 from vrpsa_cli.problem.roster import Roster, Shift, periods
 from vrpsa_cli.runtime.arrays import Flags, Floats, Indices
+from vrpsa_cli.words import duration
 
 Id: TypeAlias = int | str
 Point: TypeAlias = tuple[float, float]
@@ -143,6 +144,16 @@ class Instance:
         if self.day_start is None or not abs(time) < 1e9:
             return f"{time:.9g}"
         return short_clock(self.day_start + time)
+
+    @property
+    def has_clock(self) -> bool:
+        """Whether times are known to be seconds."""
+        return self.network.geographic or self.day_start is not None
+
+    def day_in_words(self) -> str:
+        if self.day_start is None:
+            return f"horizon {duration(self.horizon, self.has_clock)}"
+        return f"day from {self.when(0)} to {self.when(self.horizon)}"
 
     def with_vehicles(self, **by_kind: Sequence[Any]) -> Instance:
         """A copy with other fields of `VehicleType`, such as `available=(3, 0)`."""

@@ -39,7 +39,7 @@ class Simulation(Struct, frozen=True, kw_only=True):
 
     @property
     def conditions(self) -> str:
-        return conditions_of(self.parameters)
+        return conditions_of(self.parameters, in_seconds=False)
 
 
 def summarise(

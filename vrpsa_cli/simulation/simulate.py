@@ -22,6 +22,7 @@ from vrpsa_cli.runtime.progress import progress_bar
 from vrpsa_cli.simulation.days import Days, prepare_simulation, require_few_assists
 from vrpsa_cli.simulation.outcome import Row, Simulation
 from vrpsa_cli.version import __version__
+from vrpsa_cli.words import counted
 
 MOST_DAYS = 100_000
 
@@ -74,5 +75,5 @@ def parse_controllers(given: Any) -> list[int]:
 
 
 def _row(plan: Days, staffed: Instance, days: int, seed: int) -> Row:
-    with progress_bar(days, f"{staffed.budget} controllers", unit="day") as bar:
+    with progress_bar(days, counted(staffed.budget, "controller"), unit="day") as bar:
         return plan.row(staffed, days, seed, bar.update)

@@ -8,12 +8,11 @@ import numpy as np
 from vrpsa_cli.decisions.markup import bullets, legend, page, table
 from vrpsa_cli.decisions.sizing.outcome import Row, Sizing
 from vrpsa_cli.decisions.sizing.verdict import caveats, decision, hours_of, name_of
-from vrpsa_cli.formats.dispatch import has_clock
 from vrpsa_cli.plots import style
 from vrpsa_cli.problem.disturbances import target_of
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.result import Result
-from vrpsa_cli.words import counted, money
+from vrpsa_cli.words import counted, duration, money
 
 PARTS = {
     "vehicles": ("Owning vehicles", style.BLUE),
@@ -62,7 +61,7 @@ def _cost_bars(sizing: Sizing, day: Instance) -> str:
 
 
 def _load(row: Row, day: Instance, plans: list[Result]) -> str:
-    step = 3600.0 if has_clock(day) and 3 * 3600 < day.horizon <= 86_400 else day.horizon / 6
+    step = 3600.0 if day.has_clock and 3 * 3600 < day.horizon <= 86_400 else day.horizon / 6
     edges = [*np.arange(0, day.horizon * (1 - 1e-9), step).tolist(), day.horizon]
     holds = [(task.start, task.end, 1 / len(plans)) for plan in plans for task in plan.controllers]
 
@@ -107,13 +106,10 @@ def _table(sizing: Sizing) -> str:
 
 def _assumptions(sizing: Sizing, day: Instance) -> list[str]:
     given = sizing.parameters
-    per, unit = (3600, "an hour") if has_clock(day) else (1, "for each unit of time")
+    per, unit = (3600, "an hour") if day.has_clock else (1, "for each unit of time")
 
     def span(time: float) -> str:
-        if not has_clock(day):
-            return f"{time:g}"
-        size, name = (3600, "h") if time >= 3600 else (60, "min") if time >= 60 else (1, "s")
-        return f"{time / size:.3g} {name}"
+        return duration(time, day.has_clock)
 
     lines = [
         f"The sample days are typical: {', '.join(given['instances'])}. A year has "

@@ -16,6 +16,7 @@ from vrpsa_cli.decisions.solves import Request, Solved
 from vrpsa_cli.instances.apply_options import effective
 from vrpsa_cli.problem.instance import AV, HDV
 from vrpsa_cli.problem.options import Options
+from vrpsa_cli.words import counted
 
 ROUNDS = 9
 HOPE = 0.06  # the share of its cost, apart from shifts, that an entrant may gain after one pass
@@ -101,7 +102,7 @@ def _trial(
 ) -> list[Planned]:
     """Plans all days from a near entrant's plans. It is empty if the busiest day has no plan."""
     requests = _requests(search, near, owning(options, *fleet))
-    label = f"{len(starts)} shifts, {fleet[AV]} AVs, {fleet[HDV]} HDVs"
+    label = ", ".join(map(counted, (len(starts), *fleet), ("shift", "AV", "HDV")))
     if not search.solves.run(label, [requests[search.busiest]])[0].result.meets_target:
         return []
     plans = search.solves.run(label, requests)
@@ -115,7 +116,7 @@ def _once_more(search: RosterSearch, planned: Planned, number: int) -> Planned:
     with any vehicles at their fixed cost, and that plan counts if the fleet can drive it.
     """
     requests = _requests(search, planned, owning(_seeded(planned.options, number), *planned.fleet))
-    label = f"{len(planned.starts)} shifts, pass {number + 1}"
+    label = f"{counted(len(planned.starts), 'shift')}, pass {number + 1}"
     found = search.solves.run(label, [*requests, _afresh(search, planned, number)])
     plans = list(planned.plans)
     for day, plan in zip([*range(len(plans)), search.busiest], found):

@@ -16,6 +16,7 @@ from vrpsa_cli.decisions.solves import Day, Request, Solved, Solves
 from vrpsa_cli.problem.instance import AV, Instance
 from vrpsa_cli.problem.options import Options, hdvs_alone
 from vrpsa_cli.problem.roster import roster_text
+from vrpsa_cli.words import counted
 
 LEAST_GAIN = 0.002  # of the daily cost; less is not worth further solves
 
@@ -129,7 +130,7 @@ class RosterSearch:
         self, starts: Starts, options: Options, screened: Solved, neighbour: Planned | None
     ) -> Planned:
         """A day that cannot do with the vehicles of the busiest gets as many as it needs."""
-        label, owned = f"{len(starts)} shifts", options
+        label, owned = counted(len(starts), "shift"), options
         if screened.result.meets_target:
             owned = owning(options, *vehicles_of(screened.result))
         begins: list[Solved | None] = [*(neighbour.plans if neighbour else [None] * len(self.days))]

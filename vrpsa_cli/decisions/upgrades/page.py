@@ -8,7 +8,6 @@ import numpy as np
 from vrpsa_cli.decisions.markup import bullets, legend, page, table
 from vrpsa_cli.decisions.upgrades.outcome import Upgrades, saving
 from vrpsa_cli.decisions.upgrades.verdict import caveats, decision, length_of
-from vrpsa_cli.formats.dispatch import has_clock
 from vrpsa_cli.plots import style
 from vrpsa_cli.plots.explorer.tracks import flat
 from vrpsa_cli.problem.instance import Instance, Point
@@ -89,7 +88,7 @@ def _curve(upgrades: Upgrades) -> str:
 
 
 def _steps(upgrades: Upgrades, day: Instance) -> str:
-    per, unit = (3600, " h") if has_clock(day) else (1, "")
+    per, unit = (3600, " h") if day.has_clock else (1, "")
     rows = []
     for step in upgrades.steps:
         cells = ["no plan", "", ""]

@@ -8,6 +8,7 @@ from statistics import fmean, stdev
 from vrpsa_cli.experiments.report.collect import StudyRow
 from vrpsa_cli.experiments.report.grouping import Groups, Measure, f1, f2, ratio, routing, total
 from vrpsa_cli.experiments.report.table import Cell, Column, Table
+from vrpsa_cli.words import counted
 
 REFERENCES = "f1 is HGS with only AVs and no budget or horizon; f2 is HGS with only HDVs."
 
@@ -83,7 +84,7 @@ def gaps(groups: Groups) -> Table:
     note = f"{proven} of {len(rows)} are proven optimal. The gap is 1 - bound / total cost."
     if complete:
         rows.append(["mean", *[""] * (len(groups.axes) + 3), *map(fmean, zip(*complete))])
-        note += f" Means cover the {len(complete)} rows with a plan from every method."
+        note += f" Means cover the {counted(len(complete), 'row')} with a plan from every method."
     columns = [Column(title) for title in ("instance", *groups.axes, "optimal")]
     columns += [Column("best total", 1), Column("lower bound", 1)]
     columns += [Column(f"gap % {variant}", 2) for variant in groups.variants]

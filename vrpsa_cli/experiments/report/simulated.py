@@ -3,12 +3,15 @@
 from vrpsa_cli.experiments.report.grouping import label, order
 from vrpsa_cli.experiments.report.saving import Saving
 from vrpsa_cli.experiments.report.table import Cell, Column, Table
+from vrpsa_cli.problem.disturbances import conditions_of
 from vrpsa_cli.problem.result import Result
 from vrpsa_cli.simulation.outcome import Simulation
 
 
-def _conditions(simulation: Simulation) -> str:
-    return f"{simulation.conditions}, seed {simulation.parameters['seed']}"
+def _conditions(simulation: Simulation, in_seconds: bool) -> str:
+    return (
+        f"{conditions_of(simulation.parameters, in_seconds)}, seed {simulation.parameters['seed']}"
+    )
 
 
 def delays(simulation: Simulation, in_seconds: bool) -> Table:
@@ -21,13 +24,13 @@ def delays(simulation: Simulation, in_seconds: bool) -> Table:
     for row in simulation.rows:
         shares = row.late_stops, row.late_days, *row.intervals["late_days"], row.busy
         rows.append([row.controllers, row.mean_wait, row.wait_95, *(100 * s for s in shares)])
-    title = f"{simulation.instance.name}: {_conditions(simulation)}"
+    title = f"{simulation.instance.name}: {_conditions(simulation, in_seconds)}"
     if simulation.rows[0].roster is not None:
         title += ", with the plan's roster"
     return Table("delays", title, columns, rows, "The bounds on late days have 95% confidence.")
 
 
-def decision(plans: list[tuple[Result, Simulation]], numbers: list[int]) -> Table:
+def decision(plans: list[tuple[Result, Simulation]], numbers: list[int], in_seconds: bool) -> Table:
     """A row for each plan: what it costs and saves, and how often it runs late.
 
     With no `numbers`, each plan has its own controllers.
@@ -51,4 +54,5 @@ def decision(plans: list[tuple[Result, Simulation]], numbers: list[int]) -> Tabl
         rows.append([*settings, result.total_cost, saving.percent(result), *late])
     title = f"Cost, saving and lateness: {plans[0][1].instance.name}"
     note = f"{saving.note} The last columns give the late days and late stops in %"
-    return Table("decision", title, columns, rows, f"{note}, over {_conditions(plans[0][1])}.")
+    note += f", over {_conditions(plans[0][1], in_seconds)}."
+    return Table("decision", title, columns, rows, note)

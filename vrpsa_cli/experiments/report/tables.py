@@ -7,6 +7,7 @@ from vrpsa_cli.experiments.report.collect import Study
 from vrpsa_cli.experiments.report.grouping import Groups
 from vrpsa_cli.experiments.report.table import Cell, Column, Table
 from vrpsa_cli.experiments.store import NO_REFERENCE
+from vrpsa_cli.words import counted
 
 MOST_PROBLEMS = 50
 
@@ -41,11 +42,11 @@ def _runs(study: Study) -> Table:
     cells: list[Cell] = [counts.total(), *(counts[state] for state in states)]
     notes = []
     if stopped := sum(row.result.interrupted for row in study.rows):
-        notes.append(f"{stopped} were interrupted.")
+        notes.append(f"Interrupted: {stopped}.")
     if large := sum(NO_REFERENCE in row.result.notes for row in study.rows):
-        notes.append(f"{large} lack a reference, which would take too long at their size.")
+        notes.append(f"Too large for a reference: {large}.")
     if study.superseded:
-        notes.append(f"{study.superseded} older results were replaced by the latest sweep.")
+        notes.append(f"The latest sweep replaced {counted(study.superseded, 'older result')}.")
     if warning := study.mixed_versions():
         notes.append(warning)
     return Table("runs", "Runs", columns, [cells], " ".join(notes))

@@ -66,9 +66,9 @@ class City:
                 _require_ways(config.fields[key], roads.ways, streets)
         if streets.incomplete:
             log.info(
-                "%d ways leave the extract; their outside parts are dropped.", streets.incomplete
+                "Dropping the part outside the extract of %s.", counted(streets.incomplete, "way")
             )
-        if counts := [f"{n} {what}" for what, n in sorted(profile.unmodelled.items()) if n]:
+        if counts := [counted(n, what) for what, n in sorted(profile.unmodelled.items()) if n]:
             log.warning("Warning: not modelled: %s.", ", ".join(counts))
         return streets
 
@@ -124,10 +124,9 @@ def _require_ways(entry: Entry, ways: Set[int], streets: StreetMap) -> None:
     if not streets.clipped and (absent := unknown - streets.barred):
         raise entry.error(f"way {min(absent)} is not a drivable way of the network")
     if unknown:
-        cause = "are barred to cars or lie outside the part of the map that is kept"
-        log.warning(
-            "Warning: %s: %d ways, such as %d, %s.", entry.place, len(unknown), min(unknown), cause
-        )
+        cause = "barred to cars, or outside the part of the map that is kept"
+        count = counted(len(unknown), "way")
+        log.warning("Warning: %s: %s, such as %d: %s.", entry.place, count, min(unknown), cause)
 
 
 def _depot_first(depot: Entry, sheet: Path, layout: Layout) -> dict[str, list[Stop]]:

@@ -42,7 +42,7 @@ class Profile:
         road, unmodelled = self._roads[key]
         if road.classes <= rules.BY_PERMISSION and not any(road.directions):
             return None
-        self.unmodelled[f"roads with {self._condition}"] += unmodelled
+        self.unmodelled[f"road{{}} with {self._condition}"] += unmodelled
         return road
 
     def _strictest(self, each: list[Tags]) -> Road:
@@ -56,10 +56,10 @@ class Profile:
 
     def stops_cars(self, tags: Tags) -> bool:
         all_day, unmodelled = readings(tags, self.day)
-        self.unmodelled[f"barriers with {self._condition}"] += unmodelled
+        self.unmodelled[f"barrier{{}} with {self._condition}"] += unmodelled
         return any(map(rules.stops_cars, all_day))
 
     def turn_rules(self, tags: Tags) -> set[str]:
         all_day, unmodelled = readings(tags, self.day)
-        self.unmodelled[f"turn restrictions with {self._condition}"] += unmodelled
+        self.unmodelled[f"turn restriction{{}} with {self._condition}"] += unmodelled
         return {rule for reading in all_day if (rule := rules.turn_rule(reading))}

@@ -42,7 +42,7 @@ def forbidden_walks(
         before, after = _beside(via[:1], origins, ways), _beside(via[-1:], goals, ways)
         joined = before and goals and (after or not ways.keys() & goals)
         if "unknown" in restriction.rules or not joined:
-            unmodelled["malformed turn restrictions"] += 1
+            unmodelled["malformed turn restriction"] += 1
             continue
         if "no" in restriction.rules:
             u_turn = origins == goals and not via_ways  # even if the way runs through

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from bokeh import models
 
-from vrpsa_cli.formats.dispatch import has_clock
 from vrpsa_cli.plots import style
 from vrpsa_cli.plots.explorer.scene import Scene, add_hover, legend_below, new_view
 from vrpsa_cli.plots.explorer.tracks import flat, road_lines
@@ -76,7 +75,7 @@ def _draw_stops(view: Any, scene: Scene, size: float) -> None:
         ends = [np.minimum(c.window or (), instance.horizon) for c in customers]
         windows = [" to ".join(map(scene.time_text, pair)) for pair in ends]
         details["window"] = [window or "any time" for window in windows]
-        unit = " s" if has_clock(instance) else ""
+        unit = " s" if instance.has_clock else ""
         details["service"] = [f"{time:g}{unit}" for time in instance.service[1:]]
     if any(customer.note for customer in customers):
         details["note"] = [customer.note for customer in customers]

@@ -6,7 +6,7 @@ from typing import Any
 from bokeh import models
 from bokeh.plotting import figure
 
-from vrpsa_cli.formats.dispatch import clock, has_clock, vehicle_names
+from vrpsa_cli.formats.dispatch import clock, vehicle_names
 from vrpsa_cli.plots.explorer.tracks import track
 from vrpsa_cli.plots.timeline import ACTIVITIES
 from vrpsa_cli.problem.conversion import result_plan
@@ -37,7 +37,7 @@ class Scene:
         return clock(self.instance, time) or f"{time:.6g}"
 
     def time_formatter(self) -> Any:
-        start = (self.instance.day_start or 0) if has_clock(self.instance) else None
+        start = (self.instance.day_start or 0) if self.instance.has_clock else None
         code = f"{SCRIPT}\nreturn timeText(tick, start)"
         return models.CustomJSTickFormatter(args={"start": start}, code=code)
 

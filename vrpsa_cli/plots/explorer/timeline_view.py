@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from bokeh import models
 
-from vrpsa_cli.formats.dispatch import has_clock
 from vrpsa_cli.plots.explorer.scene import Scene, add_hover, legend_below, new_view
 from vrpsa_cli.plots.timeline import ACTIVITIES, Bar, activities
 from vrpsa_cli.problem.result import Result
@@ -22,7 +21,7 @@ def timeline_view(scene: Scene, result: Result) -> Any:
     view = new_view("timeline", "xpan", "xwheel_zoom", x_range=span, y_range=lanes[::-1])
     view.ygrid.visible = False
     view.yaxis.major_label_text_font_size = f"{min(11, max(5, 600 // len(lanes)))}px"
-    if has_clock(instance):
+    if instance.has_clock:
         steps = [1, 2, 5, 10, 15, 30]
         view.xaxis.ticker = models.AdaptiveTicker(base=60, mantissas=steps, num_minor_ticks=0)
         view.xaxis.formatter = scene.time_formatter()
