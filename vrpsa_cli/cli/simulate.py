@@ -90,12 +90,13 @@ def _one(
 def _compare(instance: Instance, folder: Path, settings: dict[str, Any]) -> Table:
     from vrpsa_cli import api
     from vrpsa_cli.experiments.report.collect import Study, read_folder
+    from vrpsa_cli.experiments.report.finder import Finder
     from vrpsa_cli.experiments.report.simulated import decision
     from vrpsa_cli.formats.instance_file import digest
     from vrpsa_cli.simulation.simulate import parse_controllers
 
     study, own = Study(), digest(instance)
-    found = {name: result for name, (result, _) in read_folder(folder, study).items()}
+    found = {name: result for name, (result, _) in read_folder(folder, study, Finder()).items()}
     names = [name for name in found if found[name].has_plan and found[name].instance.sha256 == own]
     if not names:
         raise InputError(f"{folder}: there is no plan for {instance.name} as it is now")

@@ -42,7 +42,7 @@ def sweep(
     store = Store(output or Path("results") / file_stem(name))
     total = counted(len(runs), "run")
     if dry_run:
-        pending = [run for run in runs if not store.finished(run.file)]
+        pending = [run for run in runs if not run.is_in(store)]
         solving, preparing = (
             timedelta(seconds=round(min(s, 1e12)))
             for s in time_bound(unfinished_baselines(pending, store) + pending, jobs or 1)

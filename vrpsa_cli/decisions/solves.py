@@ -56,6 +56,9 @@ class Request(NamedTuple):
         content = self.day.digest + (self.start.path if self.start else "")
         return result_name(self.day.instance.name, content, self.options)
 
+    def is_in(self, store: Store) -> bool:
+        return store.finished(self.file, lambda: self.day.instance)
+
     @property
     def job(self) -> Job:
         """A start is passed over unless it holds routes, and the method is the search."""
@@ -70,7 +73,7 @@ class Solves:
     def run(self, label: str, requests: Sequence[Request]) -> list[Solved]:
         """In the order of the requests."""
         folder = self.store.folder
-        pending = {r.file: r for r in requests if not self.store.finished(r.file)}
+        pending = {r.file: r for r in requests if not r.is_in(self.store)}
         jobs = [(file, request.job) for file, request in pending.items()]
         with progress_bar(len(jobs), label, unit="solve") as bar:
             for file, reply in self.executor.each(jobs):

@@ -2,19 +2,25 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
+import logging
+import os
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from urllib.parse import quote, unquote
 
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.formats.files import file_stem, naming, require_writable, write_atomically
 from vrpsa_cli.formats.result_file import read_result
+from vrpsa_cli.instances.from_result import fault_of
+from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.options import INSTANCE_OPTIONS, Options, Settings
 from vrpsa_cli.runtime.locks import CannotLock, locked
 from vrpsa_cli.version import __version__
 
 MANIFEST = "sweep.manifest"
 IDENTITIES = "sweep.identities"
+SOURCES = "sweep.sources"
 BASELINES = "hdvs-alone"  # a subfolder
 LOCK = "sweep.lock"
 NO_REFERENCE = "A reference is left out, since it would take too long on an instance this large."
@@ -40,12 +46,25 @@ class Store:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
 
-    def finished(self, file: str) -> bool:
+    def finished(self, file: str, instance: Callable[[], Instance | None]) -> bool:
+        """A stored plan counts only if it passes the checker, where the instance is at hand."""
         try:
             result = read_result(self.folder / file)
         except InputError:
             return False
+        if result.has_plan and (own := instance()) and (fault := fault_of(own, result)):
+            cause = f"the stored plan is not valid ({fault}), and counts as not run"
+            logging.getLogger("vrpsa").warning("Warning: %s: %s.", self.folder / file, cause)
+            return False
         return not result.failed and not result.interrupted
+
+    def sources(self) -> list[Path]:
+        """The instance files of the latest sweep."""
+        return [self.folder.resolve() / unquote(word) for word in self._words(SOURCES)]
+
+    def record_sources(self, paths: Iterable[Path]) -> None:
+        words = [quote(os.path.relpath(path.resolve(), self.folder.resolve())) for path in paths]
+        self._write(SOURCES, words)
 
     def planned(self) -> list[str]:
         """The files of the latest sweep; none if this is just a folder of results."""
@@ -60,6 +79,10 @@ class Store:
             return (self.folder / name).read_text(encoding="utf-8").split()
         except (OSError, UnicodeError):
             return []
+
+    def _write(self, name: str, words: list[str]) -> None:
+        if self._words(name) != words:
+            write_atomically(self.folder / name, "".join(f"{word}\n" for word in words))
 
     @contextmanager
     def claim(self, runs: dict[str, str]) -> Iterator[None]:
@@ -78,7 +101,6 @@ class Store:
                 raise InputError(f"{self.folder}: cannot lock it ({error});\n{advice}") from None
             for leftover in self.folder.glob(".vrpsa-*.tmp"):
                 leftover.unlink(missing_ok=True)
-            for name, words in ((IDENTITIES, list(runs.values())), (MANIFEST, list(runs))):
-                if self._words(name) != words:
-                    write_atomically(self.folder / name, "".join(f"{word}\n" for word in words))
+            self._write(IDENTITIES, list(runs.values()))
+            self._write(MANIFEST, list(runs))
             yield

@@ -28,7 +28,8 @@ def run_sweep(
     """Returns how many runs were made, and a line for each that failed."""
     failures = []
     with store.claim({run.file: run.identity for run in runs}):
-        if not (pending := [run for run in runs if not store.finished(run.file)]):
+        store.record_sources(dict.fromkeys(run.source.path for run in runs))
+        if not (pending := [run for run in runs if not run.is_in(store)]):
             return 0, []
         with closing(DaskExecutor(scheduler) if scheduler else LocalExecutor(jobs)) as executor:
             baselines = unfinished_baselines(pending, store)
@@ -50,7 +51,7 @@ def run_sweep(
 
 def unfinished_baselines(runs: list[SweepRun], store: Store) -> list[SweepRun]:
     distinct = dict.fromkeys(filter(None, (run.baseline for run in runs)))
-    return [run for run in distinct if not store.finished(run.file)]
+    return [run for run in distinct if not run.is_in(store)]
 
 
 def _with_baseline(result: Result, run: SweepRun, store: Store) -> Result:

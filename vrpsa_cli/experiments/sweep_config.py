@@ -5,18 +5,20 @@ import logging
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from vrpsa_cli.errors import MAX_RUNS, InputError, require_within, suggest
-from vrpsa_cli.experiments.store import BASELINES, identity, result_name
+from vrpsa_cli.experiments.store import BASELINES, Store, identity, result_name
 from vrpsa_cli.formats.benchmark_file import read_vrp
 from vrpsa_cli.formats.config import Entry, parse_config, read_config
 from vrpsa_cli.formats.cvrp import Cvrp
 from vrpsa_cli.formats.files import naming
 from vrpsa_cli.formats.instance_file import digest, read_instance_file
 from vrpsa_cli.instances.doubts import in_seconds, options_for
+from vrpsa_cli.instances.grid.from_cvrp import quickly_built
 from vrpsa_cli.instances.grid.regrid import require_plain_grid
 from vrpsa_cli.instances.load import is_vrp, locate_all
 from vrpsa_cli.problem import parsers
@@ -42,12 +44,21 @@ class Source:
 
     data: Instance | Cvrp
     content: str
+    path: Path
+
+    @cached_property
+    def instance(self) -> Instance | None:
+        """For checking stored plans."""
+        return self.data if isinstance(self.data, Instance) else quickly_built(self.data)
 
 
 class SweepRun(NamedTuple):
     source: Source
     options: Options
     file: str
+
+    def is_in(self, store: Store) -> bool:
+        return store.finished(self.file, lambda: self.source.instance)
 
     @property
     def identity(self) -> str:
@@ -148,9 +159,9 @@ def _combinations(grids: list[Grid]) -> list[tuple[Settings, Options]]:
 def _source(path: Path, combinations: list[Options]) -> Source:
     if is_vrp(path):
         cvrp = read_vrp(path)
-        return Source(cvrp, hashlib.sha256(cvrp.content()).hexdigest())
+        return Source(cvrp, hashlib.sha256(cvrp.content()).hexdigest(), path)
     instance = read_instance_file(path)
     if any(options.divisions for options in combinations):
         with naming(path):
             require_plain_grid(instance)
-    return Source(instance, digest(instance))
+    return Source(instance, digest(instance), path)

@@ -1,8 +1,10 @@
 """Recovers the instance that a stored result was solved on, from its file and the result."""
 
+from vrpsa_cli.errors import InputError
 from vrpsa_cli.instances.apply_options import effective, settings_of, with_margin, with_values
 from vrpsa_cli.instances.grid.recipe import divisions_of
 from vrpsa_cli.instances.grid.regrid import regrid
+from vrpsa_cli.problem.checker import violations
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.options import Settings, make_options, override
 from vrpsa_cli.problem.result import Result
@@ -12,6 +14,15 @@ from vrpsa_cli.problem.roster import roster_text
 def as_planned(instance: Instance, result: Result) -> Instance:
     """The instance that a result must meet: under all its overrides, the margin too."""
     return with_margin(as_solved(instance, result), make_options(result.overrides).margin)
+
+
+def fault_of(instance: Instance, result: Result) -> str | None:
+    """Why a stored plan cannot be trusted. A result without a plan has no fault."""
+    try:
+        broken = violations(as_planned(instance, result), result) if result.has_plan else []
+    except InputError as error:
+        return f"overrides: {error}"
+    return str(broken[0]) if broken else None
 
 
 def as_solved(instance: Instance, result: Result) -> Instance:

@@ -64,6 +64,26 @@ def ratios(groups: Groups) -> Table:
     return Table("ratios", title, columns, rows, groups.coverage, "points", "routing cost / f1")
 
 
+def listing(groups: Groups) -> Table:
+    """A row for each instance, setting and method that has a plan."""
+    measures = total, ratio(routing, f1), groups.saved
+    rows: list[list[Cell]] = [
+        [
+            name,
+            *groups.labels(own),
+            variant,
+            *(groups.value(m, name, own, variant) for m in measures),
+        ]
+        for name, own in groups.problems
+        for variant in groups.variants
+        if groups.rows(name, own, variant)
+    ]
+    columns = [*map(Column, ("instance", *groups.axes, "method")), Column("total cost", 1)]
+    columns += [Column("routing cost / f1", 3), Column(groups.saving.title, 2)]
+    note = "There are no means, since no instance has a plan under every setting."
+    return Table("plans", "Cost by instance and setting", columns, rows, note)
+
+
 def gaps(groups: Groups) -> Table:
     """A bound holds for the problem, so the best one from any method serves all its plans."""
     rows: list[list[Cell]] = []

@@ -1,7 +1,9 @@
 """Reads folders of results, and finds out which settings vary among them."""
 
+import json
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,11 +11,14 @@ from typing import Any, NamedTuple
 from msgspec.structs import replace
 
 from vrpsa_cli.errors import InputError
+from vrpsa_cli.experiments.report.finder import Finder
 from vrpsa_cli.experiments.store import Store, identity
 from vrpsa_cli.formats import json_file
 from vrpsa_cli.formats.json_file import WrongFormat
+from vrpsa_cli.formats.result_file import decode_result
+from vrpsa_cli.instances.from_result import fault_of
 from vrpsa_cli.problem.options import INSTANCE_OPTIONS, SPECS
-from vrpsa_cli.problem.result import Result
+from vrpsa_cli.problem.result import InstanceTag, Result
 
 
 class StudyRow(NamedTuple):
@@ -30,6 +35,8 @@ class Study:
     axes: list[str] = field(default_factory=list)  # the instance options that vary
     problems: list[tuple[str, str, str]] = field(default_factory=list)  # file, state, reason
     superseded: int = 0
+    unchecked: int = 0  # plans whose instance was not found
+    nameless: int = 0  # results that do not say which instance they are for
 
     def mixed_versions(self) -> str | None:
         """A warning, unless all results come from one version."""
@@ -38,12 +45,12 @@ class Study:
         return f"The results mix versions of vrpsa: {parts}." if len(counts) > 1 else None
 
 
-def collect(folders: Iterable[Path]) -> Study:
-    study, found = Study(), list[tuple[Result, int]]()
+def collect(folders: Iterable[Path], instances: Sequence[Path] = ()) -> Study:
+    study, found, finder = Study(), list[tuple[Result, int]](), Finder(instances)
     for folder in {folder.resolve(): folder for folder in folders}.values():
         if not folder.is_dir():
             raise InputError(f"{folder}: no such folder")
-        found += read_folder(folder, study).values()
+        found += read_folder(folder, study, finder).values()
     if not found and not study.problems:
         raise InputError(f"{', '.join(map(str, folders))}: there are no result files")
     results = [result for result, _ in found]
@@ -53,7 +60,7 @@ def collect(folders: Iterable[Path]) -> Study:
         hashes[result.instance.name].add(result.instance.sha256)
     for result, avs in found:
         name, method = result.instance.name, str(result.parameters.get("method", "unknown"))
-        name += f"@{result.instance.sha256[:6]}" if len(hashes[name]) > 1 else ""
+        name += f"@{result.instance.sha256[:6]}" if len(hashes[name]) > 1 or not name else ""
         words = [_word(key, _value(result.parameters, key)) for key in varying[method]]
         scenario = tuple(_value(result.overrides, axis) for axis in study.axes)
         study.rows.append(
@@ -62,7 +69,7 @@ def collect(folders: Iterable[Path]) -> Study:
     return study
 
 
-def read_folder(folder: Path, study: Study) -> dict[str, tuple[Result, int]]:
+def read_folder(folder: Path, study: Study, finder: Finder) -> dict[str, tuple[Result, int]]:
     """Each file's result, without its routes, and its number of AVs. `study` gets the problems.
 
     An older result for a run of the latest sweep is left out, even if that run has none.
@@ -71,20 +78,38 @@ def read_folder(folder: Path, study: Study) -> dict[str, tuple[Result, int]]:
     planned, read = set(store.planned()), {}
     files = sorted(path.name for path in folder.glob("*.json"))
     study.problems += [(name, "missing", "not run yet") for name in sorted(planned - set(files))]
+    beside = [folder / name for name in files if _is_instance(folder / name)]
+    unchecked, faults = set(), {}
     for name in files:
         try:
-            result = json_file.convert(json_file.read_json(folder / name), "vrpsa-result", Result)
+            result = decode_result(json_file.read_json(folder / name))
         except (InputError, OSError) as error:
             if name in planned or not isinstance(error, WrongFormat):
                 study.problems.append((name, "unreadable", getattr(error, "strerror", str(error))))
             continue
+        if result.has_plan:
+            if (instance := finder.find(folder, result.instance, beside)) is None:
+                unchecked.add(name)
+            elif fault := fault_of(instance, result):
+                faults[name] = fault
+        if not result.instance.name and not result.instance.sha256 and not result.failed:
+            result, study.nameless = replace(result, instance=InstanceTag(name)), study.nameless + 1
         avs = sum(route.vehicle == "av" for route in result.routes)
         read[name] = replace(result, routes=[], controllers=[], history=[]), avs
     current = store.identities() | {_identity(read[name][0]) for name in planned & read.keys()}
     kept = {k: v for k, v in read.items() if k in planned or _identity(v[0]) not in current}
     study.superseded += len(read) - len(kept)
     study.problems += [(k, "failed", r.reason or "") for k, (r, _) in kept.items() if r.failed]
-    return kept
+    study.problems += [(name, "invalid", faults[name]) for name in kept if name in faults]
+    study.unchecked += len(unchecked & kept.keys())
+    return {name: each for name, each in kept.items() if name not in faults}
+
+
+def _is_instance(path: Path) -> bool:
+    """By its first lines, which is enough to know where to look."""
+    with suppress(OSError), path.open("rb") as file:
+        return b'"vrpsa-instance"' in file.read(4096)
+    return False
 
 
 def _identity(result: Result) -> str:
@@ -93,7 +118,8 @@ def _identity(result: Result) -> str:
 
 def _varying_options(results: list[Result]) -> dict[str, list[str]]:
     seen: dict[str, dict[str, set[Any]]] = defaultdict(lambda: defaultdict(set))
-    keys = [key for key in SPECS if key not in (*INSTANCE_OPTIONS, "method", "seed")]
+    foreign = sorted({key for result in results for key in result.parameters} - SPECS.keys())
+    keys = [key for key in (*SPECS, *foreign) if key not in (*INSTANCE_OPTIONS, "method", "seed")]
     for result in results:
         for key in keys:
             method = str(result.parameters.get("method", "unknown"))
@@ -103,6 +129,8 @@ def _varying_options(results: list[Result]) -> dict[str, list[str]]:
 
 def _value(settings: dict[str, Any], key: str) -> Any:
     value = settings.get(key)
+    if key not in SPECS and value is not None:  # another tool's
+        return f"{key}={value if isinstance(value, str) else json.dumps(value, sort_keys=True)}"
     if isinstance(value, list | dict):
         return " to ".join(f"{v:g}" if isinstance(v, float) else str(v) for v in value)
     return value

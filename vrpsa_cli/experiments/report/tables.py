@@ -22,6 +22,8 @@ def make_tables(study: Study) -> list[Table]:
         tables += [by_instance.costs(groups), by_instance.ratios(groups)]
     elif study.axes == ["budget"]:
         tables += [by_axis.controllers(groups, instance) for instance in groups.instances]
+    elif not groups.common:  # each instance has settings of its own, so there are no fair means
+        tables.append(by_instance.listing(groups))
     elif study.axes == ["divisions"]:
         tables += [by_axis.density(groups), by_axis.means(groups)]
     else:
@@ -37,7 +39,8 @@ def make_tables(study: Study) -> list[Table]:
 def _runs(study: Study) -> Table:
     counts = Counter[str](row.result.status for row in study.rows if not row.result.failed)
     counts.update(state for _, state, _ in study.problems)
-    states = "optimal", "feasible", "infeasible", "no_solution", "failed", "missing", "unreadable"
+    states = ["optimal", "feasible", "infeasible", "no_solution", "failed", "missing", "unreadable"]
+    states += ["invalid"] * bool(counts["invalid"])
     columns = [Column(title.replace("_", " "), 0) for title in ("runs", *states)]
     cells: list[Cell] = [counts.total(), *(counts[state] for state in states)]
     notes = []
@@ -47,6 +50,12 @@ def _runs(study: Study) -> Table:
         notes.append(f"Too large for a reference: {large}.")
     if study.superseded:
         notes.append(f"The latest sweep replaced {counted(study.superseded, 'older result')}.")
+    if study.nameless:
+        key = '"instance": {"name": "NAME"}'
+        notes.append(f"Files that lack {key} go by their own names: {study.nameless}.")
+    if study.unchecked:
+        cause = "the instance was not found; give it with --instance"
+        notes.append(f"Could not check {counted(study.unchecked, 'plan')}, as {cause}.")
     if warning := study.mixed_versions():
         notes.append(warning)
     return Table("runs", "Runs", columns, [cells], " ".join(notes))
@@ -60,4 +69,4 @@ def _problems(study: Study) -> Table | None:
     columns = [Column("file"), Column("state"), Column("reason")]
     rows = [list[Cell](problem) for problem in ordered[:MOST_PROBLEMS]]
     note = f"And {rest} more." if rest > 0 else ""
-    return Table("problems", "Runs with no result", columns, rows, note)
+    return Table("problems", "Runs with no valid result", columns, rows, note)

@@ -16,6 +16,12 @@ def build_instance(cvrp: Cvrp, recipe: Recipe) -> Instance:
     return size_up(lay_out(cvrp, recipe), recipe)
 
 
+def quickly_built(cvrp: Cvrp) -> Instance | None:
+    """With the paper's settings; None if its references might take more than a few seconds."""
+    quick = len(cvrp.points) <= 201 and not cvrp.is_timed
+    return build_instance(cvrp, Recipe()) if quick else None
+
+
 def lay_out(cvrp: Cvrp, recipe: Recipe) -> Instance:
     """The instance on its grid, with no limit that binds, but for the file's own horizon."""
     if recipe.spacing == "auto":
