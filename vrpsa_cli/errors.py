@@ -18,6 +18,10 @@ class InputError(ValueError):
     """Bad input or usage. The message names the file, the place and the cause."""
 
 
+class SolveError(RuntimeError):
+    """A solve that a decision rests on crashed or hung, and did so again."""
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """A sentence ending that names what was probably meant, or nothing.
 

@@ -19,7 +19,7 @@ from vrpsa_cli.cli.size import size
 from vrpsa_cli.cli.solve import solve
 from vrpsa_cli.cli.sweep import sweep
 from vrpsa_cli.cli.upgrade import upgrade
-from vrpsa_cli.errors import InputError
+from vrpsa_cli.errors import InputError, SolveError
 from vrpsa_cli.version import __version__
 
 
@@ -44,6 +44,9 @@ class _Group(click.Group):
         except InputError as error:
             click.echo(f"Error: {error}", err=True)
             ctx.exit(2)
+        except SolveError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(1)
         except KeyboardInterrupt:
             click.echo("Interrupted.", err=True)
             ctx.exit(130)

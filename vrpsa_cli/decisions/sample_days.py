@@ -3,40 +3,46 @@
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.formats.config import read_config
-from vrpsa_cli.instances.build import build_all
+from vrpsa_cli.instances.build import instances_of
 from vrpsa_cli.instances.load import CONFIG_SUFFIXES, load, locate
 from vrpsa_cli.instances.settings import own_settings
 from vrpsa_cli.instances.streets.segments import metres_between
 from vrpsa_cli.problem.instance import Instance
 
 Source = Instance | str | os.PathLike[str]
-BUILT = "instances"  # the subfolder for the days of a config
 
 
 def is_config(source: Source) -> bool:
     return not isinstance(source, Instance) and Path(source).suffix.lower() in CONFIG_SUFFIXES
 
 
-def read_days(sources: Iterable[Source], folder: Path) -> list[Instance]:
+class SampleDays(NamedTuple):
+    days: list[Instance]
+    built: list[Instance]  # those that come from a config, and have no file yet
+    files: list[Path]  # of the others
+
+
+def read_days(sources: Iterable[Source]) -> SampleDays:
     """A source is an instance, its file, name or pattern, or a config from which to build some."""
-    days = []
+    days, built, files = sample = SampleDays([], [], [])
     for source in sources:
         if isinstance(source, Instance):
             days.append(source)
         elif is_config(source):
-            path = Path(source)
-            days += [day for _, day in build_all(read_config(path), path.parent, folder / BUILT)]
+            built += (new := instances_of(read_config(Path(source)), Path(source).parent))
+            days += new
         else:
-            days += map(load, locate(os.fspath(source)))
+            files += (paths := locate(os.fspath(source)))
+            days += map(load, paths)
     if not days:
         raise InputError("give at least one sample day")
-    return days
+    return sample
 
 
 def _cost_per_km(day: Instance) -> float | None:

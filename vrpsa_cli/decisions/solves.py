@@ -4,11 +4,13 @@ A file's name follows from all that went into its solve. So a run that was kille
 files again, finds them, and goes on where it was.
 """
 
+import logging
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
+from vrpsa_cli.errors import SolveError
 from vrpsa_cli.experiments.executors import (
     DaskExecutor,
     Executor,
@@ -17,14 +19,17 @@ from vrpsa_cli.experiments.executors import (
     require_one_place,
 )
 from vrpsa_cli.experiments.store import Store, result_name
-from vrpsa_cli.experiments.sweep import failure, solve_job
+from vrpsa_cli.experiments.sweep import solve_job
+from vrpsa_cli.formats.files import file_stem, naming
+from vrpsa_cli.formats.instance_file import write_instance_file
 from vrpsa_cli.formats.result_file import read_result, write_result
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.options import Options
 from vrpsa_cli.problem.result import Result
 from vrpsa_cli.runtime.progress import progress_bar
 
-PLANS = "plans"  # a subfolder
+PLANS, BUILT = "plans", "instances"  # subfolders
+WRITTEN = "sweep.instances"  # a list of the files in BUILT that are ours
 
 
 class Day(NamedTuple):
@@ -69,25 +74,57 @@ class Request(NamedTuple):
 class Solves:
     def __init__(self, store: Store, executor: Executor) -> None:
         self.store, self.executor = store, executor
+        self._known: set[str] = set()  # files that this run has made or checked
 
     def run(self, label: str, requests: Sequence[Request]) -> list[Solved]:
-        """In the order of the requests."""
+        """In the order of the requests. A solve that crashes or hangs gets one more try."""
         folder = self.store.folder
-        pending = {r.file: r for r in requests if not r.is_in(self.store)}
-        jobs = [(file, request.job) for file, request in pending.items()]
-        with progress_bar(len(jobs), label, unit="solve") as bar:
-            for file, reply in self.executor.each(jobs):
-                write_result(folder / file, reply.value or failure(pending[file].options, reply))
-                bar.update()
+        unknown = {r.file: r for r in requests if r.file not in self._known}
+        pending = {file: r for file, r in unknown.items() if not r.is_in(self.store)}
+        with progress_bar(len(pending), label, unit="solve") as bar:
+            for last_try in (False, True):
+                for file, reply in self.executor.each([(f, r.job) for f, r in pending.items()]):
+                    if reply.failure is None:
+                        write_result(folder / file, reply.value)
+                        del pending[file]
+                        bar.update()
+                        continue
+                    cause = f"a solve of {pending[file].day.instance.name} failed: {reply.failure}"
+                    if last_try:
+                        ending = "There is no recommendation; the same command goes on from here"
+                        raise SolveError(f"{cause}. It had failed before.\n{ending}.")
+                    logging.getLogger("vrpsa").warning("Warning: %s. Trying it again.", cause)
+        self._known |= unknown.keys()
         return [Solved(f"{PLANS}/{r.file}", read_result(folder / r.file)) for r in requests]
+
+    def write_day(self, name: str, day: Instance) -> str:
+        """Keeps an instance beside its plans, and returns its path within the folder."""
+        path = f"{BUILT}/{file_stem(name)}.json"
+        self.store.write_list(WRITTEN, [*self.store.read_list(WRITTEN), Path(path).name])
+        write_instance_file(self.store.folder.parent / path, day)
+        return path
 
 
 @contextmanager
-def solving_in(folder: Path, jobs: int | None, scheduler: str | None) -> Iterator[Solves]:
+def solving_in(
+    folder: Path,
+    outputs: Sequence[str],
+    inputs: Sequence[Path],
+    jobs: int | None,
+    scheduler: str | None,
+) -> Iterator[Solves]:
+    """Once it holds the lock, it removes what an earlier run concluded, unless that is an input."""
     require_one_place(jobs, scheduler)
     store = Store(folder / PLANS)
     with (
-        store.claim({}),
         closing(DaskExecutor(scheduler) if scheduler else LocalExecutor(jobs or 1)) as executor,
+        store.claim({}),
     ):
+        kept = {path.resolve() for path in inputs}
+        built = [folder / BUILT / Path(name).name for name in store.read_list(WRITTEN)]
+        for path in [*(folder / name for name in outputs), *built]:
+            if path.resolve() not in kept:
+                with naming(path):
+                    path.unlink(missing_ok=True)
+        store.write_list(WRITTEN, [])
         yield Solves(store, executor)

@@ -60,28 +60,28 @@ class Store:
 
     def sources(self) -> list[Path]:
         """The instance files of the latest sweep."""
-        return [self.folder.resolve() / unquote(word) for word in self._words(SOURCES)]
+        return [self.folder.resolve() / unquote(word) for word in self.read_list(SOURCES)]
 
     def record_sources(self, paths: Iterable[Path]) -> None:
         words = [quote(os.path.relpath(path.resolve(), self.folder.resolve())) for path in paths]
-        self._write(SOURCES, words)
+        self.write_list(SOURCES, words)
 
     def planned(self) -> list[str]:
         """The files of the latest sweep; none if this is just a folder of results."""
-        return self._words(MANIFEST)
+        return self.read_list(MANIFEST)
 
     def identities(self) -> set[str]:
         """Those of the latest sweep's runs, whether or not they have a result."""
-        return set(self._words(IDENTITIES))
+        return set(self.read_list(IDENTITIES))
 
-    def _words(self, name: str) -> list[str]:
+    def read_list(self, name: str) -> list[str]:
         try:
             return (self.folder / name).read_text(encoding="utf-8").split()
         except (OSError, UnicodeError):
             return []
 
-    def _write(self, name: str, words: list[str]) -> None:
-        if self._words(name) != words:
+    def write_list(self, name: str, words: list[str]) -> None:
+        if self.read_list(name) != words:
             write_atomically(self.folder / name, "".join(f"{word}\n" for word in words))
 
     @contextmanager
@@ -101,6 +101,6 @@ class Store:
                 raise InputError(f"{self.folder}: cannot lock it ({error});\n{advice}") from None
             for leftover in self.folder.glob(".vrpsa-*.tmp"):
                 leftover.unlink(missing_ok=True)
-            self._write(IDENTITIES, list(runs.values()))
-            self._write(MANIFEST, list(runs))
+            self.write_list(IDENTITIES, list(runs.values()))
+            self.write_list(MANIFEST, list(runs))
             yield

@@ -1,6 +1,6 @@
 """Builds the instances that a config describes."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from vrpsa_cli.errors import InputError
@@ -23,41 +23,42 @@ def is_for_streets(config: Entry) -> bool:
     return len(given & {*KEYS}) > len(given & grid)
 
 
+def instances_of(config: Entry, base: Path) -> list[Instance]:
+    """Builds them, and writes nothing."""
+    drafts, complete = _drafts(config, base)
+    return list(map(complete, drafts))
+
+
 def build_all(config: Entry, base: Path, output: Path) -> Iterator[tuple[Path, Instance]]:
     """Writes each instance. Every input is read, and every output checked, before the first."""
-    if not is_for_streets(config):
-        yield from _build_grids(config, base, output)
-        return
     require_writable(output / "instance")  # before a large map is read
-    city = City(StreetConfig(config, base))
-    paths = [output / f"{file_stem(name)}.json" for name in city.stops]
+    drafts, complete = _drafts(config, base)
+    paths = [output / f"{file_stem(draft.name)}.json" for draft in drafts]
     for path in paths:
         require_writable(path)
-    for path, instance in zip(paths, city.instances()):
-        write_instance_file(path, instance)
-        yield path, instance
+    with progress_bar(len(drafts), "build", unit="instance") as bar:
+        for path, draft in zip(paths, drafts):
+            write_instance_file(path, instance := complete(draft))
+            bar.clear()
+            yield path, instance
+            bar.update()
 
 
-def _build_grids(config: Entry, base: Path, output: Path) -> Iterator[tuple[Path, Instance]]:
+def _drafts(config: Entry, base: Path) -> tuple[list[Instance], Callable[[Instance], Instance]]:
+    """The instances, and the slow last step that gives a grid its references and sizes."""
+    if is_for_streets(config):
+        return City(StreetConfig(config, base)).instances(), lambda instance: instance
     fields = config.mapping(["instances", *RECIPE_KEYS], required=["instances"])
     recipe = Recipe(
         **{key: fields[key].parse(RECIPE_KEYS[key]) for key in fields.keys() & RECIPE_KEYS}
     )
-    planned: dict[Path, Instance] = {}
+    drafts: dict[str, Instance] = {}
     for source in locate_all(fields["instances"], base, built=False):
         if not is_vrp(source):
             raise fields["instances"].error(f"{source} is not a benchmark file")
         cvrp = read_vrp(source)
-        if (path := output / f"{file_stem(cvrp.name)}.json") in planned:
+        if file_stem(cvrp.name) in drafts:
             raise InputError(f"{source}: NAME: another file is also named {cvrp.name!r}")
-        require_writable(path)
         with naming(source):
-            planned[path] = lay_out(cvrp, recipe)
-    with progress_bar(len(planned), "build", unit="instance") as bar:
-        for path, draft in planned.items():
-            write_instance_file(
-                path, instance := size_up(draft, recipe, "horizon_factor" in fields)
-            )
-            bar.clear()
-            yield path, instance
-            bar.update()
+            drafts[file_stem(cvrp.name)] = lay_out(cvrp, recipe)
+    return list(drafts.values()), lambda draft: size_up(draft, recipe, "horizon_factor" in fields)

@@ -49,14 +49,16 @@ def size_fleet(
     options = _solve_options(settings)
     for name in (DATA, PAGE):
         require_writable(folder / name)
-    days = read_days(sources, folder)
+    days, built, files = read_days(sources)
     options_for(days[0], settings)  # for its warnings
     require_alike(stated := [effective(day, options) for day in days])
     terms = stated[0]
     staffing = Staffing(shift or terms.horizon, shift_cost)
     _require_sensible(terms, options, staffing)
 
-    with solving_in(folder, jobs, scheduler) as solves:
+    with solving_in(folder, (DATA, PAGE), files, jobs, scheduler) as solves:
+        for day in built:
+            solves.write_day(day.name, day)
         search = RosterSearch(solves, [Day(d, digest(d)) for d in days], terms, options, staffing)
         alone, *staffed = search.rows()
         planned = refined(search, [alone], math.inf)

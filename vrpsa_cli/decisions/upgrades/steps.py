@@ -1,19 +1,17 @@
 """Plans the days, at full effort, for more and more of the chosen roads."""
 
 import math
-from pathlib import Path
 from statistics import fmean
 
 import numpy as np
 
-from vrpsa_cli.decisions.sample_days import BUILT
 from vrpsa_cli.decisions.solves import Day, Request, Solved, Solves, why_not
 from vrpsa_cli.decisions.upgrades.candidates import Candidates
 from vrpsa_cli.decisions.upgrades.choice import Choice
 from vrpsa_cli.decisions.upgrades.outcome import Step
 from vrpsa_cli.decisions.upgrades.trials import mean_cost
 from vrpsa_cli.formats.files import file_stem
-from vrpsa_cli.formats.instance_file import digest, write_instance_file
+from vrpsa_cli.formats.instance_file import digest
 from vrpsa_cli.problem.options import Options
 from vrpsa_cli.problem.result import tidy
 
@@ -32,7 +30,6 @@ def plan_steps(
     choice: Choice,
     before: list[Solved],
     options: Options,
-    folder: Path,
 ) -> list[Step]:
     """`before` has plans with no upgrade. The steps end with the cheapest, and none is a rise."""
     reached = np.cumsum([0.0, *candidates.lengths[choice.order]])
@@ -49,9 +46,9 @@ def plan_steps(
         if (cost := mean_cost(plans)) > least:
             continue
         listed = sum(len(candidates.entries[road]) for road in roads)
-        paths = [f"{BUILT}/{file_stem(day.name)}-{listed}-roads.json" for day in days]
-        for path, day in zip(paths, days):
-            write_instance_file(folder / path, day)
+        paths = [
+            solves.write_day(f"{file_stem(day.name)[:90]}-{listed}-roads", day) for day in days
+        ]
         steps.append(_step(listed, reached[count], paths, plans))
         if cost < least * (1 - 1e-9):
             least, end = cost, len(steps)

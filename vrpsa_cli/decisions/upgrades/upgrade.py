@@ -64,14 +64,15 @@ def choose_upgrades(
     for day in candidates.days:
         _require_sensible(effective(day, options), options)
 
-    with solving_in(folder, jobs, scheduler) as solves:
+    files = [] if isinstance(source, Instance) else [Path(source)]
+    with solving_in(folder, (DATA, PAGE, GEOJSON), files, jobs, scheduler) as solves:
         trials = Trials(solves, candidates, options)
         none = trials.run(candidates.flags([]), options, [])
         choice, unseen = Choice([], none.plans), None
         if (candidates.lengths <= limit).any():
             choice = Chooser(trials, options, limit, none).choose()
             unseen = _unseen(trials, options, limit, none) if len(none.plans) > 1 else None
-        steps = plan_steps(solves, candidates, choice, none.plans, options, folder)
+        steps = plan_steps(solves, candidates, choice, none.plans, options)
         own = {"instances": [day.name for day in candidates.days], "length": limit}
         own |= {"unit": "km" if on_streets else None, "ordinary": tidy(candidates.lengths.sum())}
         listed = [(e, road) for road in choice.order for e in candidates.entries[road]]
