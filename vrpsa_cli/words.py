@@ -18,3 +18,7 @@ def duration(time: float, in_seconds: bool) -> str:
         return f"{time:.9g}"
     size, name = (3600, "h") if time >= 3600 else (60, "min") if time >= 60 else (1, "s")
     return f"{time / size:.4g} {name}"
+
+
+def stops_a_day(mean: float) -> str:
+    return f"{money(mean)} {'stop' if mean == 1 else 'stops'} a day"

@@ -1,14 +1,18 @@
 """`vrpsa size`, on days so small that the right answer is plain."""
 
 import json
+from itertools import pairwise
 from pathlib import Path
 from statistics import fmean
 
 import pytest
+from msgspec.structs import replace
 from pytest import approx
 
-from tests.helpers import document, spawn, until
+from tests.helpers import FAULTS, ROOT, document, spawn, until
+from tests.instances.streets.remedies import bring
 from vrpsa_cli import InputError, check, make_instance, read_instance, read_result, size
+from vrpsa_cli.decisions.sizing.verdict import decision
 
 QUICK = "--iterations", 300, "--shift", "4h", "--days-per-year", 200
 
@@ -155,3 +159,32 @@ def test_bad_input_is_refused_before_any_solve(changes, options, message):
     with pytest.raises(InputError, match=message):
         size(days, shift_cost=1, output="out", **options)
     assert not Path("out").exists()
+
+
+def test_the_break_even_is_against_the_best_row_without_shifts(vrpsa):
+    bring("controllers-said-to-pay")
+    options = "--shift", "4h", "--shift-cost", 50, "--iterations", 50, "--output", "out"
+    said = vrpsa("size", "town.yaml", *options).stdout
+    assert "staff nobody" in said and "would not pay even if their shifts were free" in said
+
+
+def test_stops_that_are_left_out_are_counted_and_priced(vrpsa):
+    path = FAULTS / "sizing" / "size-hides-unserved.json"
+    said = vrpsa("size", path, "--shift-cost", 3, "--iterations", 100, "--output", "out").stdout
+    rows, page = json.loads(Path("out/sizing.json").read_text())["rows"], Path("out/sizing.html")
+    for row, line in zip(rows, said.splitlines()):
+        count = len(read_result(Path("out", row["results"][0])).unserved)
+        assert row["unserved"] == count > 0 and f"leaves out {count} stop" in line
+    heading, body = page.read_text().split("</h1>")
+    assert "This leaves out" in heading and body.count("leaves out") == len(rows)
+    assert f"left out, which costs {read_instance(path).unserved_cost:g}" in body
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_weak_search_never_makes_a_shift_cost_more_than_its_wage(seed):
+    town = read_instance(ROOT / "instances" / "P-n76-k5.json")
+    sizing = size(town, shift=town.horizon / 2, shift_cost=1, iterations=1, seed=seed, output="o")
+    for fewer, more in pairwise(sizing.rows):
+        assert more.daily_cost <= fewer.daily_cost + more.shifts - fewer.shifts + 1e-6
+    heading = decision(replace(sizing, search_noise=1000), town)
+    assert heading.startswith("This is too close to call") and "--iterations 4." in heading

@@ -33,7 +33,7 @@ def size(
     The time limit is for each of many solves. They are kept, so a rerun resumes.
     """
     from vrpsa_cli.decisions.sizing.size import PAGE, size_fleet
-    from vrpsa_cli.decisions.sizing.verdict import caveats, decision, name_of
+    from vrpsa_cli.decisions.sizing.verdict import caveats, decision, left_out, name_of
     from vrpsa_cli.words import counted, money
 
     own = {name: flags.pop(name) for name in ("shift_cost", "shift", "days_per_year")}
@@ -44,6 +44,7 @@ def size(
         if row.daily_cost is not None:
             fleet = f"{counted(row.avs, 'AV')} and {counted(row.hdvs, 'HDV')}"
             outcome = f"{money(row.daily_cost)} a day, with {fleet}"
+            outcome += f"; it {left_out(row)}" if row.unserved else ""
         click.echo(f"{name_of(sizing, row)}: {outcome}")
     lines = [decision(sizing, day), *caveats(sizing), f"Page written to {output / PAGE}"]
     click.echo("\n".join(lines))

@@ -32,6 +32,7 @@ class Row(Struct, frozen=True, kw_only=True):
     hdvs: int | None = None
     daily_cost: float | None = None
     saving: float | None = None
+    unserved: float = 0.0  # the mean number of stops that are left out
     late_stops: float | None = None
     late_days: float | None = None
     parts: dict[str, float] = {}  # of the daily cost
@@ -49,7 +50,7 @@ class Sizing(Struct, frozen=True, kw_only=True):
     version: Literal[1] = 1
     parameters: dict[str, Any]
     recommended: int | None  # None if no row has a cost
-    break_even_shift_cost: float | None  # the highest at which any roster beats HDVs alone
+    break_even_shift_cost: float | None  # the highest at which any roster beats staffing nobody
     search_noise: float | None  # how much a daily cost depends on the seed
     rows: list[Row]
 
@@ -81,6 +82,7 @@ def make_row(terms: Instance, staffing: Staffing, starts: Starts, plans: list[So
         avs=avs,
         hdvs=hdvs,
         daily_cost=tidy(sum(parts.values())),
+        unserved=tidy(fmean(len(result.unserved) for result in results)),
         late_stops=fmean(risk["late_stops"] for risk in risks),
         late_days=fmean(risk["late_days"] for risk in risks),
         parts={name: tidy(cost) for name, cost in parts.items()},

@@ -7,7 +7,7 @@ import numpy as np
 
 from vrpsa_cli.decisions.markup import bullets, legend, page, table
 from vrpsa_cli.decisions.sizing.outcome import Row, Sizing
-from vrpsa_cli.decisions.sizing.verdict import caveats, decision, hours_of, name_of
+from vrpsa_cli.decisions.sizing.verdict import caveats, decision, hours_of, left_out, name_of
 from vrpsa_cli.plots import style
 from vrpsa_cli.problem.disturbances import target_of
 from vrpsa_cli.problem.instance import Instance
@@ -47,6 +47,7 @@ def _cost_bars(sizing: Sizing, day: Instance) -> str:
             continue
         fleet = f"{counted(row.avs, 'AV')}, {row.hdvs} human-driven"
         hours = f"; controllers: {escape(hours_of(row, day))}" if row.shifts else ""
+        hours += f"; {left_out(row)}" if row.unserved else ""
         bars = [
             f'<span style="width:{100 * cost / dearest:.2f}%;background:{PARTS[part][1]}" '
             f'class="{part}">{money(cost) if cost > 0.07 * dearest else ""}</span>'
@@ -93,14 +94,16 @@ def _table(sizing: Sizing) -> str:
         "Late stops",
         "Days with any delay",
     ]
-    lines = []
+    lines, leaving = [], any(row.unserved for row in sizing.rows)
+    titles += ["Stops left out"] * leaving
     for row in sizing.rows:
         if row.daily_cost is not None:
             cells = [name_of(sizing, row), "" if row.saving is None else money(row.saving)]
             cells += [money(min(row.day_costs)), money(max(row.day_costs))]
             cells += [f"{row.late_stops:.1%}", f"{row.late_days:.0%}"]
-            lines.append(cells)
+            lines.append(cells + [money(row.unserved)] * leaving)
     note = "A day has a delay if any stop is served after its window, or a vehicle is back late."
+    note += " Stops that are left out do not count as late." * leaving
     return f"{table(titles, lines)}<p>{note}</p>"
 
 
@@ -126,6 +129,8 @@ def _assumptions(sizing: Sizing, day: Instance) -> list[str]:
         )
         fixed = money(vehicle.fixed_cost)
         lines.append(f"{name} carries {vehicle.capacity:g} and costs {fixed} a day{wage}.")
+    if day.unserved_cost is not None:
+        lines.append(f"A stop may be left out, which costs {money(day.unserved_cost)}.")
     approved, other = day.av_cost_factor
     lines.append(
         f"To drive an AV costs {approved:.0%} of a human-driven vehicle on approved roads, and "

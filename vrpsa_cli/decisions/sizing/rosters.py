@@ -88,11 +88,28 @@ class RosterSearch:
 
         `floor` is the least that a day can cost, apart from its shifts.
         """
-        least, alone = floor + shifts * self.staffing.cost, rows[0].cost
+        least = floor + shifts * self.staffing.cost
+        alone = min(row.cost for row in rows if not row.starts)
         if least < (1 - LEAST_GAIN) * min(row.cost for row in rows):
             return True
         per_shift = max((alone - row.cost) / len(row.starts) for row in rows if row.starts)
         return floor < alone and ((1 - LEAST_GAIN) * alone - least) / shifts > per_shift
+
+    def no_dearer_than(self, fewer: Planned, more: Planned) -> Planned:
+        """A further controller may always stay idle, so a row's plans also serve the next."""
+        added = len(more.starts) - len(fewer.starts)
+        limit = fewer.cost + added * self.staffing.cost
+        if more.cost <= limit * (1 + 1e-9):
+            return more
+        new = [start for start in more.starts if start not in fewer.starts] or more.starts
+        starts = tuple(sorted((*fewer.starts, *new[:added])))
+        options = self.staffed(starts)
+        owned = owning(options, *fewer.fleet)
+        requests = [Request(day, owned, plan) for day, plan in zip(self.days, fewer.plans)]
+        choices = self.solves.run(counted(len(starts), "shift"), requests), fewer.plans
+        rows = [make_row(self.terms, self.staffing, starts, plans) for plans in choices]
+        planned = [Planned(starts, options, plans, row) for plans, row in zip(choices, rows)]
+        return planned[0] if planned[0].cost <= limit * (1 + 1e-9) else planned[1]
 
     def staffed(self, starts: Starts) -> Options:
         return replace(self.options, roster=roster_text(self.staffing.roster(starts)))

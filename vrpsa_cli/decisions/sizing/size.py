@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -63,6 +64,7 @@ def size_fleet(
         alone, *staffed = search.rows()
         planned = refined(search, [alone], math.inf)
         planned += refined(search, staffed, planned[0].cost)
+        planned = list(accumulate(planned, search.no_dearer_than))
         best = min(planned, key=lambda each: each.cost)
         found = best.cost < math.inf
         rows = [_with_saving(each.row, planned[0].row) for each in planned]
@@ -110,5 +112,9 @@ def _with_saving(row: Row, alone: Row) -> Row:
 
 
 def _break_even(rows: list[Row], shift_cost: float) -> float | None:
-    costs = [shift_cost + r.saving / r.shifts for r in rows if r.shifts and r.saving is not None]
-    return tidy(max(0.0, *costs)) if costs else None
+    """Against the best row with no shifts, which may have AVs."""
+    priced = [(row.shifts, row.daily_cost) for row in rows if row.daily_cost is not None]
+    unstaffed = min((cost for shifts, cost in priced if not shifts), default=None)
+    if unstaffed is None or not any(shifts for shifts, _ in priced):
+        return None
+    return tidy(max(0.0, *(shift_cost + (unstaffed - cost) / n for n, cost in priced if n)))

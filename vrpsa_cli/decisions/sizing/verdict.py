@@ -2,7 +2,9 @@
 
 from vrpsa_cli.decisions.sizing.outcome import Row, Sizing
 from vrpsa_cli.problem.instance import Instance
-from vrpsa_cli.words import counted, money
+from vrpsa_cli.words import counted, money, stops_a_day
+
+_QUOTED = "\N{LEFT DOUBLE QUOTATION MARK}{}\N{RIGHT DOUBLE QUOTATION MARK}"
 
 
 def name_of(sizing: Sizing, row: Row) -> str:
@@ -26,11 +28,19 @@ def decision(sizing: Sizing, day: Instance) -> str:
             "Try a looser target, more vehicles or a longer time limit."
         )
     row = sizing.rows[sizing.recommended]
+    choice = _choice(sizing, row, day)
+    if row.unserved:
+        choice += f" This {left_out(row)}."
+    if rivals := _rivals(sizing):
+        names = " and ".join(_QUOTED.format(name_of(sizing, each)) for each in (row, *rivals))
+        return f"This is too close to call between {names}.{_more_effort(sizing)} For now: {choice}"
+    return "Autonomous vehicles do not pay here. " * (sizing.recommended == 0) + choice
+
+
+def _choice(sizing: Sizing, row: Row, day: Instance) -> str:
     vans, cost = counted(row.hdvs, "human-driven vehicle"), money(row.daily_cost or 0.0)
     if sizing.recommended == 0:
-        return (
-            f"Autonomous vehicles do not pay here: run {vans} and staff nobody, for {cost} a day."
-        )
+        return f"Run {vans} and staff nobody, for {cost} a day."
     staff = "nobody"
     if row.shifts:
         staff = f"{counted(row.shifts, 'controller shift')} ({hours_of(row, day)})"
@@ -41,6 +51,30 @@ def decision(sizing: Sizing, day: Instance) -> str:
     return (
         f"{choice}, to save {money(row.saving)} a day and {year} a year over human drivers alone."
     )
+
+
+def left_out(row: Row) -> str:
+    return f"leaves out {stops_a_day(row.unserved)}"
+
+
+def _rivals(sizing: Sizing) -> list[Row]:
+    """The other choices that come within the noise of the recommended one."""
+    if sizing.recommended is None or sizing.search_noise is None:
+        return []
+    best = sizing.rows[sizing.recommended]
+    return [
+        row
+        for row in sizing.rows
+        if row.daily_cost is not None and (row.shifts, row.avs) != (best.shifts, best.avs)
+        if row.daily_cost - (best.daily_cost or 0.0) <= sizing.search_noise
+    ]
+
+
+def _more_effort(sizing: Sizing) -> str:
+    if (sizing.search_noise or 0.0) < 0.005:  # it is a tie
+        return ""
+    key = "iterations" if "iterations" in sizing.parameters else "time_limit"
+    return f" Try again with --{key.replace('_', '-')} {4 * sizing.parameters[key]:.12g}."
 
 
 def caveats(sizing: Sizing) -> list[str]:
@@ -55,16 +89,7 @@ def caveats(sizing: Sizing) -> list[str]:
             paying if even else "Controllers would not pay even if their shifts were free."
         )
     if sizing.recommended is not None and sizing.search_noise is not None:
-        best, noise = sizing.rows[sizing.recommended], sizing.search_noise
-        close = [
-            f"\N{LEFT DOUBLE QUOTATION MARK}{name_of(sizing, row)}\N{RIGHT DOUBLE QUOTATION MARK}"
-            for row in sizing.rows
-            if row is not best and row.daily_cost is not None
-            if row.daily_cost - (best.daily_cost or 0.0) <= noise
-        ]
-        varies = f"Planning again may change a daily cost by about {money(noise)}"
-        if close:
-            lines.append(f"{varies}. So this is too close to call against {' and '.join(close)}.")
-        else:
-            lines.append(f"{varies}, which is less than the lead over any other choice shown.")
+        varies = f"Planning again may change a daily cost by about {money(sizing.search_noise)}"
+        lead = "less than the lead over any other choice shown"
+        lines.append(f"{varies}, which is {'no less than the lead' if _rivals(sizing) else lead}.")
     return lines
