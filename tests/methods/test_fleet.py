@@ -134,4 +134,4 @@ def test_without_a_plan_the_note_names_an_option_that_helps():
     assert solved(instance, iterations=500, fleet_hdv=1).has_plan
     assert solved(instance, iterations=500, unserved_cost=99).unserved
     clash = two_way([(0, 1, 4, False)], [1, 1], fleet={"av": 2, "hdv": 0}, horizon=8)
-    assert "controllers may be used up" in solved(clash, iterations=500).notes[0]
+    assert "too few controllers on duty" in solved(clash, iterations=500).notes[0]

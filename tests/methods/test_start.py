@@ -73,4 +73,4 @@ def test_a_cancelled_stop_is_dropped_from_the_start(vrpsa):
     vrpsa("build-instances", folder / "town.yaml")
     result = solved(read_instance("town"), start=folder / "yesterday.json", iterations=200)
     assert result.routing_cost == pytest.approx(1.3343, abs=1e-4)
-    assert result.notes[0].startswith("Dropped 1 stops of the start")
+    assert result.notes[0].startswith("Dropped 1 stop of the start")

@@ -39,10 +39,8 @@ def check(source: str, path: Path, strict: bool) -> None:
     if not strict:
         planned = common.with_recorded_margin(instance, result, path)
         if planned is not instance:
-            instance, rules = (
-                planned,
-                f"{rules}, with margin {duration(parsers.time_span(result.overrides['margin']), instance.has_clock)}",
-            )
+            margin = duration(parsers.time_span(result.overrides["margin"]), instance.has_clock)
+            instance, rules = planned, f"{rules}, with margin {margin}"
     if broken := violations(instance, result):
         _list(f"Invalid under {rules}:", broken)
         raise click.exceptions.Exit(1)

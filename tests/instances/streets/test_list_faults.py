@@ -198,7 +198,7 @@ def test_the_advice_on_unknown_columns_works(vrpsa, refusal, stops, lines):
     bring("window-pm-only-on-its-end", stops)
     paste(*lines)
     paste(*remedies(refusal(*BUILD)))
-    assert "1 stops" in vrpsa(*BUILD).stdout
+    assert "1 stop," in vrpsa(*BUILD).stdout
 
 
 def test_clock_times_ask_for_a_start_of_the_day(vrpsa, refusal):

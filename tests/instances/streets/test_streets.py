@@ -140,7 +140,7 @@ def test_stranded_and_clipped_roads_are_dropped_and_named(town, vrpsa):
     ways = [*RING, ([33, 43], "highway=road,oneway=yes"), ([31, 41, 99], "highway=road")]
     said = vrpsa("build-instances", town(ways, STOPS + "trap,0.004,0.003,1\n", missing=[99])).stderr
     assert "Largest snap: 111.2 m, for stop 'trap'" in said
-    assert "1 ways leave the extract" in said and "Dropped 0.111 km" in said
+    assert "outside the extract of 1 way." in said and "Dropped 0.111 km" in said
     assert solved(read_instance("town"), iterations=100).has_plan
 
 

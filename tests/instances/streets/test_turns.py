@@ -52,7 +52,7 @@ def test_what_is_not_modelled_is_counted(town, vrpsa):
         ("type=restriction,restriction:conditional=no_left_turn @ (Dec-Feb)", SOUTH_TO_WEST),
     ]
     config = town(ways, STOPS, "av_enabled: {}\nday_start: '8:00'", relations=relations)
-    counts = "1 malformed turn restrictions, 1 roads with a condition, 1 turn restrictions with a"
+    counts = "1 malformed turn restriction, 1 road with a condition, 1 turn restriction with a"
     assert counts in vrpsa("build-instances", config).stderr
 
 
