@@ -62,9 +62,9 @@ def test_means_cover_the_same_instances_and_trouble_is_counted(report, write):
 
 
 def test_published_values_need_the_papers_settings(report):
-    store("P-n16-k8", 100)
+    store("P-n16-k8", 100, sha="made up")
     assert "paper priority" not in report()["costs"]["rows"][0]
-    store("P-n19-k2", 100, paper_settings=True)
+    store("P-n19-k2", 100, sha="made up", paper_settings=True)
     assert [row["paper priority"] for row in report()["costs"]["rows"]] == [None, 247, None]
 
 
