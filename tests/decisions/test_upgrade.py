@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tests.helpers import random_day, random_instance, random_town, two_way, with_fleet_rules
+from tests.helpers import ROOT, random_day, random_instance, random_town, two_way, with_fleet_rules
 from tests.instances.streets.towns import BLOCK, CONFIG, osm
 from vrpsa_cli import InputError, check, read_instance, read_result, solve, upgrade
 from vrpsa_cli.decisions.upgrades.candidates import edge_candidates
@@ -205,3 +205,14 @@ def test_bad_input_is_refused_before_any_solve(town, write, refusal, source, opt
     town(), write("grids.yaml", "instances: [P-n16-k8]")
     assert re.search(message, refusal("upgrade", source, *options, "--output", "out"))
     assert not Path("out").exists()
+
+
+def test_further_search_does_not_pass_for_a_saving():
+    """AVs cost the same on all roads and never lack a controller, so no upgrade saves anything."""
+    town = read_instance(ROOT / "instances" / "P-n76-k5.json")
+    options = {"eta1": 1, "eta2": 1, "budget": 9, "iterations": 20}
+    first, *_, last = 2 * upgrade(town, length=60, output="out", **options).steps
+    assert last.total_cost >= 0.99 * first.total_cost
+    assert first.total_cost < 0.97 * solve(town, **options).total_cost
+    page = Path("out/upgrades.html").read_text()
+    assert "Planning again may change" in page and "leaves out the controllers" in page

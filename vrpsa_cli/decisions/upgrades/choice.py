@@ -43,6 +43,7 @@ ON_FRESH_DAYS = Rounds(0.3, np.geomspace(1.8, 1.15, 60).tolist(), 0.94)
 class Choice(NamedTuple):
     order: list[int]  # the roads, those with most gain for their length first
     plans: list[Solved]  # [day]: from which to plan with them
+    rounds: int = 0  # of quick solves that have gone into those plans, one after another
 
 
 class Chooser:
@@ -50,7 +51,7 @@ class Chooser:
         """It sees the days that `none` has plans for, with no road upgraded."""
         self.trials, self.none, self.lengths = trials, none, trials.lengths
         self.limit, self.options = limit * (1 + ROUNDING), _quick(options, none)
-        self.all = trials.run(self.lengths <= self.limit, self.options, none.plans)
+        self.all = trials.run(self.lengths <= self.limit, self.options, none)
         self.price, self.rng = self._price(), np.random.default_rng(options.seed)
         self.fresh = FreshDays(trials.before[: len(none.plans)], self.rng)
 
@@ -75,7 +76,14 @@ class Chooser:
             trials = [self.none, *self._run(FROM_NONE)[0], *self._run(FROM_ALL)[0]]
             fitting = [each for each in trials if self.lengths[each.chosen].sum() <= self.limit]
             best = min(fitting, key=lambda trial: trial.cost)
-        return Choice(self._ranked(self._scores(best) * best.chosen), best.plans)
+        return Choice(self._ranked(self._scores(best) * best.chosen), best.plans, best.rounds)
+
+    def baseline(self, rounds: int) -> list[Solved]:
+        """Plans with no upgrade that have had as much search. Else search would pass for saving."""
+        trial = self.none
+        for _ in range(rounds):
+            trial = self.trials.run(self.none.chosen, self.options, trial)
+        return trial.plans
 
     def _scores(self, trial: Trial) -> Floats:
         return self.trials.gains(trial).at(self.price)
@@ -100,7 +108,7 @@ class Chooser:
         for factor in rounds.lengths:
             varied = scores * self.rng.lognormal(0, NOISE, len(scores))
             chosen = self._fill(varied, factor * self.limit)
-            trials.append(self.trials.run(chosen, self.options, trials[-1].plans, self.fresh))
+            trials.append(self.trials.run(chosen, self.options, trials[-1], self.fresh))
             scores = rounds.memory * scores + (1 - rounds.memory) * self._scores(trials[-1])
         return trials, scores
 
@@ -115,7 +123,7 @@ class Chooser:
             if not waiting:
                 break
             allowed, kept, parent = waiting.pop()
-            trial = self.trials.run(allowed, self.options, parent.plans)
+            trial = self.trials.run(allowed, self.options, parent)
             scores = self._scores(trial) * allowed
             if self.lengths[scores > 0].sum() <= self.limit:
                 best = min(best, trial._replace(chosen=scores > 0), key=lambda each: each.cost)

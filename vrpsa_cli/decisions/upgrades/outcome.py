@@ -15,6 +15,7 @@ class Step(Struct, frozen=True, kw_only=True):
     reason: str | None  # why not
     instances: list[str]
     results: list[str]
+    unserved: float = 0.0  # stops that are left out
 
 
 class Unseen(Struct, frozen=True, kw_only=True):
@@ -32,6 +33,7 @@ class Upgrades(Struct, frozen=True, kw_only=True):
     roads: list[dict[str, Any]]
     steps: list[Step]
     unseen: Unseen | None
+    search_noise: float | None = None  # how much a step's cost depends on where its search began
 
 
 def saving(before: float | None, after: float | None) -> float | None:

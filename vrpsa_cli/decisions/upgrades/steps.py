@@ -1,7 +1,7 @@
 """Plans the days, at full effort, for more and more of the chosen roads."""
 
 import math
-from statistics import fmean
+from statistics import fmean, median
 
 import numpy as np
 
@@ -15,12 +15,7 @@ from vrpsa_cli.formats.instance_file import digest
 from vrpsa_cli.problem.options import Options
 from vrpsa_cli.problem.result import tidy
 
-SHARES = (
-    1 / 8,
-    1 / 4,
-    1 / 2,
-    3 / 4,
-)  # of the chosen length, at which there is a step before the last
+SHARES = 1 / 8, 1 / 4, 1 / 2, 3 / 4  # of the chosen length: the steps before the last
 FEW = 8  # roads, up to which each has a step
 
 
@@ -30,29 +25,43 @@ def plan_steps(
     choice: Choice,
     before: list[Solved],
     options: Options,
-) -> list[Step]:
-    """`before` has plans with no upgrade. The steps end with the cheapest, and none is a rise."""
+) -> tuple[list[Step], float]:
+    """The steps, of which none is a rise, and the noise. They end once the rest gains no more.
+
+    `before` has plans with no upgrade. Every step is planned twice, from the plans of the whole
+    choice and from those of the step before, so that all profit alike from the search so far.
+    """
     reached = np.cumsum([0.0, *candidates.lengths[choice.order]])
     counts = list(range(len(reached)))
     if len(choice.order) > FEW:
         counts = sorted({0, *reached.searchsorted(reached[-1] * np.array(SHARES)), counts[-1]})
-    steps, least, end = list[Step](), math.inf, 1
+    planned, gaps, plans = dict[int, list[Solved]](), list[float](), before
     for count in counts:
+        days = [
+            Day(d, digest(d)) for d in candidates.as_built(candidates.flags(choice.order[:count]))
+        ]
+        requests = [
+            Request(d, options, s) for own in (plans, choice.plans) for d, s in zip(days, own)
+        ]
+        found = solves.run(f"a length of {reached[count]:.4g}", requests)
+        one, other = found[: len(days)], found[len(days) :]
+        plans = [min(pair, key=lambda plan: mean_cost([plan])) for pair in zip(one, other)]
+        gaps += filter(math.isfinite, [abs(mean_cost(one) - mean_cost(other))])
+        if all(mean_cost(plans) <= mean_cost(earlier) for earlier in planned.values()):
+            planned[count] = plans
+    noise, steps = median(gaps or [0.0]), []
+    enough = min(map(mean_cost, planned.values())) * (1 + 1e-9) + noise
+    for count, plans in planned.items():
         roads = choice.order[:count]
-        days = candidates.as_built(candidates.flags(roads))
-        starts = choice.plans if count else before
-        requests = [Request(Day(d, digest(d)), options, start) for d, start in zip(days, starts)]
-        plans = solves.run(f"a length of {reached[count]:.4g}", requests)
-        if (cost := mean_cost(plans)) > least:
-            continue
         listed = sum(len(candidates.entries[road]) for road in roads)
         paths = [
-            solves.write_day(f"{file_stem(day.name)[:90]}-{listed}-roads", day) for day in days
+            solves.write_day(f"{file_stem(day.name)[:90]}-{listed}-roads", day)
+            for day in candidates.as_built(candidates.flags(roads))
         ]
         steps.append(_step(listed, reached[count], paths, plans))
-        if cost < least * (1 - 1e-9):
-            least, end = cost, len(steps)
-    return steps[:end]
+        if mean_cost(plans) <= enough:
+            break
+    return steps, noise
 
 
 def _step(roads: int, length: float, instances: list[str], plans: list[Solved]) -> Step:
@@ -64,6 +73,7 @@ def _step(roads: int, length: float, instances: list[str], plans: list[Solved]) 
         total_cost=None if reason else tidy(mean_cost(plans)),
         controller_time=None if reason else tidy(held),
         reason=reason,
+        unserved=tidy(fmean(len(plan.result.unserved) for plan in plans)),
         instances=instances,
         results=[plan.path for plan in plans],
     )

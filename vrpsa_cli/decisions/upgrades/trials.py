@@ -26,6 +26,7 @@ def mean_cost(plans: list[Solved]) -> float:
 class Trial(NamedTuple):
     chosen: Flags
     plans: list[Solved]  # [day]
+    rounds: int = 0  # how many trials lie behind it
 
     @property
     def cost(self) -> float:
@@ -42,10 +43,10 @@ class Trials:
         self._digests = [digest(one) + digest(two) for one, two in zip(candidates.days, upgraded)]
 
     def run(
-        self, chosen: Flags, options: Options, starts: list[Solved], fresh: FreshDays | None = None
+        self, chosen: Flags, options: Options, start: Trial | None, fresh: FreshDays | None = None
     ) -> Trial:
-        """Plans the first days, one for each start; or with no starts, all."""
-        requests = []
+        """Plans the days that the start has plans for; or with no start, all."""
+        requests, starts = [], start.plans if start else []
         for number in range(len(starts or self.before)):
             day = self.candidates.upgraded(number, chosen)
             day = fresh.draw(number, day) if fresh else day
@@ -54,7 +55,7 @@ class Trials:
             known = Day(day, self._digests[number] + changes.hexdigest())
             requests.append(Request(known, options, starts[number] if starts else None))
         label = f"trying a length of {self.lengths[chosen].sum():.4g}"
-        return Trial(chosen, self.solves.run(label, requests))
+        return Trial(chosen, self.solves.run(label, requests), start.rounds + 1 if start else 0)
 
     def gains(self, trial: Trial) -> Gains:
         """The mean over the trial's days."""

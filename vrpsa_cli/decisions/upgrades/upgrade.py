@@ -67,12 +67,14 @@ def choose_upgrades(
     files = [] if isinstance(source, Instance) else [Path(source)]
     with solving_in(folder, (DATA, PAGE, GEOJSON), files, jobs, scheduler) as solves:
         trials = Trials(solves, candidates, options)
-        none = trials.run(candidates.flags([]), options, [])
-        choice, unseen = Choice([], none.plans), None
+        none = trials.run(candidates.flags([]), options, None)
+        choice, before, unseen = Choice([], none.plans), none.plans, None
         if (candidates.lengths <= limit).any():
-            choice = Chooser(trials, options, limit, none).choose()
+            chooser = Chooser(trials, options, limit, none)
+            choice = chooser.choose()
+            before = chooser.baseline(choice.rounds)
             unseen = _unseen(trials, options, limit, none) if len(none.plans) > 1 else None
-        steps = plan_steps(solves, candidates, choice, none.plans, options)
+        steps, noise = plan_steps(solves, candidates, choice, before, options)
         own = {"instances": [day.name for day in candidates.days], "length": limit}
         own |= {"unit": "km" if on_streets else None, "ordinary": tidy(candidates.lengths.sum())}
         listed = [(e, road) for road in choice.order for e in candidates.entries[road]]
@@ -82,6 +84,7 @@ def choose_upgrades(
             roads=[entry for entry, _ in listed],
             steps=steps,
             unseen=unseen,
+            search_noise=tidy(noise),
         )
         day, lines = candidates.days[0], [candidates.lines(road) for _, road in listed]
         write_atomically(folder / DATA, json_file.dump(msgspec.to_builtins(upgrades)))

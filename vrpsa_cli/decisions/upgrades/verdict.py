@@ -1,7 +1,7 @@
 """A choice of upgrades in plain words, for the terminal and the page."""
 
 from vrpsa_cli.decisions.upgrades.outcome import Upgrades, saving
-from vrpsa_cli.words import counted, money
+from vrpsa_cli.words import counted, money, stops_a_day
 
 
 def length_of(upgrades: Upgrades, length: float) -> str:
@@ -27,8 +27,16 @@ def decision(upgrades: Upgrades) -> str:
 def caveats(upgrades: Upgrades) -> list[str]:
     """What a reader must know before quoting the saving."""
     last, given, unseen, lines = upgrades.steps[-1], upgrades.parameters, upgrades.unseen, []
-    if not last.roads:
+    if last.total_cost is None:
         return []
+    if (first := upgrades.steps[0]).unserved or last.unserved:
+        without = f", and without upgrades {stops_a_day(first.unserved)}" * bool(last.roads)
+        lines.append(f"The plans leave out {stops_a_day(last.unserved)}{without}.")
+    if upgrades.search_noise is not None:
+        varies = f"Planning again may change a day's cost by about {money(upgrades.search_noise)}"
+        lines.append(f"{varies}. The choice ends where further roads gain no more than that.")
+    if not last.roads:
+        return [*lines, "The cost leaves out the controllers' wages."]
     if unseen is None:
         lines.append("The choice fits the one day that it saw. Other days will save less.")
     elif (share := saving(unseen.cost_before, unseen.cost_after)) is None:
@@ -43,6 +51,7 @@ def caveats(upgrades: Upgrades) -> list[str]:
         limit, ordinary = (length_of(upgrades, given[key]) for key in ("length", "ordinary"))
         lines.append(
             f"The limit was {limit}, and all ordinary roads have {ordinary}. "
-            "No further road that fits was found to save anything."
+            "No further road that fits was found to save more."
         )
-    return [*lines, "The cost of mapping and approving the roads is not counted."]
+    uncounted = "the controllers' wages, and the mapping and approving of the roads"
+    return [*lines, f"The cost leaves out {uncounted}."]
