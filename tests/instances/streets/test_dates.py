@@ -33,6 +33,7 @@ def test_each_date_is_an_instance(vrpsa):
         ("Lieferdatum", "02.03.2026", "3.3.2026"),
         ("Fecha de entrega", "2-Mar-26", "3-Mar-26"),
         ("DeliveryDay", '"Monday, March 2, 2026"', '"Tuesday, March 3, 2026"'),
+        ("Delivery date", "46083", "46084"),
         ("date", "20260302", "20260303"),
         ("date", "2026-03-02 00:00:00", "2026-03-03T00:00:00Z"),
         ("order date,delivery date", "2026-02-01,2026-03-02", "2026-02-05,2026-03-03"),
@@ -62,6 +63,7 @@ def test_a_workbook_has_one_depot_or_one_a_day(vrpsa, depot_dates):
     [
         ("made,wanted", ["2026-03-01,2026-03-02", "2026-03-01,2026-03-03"], DAYS),
         ("Päivämäärä", ["2. maaliskuuta 2026", "3. maaliskuuta 2026"], None),
+        ("day", ["1", "2"], ["town-1", "town-2"]),
         ("when", ["Mon", "Tue"], ["town-Mon", "town-Tue"]),
     ],
 )

@@ -15,6 +15,8 @@ STOPS = [Stop("007", (24.94, 60.17), 1.5), Stop("8", (24.95, 60.18), 2)]
     "text",
     [
         CLEAN,
+        CLEAN.replace("demand\n", "demand\n,-,-,-\n") + "```\n",
+        CLEAN.replace("60.18", "\uff16\uff10\uff0e18"),
         CLEAN.replace(",", ";").replace(".", ","),
         CLEAN.replace(",", "\t").encode("utf-16"),
         CLEAN.replace("id,latitude,longitude,demand", "Stop ID, Latitude ,LON,Demand (kg)"),

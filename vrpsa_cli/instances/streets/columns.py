@@ -90,6 +90,10 @@ def end_of_window(title: str) -> tuple[str | None, str]:
     return role, " ".join(re.sub(f"{_EARLY}|{_LATE}", "", spelt).split())
 
 
+def names_a_day(title: str) -> bool:
+    return bool(re.search(rf"\b{_DAY}\b|^({_DELIVERY_DAY})$", words(title)))
+
+
 def date_column(columns: Columns) -> int | None:
     """The one that the config names, or else the only one that is clearly the delivery's."""
     titles, cells, choices, _ = columns

@@ -1,6 +1,7 @@
 """Positions in a stop list: in two cells, or in one such as `60.17, 24.94`."""
 
 import re
+import unicodedata
 from itertools import pairwise
 
 from vrpsa_cli.errors import InputError
@@ -31,6 +32,7 @@ def place(latitude: str, longitude: str) -> Point:
 
 
 def decimal(cell: str) -> str:
+    cell = unicodedata.normalize("NFKC", cell)  # such as full-width digits
     return cell.replace(",", ".").replace("\N{MINUS SIGN}", "-").removesuffix("\N{DEGREE SIGN}")
 
 

@@ -1,16 +1,32 @@
 """Finds the day of each row, in a list that holds several."""
 
+import re
 from contextlib import suppress
-from datetime import timedelta
+from datetime import date, timedelta
 
 from vrpsa_cli.errors import InputError
-from vrpsa_cli.instances.streets.choices import Columns
-from vrpsa_cli.instances.streets.columns import date_column, match_columns
+from vrpsa_cli.instances.streets.choices import Columns, words
+from vrpsa_cli.instances.streets.columns import date_column, match_columns, names_a_day
 from vrpsa_cli.instances.streets.dates import date_part, read_dates
 from vrpsa_cli.problem.spans import DAY, TimeCell, read_range, read_time
 from vrpsa_cli.problem.working_day import WorkingDay
 
 _WINDOW = ("earliest", "window", "latest")
+
+
+def with_serial_dates_spelt(columns: Columns) -> Columns:
+    """A spreadsheet's date that has lost its format is a number such as 46094."""
+
+    def spelt(cell: str) -> str:
+        serial = re.fullmatch(r"([345]\d{4})([.,]0*)?", cell)
+        return str(date(1899, 12, 30) + timedelta(days=int(serial[1]))) if serial else cell
+
+    named = words(columns.choices.named.get("date", "")) or None
+    cells = [
+        list(map(spelt, own)) if names_a_day(title) or words(title) == named else own
+        for title, own in zip(columns.titles, columns.cells)
+    ]
+    return columns._replace(cells=cells)
 
 
 def find_days(columns: Columns, day: WorkingDay) -> tuple[int | None, list[str]]:

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from vrpsa_cli.instances.streets import cells as looks
 from vrpsa_cli.instances.streets.choices import Columns, words
-from vrpsa_cli.instances.streets.columns import PATTERNS
+from vrpsa_cli.instances.streets.columns import PATTERNS, names_a_day
 from vrpsa_cli.instances.streets.dates import date_part
 from vrpsa_cli.instances.streets.time_notices import time_doubts
 
@@ -75,7 +75,7 @@ def _doubts(columns: Columns, at: int, found: dict[str, int], capacity: float) -
         yield f"may mark rows that are no deliveries, which are planned. To leave them out: {leave}"
     elif skipping:
         return
-    elif looks.holds_dates(cells):
+    elif looks.holds_dates(cells) or (names_a_day(title) and looks.holds_numbers(cells)):
         if "date" not in found and len({date_part(cell) for cell in cells if cell}) > 1:
             use = choices.line(date=title)
             yield f"holds several dates, but is ignored. For an instance of each: {use}"

@@ -40,6 +40,7 @@ class StopTable(NamedTuple):
 
     def columns(self, choices: Choices) -> Columns:
         cells = [[row.text(at) for row in self.rows] for at in range(len(self.header.cells))]
+        cells = [[cell.replace("\N{NO-BREAK SPACE}", " ") for cell in own] for own in cells]
         return Columns(self.header.cells, cells, choices)
 
 
@@ -59,6 +60,8 @@ def read_table(
         if number == 0 and placeless and _holds_units(row):
             units = [row.text(at) for at in range(width)]
             skipped.append(f"{row.place} (units)")
+        elif not any(map(words, row.cells)) and not row.uncomputed:
+            skipped.append(f"{row.place} (no letter or digit)")
         elif row.cells == header.cells:
             skipped.append(f"{row.place} (titles)")
         elif _is_total(row, positions, kept):
@@ -97,7 +100,8 @@ def _is_total(row: SheetRow, positions: list[int], above: list[SheetRow]) -> boo
     if not labels or not re.fullmatch(_TOTAL, labels[0]):
         return False
     with suppress(ValueError):  # a spreadsheet may have summed the positions too
-        *parts, whole = (float(each.text(positions[0]).replace(",", ".")) for each in [*above, row])
+        degrees = [[float(r.text(at).replace(",", ".")) for r in [*above, row]] for at in positions]
+        *parts, whole = max(degrees, key=lambda column: abs(column[-1]))
         return len(parts) > 1 and abs(whole) > 1 and math.isclose(sum(parts), whole, rel_tol=1e-4)
     return not any(re.search(r"\d", row.text(at)) for at in positions)
 

@@ -16,7 +16,7 @@ from vrpsa_cli.instances.streets.choices import Choices, Columns, words
 from vrpsa_cli.instances.streets.columns import match_columns
 from vrpsa_cli.instances.streets.positions import decimal, place, split_position
 from vrpsa_cli.instances.streets.role_column import RoleColumn, each_row
-from vrpsa_cli.instances.streets.stop_days import find_days
+from vrpsa_cli.instances.streets.stop_days import find_days, with_serial_dates_spelt
 from vrpsa_cli.instances.streets.stop_notices import announce
 from vrpsa_cli.instances.streets.stop_table import StopTable, read_table
 from vrpsa_cli.problem import parsers
@@ -53,7 +53,7 @@ def read_stop_days(path: Path, layout: Layout) -> dict[str, list[Stop]]:
     """The rows of each date, in order. A list of one day has the empty text for its date."""
     with naming(path):
         table = read_table(path, layout.sheet, layout.columns, layout.hidden_rows)
-        columns, known = table.columns(layout.columns), dict(table.known)
+        columns, known = with_serial_dates_spelt(table.columns(layout.columns)), dict(table.known)
         with naming(table.header.place):
             dated, days = find_days(columns, WorkingDay(layout.horizon, layout.day_start))
             known |= {} if dated is None else {"date": dated}
@@ -64,7 +64,7 @@ def read_stop_days(path: Path, layout: Layout) -> dict[str, list[Stop]]:
         _require_plain_cells(table, found)
         if "id" in found:
             table.take_as_shown(found["id"])
-            columns = table.columns(layout.columns)._replace(days=columns.days)
+            columns.cells[found["id"]] = table.columns(layout.columns).cells[found["id"]]
         announce(path, columns, found, layout.depot, layout.capacity)
         return {
             date: _read_day(table._replace(rows=rows), found, layout)
