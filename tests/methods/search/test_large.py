@@ -1,13 +1,15 @@
 """Inputs on which an engine for many stops easily fails."""
 
-import gzip
-import json
 from dataclasses import replace
 
 import pytest
 
 from tests.helpers import FAULTS, cost, random_town, solved, two_way
-from vrpsa_cli import make_instance
+from vrpsa_cli import read_instance
+
+
+def stored(name):
+    return read_instance(FAULTS / "large-search" / f"{name}.json.gz")
 
 
 @pytest.mark.parametrize(
@@ -22,9 +24,7 @@ from vrpsa_cli import make_instance
     ],
 )
 def test_reaches_the_right_cost(name, iterations, most):
-    text = gzip.decompress((FAULTS / "large-search" / f"{name}.json.gz").read_bytes())
-    result = solved(make_instance(json.loads(text)), iterations=iterations)
-    assert cost(result) <= most + 0.05
+    assert cost(solved(stored(name), iterations=iterations)) <= most + 0.05
 
 
 def test_tours_that_need_many_times_the_controllers_go_to_hdvs_at_once():
@@ -40,3 +40,23 @@ def test_a_reloading_fleet_with_little_time_to_spare(seed):
         available=(10, 3), capacity=(8, 30), time_cost=(0, 0.5), fixed_cost=(45, 60)
     )
     assert solved(replace(town, reload_time=3.0), iterations=100_000).has_plan
+
+
+def test_a_second_shift_after_a_gap_never_costs_more():
+    day = stored("roster-gap-450")
+    both, morning = (
+        solved(day, iterations=40_000, **roster) for roster in ({}, {"roster": "0-6000=11"})
+    )
+    assert cost(morning) < 900 and cost(both) < 0.75 * cost(morning)
+
+
+def test_routes_that_may_not_wait_keep_to_one_span_of_duty():
+    """Each half of the customers can be served in one of the shifts only."""
+    town = random_town(1, 150, horizon=400, fleet={"av": 40, "hdv": 40})
+    halves = [c._replace(window=[(0, 150), (250, 400)][c.id % 2]) for c in town.customers]
+    town, options = (
+        replace(town, customers=tuple(halves)),
+        {"strategy": "priced", "iterations": 9000},
+    )
+    gap = solved(town, roster="0-170=12,230-400=12", **options)
+    assert cost(gap) < 1.05 * cost(solved(town, budget=12, **options))

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from vrpsa_cli.methods.search.core.anneal import anneal, decide, rewind
+from vrpsa_cli.methods.search.core.clocks import make_windows
 from vrpsa_cli.methods.search.core.problem import make_problem
 from vrpsa_cli.methods.search.core.recreate import recreate
 from vrpsa_cli.methods.search.core.route_edits import set_routes
@@ -106,8 +107,9 @@ class Annealer:
 
     def keep_buffer(self, stretch: float, margin: float) -> None:
         """From the next start, it is dear to fall short of this `Buffer`, but breaks no rule."""
-        rules, stops = self.problem.rules, self.problem.stops
-        stops["wished"] = np.maximum(stops["earliest"], stops["latest"] - margin)
+        rules, by_duty = self.problem.rules, not self.problem.mode.exact_timing
+        windows = make_windows(self.planner.instance, by_duty, margin)
+        self.problem.windows["wished"] = windows["wished"]
         rules.stretch, rules.speedup_cost = stretch, rules.rate * (BUFFER_WEIGHT if stretch else 1)
 
     def limit_fleet(self, available: Sequence[int]) -> None:

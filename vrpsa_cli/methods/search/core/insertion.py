@@ -11,10 +11,18 @@ from vrpsa_cli.methods.search.core.runs import (
     cheapest_time_warp,
     know_runs,
     least_time_warp,
+    needs_duty,
     segments_of,
-    within_duty,
 )
-from vrpsa_cli.methods.search.core.segments import FAST_HEAD, FAST_TAIL, HEAD, TAIL, join, read
+from vrpsa_cli.methods.search.core.segments import (
+    FAST_HEAD,
+    FAST_TAIL,
+    HEAD,
+    TAIL,
+    Segment,
+    join,
+    read,
+)
 from vrpsa_cli.methods.search.core.solution import RouteData
 from vrpsa_cli.methods.search.params import RECREATE
 from vrpsa_cli.routing.dijkstra import NONE
@@ -49,6 +57,15 @@ def least_added(problem: Problem, draft: Draft, route: RouteData, stop: int) -> 
 
 
 @inline
+def _within_duty(problem: Problem, route: RouteData, whole: Segment, hold: float) -> Segment:
+    """A route that gets its first hold is still on the day's clock, which knows no shifts."""
+    if route.clock == 0 and needs_duty(problem, hold):
+        ends = Segment(0.0, 0.0, problem.rules.duty_start, problem.rules.duty_end)
+        return join(join(ends, 0.0, whole), 0.0, ends)
+    return whole
+
+
+@inline
 def _time_penalty(
     problem: Problem,
     draft: Draft,
@@ -64,14 +81,15 @@ def _time_penalty(
     legs counts at the full penalty, as no timing can avoid it.
     """
     rules, state, node = problem.rules, draft.state, draft.nodes[before]
-    (own, fast_own), segments = segments_of(problem, stop), draft.segments
+    (own, fast_own), segments = segments_of(problem, int64(route.clock), stop), draft.segments
     penalty, hold = 0.0, route.hold + there.hold + on.hold - node.hold
     time = route.time + own.duration + there.time + on.time - node.time
-    cheap_warp = time - problem.stops[0].wished
+    cheap_warp = time - problem.windows[0, 0].wished
     if rules.windows:
         know_runs(problem, draft, before, int64(node.after))
         head = join(read(segments[before, HEAD]), there.time, own)
-        whole = within_duty(rules, join(head, on.time, read(segments[node.after, TAIL])), hold)
+        whole = join(head, on.time, read(segments[node.after, TAIL]))
+        whole = _within_duty(problem, route, whole, hold)
         cheap_warp = cheapest_time_warp(rules, whole, time)
         if rules.waiting:
             penalty += problem.vehicles[route.kind].time_cost * max(0.0, whole.duration - time)
@@ -82,7 +100,8 @@ def _time_penalty(
     if rules.windows:
         head = join(read(segments[before, FAST_HEAD]), there.fastest, fast_own)
         whole = join(head, on.fastest, read(segments[node.after, FAST_TAIL]))
-        fast_warp = least_time_warp(problem, within_duty(rules, whole, hold), time, cheap_warp)
+        whole = _within_duty(problem, route, whole, hold)
+        fast_warp = least_time_warp(problem, whole, time, cheap_warp)
     penalty += state.time_weight * max(0.0, cheap_warp - route.time_warp_cheapest)
     return penalty + state.time_penalty * max(0.0, fast_warp - route.time_warp_fastest)
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vrpsa_cli.methods.search.core.clocks import Window, make_windows
 from vrpsa_cli.methods.search.params import MOVES, PENALTIES, RECREATE, Mode
 from vrpsa_cli.problem.instance import HDV, KINDS, RELOAD
 from vrpsa_cli.routing.dijkstra import CHEAPEST
@@ -18,10 +19,9 @@ class Rules(Record):
     budget: int  # the most controllers on duty
     handover: float
     waiting: bool
-    windows: bool  # some stop has one, or `part_time` acts like one
-    part_time: bool  # without exact timing: a route with holds must lie within the next two times
-    duty_start: float
-    duty_end: float
+    windows: bool  # some stop has one, or the hours of duty act like one
+    duty_start: float  # of the first shift
+    duty_end: float  # of the last
     reloading: bool
     reload_time: float
     optional: bool  # customers may be left out
@@ -43,9 +43,6 @@ class VehicleData(Record):
 class StopData(Record):
     demand: float
     service: float
-    earliest: float
-    latest: float
-    wished: float  # the latest on cheapest legs, which a buffer brings forward
     remoteness: float  # the cost of driving to it from the depot
 
 
@@ -64,6 +61,7 @@ class Problem(NamedTuple):
     rules: Rules
     vehicles: Records[VehicleData]  # [kind]
     stops: Records[StopData]
+    windows: RecordTable[Window]  # [clock, stop]
     distances: Distances
     near: Indices  # [stop, rank]: the nearest customers, itself first
     near_costs: RecordTable[NearCost]  # [kind * stops + stop, rank]
@@ -79,18 +77,15 @@ def make_problem(router: Router, distances: Distances, near: Indices, mode: Mode
     stops = StopData.array(len(instance.stops))
     stops["demand"], stops["service"] = instance.demands, instance.service
     stops["service"][0] = 0.0  # reloads are part of links
-    stops["earliest"] = instance.earliest
-    stops["latest"] = stops["wished"] = np.minimum(instance.latest, instance.horizon)
+    windows = make_windows(instance, by_duty=not mode.exact_timing)
     remoteness = router.measure(HDV, CHEAPEST, instance.depot, instance.stops).cost
     stops["remoteness"] = np.nan_to_num(remoteness, posinf=0.0)
 
     rules = Rules.one()
     rules.horizon, rules.budget = instance.horizon, instance.controllers.peak
     rules.handover, rules.waiting = instance.handover, instance.waiting
-    start, end = instance.controllers.span
-    rules.part_time = not mode.exact_timing and end - start < instance.horizon
-    rules.duty_start, rules.duty_end = min(start + instance.handover, end) if start else 0.0, end
-    rules.windows = instance.has_windows or rules.part_time
+    rules.duty_start, rules.duty_end = instance.controllers.span
+    rules.windows = instance.has_windows or len(windows) > 1
     rules.reloading, rules.reload_time = instance.reload_time is not None, instance.service[RELOAD]
     rules.optional = instance.unserved_cost is not None
     rules.unserved_cost = instance.unserved_cost or 0.0
@@ -107,7 +102,7 @@ def make_problem(router: Router, distances: Distances, near: Indices, mode: Mode
         noise_rate=min(mode.noise_rate, RECREATE.noise_scale / len(stops) ** 2),
     )
     near_costs = NearCost.table(len(KINDS) * len(stops), near.shape[1])
-    return Problem(mode, rules, vehicles, stops, distances, near, near_costs)
+    return Problem(mode, rules, vehicles, stops, windows, distances, near, near_costs)
 
 
 @inline

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from vrpsa_cli.methods.search.core.draft import Draft, has_spare
-from vrpsa_cli.methods.search.core.drives import straight
+from vrpsa_cli.methods.search.core.draft import Draft, State, has_spare
+from vrpsa_cli.methods.search.core.drives import Drive, straight
 from vrpsa_cli.methods.search.core.insertion import (
     Insertion,
     least_added,
@@ -12,7 +12,7 @@ from vrpsa_cli.methods.search.core.insertion import (
 from vrpsa_cli.methods.search.core.problem import NearCost, Problem
 from vrpsa_cli.methods.search.core.route_cost import route_cost
 from vrpsa_cli.methods.search.core.route_edits import insert, set_route
-from vrpsa_cli.methods.search.core.runs import segments_of, within_duty
+from vrpsa_cli.methods.search.core.runs import needs_duty, segments_of
 from vrpsa_cli.methods.search.core.segments import join
 from vrpsa_cli.methods.search.core.solution import LEFT_OUT, depot_node
 from vrpsa_cli.methods.search.params import RECREATE
@@ -45,7 +45,7 @@ def _sort_removed(problem: Problem, draft: Draft) -> None:
         elif rule < 11:
             key = stop.remoteness
         else:
-            key = stop.latest - stop.earliest
+            key = problem.windows[0, number].latest - problem.windows[0, number].earliest
         at = count
         while at > 0 and keys[at - 1] > key:
             keys[at], removed[at] = keys[at - 1], removed[at - 1]
@@ -136,27 +136,33 @@ def _best_nearby(problem: Problem, draft: Draft, stop: int, best: Insertion) -> 
 
 
 @inline
+def _lone_lateness(problem: Problem, state: State, stop: int, there: Drive, back: Drive) -> float:
+    """The penalty on a route to just this stop, by its best clock."""
+    guided, least = needs_duty(problem, there.hold + back.hold), np.inf
+    for clock in range(int64(guided), len(problem.windows) if guided else 1):
+        cheap, fast = segments_of(problem, clock, stop)
+        day, fast_day = segments_of(problem, clock, int64(0))
+        cheap = join(join(day, there.time, cheap), back.time, day)
+        fast = join(join(fast_day, there.fastest, fast), back.fastest, fast_day)
+        least = min(
+            least, state.time_weight * cheap.time_warp + state.time_penalty * fast.time_warp
+        )
+    return least
+
+
+@inline
 def _best_new(problem: Problem, draft: Draft, stop: int, limit: float) -> int:
     """The kind of vehicle for the cheapest new route, or NONE if none is free below `limit`."""
     least, best, state = limit, NONE, draft.state
-    (cheap, fast), (cheap_day, fast_day) = (
-        segments_of(problem, stop),
-        segments_of(problem, int64(0)),
-    )
     for kind in KINDS:
         if has_spare(problem, draft, kind):
             there = straight(problem, kind, int64(0), stop)
             back = straight(problem, kind, stop, int64(0))
-            cost = route_cost(problem, kind, there.cost, cheap.duration) + back.cost
+            cost = route_cost(problem, kind, there.cost, problem.stops[stop].service) + back.cost
             if cost >= least:
                 continue
             cost += state.hold_weight * (there.hold + back.hold)
-            for weight, day, out, own, home in (
-                (state.time_weight, cheap_day, there.time, cheap, back.time),
-                (state.time_penalty, fast_day, there.fastest, fast, back.fastest),
-            ):
-                whole = join(join(day, out, own), home, day)
-                cost += weight * within_duty(problem.rules, whole, there.hold + back.hold).time_warp
+            cost += _lone_lateness(problem, state, stop, there, back)
             if state.noise:
                 cost += state.noise * uniform(state)
             if cost < least:

@@ -5,6 +5,8 @@ An edit outdates the segments of all heads after it and all tails before it. The
 close by, so they are only marked as unknown, and made again when they are asked for.
 """
 
+import numpy as np
+
 from vrpsa_cli.methods.search.core.draft import Draft
 from vrpsa_cli.methods.search.core.problem import Problem, Rules, stop_at
 from vrpsa_cli.methods.search.core.segments import (
@@ -23,21 +25,19 @@ from vrpsa_cli.runtime.jit import inline, inner, int64, unsigned
 
 
 @inline
-def segments_of(problem: Problem, node: int) -> tuple[Segment, Segment]:
+def segments_of(problem: Problem, clock: int, node: int) -> tuple[Segment, Segment]:
     """For cheapest legs, and for fastest."""
-    stop = problem.stops[unsigned(stop_at(problem, node))]
-    return Segment(stop.service, 0.0, stop.earliest, stop.wished), Segment(
-        stop.service, 0.0, stop.earliest, stop.latest
+    own = problem.windows[unsigned(clock), unsigned(stop_at(problem, node))]
+    return (
+        Segment(own.service, 0.0, own.earliest, own.wished),
+        Segment(own.service, 0.0, own.earliest, own.latest),
     )
 
 
 @inline
-def within_duty(rules: Rules, whole: Segment, hold: float) -> Segment:
-    """A whole route. If it needs a controller, it must begin and end while any are on duty."""
-    if rules.part_time and hold > LATE_TOLERANCE * rules.horizon:
-        duty = Segment(0.0, 0.0, rules.duty_start, rules.duty_end)
-        return join(join(duty, 0.0, whole), 0.0, duty)
-    return whole
+def needs_duty(problem: Problem, hold: float) -> bool:
+    """Whether a route with so much controller time is bound to a part of the day."""
+    return len(problem.windows) > 1 and hold > LATE_TOLERANCE * problem.rules.horizon
 
 
 @inline
@@ -71,13 +71,14 @@ def know_runs(problem: Problem, draft: Draft, head_end: int, tail_start: int) ->
 def _make_segments(problem: Problem, draft: Draft, head_end: int, tail_start: int) -> None:
     """Each goes on from the nearest node that has one. The depot always does."""
     nodes, segments, node = draft.nodes, draft.segments, head_end
+    clock = int64(draft.routes[unsigned(nodes[unsigned(node)].route)].clock)
     while not nodes[unsigned(node)].has_head:
         node = int64(nodes[unsigned(node)].before)
     head, fast = read(segments[node, HEAD]), read(segments[node, FAST_HEAD])
     while node != head_end:
         link = nodes[unsigned(node)]
         node = int64(link.after)
-        (own, fast_own), nodes[unsigned(node)].has_head = segments_of(problem, node), True
+        (own, fast_own), nodes[unsigned(node)].has_head = segments_of(problem, clock, node), True
         head, fast = join(head, link.time, own), join(fast, link.fastest, fast_own)
         write(segments[unsigned(node), HEAD], head)
         write(segments[unsigned(node), FAST_HEAD], fast)
@@ -88,7 +89,7 @@ def _make_segments(problem: Problem, draft: Draft, head_end: int, tail_start: in
     while node != tail_start:
         node = int64(nodes[unsigned(node)].before)
         link = nodes[unsigned(node)]
-        (own, fast_own), link.has_tail = segments_of(problem, node), True
+        (own, fast_own), link.has_tail = segments_of(problem, clock, node), True
         tail, fast = join(own, link.time, tail), join(fast_own, link.fastest, fast)
         write(segments[unsigned(node), TAIL], tail)
         write(segments[unsigned(node), FAST_TAIL], fast)
@@ -135,12 +136,32 @@ def _update_times(problem: Problem, draft: Draft, index: int, first: int) -> Non
     fast = join(
         read(segments[first, FAST_HEAD]), link.fastest, read(segments[link.after, FAST_TAIL])
     )
-    whole, fast = within_duty(rules, whole, route.hold), within_duty(rules, fast, route.hold)
     route.time_warp_cheapest = cheapest_time_warp(rules, whole, route.time)
     route.time_warp_fastest = least_time_warp(
         problem, fast, route.fastest, route.time_warp_cheapest
     )
     route.waiting = max(0.0, whole.duration - route.time) if rules.waiting else 0.0
+
+
+@inner
+def _choose_clock(problem: Problem, draft: Draft, index: int) -> None:
+    """Times a whole route anew, by the clock on which it is least late."""
+    route, depot = draft.routes[index], depot_node(draft.routes, draft.nodes, index)
+    first, end = (1, len(problem.windows)) if needs_duty(problem, route.hold) else (0, 1)
+    best, least = first, np.inf
+    for turn in range(first, end + 1):  # the last turn goes back to the best
+        if turn == end and best == end - 1:
+            break
+        route.clock = turn if turn < end else best
+        day, fast_day = segments_of(problem, int64(route.clock), depot)
+        for which in (HEAD, TAIL):
+            write(draft.segments[depot, which], day)
+        for which in (FAST_HEAD, FAST_TAIL):
+            write(draft.segments[depot, which], fast_day)
+        _forget_segments(draft, depot, depot, depot)
+        _update_times(problem, draft, index, depot)
+        if route.time_warp_cheapest < least:
+            best, least = turn, route.time_warp_cheapest
 
 
 @inline
@@ -150,9 +171,12 @@ def update_runs(problem: Problem, draft: Draft, index: int, first: int, last: in
     depot = depot_node(draft.routes, draft.nodes, index)
     if rules.reloading:
         _update_loads(problem, draft, depot, first, last)
-    if rules.windows:
+    guided = needs_duty(problem, route.hold)
+    if guided != (route.clock > 0) or (guided and first == last):
+        _choose_clock(problem, draft, index)
+    elif rules.windows:
         _forget_segments(draft, depot, first, last)
         _update_times(problem, draft, index, first)
     else:
-        route.time_warp_cheapest = max(0.0, route.time - problem.stops[0].wished)
+        route.time_warp_cheapest = max(0.0, route.time - problem.windows[0, 0].wished)
         route.time_warp_fastest = max(0.0, route.fastest - rules.horizon)

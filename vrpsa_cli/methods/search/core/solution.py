@@ -52,6 +52,7 @@ class RouteData(Record):
     lateness: float  # by how much the route breaks the rules on time, as timed or estimated
     idle: float  # the time that it stands without serving, if it was timed
     kind: UInt32
+    clock: UInt32  # by which its segments are timed; see `clocks.py`
     length: Int32  # its number of customers
     moments: Int32  # the length of its schedule
     touched: bool  # in the candidate: it differs from the current solution, and needs evaluating

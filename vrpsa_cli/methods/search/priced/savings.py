@@ -42,11 +42,14 @@ def savings_tours(problem: Problem, needed: int) -> list[Tour]:
     saving = home["cost"][tails] + out["cost"][heads] - SHAPE * between["cost"]
     order = np.argsort(-saving, kind="stable")
 
-    fields = ("demand", "service", "earliest", "latest")
-    loads, service, earliest, latest = (problem.stops[field].tolist() for field in fields)
+    windows, loads = (
+        problem.windows[int(kind == AV and len(problem.windows) > 1)],
+        problem.stops["demand"].tolist(),
+    )
+    service, earliest, latest = (
+        windows[name].tolist() for name in ("service", "earliest", "latest")
+    )
     segments = list(map(Segment, service, [0.0] * len(stops), earliest, latest))
-    if kind == AV and problem.rules.part_time:
-        segments[0] = Segment(0.0, 0.0, problem.rules.duty_start, problem.rules.duty_end)
 
     def keeps_times(first: int, between: Segment, last: int) -> bool:
         there = join_segments(segments[0], out[first].time, between)
