@@ -17,7 +17,7 @@ from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.plan import Plan
 from vrpsa_cli.routing.dijkstra import NONE
 from vrpsa_cli.routing.usage import Event, Piece, absence_events
-from vrpsa_cli.runtime.arrays import Indices
+from vrpsa_cli.runtime.arrays import Floats, Indices
 from vrpsa_cli.runtime.clock import Clock, OutOfTime
 from vrpsa_cli.scheduling.placing import FRONT, Board, Choice, Day, Part, Span, find_clashes, place
 from vrpsa_cli.scheduling.shifting import NO_BUFFER, Buffer, Movable
@@ -38,14 +38,20 @@ class Timetable:
         rng: np.random.Generator,
         clock: Clock,
         buffer: Buffer = NO_BUFFER,
+        keep_times: bool = False,
     ) -> None:
-        """Places each route once. No step goes on once the `clock` is overdue."""
+        """Places each route once: on an empty board, or among the others at the times they have.
+
+        No step goes on once the `clock` is overdue.
+        """
         self.routes = [Movable(instance, route, buffer) for route in routes]
         self.rng, self.clock = rng, clock
         self.board, self.moves = _lay_out(instance, self.routes), 0
         self.booked = np.argsort([-len(route.holds) for route in self.routes], kind="stable")
         self.least_overload, self._mirrored = math.inf, False
         self._decay_rate = DECAY_RATE if instance.waiting else RIGID_DECAY_RATE
+        if keep_times:
+            _book_all(self.board, np.concatenate([route.delays for route in self.routes]))
         self._place(self.booked)
 
     def _place(self, routes: Indices, drop: bool = False) -> None:
@@ -100,6 +106,14 @@ class Timetable:
             stops += goals[np.broadcast_to(clash, goals.shape)].tolist()
         return stops
 
+    def worst_stops(self) -> list[int]:
+        """Of each route that clashes, a customer on the leg that clashes most; the worst first."""
+        clashes, worst = np.split(self.board.parts["clash"], self.board.routes[1:-1]), []
+        for route, _ in self.clashes().most_common():
+            path, leg = [0, *self.routes[route].route.stops, 0], int(clashes[route].argmax())
+            worst.append(path[leg + 1] or path[leg])
+        return worst
+
     def drop(self, route: int) -> None:
         self.booked = self.booked[self.booked != route]
         self._place(np.array([route]), drop=True)
@@ -107,6 +121,19 @@ class Timetable:
     def plan(self) -> Plan:
         delays = np.split(self.board.parts["delay"], self.board.routes[1:-1])
         return [self.routes[route].moved(delays[route]) for route in self.booked.tolist()]
+
+
+def _book_all(board: Board, delays: Floats) -> None:
+    """Fills an empty board, with a delay for each part."""
+    parts, spans, first = board.parts, board.spans, board.day.events
+    parts["delay"] = delays.clip(parts["least"], parts["most"])
+    owners = np.repeat(np.arange(len(parts)), 2 * (parts["end"] - parts["first"]))  # [event]
+    board.day.events += len(owners)
+    new, events = board.events[first : board.day.events], board.events[: board.day.events]
+    new["time"] = np.stack([spans["start"], spans["end"]], axis=1).ravel() + parts["delay"][owners]
+    new["change"] = np.tile([1, -1], len(spans))
+    new["route"] = board.routes.searchsorted(owners, "right") - 1
+    events[:] = events[np.argsort(events["time"], kind="stable")]
 
 
 def _mirror(board: Board) -> None:

@@ -60,3 +60,9 @@ def test_routes_that_may_not_wait_keep_to_one_span_of_duty():
     )
     gap = solved(town, roster="0-170=12,230-400=12", **options)
     assert cost(gap) < 1.05 * cost(solved(town, budget=12, **options))
+
+
+@pytest.mark.parametrize("price", [20, 1000])
+def test_a_clash_costs_a_few_customers_and_not_a_route(price):
+    result = solved(stored("tight-fleet-150"), unserved_cost=price, iterations=150_000)
+    assert len(result.unserved) <= 8  # a route has about 37

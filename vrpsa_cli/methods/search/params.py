@@ -176,6 +176,7 @@ class PricedParams(NamedTuple):
     iterations_per_shift: int = 8  # that take as long as one move of the timetable
     reassigning_cost: float = 0.02  # the lead on the best plan for which HDVs take the clashes
     reassigning_from: float = 0.75  # the share before which they do so only for a first plan
+    shedding_rounds: int = 12  # in each, a clashing route may give up one customer
     reassigning_choices: int = 12  # the routes that clash most, of which an HDV takes one
     reassigning_shifts: int = 100  # the fewest moves of the timetable after each such route
 

@@ -115,11 +115,11 @@ class Annealer:
     def limit_fleet(self, available: Sequence[int]) -> None:
         self.problem.vehicles["available"] = available
 
-    def complete(self, tours: list[Tour], clock: Clock) -> bool:
-        """Starts from the tours, with all other customers inserted. Returns whether that worked."""
+    def complete(self, tours: list[Tour], clock: Clock, only: list[int] | None = None) -> bool:
+        """Starts from the tours, and inserts all other customers or `only` those, if it can."""
         draft = self.work.draft
         self._set_routes(tours, [])
-        missing = np.flatnonzero(draft.nodes["route"] < 0)[1:]
+        missing = np.flatnonzero(draft.nodes["route"] < 0)[1:].tolist() if only is None else only
         self.state.noise, self.state.first_solution = 0.0, True
         self.state.time_weight = self.state.time_penalty  # it counts on no faster leg or detour
         if self.problem.rules.optional:  # a new vehicle may well pay once it has more stops
@@ -130,7 +130,8 @@ class Annealer:
             draft.removed[: len(batch)], self.state.removed = batch, len(batch)
             if clock.expired or not recreate(self.problem, draft, False, np.inf):
                 return False
-        return self.start_from(tours_of(self.work.candidate), clock)
+        left_out = [stop for stop in missing if draft.nodes[stop].route < 0]
+        return self.start_from(tours_of(self.work.candidate), clock, left_out)
 
     def start_from(
         self, tours: list[Tour], clock: Clock, left_out: list[int] | None = None

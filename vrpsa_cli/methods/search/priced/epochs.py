@@ -64,17 +64,18 @@ class PricedSearch:
         return facts | {"price": float(self.price.value)}
 
     def _cool(self, epoch: Epoch) -> None:
+        unit = self.workers.stop_cost()
         pending = None  # the latest epoch that kept loads and times, until it is scheduled
         for number in range(1, self.epochs + 1):
             before, done = (number - 1) / self.epochs, number / self.epochs
             self._move_price(epoch, before)
-            if number <= 2:  # the first tours are too rough to go by for long
-                unit = self.workers.stop_cost()
             climate = self._climate(epoch, unit, before, done)
             epoch = self.workers.anneal(epoch.tours, climate, self._length(1 / self.epochs, before))
             for share, kind in EPOCHS.trials:
                 if before < share <= done and self._cost < math.inf:
                     epoch = self._shrink_fleet(epoch, kind, climate, done)
+            if number == 1:  # the first tours are too rough to go by for long
+                unit = self.workers.stop_cost()
             pending = pending if epoch.valid is None else epoch
             self.tours = epoch.valid or self.tours
             last = number == self.epochs or self.clock.expired
@@ -169,8 +170,9 @@ class PricedSearch:
         if epoch.valid is None:
             return
         began, had_plan = self.clock.elapsed, self._cost < math.inf
+        rng, mend = self.workers.rng, self.workers.give_to_hdvs
         found = schedule_tours(
-            self.planner, epoch.valid, effort, self.workers.rng, reassign, self.run.buffer
+            self.planner, epoch.valid, effort, rng, reassign, self.run.buffer, mend
         )
         self._keep(found.plan)
         # The first tours are rough, so their failure says nothing of what would fit. Only if there

@@ -33,14 +33,11 @@ def with_one_fewer(
     first.limit_fleet(climate.fleet)
     if not first.complete(rest, run.clock):
         return None
-    states = [annealer.state for annealer in workers.annealers]
-    penalties = [(state.load_penalty, state.time_penalty) for state in states]
     trial, behind = epoch._replace(tours=tours_of(first.current)), math.inf
-    for length in lengths:
-        trial, was_behind = workers.anneal(trial.tours, climate, length), behind
-        behind = climate.objective(trial.latest) - climate.objective(epoch.latest)
-        if behind < 0 or behind > EPOCHS.trial_patience * (was_behind - behind):
-            break
-    for state, before in zip(states, penalties):
-        state.load_penalty, state.time_penalty = before
+    with workers.keeping_penalties():
+        for length in lengths:
+            trial, was_behind = workers.anneal(trial.tours, climate, length), behind
+            behind = climate.objective(trial.latest) - climate.objective(epoch.latest)
+            if behind < 0 or behind > EPOCHS.trial_patience * (was_behind - behind):
+                break
     return trial if behind < 0 else None

@@ -5,7 +5,9 @@ vehicles and of the spare controller time. The regions are drawn anew in each ep
 border stays.
 """
 
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -107,6 +109,25 @@ class RegionWorkers:
             if annealer.best_cost == np.inf:  # penalties adapt slowly, and these are far too low
                 annealer.raise_penalties(EPOCHS.penalty_jump)
         return self._gather(annealers)
+
+    def give_to_hdvs(self, tours: list[Tour], stops: list[int]) -> list[Tour] | None:
+        """The HDVs' tours with these customers too, unless they are cheaper to leave out."""
+        annealer = self.annealers[0]
+        with self.keeping_penalties():
+            annealer.limit_fleet((0, self.run.instance.fleet[HDV]))
+            annealer.relax(np.inf)
+            annealer.be_strict()
+            done = annealer.complete(tours, self.run.clock, stops)
+        return tours_of(annealer.best) if done and annealer.best_cost < np.inf else None
+
+    @contextmanager
+    def keeping_penalties(self) -> Iterator[None]:
+        """For work aside, after which annealing goes on from its own tours."""
+        states = [annealer.state for annealer in self.annealers]
+        penalties = [(state.load_penalty, state.time_penalty) for state in states]
+        yield
+        for state, before in zip(states, penalties):
+            state.load_penalty, state.time_penalty = before
 
     def hold(self, tours: list[Tour]) -> float:
         """The controller time on the links of the tours."""

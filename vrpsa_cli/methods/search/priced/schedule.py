@@ -1,19 +1,35 @@
-"""Turns tours into a plan that keeps the budget: by delays, and failing that by HDVs."""
+"""Turns tours into a plan that keeps the budget: by delays, and failing that by HDVs.
 
-from collections.abc import Sequence
+These take single customers where little is missing, and else whole routes.
+"""
+
+import math
+from collections.abc import Callable, Sequence
 from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from vrpsa_cli.methods.search.params import EPOCHS
-from vrpsa_cli.problem.instance import AV, HDV
-from vrpsa_cli.problem.plan import Plan, TimedRoute, Tour, controller_time, fits, total_cost
+from vrpsa_cli.problem.instance import AV, HDV, RELOAD
+from vrpsa_cli.problem.plan import (
+    Plan,
+    TimedRoute,
+    Tour,
+    controller_time,
+    customers_of,
+    fits,
+    total_cost,
+)
 from vrpsa_cli.routing.legs import ONE_PATH, TWO_PATHS
 from vrpsa_cli.routing.planner import Planner
 from vrpsa_cli.runtime.clock import Clock
 from vrpsa_cli.scheduling.shifting import NO_BUFFER, Buffer
 from vrpsa_cli.scheduling.timetable import Timetable
+
+# Gives the HDVs' tours further customers, or leaves those out where that is allowed and cheaper.
+Mender = Callable[[list[Tour], list[int]], list[Tour] | None]
 
 
 class Effort(NamedTuple):
@@ -39,8 +55,9 @@ def schedule_tours(
     rng: np.random.Generator,
     reassign: bool,
     buffer: Buffer = NO_BUFFER,
+    mend: Mender | None = None,
 ) -> Schedule:
-    """With `reassign`, HDVs take the routes that still clash after all the effort."""
+    """With `reassign`, HDVs take what still clashes after all the effort."""
     instance = planner.instance
     routes = [route for tour in tours if (route := _route(planner, tour))]
     hold, controllers = controller_time(instance, routes), instance.controllers
@@ -48,7 +65,7 @@ def schedule_tours(
         return Schedule(None, hold, 0.0)
     supply = controllers.supply + controllers.peak * instance.handover  # some come before time 0
     if hold <= supply:
-        return _fit(planner, routes, effort, rng, reassign, buffer)
+        return _fit(planner, routes, effort, rng, reassign, buffer, mend)
     plan = (
         _fit(planner, _shed(planner, routes, supply), effort, rng, True, buffer).plan
         if reassign
@@ -75,6 +92,7 @@ def _fit(
     rng: np.random.Generator,
     reassign: bool,
     buffer: Buffer = NO_BUFFER,
+    mend: Mender | None = None,
 ) -> Schedule:
     instance = planner.instance
     avs, hdvs = ([route for route in routes if route.kind == kind] for kind in (AV, HDV))
@@ -89,9 +107,53 @@ def _fit(
     failure = Schedule(None, hold, table.least_overload, clock.elapsed, 0.0, table.delayed_stops())
     if not reassign:
         return failure
+    if mend and effort.moves and instance.waiting:
+        kept, shed = _shed_customers(planner, table, effort, buffer)
+        tours = mend([Tour(HDV, route.stops) for route in hdvs], shed) if shed else None
+        mended = [route for tour in tours or [] if (route := _route(planner, tour))]
+        if tours is not None and len(mended) == len(tours):
+            return failure._replace(plan=kept + mended)
     clock, spare = planner.clock.share(1.0, effort.seconds), instance.fleet[HDV] - len(hdvs)
     rest = _reassign_to_hdvs(planner, table, avs, spare, effort.moves, clock)
     return failure._replace(plan=None if rest is None else rest + hdvs)
+
+
+def _shed_customers(
+    planner: Planner, table: Timetable, effort: Effort, buffer: Buffer
+) -> tuple[Plan, list[int]]:
+    """Takes out the customers whose legs clash most, until the routes fit. Returns both, or none.
+
+    Each customer frees the hold of one leg. All rounds together shift routes for one more `effort`.
+    """
+    instance, routes, shed = planner.instance, table.plan(), list[int]()
+    typical = controller_time(instance, routes) / sum(len(route.stops) for route in routes)
+    rounds, clock = EPOCHS.shedding_rounds, planner.clock.share(1.0, 2 * effort.seconds)
+    for left in range(rounds, 0, -1):
+        if table.overload > typical * left * len(routes) or clock.expired:
+            break
+        for stop in table.worst_stops()[: math.ceil(table.overload / typical)]:
+            number = next(at for at, route in enumerate(routes) if stop in route.stops)
+            rest = _without(routes[number].stops, stop)
+            route = _route(planner, Tour(AV, rest)) if rest else None
+            shed += [stop] if route else customers_of([stop, *rest])
+            routes[number] = route or routes[number]._replace(stops=[])
+        if not (routes := [route for route in routes if route.stops]) or fits(instance, routes):
+            return routes, shed
+        table = Timetable(instance, routes, table.rng, planner.clock, buffer, keep_times=True)
+        table.improve(1 + effort.moves // rounds, clock.share(1.0, effort.seconds / rounds))
+        routes = table.plan()
+        if not table.overload:
+            return routes, shed
+    return [], []
+
+
+def _without(stops: list[int], stop: int) -> list[int]:
+    """A trip that is left empty goes too."""
+    rest = [each for each in stops if each != stop]
+    rest = [
+        each for before, each in pairwise([RELOAD, *rest]) if (before, each) != (RELOAD, RELOAD)
+    ]
+    return rest[:-1] if rest[-1:] == [RELOAD] else rest
 
 
 def _reassign_to_hdvs(
