@@ -14,9 +14,11 @@ from scipy.sparse.csgraph import dijkstra
 from benchmarks.common import Bench, command, ours, pyvrp, values
 from benchmarks.town import write_town
 from vrpsa_cli import read_instance, read_result, simulate, solve, write_instance
+from vrpsa_cli.decisions.sizing.outcome import vehicles_of
 from vrpsa_cli.instances.apply_options import with_margin
 from vrpsa_cli.methods.search.params import STRATEGY
 from vrpsa_cli.problem.instance import AV, HDV, Instance
+from vrpsa_cli.problem.result import Result
 
 
 @cache
@@ -76,23 +78,57 @@ def no_budget(bench: Bench) -> None:
     _against_peer(bench, [(i, limit) for i in free for limit in (10, 60)], {"with_paths": True})
 
 
+def _fleets_near(plan: Result, most: tuple[int, int]) -> list[tuple[int, int]]:
+    """Four: that of our plan, and those with a vehicle or two more, or one exchanged."""
+    avs, hdvs = vehicles_of(plan)
+    changes = (0, 0), (1, 0), (0, 1), (-1, 1), (0, 2), (0, -1), (0, 3), (0, 4)
+    near = [(avs + a, hdvs + h) for a, h in changes]
+    return [(a, h) for a, h in near if 0 <= a <= most[AV] and 0 <= h <= most[HDV] and a + h][:4]
+
+
+def _best_peer(bench: Bench, safe: Instance, plan: Result, seconds: float) -> tuple[float, str]:
+    """PyVRP's mean cost with the best of its set-ups, which the first seed chooses.
+
+    It does not shed vehicles that reload, so an expert would offer it no more than it needs.
+    """
+
+    def costs(setups: list[tuple[tuple[int, int], bool, int]]) -> list[float]:
+        found = bench.run(
+            (
+                pyvrp,
+                safe.with_vehicles(available=f),
+                {"time_limit": seconds, "fast_avs": v, "seed": s},
+            )
+            for f, v, s in setups
+        )
+        return np.nan_to_num(found, nan=math.inf).tolist()
+
+    setups = [(fleet, False, 1) for fleet in _fleets_near(plan, safe.fleet)]
+    tried = dict(zip(setups, costs(setups)))
+    if (fleet := min(tried, key=tried.get)[0])[AV]:
+        [tried[fleet, True, 1]] = costs([(fleet, True, 1)])
+    fleet, fast, _ = best = min(tried, key=tried.get)
+    found = [tried[best], *costs([(fleet, fast, seed) for seed in range(2, bench.seeds + 1)])]
+    each = ", ".join(f"{f}{' fast' * v}: {cost:.1f}" for (f, v, _), cost in tried.items())
+    return np.mean([c for c in found if c < math.inf]), f"{np.round(found, 1)}; tried {each}"
+
+
 def fleet(bench: Bench) -> None:
-    """cities with wages, beside PyVRP with a controller for each of its AVs"""
-    seeds = range(1, bench.seeds + 1)
+    """cities with wages, beside PyVRP's best of four fleets, with a controller for each AV"""
     for given in (instance for instance in cities(bench) if any(instance.time_cost)):
         seconds, peer_seconds = (10, 30) if len(given.customers) <= 500 else (60, 60)
         for budget in (given.fleet[AV], 2, 0):
             own = replace(given, budget=budget, roster=None)
             safe = own.with_vehicles(available=(budget, given.fleet[HDV]))
-            tasks = [(pyvrp, safe, {"time_limit": peer_seconds, "seed": s}) for s in seeds]
-            tasks += [
-                (ours, own if budget else safe, {"time_limit": seconds, "seed": s}) for s in seeds
-            ]
-            found = bench.run(tasks)
-            theirs, cost = np.mean(found[: len(seeds)]), values(found[len(seeds) :]).mean()
+            runs = [r for [r] in bench.repeat([own if budget else safe], time_limit=seconds)]
+            guide = min(runs, key=lambda result: result.total_cost)
+            if vehicles_of(guide)[AV] > budget:
+                [guide] = bench.solve([safe], time_limit=seconds)
+            theirs, details = _best_peer(bench, safe, guide, peer_seconds)
             print(
-                f"{given.name}, budget {budget}, {seconds} s: {cost:.1f}, "
-                f"{cost / theirs:.4f} of PyVRP's {theirs:.1f} in {peer_seconds} s",
+                f"{given.name}, budget {budget}, {seconds} s: {values(runs).mean():.1f}, "
+                f"{values(runs).mean() / theirs:.4f} of PyVRP's {theirs:.1f} in {peer_seconds} s "
+                f"{details}",
                 flush=True,
             )
 

@@ -35,7 +35,7 @@ ITERATION_WORK = 100  # elementary steps, besides timing
 @inline
 def _unchanged(draft: Draft, current: Solution, index: int) -> bool:
     new, old = draft.routes[index], current.routes[index]
-    if new.length != old.length or new.kind != old.kind:
+    if new.length != old.length or new.kind != old.kind or new.clock != old.clock:
         return False
     node = depot_node(draft.routes, draft.nodes, index)
     for _ in range(new.length):

@@ -97,5 +97,6 @@ def clear(instance: Instance, problem: Problem, solution: Solution) -> None:
     solution.nodes["route"][depots] = depots - depots[0]
     solution.nodes["before"][depots] = solution.nodes["after"][depots] = depots
     solution.nodes["has_head"][depots] = solution.nodes["has_tail"][depots] = True
+    solution.segments["earliest"][depots] = 0.0  # another clock may have begun later
     solution.segments["latest"][depots] = problem.windows[0, 0].wished
     solution.segments["latest"][depots[:, None], [FAST_HEAD, FAST_TAIL]] = problem.rules.horizon
