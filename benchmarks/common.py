@@ -53,15 +53,22 @@ def ours(instance: Instance, **options: Any) -> Result:
     return result
 
 
-def pyvrp(instance: Instance, time_limit: float, with_paths: bool = False, seed: int = 1) -> float:
+def pyvrp(
+    instance: Instance,
+    time_limit: float,
+    with_paths: bool = False,
+    seed: int = 1,
+    fast_avs: bool = False,
+) -> float:
     """PyVRP's total cost with the same fleet, times and time limit, but no budget.
 
-    Its shortest paths count towards the limit only `with_paths`.
+    Its shortest paths count towards the limit only `with_paths`. It has one path for each leg:
+    the cheapest, or with `fast_avs` an AV's fastest.
     """
     from vrpsa_cli.engines.pyvrp_fleet import solve_fleet
     from vrpsa_cli.problem.plan import total_cost
-    from vrpsa_cli.routing.dijkstra import CHEAPEST
-    from vrpsa_cli.routing.legs import ONE_PATH
+    from vrpsa_cli.routing.dijkstra import CHEAPEST, FASTEST
+    from vrpsa_cli.routing.legs import ONE_PATH, TWO_PATHS
     from vrpsa_cli.routing.planner import Planner
     from vrpsa_cli.routing.router import Router, along
     from vrpsa_cli.routing.warm_up import prepare_paths, prepare_timing
@@ -69,7 +76,8 @@ def pyvrp(instance: Instance, time_limit: float, with_paths: bool = False, seed:
 
     prepare_paths()
     router, paths = Router(replace(instance, budget=1, roster=None)), Clock(3600)
-    cost, time, _ = np.stack([router.matrices(kind, CHEAPEST, paths) for kind in KINDS], axis=1)
+    blends = FASTEST if fast_avs else CHEAPEST, CHEAPEST
+    cost, time, _ = np.stack([router.matrices(k, blends[k], paths) for k in KINDS], axis=1)
     stops = list(range(1, len(instance.stops)))
     clock = Clock((time_limit - (paths.elapsed if with_paths else 0)) / 0.97)
     tours = solve_fleet(
@@ -80,7 +88,9 @@ def pyvrp(instance: Instance, time_limit: float, with_paths: bool = False, seed:
     if any(instance.time_cost):  # the least waiting depends on the timing
         prepare_timing()
         planner = Planner(router, paths)
-        return total_cost(instance, [planner.route(tour, detail=ONE_PATH) for tour in tours])
+        detail = TWO_PATHS if fast_avs else ONE_PATH
+        routes = [planner.route(t, detail=detail) or planner.route(t) for t in tours]
+        return total_cost(instance, routes)
     return sum(along(cost[kind], route) + instance.fixed_cost[kind] for kind, route in tours)
 
 
