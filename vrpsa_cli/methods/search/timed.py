@@ -19,6 +19,7 @@ from vrpsa_cli.methods.search.core.solution import hold_of, tours_of
 from vrpsa_cli.methods.search.params import CYCLES, RELAXED, TIMED, Heat
 from vrpsa_cli.methods.search.task import Task
 from vrpsa_cli.methods.search.usable_time import usable_time
+from vrpsa_cli.problem.instance import HDV
 from vrpsa_cli.problem.plan import Tour
 from vrpsa_cli.routing.legs import TINY
 from vrpsa_cli.routing.links import Distances
@@ -85,6 +86,11 @@ class TimedSearch:
         hot, most = CYCLES.full_heat.hot * timed.typical_leg, CYCLES.first_plan_iterations
         while not self._has_plan and timed.iteration < most and not clock.expired:
             timed.cool(hot, hot, 100, clock, by_time=False)
+        if not self._has_plan and self.instance.unserved_cost is not None:
+            timed.limit_fleet((0, self.instance.fleet[HDV]))  # HDVs alone cannot clash
+            timed.be_strict()
+            timed.complete([], clock)
+            timed.limit_fleet(self.instance.fleet)
         timed.relent()
         timed.reset_iterations()
         return True
