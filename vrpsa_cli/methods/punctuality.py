@@ -49,11 +49,16 @@ class Punctuality:
         self.instance, self.model, self.targets = instance, model, options.targets
         days = LATE_DAYS_SEEN / self.targets.get("late_days", 1.0)
         self.days = int(np.clip(days, FEWEST_DAYS, MOST_DAYS))
-        self._seed = options.seed
+        self._options, self._seed = options, options.seed
         helping = (model.assist_time or 0.0) / (model.assist_every or math.inf)
         self._spread = max(LEAST_SPREAD, math.hypot(model.day_noise, model.noise / 2, helping))
         # Few stops are near the end of their windows, so a target on stops begins with no buffer.
         self._level = max(0.0, _quantile(self.targets.get("late_days", 1.0)))
+
+    def without_assists(self) -> "Punctuality":
+        """For HDVs alone, which need none and so a smaller buffer."""
+        model = self.model._replace(assist_every=None, assist_time=None)
+        return Punctuality(self.instance, self._options, model)
 
     @property
     def buffer(self) -> Buffer:

@@ -10,7 +10,7 @@ from typing import Any
 from vrpsa_cli.methods.punctuality import Punctuality
 from vrpsa_cli.problem.checker import violations
 from vrpsa_cli.problem.conversion import plan_result
-from vrpsa_cli.problem.instance import Instance
+from vrpsa_cli.problem.instance import HDV, Instance
 from vrpsa_cli.problem.options import Options
 from vrpsa_cli.problem.plan import Plan, Tour, total_cost
 from vrpsa_cli.problem.result import Result, tidy
@@ -51,6 +51,12 @@ class Run:
         self.stages: list[dict[str, Any]] = []
         self.history: list[tuple[float, float]] = []
         self.notes: list[str] = []
+
+    def for_hdvs_alone(self) -> "Run":
+        """A run beside this one, whose plans are also valid here."""
+        instance = self.instance.with_vehicles(available=(0, self.instance.fleet[HDV]))
+        punctuality = self.punctuality and self.punctuality.without_assists()
+        return Run(instance, self.options, self.clock, None, punctuality, self._leads)
 
     @cached_property
     def router(self) -> Router:
@@ -100,11 +106,12 @@ class Run:
                 raise
             self.notes.append(f"The {step} failed, so the plan stands as it was: {error.cause}")
 
-    def offer(self, plan: Plan | None) -> None:
+    def offer(self, plan: Plan | None, retime: bool = True) -> None:
         """Keeps a better plan, if the checker passes it. To meet the target comes before cost."""
         if plan is None or (not self.miss and total_cost(self.instance, plan) >= self.cost):
             return
-        plan = with_slack_used(self.instance, plan, self.buffer, self.clock)
+        if retime:
+            plan = with_slack_used(self.instance, plan, self.buffer, self.clock)
         result = plan_result(self.instance, plan)
         if broken := violations(self.instance, result):
             self.notes.append(f"The checker rejected a plan: {broken[0]}")

@@ -14,6 +14,9 @@ class StrategyParams(NamedTuple):
 
     most_timed: int = 120  # customers, up to which it takes the timed engine
     most_blended: int = 400  # customers, up to which it mostly ends with that
+    most_with_detours: int = 1_000  # the same, with narrow windows and no waiting
+    narrow: float = 0.1  # of the horizon: the most that the median of such windows lasts
+    hdv_share: float = 0.25  # of a run with a target and assists, for HDVs alone
     priced_share: float = 0.3  # of a blended run, before the timed engine takes over
     unbuffered_share: float = 0.4  # of a small run with a target, for the timed engine
     warm_heat: float = 0.3  # the factor on the first temperature, after `--start`

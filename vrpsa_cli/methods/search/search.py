@@ -4,6 +4,8 @@ import math
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
+import numpy as np
+
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.search.params import STRATEGY
 from vrpsa_cli.methods.search.priced.epochs import PricedSearch
@@ -49,17 +51,44 @@ def improve(
             bar.update(max(0, min(1, done) - bar.n))
 
         task = Task(within_fleet(run.instance, start), heat, clock, iterations, show)
-        strategy = strategy_for(run.options, len(run.customers))
-        # Routes that reload are slow to time, and if they may wait, delays alone make them fit.
-        delays_suffice = run.instance.waiting and run.instance.reload_time is not None
-        if strategy == "timed" and run.options.targets:
-            facts |= _small_and_punctual(run, task)
-        elif strategy == "timed":
-            facts |= _timed(run, task, run.tables)
-        elif strategy == "priced" or delays_suffice or run.options.targets:
-            facts |= PricedSearch(run, task).improve()
+        if run.options.targets and run.options.assist_every and all(run.instance.fleet):
+            facts |= _hdvs_first(run, task)
         else:
-            facts |= _blended(run, task)
+            facts |= _by_strategy(run, task)
+
+
+def _by_strategy(run: Run, task: Task) -> Facts:
+    instance = run.instance
+    strategy = strategy_for(run.options, len(run.customers))
+    # Only exact timing finds the detours by which a vehicle that may not wait passes time.
+    width = np.median((instance.latest - instance.earliest)[1:]) / instance.horizon
+    needs_detours = width < STRATEGY.narrow and not instance.waiting
+    if run.options.strategy == "auto" and strategy == "priced" and needs_detours:
+        strategy = "blended" if len(run.customers) <= STRATEGY.most_with_detours else strategy
+    # Routes that reload are slow to time, and if they may wait, delays alone make them fit.
+    delays_suffice = instance.waiting and instance.reload_time is not None
+    if strategy == "timed":
+        return (
+            _small_and_punctual(run, task) if run.options.targets else _timed(run, task, run.tables)
+        )
+    if strategy == "priced" or delays_suffice or run.options.targets:
+        return PricedSearch(run, task).improve()
+    return _blended(run, task)
+
+
+def _hdvs_first(run: Run, task: Task) -> Facts:
+    """A buffer is the same for all vehicles, so it cannot tell that AVs' assists cause the delays.
+
+    The plan for HDVs alone is therefore made by itself, and the search never ends above it.
+    """
+    first, rest = _split(task, STRATEGY.hdv_share)
+    alone = run.for_hdvs_alone()
+    facts = _by_strategy(alone, first._replace(start=within_fleet(alone.instance, task.start)))
+    run.offer(alone.plan, retime=False)
+    if task.clock.expired or rest.iterations == 0:
+        return facts
+    mixed = _by_strategy(run, rest)
+    return mixed | {"iterations": facts["iterations"] + mixed["iterations"]}
 
 
 def _split(task: Task, share: float) -> tuple[Task, Task]:
