@@ -1,12 +1,14 @@
-"""Usage: python -m benchmarks [--jobs N] [--seeds N] [--city CONFIG]... [--cvrp CSV] [PART]..."""
+"""Usage: python -m benchmarks [--jobs N] [--seeds N] [--city CONFIG]... [OPTION]... [PART]..."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
-from benchmarks import city, decisions, plain, quality, scale, speed, windows
+from benchmarks import city, decisions, more, plain, quality, scale, speed, windows
 from benchmarks.common import Bench
 
+FILE = click.Path(exists=True, path_type=Path)
 PARTS = {
     "two-phase": quality.two_phase,
     "search": quality.search,
@@ -20,6 +22,9 @@ PARTS = {
     "solomon-bound": windows.solomon_bound,
     "window-grids": windows.window_grids,
     "cvrp": plain.cvrp,
+    "large-windows": plain.large_windows,
+    "mixed-fleets": plain.mixed_fleets,
+    "more": more.more,
     "city": city.city,
     "city-margin": city.margin,
     "city-seeds": city.seeds,
@@ -51,20 +56,16 @@ PARTS = {
     "--city",
     "cities",
     multiple=True,
-    type=click.Path(exists=True, path_type=Path),
+    type=FILE,
     help="A street config.",
 )
-@click.option(
-    "--cvrp",
-    type=click.Path(exists=True, path_type=Path),
-    help="A table of `instance,best_known`, beside the .vrp files that it names.",
-)
-def main(
-    parts: tuple[str, ...], jobs: int, seeds: int, cities: tuple[Path, ...], cvrp: Path | None
-) -> None:
+@click.option("--cvrp", type=FILE, help="A table of `instance,best_known`, beside its .vrp files.")
+@click.option("--windows", type=FILE, help="The same, for files with time windows.")
+@click.option("--mixed-fleets", type=FILE, help="The same, with columns for the vehicles.")
+def main(parts: tuple[str, ...], **settings: Any) -> None:
     for name in parts or PARTS:
         print(f"\n== {name}: {PARTS[name].__doc__}", flush=True)
-        PARTS[name](Bench(jobs, seeds, cities, cvrp))
+        PARTS[name](Bench(**settings))
 
 
 if __name__ == "__main__":

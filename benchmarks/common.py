@@ -109,6 +109,8 @@ class Bench:
     seeds: int = 3  # where a part takes means
     cities: tuple[Path, ...] = ()  # street configs
     cvrp: Path | None = None  # a table of best known costs, beside the files that it names
+    windows: Path | None = None  # likewise
+    mixed_fleets: Path | None = None  # likewise, with the vehicles
 
     def run(self, tasks: Iterable[Task]) -> list[Any]:
         with ProcessPoolExecutor(self.jobs, get_context("spawn")) as pool:
