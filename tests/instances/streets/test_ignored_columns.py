@@ -197,3 +197,10 @@ def test_json_as_stops_gets_one_short_line(refusal):
         "order-number-is-no-id", str([{"lat": 1, "lon": n} for n in range(999)]).replace("'", '"')
     )
     assert len(said := refusal(*BUILD)) < 150 and "CSV or .xlsx" in said
+
+
+@pytest.mark.parametrize(("title", "cells"), [("delivery", "3 5"), ("Order", "9:00 10:00")])
+def test_amounts_and_times_are_not_swallowed_as_ids(vrpsa, title, cells):
+    rows = [f"0,10.001,{cell}" for cell in cells.split()]
+    bring("order-number-is-no-id", "\n".join([f"lat,lon,{title}", *rows]))
+    assert f"Warning: {title!r} holds" in vrpsa(*BUILD).stderr and column("id") == ["1", "2"]

@@ -59,6 +59,7 @@ def test_service_times(write, title, cell, seconds):
         ("start_time,end_time", "9:00,9:30", (3600, 5400)),
         ("delivery_start,delivery_end", "9:00,9:30", (3600, 5400)),
         ("Open_From,Open_To", "9:00,9:30", (3600, 5400)),
+        ("Opening hours", "9:00-", (3600, math.inf)),
         ("Opening hours", "9:00-9:30", (3600, 5400)),
         ("from,to,due_date", "Oslo,Bergen,2026-03-02", None),
     ],

@@ -88,7 +88,7 @@ def _kind(cell: str, title: str) -> str | None:
         return None
     if not re.search(r"\dT\d.*\d-\d\d:\d\d$", cell):  # ISO's offset is no end of a range
         with suppress(InputError):
-            return "ranges" if all(read_range(cell, title)) else None
+            return "ranges" if any(read_range(cell, title)) else None
     with suppress(InputError):
         time = read_time(cell, title)
         return "clocks" if time and time.on_clock else "spans"

@@ -4,7 +4,12 @@ import re
 from collections.abc import Iterable
 
 from vrpsa_cli.errors import InputError
-from vrpsa_cli.instances.streets.cells import holds_dates, holds_numbers, kind_of_times
+from vrpsa_cli.instances.streets.cells import (
+    hints_at_times,
+    holds_dates,
+    holds_numbers,
+    kind_of_times,
+)
 from vrpsa_cli.instances.streets.choices import Choices, Columns, words
 
 
@@ -63,8 +68,8 @@ _ORDER = (
 )
 _NUMBER = r"(no|nr|n|nº|num|number|nummer|n[uú]m[eé]ro|ref|reference|code)"
 _ORDER_NUMBERS = (
-    rf"(\w+ )?{_ORDER} ?{_NUMBER}|{_NUMBER} (de |do )?{_ORDER}|{_ORDER}",
-    rf"((customer|client|site|kunden) ?)?{_NUMBER}",
+    rf"(\w+ )?{_ORDER} ?{_NUMBER}|{_NUMBER} (de |do )?{_ORDER}|order",
+    rf"(customer|client|site|kunden) ?{_NUMBER}|no|nr|ref|reference",
 )
 _DELIVERY = r"deliver|drop|dest|customer|\bto\b|\bend\b"
 
@@ -190,7 +195,8 @@ def _order_number(columns: Columns, found: dict[str, int], depot: str | None) ->
     for pattern in _ORDER_NUMBERS:
         for at, title in enumerate(columns.titles):
             free = at not in found.values() and not columns.choices.mentions(title)
-            if free and re.fullmatch(pattern, words(title)) and columns.can_name_rows(at, depot):
+            fits = free and re.fullmatch(pattern, words(title)) and columns.can_name_rows(at, depot)
+            if fits and not hints_at_times(columns.cells[at]):
                 return [at]
     return []
 

@@ -60,7 +60,7 @@ def read_table(
         if number == 0 and placeless and _holds_units(row):
             units = [row.text(at) for at in range(width)]
             skipped.append(f"{row.place} (units)")
-        elif not any(map(words, row.cells)) and not row.uncomputed:
+        elif not re.search(r"[^\W_]", "".join(row.cells)) and not row.uncomputed:
             skipped.append(f"{row.place} (no letter or digit)")
         elif row.cells == header.cells:
             skipped.append(f"{row.place} (titles)")
