@@ -40,7 +40,10 @@ def chosen_cost():
 
 def test_a_solve_that_dies_is_tried_again(vrpsa, kill):
     kill([0])
-    assert "Trying it again" in vrpsa(*SIZE).stderr and chosen_cost() < 31
+    assert "Trying it again" in vrpsa(*SIZE).stderr
+    disturbed = chosen_cost()
+    shutil.rmtree("out")
+    assert "Trying it again" not in vrpsa(*SIZE).stderr and chosen_cost() == disturbed
 
 
 @pytest.mark.parametrize("command", [SIZE, UPGRADE])

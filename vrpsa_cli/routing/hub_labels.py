@@ -24,7 +24,7 @@ from vrpsa_cli.routing.links import (
 from vrpsa_cli.routing.router import Tables, av_time_ratio, ratio
 from vrpsa_cli.runtime.clock import Clock
 
-WIDTH = 256  # the links that are cached for each customer
+CACHED = 2_000_000  # links, for each kind of vehicle
 TIE = 1e-9  # the weight of controller time among equally cheap paths, in typical costs
 
 
@@ -40,7 +40,7 @@ class HubLabels:
         self.instance, self.clock, self.hierarchy = instance, clock, Hierarchy(instance)
         self.labels = np.zeros((ROWS, 2, len(self.hierarchy.hubs)))
         self.time_prices, self.hold_price, self._caches = time_prices, 0.0, list[Distances]()
-        self._blends, self.queueing = np.zeros((len(KINDS), 3)), np.zeros(len(instance.stops))
+        self._blends = np.zeros((len(KINDS), 3))
         fastest = self.labels[FASTEST_ROW[AV] :]  # [kind]
         for kind in reversed(instance.kinds):
             self._label_cheapest(kind)
@@ -51,15 +51,14 @@ class HubLabels:
             else:
                 self.hierarchy.label(kind, FASTEST, fastest[kind : kind + 1], clock)
 
-    def new_cache(self, width: int = WIDTH) -> Distances:
+    def new_cache(self, size: int = CACHED) -> Distances:
         """Links for one thread. The hierarchy's order gives near stops near columns."""
         hubs = self.hierarchy.first, self.hierarchy.hubs
+        width = size // len(self.instance.stops)
         columns = self.hierarchy.homes.argsort(kind="stable").argsort() % width
         cache = make_distances(self.instance, columns, *hubs, self.labels)
         can_serve = cache.can_serve & np.greater(self.instance.fleet, 0)[:, None]
-        self._caches.append(
-            cache._replace(can_serve=can_serve, blends=self._blends, queueing=self.queueing)
-        )
+        self._caches.append(cache._replace(can_serve=can_serve, blends=self._blends))
         return self._caches[-1]
 
     def set_price(self, hold_price: float) -> None:

@@ -45,7 +45,6 @@ class Distances(NamedTuple):
     stamp: Indices  # [kind]; raising it by the number of stops forgets all links
     terms: Terms
     blends: Floats  # [kind, cost or time or controller time]: the weights that chose the paths
-    queueing: Floats  # [stop]: how long an AV on its way there waits, per unit of controller time
     first: Indices  # as in `Hierarchy`
     hubs: Indices
     labels: Floats  # [row, way, hub]
@@ -65,7 +64,6 @@ def make_distances(
         stamp=stamp,
         terms=terms,
         blends=np.zeros((len(KINDS), 3)),
-        queueing=np.zeros(stops),
         first=first,
         hubs=hubs,
         labels=labels,

@@ -12,15 +12,15 @@ Indices: TypeAlias = NDArray[np.integer[Any]]  # positions in another array, or 
 Flags: TypeAlias = NDArray[np.bool_]
 Int32: TypeAlias = Annotated[int, "32 bits"]  # halves a field in records that are many
 UInt32: TypeAlias = Annotated[int, "unsigned"]  # as an index, it spares the test for a negative one
-Float32: TypeAlias = Annotated[float, "32 bits"]
+FourFloats: TypeAlias = Annotated[Floats, "a vector within a record"]
 
 _FIELD_TYPES = {
     float: np.float64,
-    Float32: np.float32,
     int: np.int64,
     Int32: np.int32,
     UInt32: np.uint32,
     bool: np.bool_,
+    FourFloats: (np.float64, 4),
 }
 
 
@@ -77,6 +77,8 @@ class Records(Protocol[R]):
 class RecordTable(Protocol[R]):
     """A structured array with two axes."""
 
+    shape: tuple[int, int]
+
     def __len__(self) -> int: ...
     @overload
     def __getitem__(self, at: tuple[int, int]) -> R: ...
@@ -85,6 +87,10 @@ class RecordTable(Protocol[R]):
     @overload
     def __getitem__(self, at: str) -> NDArray[Any]: ...
     @overload
+    def __getitem__(self, at: tuple[Indices, int]) -> Records[R]: ...
+    @overload
+    def __getitem__(self, at: slice) -> RecordTable[R]: ...
+    @overload
     def __setitem__(self, at: tuple[int, int], value: R) -> None: ...
     @overload
-    def __setitem__(self, at: str, value: Any) -> None: ...
+    def __setitem__(self, at: str | slice, value: Any) -> None: ...

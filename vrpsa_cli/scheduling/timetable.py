@@ -10,6 +10,7 @@ knows this as forward-backward improvement.
 
 import math
 from collections import Counter
+from typing import Any
 
 import numpy as np
 
@@ -45,13 +46,14 @@ class Timetable:
         No step goes on once the `clock` is overdue.
         """
         self.routes = [Movable(instance, route, buffer) for route in routes]
-        self.rng, self.clock = rng, clock
+        self.rng, self.clock, self._supply = rng, clock, instance.controllers.supply * (1 + 1e-9)
         self.board, self.moves = _lay_out(instance, self.routes), 0
         self.booked = np.argsort([-len(route.holds) for route in self.routes], kind="stable")
         self.least_overload, self._mirrored = math.inf, False
         self._decay_rate = DECAY_RATE if instance.waiting else RIGID_DECAY_RATE
         if keep_times:
             _book_all(self.board, np.concatenate([route.delays for route in self.routes]))
+            self.booked = np.arange(len(routes))[::-1]
         self._place(self.booked)
 
     def _place(self, routes: Indices, drop: bool = False) -> None:
@@ -60,18 +62,26 @@ class Timetable:
             if self.clock.overdue:
                 raise OutOfTime
             place(self.board, routes[first : first + batch], drop)
+        self._measure()
+
+    def _measure(self) -> None:
         pieces = self.board.pieces[: find_clashes(self.board, np.ones(1))]
         begins = np.flatnonzero(pieces["rate"][:-1])
         self._overloaded = pieces["time"][begins], pieces["time"][begins + 1]
         self.overload = float(np.diff(self._overloaded, axis=0).sum())  # how long it lasts
         if self.overload < self.least_overload:
-            clashes = self.board.parts["clash"] > 0
             self.least_overload = self.overload
-            self._least_clashes = clashes[::-1] if self._mirrored else clashes
+            self._best = [part.copy() for part in self._state], self._mirrored
+
+    @property
+    def _state(self) -> list[Any]:
+        return [self.board.parts, self.board.spans, self.board.routes, self.board.events]
 
     def improve(self, moves: int, clock: Clock | None = None) -> bool:
         """Makes up to about `moves` moves, until the routes fit. Returns whether they do."""
         weights, last = self.board.weights, self.moves + moves
+        if sum(np.diff(self.routes[route].holds).sum() for route in self.booked) > self._supply:
+            return False
         while self.overload and self.moves < last and not (clock and clock.expired):
             ends = np.array(self._overloaded) * len(weights) / self.board.day.horizon
             for first, end in ends.clip(0, len(weights) - 1).astype(int).T.tolist():
@@ -79,32 +89,33 @@ class Timetable:
             if self.rng.random() < self._decay_rate:
                 weights[:] = (weights + 1) / 2
             self._sweep(mirror=self.rng.random() < MIRROR_RATE)
-        if self._mirrored:
-            self._sweep(mirror=True)
+        self._restore_best()
         return not self.overload
 
     def _sweep(self, mirror: bool) -> None:
         if mirror:
-            _mirror(self.board)
-            self.booked, self._mirrored = len(self.routes) - 1 - self.booked, not self._mirrored
+            self._turn()
         self._place(self.rng.permutation(self.booked))
         self.moves += len(self.booked)
+
+    def _turn(self) -> None:
+        _mirror(self.board)
+        self.booked, self._mirrored = len(self.routes) - 1 - self.booked, not self._mirrored
+
+    def _restore_best(self) -> None:
+        state, mirrored = self._best
+        if mirrored != self._mirrored:
+            self._turn()
+        for own, best in zip(self._state, state):
+            own[:] = best
+        if mirrored:
+            self._turn()
+        self._measure()
 
     def clashes(self) -> Counter[int]:
         """For each route that clashes, how long."""
         times = np.add.reduceat(self.board.parts["clash"], self.board.routes[:-1])
         return +Counter({route: times[route] for route in self.booked.tolist()})
-
-    def delayed_stops(self) -> list[int]:
-        """The stops to which the legs lead that clashed at the least overload.
-
-        Of a route that moves in one piece, those are all.
-        """
-        clashes, stops = np.split(self._least_clashes, self.board.routes[1:-1]), []
-        for clash, movable in zip(clashes, self.routes):
-            goals = np.array([*movable.route.stops, 0])
-            stops += goals[np.broadcast_to(clash, goals.shape)].tolist()
-        return stops
 
     def worst_stops(self) -> list[int]:
         """Of each route that clashes, a customer on the leg that clashes most; the worst first."""
@@ -115,7 +126,7 @@ class Timetable:
         return worst
 
     def drop(self, route: int) -> None:
-        self.booked = self.booked[self.booked != route]
+        self.booked, self.least_overload = self.booked[self.booked != route], math.inf
         self._place(np.array([route]), drop=True)
 
     def plan(self) -> Plan:

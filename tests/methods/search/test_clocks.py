@@ -2,34 +2,37 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from pytest import approx
 
 from tests.helpers import random_town, two_way
 from tests.methods.search.test_moves import annealer_for
-from vrpsa_cli.methods.search.core.clocks import make_windows
+from vrpsa_cli.methods.search.core.clocks import DAY, DUTY, make_windows
+from vrpsa_cli.methods.search.core.params import PRICED
 from vrpsa_cli.methods.search.core.solution import tours_of, used_routes
-from vrpsa_cli.methods.search.params import PRICED
 from vrpsa_cli.problem.roster import Shift
 
 
-def windows(waiting, roster=((0, 4, 1), (2, 3, 1), (5, 8, 1))):
-    day = two_way([(0, 1, 1, False)], [1, 1], horizon=9, waiting=waiting, handover=0.5)
+def clocks_of_duty(waiting, roster=((0, 4, 1), (2, 3, 1), (5, 8, 1)), paces=None):
+    day = two_way([(0, 1, 1, False)], [1, 1], horizon=9, waiting=waiting, handover=0.5, budget=2)
     customers = [c._replace(window=w) for c, w in zip(day.customers, [(3, 7), (4.2, 4.8)])]
     day = replace(day, customers=tuple(customers), roster=tuple(Shift(*s) for s in roster))
-    return make_windows(day, by_duty=True)[["earliest", "latest"]].tolist()
+    paces = paces or [period.controllers > 0 for period in day.controllers.periods]
+    return make_windows(day, paces)[["earliest", "latest"]][DUTY:].tolist()
 
 
 def test_the_clock_of_a_waiting_av_stands_still_in_a_gap():
-    assert windows(True) == [[(0, 9), (3, 7), (4.2, 4.8)], [(0, 6.5), (3, 5.5), (4, 4)]]
+    assert clocks_of_duty(True) == [[(0, 7), (3, 6), (4, 4)]]
 
 
 def test_without_waiting_each_span_is_a_clock():
-    assert [clock[0] for clock in windows(False)] == [(0, 9), (0, 4), (5.5, 8)]
+    assert [clock[0] for clock in clocks_of_duty(False)] == [(0, 4), (5.5, 8)]
 
 
-def test_shifts_that_cover_the_day_need_no_clock():
-    assert len(windows(True, ((0, 4, 1), (4, 9, 2)))) == 1
+def test_the_clock_runs_slowly_while_avs_queue_for_longer():
+    [clock] = clocks_of_duty(True, ((0, 4, 1), (4, 9, 2)), paces=(0.5, 1))
+    assert np.array(clock) == approx(np.array([(0, 7), (1.5, 5), (2.2, 2.8)]))
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -42,7 +45,8 @@ def test_after_random_moves_each_route_is_timed_as_a_fresh_one(seed):
         annealer.cool(20.0, 20.0, 60, annealer.planner.clock, by_time=False)
         fresh.start_from(tours_of(annealer.current), annealer.planner.clock)
         kept, made = used_routes(annealer.current), used_routes(fresh.current)
-        assert kept["clock"].tolist() == (made["hold"] > 0).tolist()
-        assert kept["time_warp_cheapest"] == approx(made["time_warp_cheapest"], abs=1e-7)
+        same = kept["clock"] == made["clock"]  # a route keeps its clock while single stops move
+        assert kept["time_warp"][same] == approx(made["time_warp"][same], abs=1e-7)
+        assert (made["time_warp"] <= kept["time_warp"] + 1e-7).all()
         clocks.update(kept["clock"].tolist())
-    assert clocks == {0, 1}
+    assert clocks == {DAY, DUTY}

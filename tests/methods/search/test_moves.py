@@ -7,11 +7,17 @@ import pytest
 from pytest import approx
 
 from tests.helpers import new_run, random_town, two_way
-from vrpsa_cli.methods.search.core import moves, recreate, route_edits, ruin, runs
+from vrpsa_cli.methods.search.core import exchanges, moves, recreate, route_edits, ruin, runs
 from vrpsa_cli.methods.search.core.annealer import Annealer
+from vrpsa_cli.methods.search.core.draft import REMOVED
+from vrpsa_cli.methods.search.core.params import PRICED, RELAXED, TIMED
 from vrpsa_cli.methods.search.core.segments import Segment, join_segments
-from vrpsa_cli.methods.search.core.solution import tours_of, used_routes
-from vrpsa_cli.methods.search.params import PRICED, RELAXED, TIMED
+from vrpsa_cli.methods.search.core.solution import (
+    EXCESS_LOAD,
+    LATENESS,
+    tours_of,
+    used_routes,
+)
 from vrpsa_cli.methods.search.warm_up import prepare_priced_search
 from vrpsa_cli.problem.instance import AV, HDV, KINDS, RELOAD
 from vrpsa_cli.problem.plan import Tour, customers_of
@@ -25,7 +31,7 @@ def annealer_for(instance, mode, tours=(), seed=0):
     run = new_run(instance)
     if mode is PRICED:  # a cache so small that links push each other out
         labels = HubLabels(instance, run.clock)
-        distances = labels.new_cache(7)
+        distances = labels.new_cache(7 * len(instance.stops))
         labels.set_price(0.7)
     else:
         distances = from_tables(instance, run.tables)
@@ -35,41 +41,41 @@ def annealer_for(instance, mode, tours=(), seed=0):
     return annealer
 
 
-def fresh_sums(annealer, tour):
-    instance, path = annealer.planner.instance, np.array([0, *tour.stops, 0])
-    legs = links(annealer.problem.distances, tour.kind, path[:-1], path[1:])
-    service = np.array([0, *instance.service[tour.stops], 0])
-    trips = np.bincount(np.cumsum(path == 0), instance.demands[path])
-    excess = np.maximum(0, trips - instance.vehicle_types[tour.kind].max_load).sum()
-    sums = {"load": trips.sum(), "excess_load": excess, "hold": legs["hold"].sum()}
-    sums |= {"link_cost": legs["cost"].sum(), "standing": service.sum()}
-    for speed, name in (("time", "time_warp_cheapest"), ("fastest", "time_warp_fastest")):
-        whole = Segment(0, 0, 0, instance.horizon)
-        for drive, stop, standing in zip(legs[speed], path[1:], service[1:]):
-            window = instance.earliest[stop], min(instance.latest[stop], instance.horizon)
-            whole = join_segments(whole, drive, Segment(standing, 0, *window))
-        sums[speed], sums[name] = legs[speed].sum() + service.sum(), whole.time_warp
-        untimed = not annealer.problem.mode.exact_timing
-        if not instance.waiting and (speed == "time" or untimed):
-            sums[name] += whole.duration - sums[speed]
-    if not annealer.problem.mode.exact_timing:
-        sums["time_warp_fastest"] = min(sums["time_warp_fastest"], sums["time_warp_cheapest"])
-    return sums
+def time_warp(instance, path, times, waiting):
+    whole, busy = (
+        Segment(0, 0, 0, instance.horizon),
+        times.sum() + instance.service[path[1:-1]].sum(),
+    )
+    for drive, stop, standing in zip(times, path[1:], [*instance.service[path[1:-1]], 0]):
+        window = instance.earliest[stop], min(instance.latest[stop], instance.horizon)
+        whole = join_segments(whole, drive, Segment(standing, 0, *window))
+    return whole.time_warp + (0 if waiting else whole.duration - busy)
 
 
-def assert_consistent(annealer, solution):
-    tours = tours_of(solution)
+def assert_consistent(annealer, solution, evaluated=True):
+    instance, tours = annealer.planner.instance, tours_of(solution)
     for tour, route in zip(tours, used_routes(solution), strict=True):
-        expected, stops = fresh_sums(annealer, tour), customers_of(tour.stops)
-        assert {name: route[name] for name in expected} == approx(expected, abs=1e-7)
-        assert route["length"] == len(stops)
-        if annealer.problem.rules.reloading:
-            path = np.array([0, *tour.stops])
-            for trip in np.split(path, np.flatnonzero(path == RELOAD))[1:]:
-                nodes, loads = solution.nodes[trip[1:]], annealer.planner.instance.demands[trip[1:]]
-                assert nodes["load_to"] == approx(loads.cumsum())
-                assert nodes["load_from"] == approx(loads[::-1].cumsum()[::-1])
-        assert solution.nodes["before"][stops[1:]].tolist() == stops[:-1]
+        path, stops = np.array([0, *tour.stops, 0]), customers_of(tour.stops)
+        legs = links(annealer.problem.distances, tour.kind, path[:-1], path[1:])
+        standing = instance.service[tour.stops].sum()
+        sums = {"link_cost": legs["cost"].sum(), "hold": legs["hold"].sum(), "length": len(stops)}
+        sums |= {speed: legs[speed].sum() + standing for speed in ("time", "fastest")}
+        sums["time_warp"] = time_warp(instance, path, legs["time"], instance.waiting)
+        assert {name: route[name] for name in sums} == approx(sums, abs=1e-7)
+
+        trips = [trip[1:] for trip in np.split(path[:-1], np.flatnonzero(path[1:-1] == RELOAD) + 1)]
+        loads = np.array([instance.demands[trip].sum() for trip in trips])
+        for trip, load in zip(trips, loads):
+            [own] = solution.trips[np.unique(solution.nodes["trip"][trip])]
+            assert (own["load"], own["length"]) == approx((load, len(trip)))
+            assert solution.nodes["before"][trip[1:]].tolist() == trip[:-1].tolist()
+        excess = np.maximum(0, loads - instance.vehicle_types[tour.kind].max_load).sum()
+        assert route["violations"][EXCESS_LOAD] == approx(excess, abs=1e-7)
+        if evaluated and not annealer.problem.mode.exact_timing:
+            late = min(
+                sums["time_warp"], time_warp(instance, path, legs["fastest"], instance.waiting)
+            )
+            assert route["violations"][LATENESS] == approx(late, abs=1e-7)
     assert list(annealer.work.draft.used) == [sum(t.kind == k for t in tours) for k in KINDS]
 
 
@@ -94,11 +100,10 @@ def test_after_random_moves_the_kept_sums_equal_fresh_ones(customers, mode, rule
         left_out = np.flatnonzero(annealer.work.draft.nodes["route"][1 : customers + 1] < 0) + 1
         assert sorted([*served, *left_out]) == [*range(1, customers + 1)]
         assert rules == "fleet" or not len(left_out)
-        totals = annealer.current.totals
-        cost = routes["total_cost"].sum() + 12 * len(left_out)
-        assert (totals.cost, totals.lateness, totals.excess_load) == approx(
-            (cost, routes["lateness"].sum(), routes["excess_load"].sum()), abs=1e-7
-        )
+        totals, broken = annealer.current.totals[0], routes["violations"].sum(axis=0)
+        assert totals.cost == approx(routes["total_cost"].sum() + 12 * len(left_out))
+        for which in (EXCESS_LOAD, LATENESS):
+            assert totals.violations[which] == approx(broken[which], abs=1e-7)
         seen.add(repr(tours))
         reloads += sum(RELOAD in tour.stops for tour in tours)
     assert len(seen) > 6 and bool(reloads) == (rules == "fleet")
@@ -118,18 +123,21 @@ def line(interpreted):
 
 def edited(annealer):
     """The candidate's tours, once its sums are known to be right."""
-    for index in range(annealer.state.route_end):
-        route_edits.add_up(annealer.problem, annealer.work.draft, index)
-    assert_consistent(annealer, annealer.work.candidate)
+    assert_consistent(annealer, annealer.work.candidate, evaluated=False)
     return tours_of(annealer.work.candidate)
 
 
+def remove_second_stop(annealer):
+    problem, draft = annealer.problem, annealer.work.draft
+    route_edits.remove(problem, draft, 2)
+    route_edits.connect(problem, draft, draft.routes[0], 1, 3)
+    runs.forget_runs(draft, len(problem.stops), 3, 1)
+    runs.update_times(problem, draft, draft.routes[0], 1)
+
+
 def test_a_stop_is_removed_and_inserted_elsewhere(line):
-    data = line.problem, line.work.draft
-    route_edits.remove(*data, 2)
-    route_edits.connect(*data, 0, 1, 3)
-    runs.update_runs(*data, 0, 1, 3)
-    route_edits.insert(*data, 2, 5, 0)
+    remove_second_stop(line)
+    route_edits.insert(line.problem, line.work.draft, 2, 5)
     assert line.work.draft.routes["time"][:2].tolist() == [6, 18]
     assert edited(line) == [Tour(AV, [1, 3]), Tour(HDV, [4, 5, 2, 6])]
 
@@ -150,7 +158,7 @@ def test_a_flip_takes_the_costs_of_the_other_kind(line):
     ],
 )
 def test_swapping_tails_puts_one_stop_after_the_other(line, stop, other, expected):
-    moves.swap_tails(line.problem, line.work.draft, stop, other)
+    exchanges.exchange(line.problem, line.work.draft, stop, other, False)
     assert edited(line) == expected
 
 
@@ -159,7 +167,7 @@ def test_ruin_removes_what_it_lists_and_recreate_puts_it_back(line, seed):
     problem, draft = line.problem, line.work.draft
     line.state.random = seed * 987_654_321_987
     ruin.ruin(problem, draft, 3)
-    removed = draft.removed[: line.state.removed].tolist()
+    removed = draft.lists[REMOVED, : line.state.removed].tolist()
     kept = [stop for tour in edited(line) for stop in tour.stops]
     assert removed and sorted(removed + kept) == [1, 2, 3, 4, 5, 6]
     assert recreate.recreate(problem, draft, False, np.inf)
@@ -169,9 +177,7 @@ def test_ruin_removes_what_it_lists_and_recreate_puts_it_back(line, seed):
 @pytest.mark.parametrize(("open_route", "cost"), [(False, 3 + 12), (True, 3 + 12 + 2)])
 def test_recreate_takes_the_cheapest_position_unless_it_must_open_a_route(line, open_route, cost):
     problem, draft = line.problem, line.work.draft
-    route_edits.remove(problem, draft, 2)
-    route_edits.connect(problem, draft, 0, 1, 3)
-    runs.update_runs(problem, draft, 0, 1, 3)
+    remove_second_stop(line)
     assert recreate.recreate(problem, draft, open_route, np.inf)
     assert len(edited(line)) == 2 + open_route
     assert used_routes(line.work.candidate)["link_cost"].sum() == approx(cost)

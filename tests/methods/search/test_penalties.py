@@ -3,9 +3,9 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from vrpsa_cli.methods.search.core.params import PENALTIES
 from vrpsa_cli.methods.search.core.penalties import adapt_weights
 from vrpsa_cli.methods.search.core.problem import Rules
-from vrpsa_cli.methods.search.params import PENALTIES
 from vrpsa_cli.routing.usage import Event
 
 
@@ -18,7 +18,7 @@ def test_weights_rise_once_where_the_budget_is_passed_and_fade_elsewhere():
     rules, weights = Rules.one(), np.array([2.0, 1, 1, 1, 1])
     rules.budget, rules.horizon = 1, 50
 
-    solution = SimpleNamespace(events=events, totals=SimpleNamespace(events=10))
+    solution = SimpleNamespace(events=events, totals=[SimpleNamespace(events=10)])
     adapt_weights.py_func(rules, solution, weights)
 
     assert weights == pytest.approx(

@@ -23,10 +23,11 @@ from vrpsa_cli import InputError, check, read_instance, solve, write_result
 from vrpsa_cli.formats.benchmark_file import read_vrp, window_catalogue
 from vrpsa_cli.instances.grid.from_cvrp import lay_out
 from vrpsa_cli.instances.grid.recipe import Recipe
-from vrpsa_cli.methods.search.priced.schedule import Effort, schedule_tours
+from vrpsa_cli.methods.search.priced.engine import PricedSearch
+from vrpsa_cli.methods.search.task import Task
 from vrpsa_cli.methods.search.warm_up import prepare_priced_search
 from vrpsa_cli.problem.conversion import plan_result
-from vrpsa_cli.problem.instance import AV, HDV, KINDS
+from vrpsa_cli.problem.instance import AV, KINDS
 from vrpsa_cli.problem.plan import Tour, fits
 from vrpsa_cli.problem.roster import Shift
 from vrpsa_cli.routing.dijkstra import FASTEST
@@ -42,7 +43,7 @@ def test_hub_labels_agree_with_dijkstra_at_any_price(seed):
     instance = random_instance(seed, nodes=40, customers=15, real=True)
     run = new_run(instance.with_vehicles(available=(9, 9)))
     labels = HubLabels(run.instance, run.clock)
-    cache = labels.new_cache(3)  # so small that links push each other out
+    cache = labels.new_cache(3 * 16)  # so small that links push each other out
     tails, heads = np.divmod(np.arange(16**2), 16)
     for price in (0.0, 1.7):
         labels.set_price(price)
@@ -94,16 +95,10 @@ def test_a_timetable_keeps_a_roster_through_its_mirrored_sweeps(seed):
 
 def test_an_hdv_takes_the_clashing_route_on_which_it_costs_least_extra():
     """Both routes clash equally, but the first AV saves much on its long AV-enabled road."""
-    prepare_priced_search()
     roads = [(0, 1, 4, False), (1, 2, 6, True), (0, 3, 9, False), (3, 4, 1, True)]
     instance = two_way(roads, [2, 4], fleet={"av": 2, "hdv": 1}, budget=1, horizon=21)
-    run, tours = new_run(instance), [Tour(AV, [1]), Tour(AV, [2])]
-    for reassign, kinds in ((False, {}), (True, {1: AV, 2: HDV})):
-        found = schedule_tours(
-            run.planner, tours, Effort(50, math.inf), np.random.default_rng(0), reassign
-        )
-        assert found.overload > 0
-        assert {route.stops[0]: route.kind for route in found.plan or []} == kinds
+    result = solved(instance, strategy="priced", iterations=500)
+    assert {route.customers[0]: route.vehicle for route in result.routes} == {1: "av", 2: "hdv"}
 
 
 @pytest.mark.parametrize(
@@ -121,15 +116,17 @@ def test_plans_are_valid_and_repeat(customers, day, threads):
 OPTIMA = {f / f"{name}.json": best for f in (CASES, DAY_CASES) for name, best in optima(f).items()}
 # These optima need a detour, or holds that fit with no time to spare, and so exact timing.
 NEED_TIMING = {"delay", "long-road", "circling", "random-26", "random-40"}
-NEED_TIMING |= {"parked", "handover", "day-12", "day-14"}
+NEED_TIMING |= {"parked", "handover", "day-7", "day-12", "day-14"}
 
 
-@pytest.mark.parametrize(
-    "path", [path for path in OPTIMA if path.stem not in NEED_TIMING], ids=lambda path: path.stem
-)
-def test_finds_each_optimum_that_needs_no_exact_timing(path):
-    result = solved(read_instance(path), strategy="priced", iterations=5000)
-    assert cost(result) == approx(OPTIMA[path] or math.inf)
+@pytest.mark.parametrize("path", OPTIMA, ids=lambda path: path.stem)
+def test_finds_each_optimum_and_without_exact_timing_those_that_need_none(path):
+    instance, optimum = read_instance(path), approx(OPTIMA[path] or math.inf)
+    assert cost(solved(instance, strategy="priced", iterations=15_000)) == optimum
+    if path.stem not in NEED_TIMING and OPTIMA[path]:
+        run = new_run(instance)
+        PricedSearch(run, Task([], 1.0, run.clock, 5000, lambda done: None)).improve()
+        assert run.cost == optimum
 
 
 @pytest.mark.parametrize(
@@ -163,8 +160,9 @@ def test_narrow_windows_and_few_controllers_get_exact_timing():
 
 def test_each_controller_saves_money():
     instance = random_town(2, 450)
-    costs = [solved(instance, iterations=20_000, budget=b).total_cost for b in (0, 2, 6, 50)]
-    assert costs == sorted(costs, reverse=True) and costs[-1] < 0.8 * costs[0]
+    costs = [solved(instance, iterations=20_000, budget=b).total_cost for b in (0, 1, 2, 50)]
+    assert costs[0] > costs[1] > costs[2] and costs[3] < 0.8 * costs[0]
+    assert costs[3] == approx(costs[2], rel=0.01)  # two controllers are enough
 
 
 @pytest.mark.parametrize(

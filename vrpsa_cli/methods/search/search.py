@@ -1,19 +1,19 @@
 """The joint search: simulated annealing over assignment, order, vehicle, path and departure."""
 
 import math
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
-import numpy as np
-
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.search.params import STRATEGY
-from vrpsa_cli.methods.search.priced.epochs import PricedSearch
+from vrpsa_cli.methods.search.priced.engine import PricedSearch
 from vrpsa_cli.methods.search.single_trips import single_trips
 from vrpsa_cli.methods.search.task import Task
 from vrpsa_cli.methods.search.timed import TimedSearch
 from vrpsa_cli.problem.options import Options
 from vrpsa_cli.problem.plan import Tour, within_fleet
+from vrpsa_cli.routing.legs import TINY
 from vrpsa_cli.routing.links import from_tables
 from vrpsa_cli.routing.nearest import nearest_customers
 from vrpsa_cli.routing.router import Tables
@@ -25,12 +25,9 @@ Facts = dict[str, Any]
 
 
 def strategy_for(options: Options, customers: int) -> str:
-    """`timed`, `priced`, or `blended` for one after the other where that pays."""
-    if options.strategy != "auto":
-        return options.strategy
-    if customers <= STRATEGY.most_timed:
-        return "timed"
-    return "blended" if customers <= STRATEGY.most_blended else "priced"
+    """The engine that begins."""
+    by_size = "timed" if customers <= STRATEGY.most_timed else "priced"
+    return by_size if options.strategy == "auto" else options.strategy
 
 
 def search(run: Run, clock: Clock, iterations: int | None) -> None:
@@ -58,22 +55,37 @@ def improve(
 
 
 def _by_strategy(run: Run, task: Task) -> Facts:
+    if strategy_for(run.options, len(run.customers)) == "priced":
+        return _blended(run, task) if _needs_timing(run) else PricedSearch(run, task).improve()
+    if not run.options.targets:
+        return _timed(run, task, run.tables)
+    # Only the priced engine keeps buffers, but the timed one's plan may be punctual as it is.
+    return _in_turn(
+        task, lambda t: _timed(run, t, run.tables), lambda t: PricedSearch(run, t).improve()
+    )
+
+
+def _needs_timing(run: Run) -> bool:
+    """A few routes seldom fit by delays alone, and a vehicle that may not wait needs detours."""
     instance = run.instance
-    strategy = strategy_for(run.options, len(run.customers))
-    # Only exact timing finds the detours by which a vehicle that may not wait passes time.
-    width = np.median((instance.latest - instance.earliest)[1:]) / instance.horizon
-    needs_detours = width < STRATEGY.narrow and not instance.waiting
-    if run.options.strategy == "auto" and strategy == "priced" and needs_detours:
-        strategy = "blended" if len(run.customers) <= STRATEGY.most_with_detours else strategy
-    # Routes that reload are slow to time, and if they may wait, delays alone make them fit.
+    if run.options.strategy != "auto" or run.options.targets:
+        return len(run.customers) <= TINY and not run.options.targets  # too few to make a queue
+    if instance.has_windows and not instance.waiting:
+        return len(run.customers) <= STRATEGY.most_with_detours
     delays_suffice = instance.waiting and instance.reload_time is not None
-    if strategy == "timed":
-        return (
-            _small_and_punctual(run, task) if run.options.targets else _timed(run, task, run.tables)
-        )
-    if strategy == "priced" or delays_suffice or run.options.targets:
-        return PricedSearch(run, task).improve()
-    return _blended(run, task)
+    return len(run.customers) <= STRATEGY.most_blended and not delays_suffice
+
+
+def _in_turn(task: Task, first: Callable[[Task], Facts], then: Callable[[Task], Facts]) -> Facts:
+    """Shares the task between two searches."""
+    share, limit = STRATEGY.first_share, task.iterations
+    rest = limit and math.floor((1 - share) * limit)
+    part = task._replace(clock=task.clock.share(share), show=lambda done: task.show(share * done))
+    facts = first(part._replace(iterations=limit and limit - (rest or 0)))
+    if task.clock.expired or rest == 0:
+        return facts
+    later = then(task._replace(iterations=rest))
+    return facts | later | {"iterations": facts["iterations"] + later["iterations"]}
 
 
 def _hdvs_first(run: Run, task: Task) -> Facts:
@@ -81,45 +93,30 @@ def _hdvs_first(run: Run, task: Task) -> Facts:
 
     The plan for HDVs alone is therefore made by itself, and the search never ends above it.
     """
-    first, rest = _split(task, STRATEGY.hdv_share)
-    alone = run.for_hdvs_alone()
-    facts = _by_strategy(alone, first._replace(start=within_fleet(alone.instance, task.start)))
-    run.offer(alone.plan, retime=False)
-    if task.clock.expired or rest.iterations == 0:
+
+    def hdvs_alone(part: Task) -> Facts:
+        alone = run.for_hdvs_alone()
+        facts = _by_strategy(alone, part._replace(start=within_fleet(alone.instance, part.start)))
+        run.offer(alone.plan, retime=False)
         return facts
-    mixed = _by_strategy(run, rest)
-    return mixed | {"iterations": facts["iterations"] + mixed["iterations"]}
 
-
-def _split(task: Task, share: float) -> tuple[Task, Task]:
-    """A share of the task from now on, and the rest, which may have 0 iterations."""
-    first = task._replace(clock=task.clock.share(share), show=lambda done: task.show(share * done))
-    if not task.iterations:
-        return first, task
-    rest = math.floor((1 - share) * task.iterations)
-    return first._replace(iterations=task.iterations - rest), task._replace(iterations=rest)
+    return _in_turn(task, hdvs_alone, lambda rest: _by_strategy(run, rest))
 
 
 def _blended(run: Run, task: Task) -> Facts:
-    """A few routes seldom fit by delays alone, so exact timing goes on from the priced tours."""
-    first, rest = _split(task, STRATEGY.priced_share)
-    priced = PricedSearch(run, first)
-    facts = priced.improve()
-    if task.clock.expired or rest.iterations == 0:
-        return facts
-    heat = STRATEGY.finishing_heat if priced.tours else 1.0
-    timed = _timed(run, rest._replace(start=priced.tours, heat=heat), priced.labels.tables())
-    return facts | timed | {"iterations": facts["iterations"] + timed["iterations"]}
+    """Exact timing goes on from the priced engine's tours."""
+    priced: PricedSearch
 
+    def by_prices(part: Task) -> Facts:
+        nonlocal priced
+        priced = PricedSearch(run, part)
+        return priced.improve()
 
-def _small_and_punctual(run: Run, task: Task) -> Facts:
-    """Only the priced engine keeps buffers, but the timed one's plan may be punctual as it is."""
-    first, rest = _split(task, STRATEGY.unbuffered_share)
-    facts = _timed(run, first, run.tables)
-    if task.clock.expired or rest.iterations == 0:
-        return facts
-    priced = PricedSearch(run, rest).improve()
-    return facts | priced | {"iterations": facts["iterations"] + priced["iterations"]}
+    def by_timing(rest: Task) -> Facts:
+        heat = STRATEGY.warm_heat if priced.tours else 1.0
+        return _timed(run, rest._replace(start=priced.tours, heat=heat), priced.labels.tables())
+
+    return _in_turn(task, by_prices, by_timing)
 
 
 def _timed(run: Run, task: Task, tables: Tables) -> Facts:
@@ -131,9 +128,8 @@ def _timed(run: Run, task: Task, tables: Tables) -> Facts:
     with ThreadPoolExecutor(len(searches)) as pool:
         jobs = [pool.submit(each.improve) for each in searches]
         while wait(jobs, timeout=0.05).not_done:
-            if (
-                best := min(annealer.best_cost for annealer in annealers)
-            ) < math.inf and not run.options.targets:
+            best = min(annealer.best_cost for annealer in annealers)
+            if best < math.inf and not run.options.targets:
                 run.improved(best)
             task.show(max(searches[0].progress, clock.elapsed / clock.seconds))
         for job in jobs:

@@ -15,10 +15,11 @@ import numpy as np
 
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.search.core.annealer import Annealer
-from vrpsa_cli.methods.search.core.solution import hold_of, tours_of
-from vrpsa_cli.methods.search.params import CYCLES, RELAXED, TIMED, Heat
+from vrpsa_cli.methods.search.core.params import RELAXED, TIMED
+from vrpsa_cli.methods.search.core.solution import EXCESS_LOAD, OVERLOAD, tours_of
+from vrpsa_cli.methods.search.params import CYCLES, STRATEGY
+from vrpsa_cli.methods.search.priced.congestion import Congestion
 from vrpsa_cli.methods.search.task import Task
-from vrpsa_cli.methods.search.usable_time import usable_time
 from vrpsa_cli.problem.instance import HDV
 from vrpsa_cli.problem.plan import Tour
 from vrpsa_cli.routing.legs import TINY
@@ -67,12 +68,12 @@ class TimedSearch:
             from_best = self.progress > CYCLES.exploring_share if self.cycles else task.heat < 1
             if from_best:
                 self.timed.rewind()
-                self._cool(self.timed, CYCLES.best_heat, length)
+                self._cool(self.timed, STRATEGY.warm_heat * CYCLES.hot, length)
             elif customers > TINY:
-                self._take_over(self._relaxed_tours(int(CYCLES.relaxed_length * length)))
-                self._cool(self.timed, CYCLES.finishing_heat, int(CYCLES.finishing_length * length))
+                self._take_over(self._relaxed_tours(CYCLES.relaxed_part * length))
+                self._cool(self.timed, CYCLES.timing_heat, (1 - CYCLES.relaxed_part) * length)
             else:
-                self._cool(self.timed, CYCLES.full_heat, length)
+                self._cool(self.timed, CYCLES.hot, length)
             self.cycles += 1
 
     def _begin(self) -> bool:
@@ -83,7 +84,7 @@ class TimedSearch:
         attempts: list[list[Tour]] = [self.task.start] + [[]] * CYCLES.greedy_tries
         if not any(not clock.expired and timed.complete(tours, clock) for tours in attempts):
             return False
-        hot, most = CYCLES.full_heat.hot * timed.typical_leg, CYCLES.first_plan_iterations
+        hot, most = CYCLES.hot * timed.typical_leg, CYCLES.first_plan_iterations
         while not self._has_plan and timed.iteration < most and not clock.expired:
             timed.cool(hot, hot, 100, clock, by_time=False)
         if not self._has_plan and self.instance.unserved_cost is not None:
@@ -95,32 +96,33 @@ class TimedSearch:
         timed.reset_iterations()
         return True
 
-    def _relaxed_tours(self, length: int) -> list[Tour]:
+    def _relaxed_tours(self, length: float) -> list[Tour]:
         """Anneals without timing, under a new guess at the controller time that would fit."""
         timed, relaxed = self.timed, self.relaxed
-        known = usual = usable_time(self.instance)
+        supply = self.instance.controllers.supply
+        known = usual = min(Congestion(self.instance).usable, supply)
         if self.cycles and timed.best_cost < np.inf:
-            known = hold_of(timed.best)
-        low, high = CYCLES.hold_range
-        most = min(high * max(known, usual), self.instance.controllers.supply)
-        relaxed.relax(self.rng.uniform(min(low * known, most), most))
+            known = float(timed.best.totals[0].hold)
+        most = min(CYCLES.more_hold * max(known, usual), supply)
+        relaxed.relax(self.rng.uniform(min(known, most), most))
         relaxed.start_from(tours_of(timed.current), self.task.clock)
-        self._cool(relaxed, CYCLES.relaxed_heat, length, CYCLES.relaxed_time_share)
+        self._cool(relaxed, CYCLES.hot, length)
         return tours_of(relaxed.best if relaxed.best_cost < np.inf else relaxed.current)
 
     def _take_over(self, tours: list[Tour]) -> None:
         """With overload cheap and excess load dear, timing shifts tours before it changes them."""
         own = tours_of(self.timed.current)
-        state = self.timed.state
-        state.overload_penalty = CYCLES.overload_penalty * self.instance.rate
-        state.load_penalty = max(state.load_penalty, self.relaxed.state.load_penalty)
+        penalties, relaxed = self.timed.state.penalties, self.relaxed.state.penalties
+        penalties[OVERLOAD] = CYCLES.overload_penalty * self.instance.rate
+        penalties[EXCESS_LOAD] = max(penalties[EXCESS_LOAD], relaxed[EXCESS_LOAD])
         if not self.timed.start_from(tours, self.task.clock):
             self.timed.start_from(own, Clock(math.inf))
 
-    def _cool(self, annealer: Annealer, heat: Heat, length: int, share: float = 1.0) -> None:
-        """The last cooling is stretched or cut, to take `share` of what is left of the run."""
-        limit = self.task.iterations
+    def _cool(self, annealer: Annealer, hot: float, length: float) -> None:
+        """The last cycle is stretched or cut, to take what is left of the run."""
+        limit, relaxed = self.task.iterations, annealer is self.relaxed
+        share, cold = (CYCLES.relaxed_part, CYCLES.timing_heat) if relaxed else (1.0, CYCLES.cold)
         if limit and (left := limit - self.iterations) < 1.5 * length:
-            length = int(share * left)
-        hot, cold = max(heat.hot * self.task.heat, heat.cold) * self._leg, heat.cold * self._leg
-        annealer.cool(hot, cold, length, self.task.clock.share(share), by_time=not limit)
+            length = share * left
+        hot, clock = max(hot * self.task.heat, cold), self.task.clock.share(share)
+        annealer.cool(hot * self._leg, cold * self._leg, int(length), clock, by_time=not limit)

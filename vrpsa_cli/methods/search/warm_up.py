@@ -9,9 +9,9 @@ import numpy as np
 from vrpsa_cli.methods.search.core.anneal import anneal
 from vrpsa_cli.methods.search.core.annealer import Annealer
 from vrpsa_cli.methods.search.core.moves import perturb
+from vrpsa_cli.methods.search.core.params import TIMED
 from vrpsa_cli.methods.search.core.recreate import recreate
 from vrpsa_cli.methods.search.core.route_edits import set_routes
-from vrpsa_cli.methods.search.params import TIMED
 from vrpsa_cli.methods.search.search import strategy_for
 from vrpsa_cli.problem.instance import AV
 from vrpsa_cli.problem.options import Options

@@ -9,21 +9,29 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vrpsa_cli.methods.search.core.anneal import anneal, decide, rewind
-from vrpsa_cli.methods.search.core.clocks import make_windows
+from vrpsa_cli.methods.search.core.anneal import anneal, decide
+from vrpsa_cli.methods.search.core.draft import MEMBERS, REMOVED
+from vrpsa_cli.methods.search.core.params import PENALTIES, Mode
 from vrpsa_cli.methods.search.core.problem import make_problem
 from vrpsa_cli.methods.search.core.recreate import recreate
 from vrpsa_cli.methods.search.core.route_edits import set_routes
-from vrpsa_cli.methods.search.core.solution import LEFT_OUT, tours_of, used_routes
-from vrpsa_cli.methods.search.core.workspace import clear, make_workspace
-from vrpsa_cli.methods.search.params import BUFFER_WEIGHT, CYCLES, PENALTIES, STRICT, Mode
+from vrpsa_cli.methods.search.core.solution import (
+    DELAY,
+    EXCESS_LOAD,
+    LATENESS,
+    LEFT_OUT,
+    tours_of,
+    used_routes,
+)
+from vrpsa_cli.methods.search.core.workspace import clear, make_workspace, restore_best
+from vrpsa_cli.methods.search.params import CYCLES
 from vrpsa_cli.problem.instance import HDV
 from vrpsa_cli.problem.plan import Plan, Tour, customers_of, unserved
 from vrpsa_cli.routing.legs import COMPLETE, TINY, TWO_PATHS
 from vrpsa_cli.routing.links import Distances
 from vrpsa_cli.routing.planner import Planner
 from vrpsa_cli.routing.usage import blocked_pieces
-from vrpsa_cli.runtime.arrays import Indices
+from vrpsa_cli.runtime.arrays import Floats, Indices
 from vrpsa_cli.runtime.clock import Clock
 
 MOST_STEPS = 200_000  # elementary steps between looks at the clock
@@ -37,15 +45,11 @@ class Annealer:
     ) -> None:
         self.planner, self.problem = planner, make_problem(planner.router, distances, near, mode)
         self.work = make_workspace(self.problem, planner)
-        self.current, self.best, self.state = (
-            self.work.current,
-            self.work.best,
-            self.work.draft.state,
-        )
+        self.current, self.best = self.work.current, self.work.best
+        self.state = self.work.draft.state
         self.state.random = int(np.random.default_rng(seeds).integers(2**62))
-        self.state.max_hold = self.state.leave_above = self.best.totals.cost = np.inf
-        self.state.load_ceiling = self.state.time_ceiling = np.inf
-        self.reset_penalties(1.0)
+        self.state.leave_above = self.best.totals[0].cost = np.inf
+        self._set_up_penalties()
         self._steps = MOST_STEPS // 16
         # Most legs are tried only a few times, so they begin with two paths and not all options.
         tiny = len(self.problem.stops) <= TINY
@@ -56,7 +60,7 @@ class Annealer:
     @property
     def best_cost(self) -> float:
         """Infinite while no solution has been valid."""
-        return float(self.best.totals.cost)
+        return float(self.best.totals[0].cost)
 
     @property
     def iteration(self) -> int:
@@ -69,48 +73,46 @@ class Annealer:
         legs = routes["link_cost"] / (routes["length"] + 1)
         return float(np.median(legs if len(legs) else self.problem.stops["remoteness"])) or 1.0
 
+    def _set_up_penalties(self) -> None:
+        """Each has a scale: the typical cost of a unit of load, or of time."""
+        instance, manager, mode = self.planner.instance, self.work.manager, self.problem.mode
+        trip = self.problem.stops["remoteness"].mean() or 1.0
+        self._scales = np.full(len(self.state.penalties), 2 * instance.rate)
+        self._scales[EXCESS_LOAD] = trip / (instance.demands.mean() or 1.0)
+        self._lumps = 1 + (max(instance.fixed_cost) + (instance.unserved_cost or 0.0)) / trip
+        manager.lowest = self._scales / PENALTIES.strict
+        manager.highest = self._highest = PENALTIES.strict**2 * self._lumps * self._scales
+        if not mode.priced_holds:  # a delay then stands for the cost of faster legs
+            manager.lowest[DELAY] = manager.highest[DELAY] = self._highest[DELAY] = instance.rate
+            manager.lowest[LATENESS] = instance.rate
+        self.reset_penalties(1.0)
+
     def reset_penalties(self, factor: float) -> None:
         """Sets the penalties to a multiple of their usual start."""
-        rules, state = self.problem.rules, self.state
-        state.load_penalty = factor * rules.load_rate
-        state.time_penalty = factor * PENALTIES.first_time_penalty * rules.rate
-        state.overload_penalty = state.time_penalty
+        self.state.penalties = np.minimum(factor * self._scales, self._highest)
+
+    def cap_penalties(self, ceilings: Floats) -> None:
+        self.work.manager.highest = np.minimum(ceilings, self._highest)
+        self.state.penalties = np.minimum(self.state.penalties, self.work.manager.highest)
 
     def be_strict(self) -> None:
         """Sets the penalties so high that a further vehicle beats a broken rule."""
-        self.reset_penalties(STRICT * self.problem.rules.highest_penalty / PENALTIES.highest)
-
-    def raise_penalties(self, factor: float) -> None:
-        """Of the rules on loads and times, those that the current solution breaks."""
-        self.state.load_penalty *= factor if self.current.totals.excess_load else 1.0
-        self.state.time_penalty *= factor if self.current.totals.lateness else 1.0
-
-    def cap_penalties(self, load: float, time: float) -> None:
-        state = self.state
-        state.load_ceiling, state.load_penalty = load, min(state.load_penalty, load)
-        state.time_ceiling, state.time_penalty = time, min(state.time_penalty, time)
+        self.reset_penalties(PENALTIES.strict * self._lumps)
 
     def relent(self) -> None:
         """Sets the penalties to their usual start, times total cost over routing cost.
 
         Where vehicles are dear, lower penalties would let the search overload them to save one.
         """
-        routing = used_routes(self.current)["link_cost"].sum()
-        self.reset_penalties(max(1.0, self.current.totals.cost / routing) if routing else 1.0)
+        routing, total = used_routes(self.current)["link_cost"].sum(), self.current.totals[0].cost
+        self.reset_penalties(max(1.0, total / routing) if routing else 1.0)
 
     def reset_iterations(self) -> None:
-        self.state.iteration = self.state.last_valid = 0
+        self.state.iteration = self.work.manager.last_valid = 0
 
-    def relax(self, max_hold: float) -> None:
+    def relax(self, usable_hold: float) -> None:
         """Sets what stands in for exact timing from the next start, and forgets the best."""
-        self.state.max_hold, self.best.totals.cost = max_hold, np.inf
-
-    def keep_buffer(self, stretch: float, margin: float) -> None:
-        """From the next start, it is dear to fall short of this `Buffer`, but breaks no rule."""
-        rules, by_duty = self.problem.rules, not self.problem.mode.exact_timing
-        windows = make_windows(self.planner.instance, by_duty, margin)
-        self.problem.windows["wished"] = windows["wished"]
-        rules.stretch, rules.speedup_cost = stretch, rules.rate * (BUFFER_WEIGHT if stretch else 1)
+        self.problem.rules.usable_hold, self.best.totals[0].cost = usable_hold, np.inf
 
     def limit_fleet(self, available: Sequence[int]) -> None:
         self.problem.vehicles["available"] = available
@@ -119,15 +121,15 @@ class Annealer:
         """Starts from the tours, and inserts all other customers or `only` those, if it can."""
         draft = self.work.draft
         self._set_routes(tours, [])
-        missing = np.flatnonzero(draft.nodes["route"] < 0)[1:].tolist() if only is None else only
+        missing = unserved(self.planner.instance, tours) if only is None else only
         self.state.noise, self.state.first_solution = 0.0, True
-        self.state.time_weight = self.state.time_penalty  # it counts on no faster leg or detour
+        self.state.time_weight = self.state.penalties[LATENESS]  # it counts on no faster leg
         if self.problem.rules.optional:  # a new vehicle may well pay once it has more stops
             dearest = self.problem.vehicles["fixed_cost"].max()
             self.state.leave_above = self.problem.rules.unserved_cost + dearest
         for first in range(0, len(missing), STOPS_PER_CALL):
             batch = missing[first : first + STOPS_PER_CALL]
-            draft.removed[: len(batch)], self.state.removed = batch, len(batch)
+            draft.lists[REMOVED, : len(batch)], self.state.removed = batch, len(batch)
             if clock.expired or not recreate(self.problem, draft, False, np.inf):
                 return False
         left_out = [stop for stop in missing if draft.nodes[stop].route < 0]
@@ -155,14 +157,13 @@ class Annealer:
     def _set_routes(self, tours: list[Tour], left_out: list[int]) -> None:
         """Empties the current solution, and fills the draft with routes that await evaluation."""
         problem, draft, state = self.problem, self.work.draft, self.state
-        for solution in (self.current, self.work.candidate):
-            clear(self.planner.instance, problem, solution)
-        draft.used[:], draft.unsaved[:], state.touched = 0, True, 0
+        clear(self.planner.instance, self.work)
         tours = tours or [Tour(HDV, [])]  # so that there is something to evaluate
         stops = [stop for tour in tours for stop in tour.stops]
         draft.order[: len(stops)], members = stops, customers_of(stops) + left_out
-        draft.nodes["route"][left_out] = LEFT_OUT
-        draft.members[: len(members)], state.members = members, len(members)
+        members.sort(key=problem.distances.columns.tolist().__getitem__)  # near ones together
+        draft.nodes["route"][left_out] = self.current.nodes["route"][left_out] = LEFT_OUT
+        draft.lists[MEMBERS, : len(members)], state.members = members, len(members)
         ends = np.cumsum([0, *(len(tour.stops) for tour in tours)])
         set_routes(problem, draft, np.array([tour.kind for tour in tours], np.int64), ends)
 
@@ -187,7 +188,7 @@ class Annealer:
     def rewind(self) -> None:
         """Goes back to the best solution, if there is one."""
         if self.best_cost < np.inf:
-            rewind(self.work)
+            restore_best(self.work)
 
     def best_plan(self) -> Plan | None:
         """Only exact timing gives one."""

@@ -1,47 +1,51 @@
-"""The customers' windows, as a route that needs controllers sees them.
+"""The customers' windows, as the search plans with them.
 
-An AV cannot work while nobody is on duty. Two windows on one leg would defeat time-warp segments,
-so each route is timed by a *clock* on which its day has no gap:
+An AV cannot work while nobody is on duty, and works slowly while it must queue for a controller.
+Two windows on one leg would defeat time-warp segments, so each route is timed by a *clock*:
 
-- Clock 0 is the day itself, for routes that need no controller.
-- If vehicles may wait, clock 1 stands still while nobody is on duty. Take shifts from 8 to 12 and
-  from 13 to 15: the window from 11 to 14 is then open from 11 to 13, and the day ends at 14.
+- The `TRUE` clock has the windows as they are, and tells which routes are late for certain.
+- The `DAY` clock is for routes that need no controller. It has the margin of any buffer.
+- If vehicles may wait, one more clock runs at the *pace* at which AVs get on in each period. Take
+  shifts from 8 to 12 and from 13 to 15, with no queue. The clock stands still from 12 to 13, so
+  the window from 11 to 14 is open from 11 to 13, and the day ends at 14.
 - If they may not, a route must lie within one span of duty, and each span is a clock.
 """
 
-from itertools import pairwise
+from collections.abc import Sequence
 
 import numpy as np
 
 from vrpsa_cli.problem.instance import Instance, Interval
 from vrpsa_cli.runtime.arrays import Floats, Record, RecordTable
 
-MOST_SPANS = 4  # for routes that may not wait; each slows their edits, so only the longest count
+TRUE, DAY, DUTY = range(3)  # all clocks from `DUTY` on are for routes that need controllers
 
 
 class Window(Record):
-    """Of one stop on one clock. The depot's is the working day."""
+    """Of one stop on one clock. The depot's is the working day, and its service a reload."""
 
     service: float
     earliest: float
     latest: float
-    wished: float  # the latest on cheapest legs, which a buffer brings forward
 
 
-def make_windows(instance: Instance, by_duty: bool, margin: float = 0.0) -> RecordTable[Window]:
-    """`[clock, stop]`. There is only the day's clock unless `by_duty` is set and duty has gaps."""
+def make_windows(
+    instance: Instance, paces: Sequence[float] = (), margin: float = 0.0
+) -> RecordTable[Window]:
+    """`[clock, stop]`. There are clocks of duty only with a pace for each period of the roster."""
     latest = np.minimum(instance.latest, instance.horizon)
-    day = np.array([instance.earliest, latest, np.maximum(instance.earliest, latest - margin)])
-    clocks, spans = [day], spans_of_duty(instance) if by_duty else []
-    if spans and spans != [(0.0, instance.horizon)]:
-        if instance.waiting:
-            clocks.append(_without_gaps(_within(day, (spans[0][0], spans[-1][1])), spans))
-        else:
-            longest = sorted(spans, key=lambda span: span[0] - span[1])[:MOST_SPANS]
-            clocks += [_within(day, span) for span in longest]
+    day = np.array([instance.earliest, np.maximum(instance.earliest, latest - margin)])
+    clocks = [np.array([instance.earliest, latest]), day]
+    if len(paces) and instance.waiting:
+        periods = instance.controllers.periods
+        lengths = [pace * (end - start) for pace, (start, end, _) in zip(paces, periods)]
+        ends = [0.0, *(period.end for period in periods)]
+        clocks.append(np.interp(day, ends, np.cumsum([0.0, *lengths])))
+    elif len(paces):
+        clocks += [_within(day, span) for span in spans_of_duty(instance)]
     windows = Window.table(len(clocks), len(instance.stops))
-    windows["service"] = np.append(0.0, instance.service[1:])  # reloads are part of links
-    windows["earliest"], windows["latest"], windows["wished"] = np.stack(clocks, axis=1)
+    windows["service"] = instance.service
+    windows["earliest"], windows["latest"] = np.stack(clocks, axis=1)
     return windows
 
 
@@ -61,10 +65,3 @@ def _within(times: Floats, span: Interval) -> Floats:
     times = times.copy()
     times[:, 0] = np.clip(times[:, 0], *span)
     return times
-
-
-def _without_gaps(times: Floats, spans: list[Interval]) -> Floats:
-    passed = np.zeros_like(times)
-    for (_, start), (end, _) in pairwise(spans):
-        passed += np.clip(times - start, 0.0, end - start)
-    return times - passed

@@ -4,43 +4,52 @@ from typing import NamedTuple
 
 from vrpsa_cli.methods.search.core.problem import Problem
 from vrpsa_cli.methods.search.core.segments import StoredSegment
-from vrpsa_cli.methods.search.core.solution import Node, RouteData
-from vrpsa_cli.runtime.arrays import Flags, Floats, Indices, Record, Records, RecordTable
-from vrpsa_cli.runtime.jit import inline
+from vrpsa_cli.methods.search.core.solution import Node, RouteData, Trip, depot_node
+from vrpsa_cli.runtime.arrays import FourFloats, Indices, Record, Records, RecordTable
+from vrpsa_cli.runtime.jit import inline, unsigned
 
 
 class State(Record):
     """Where one annealer stands."""
 
+    penalties: FourFloats  # per unit of each violation
     temperature: float
     cooling: float  # the factor on the temperature in each iteration
-    load_penalty: float  # per unit of excess load
-    time_penalty: float  # per unit of lateness
-    overload_penalty: float  # per unit of controller time above the budget
-    load_ceiling: float  # above which the penalty on excess load does not rise
-    time_ceiling: float  # above which the penalty on lateness does not rise
-    max_hold: float  # without exact timing: the controller time that all routes may take together
-    congestion: float  # with priced holds: by how much the price rises per unit above `max_hold`
-    hold_price: float  # with priced holds: that price, for the current solution
+    hold_price: float  # what one more unit of controller time costs in the current solution
     hold_weight: float  # insertion's guess at the cost of a unit of controller time
-    time_weight: float  # insertion's guess at the cost of a unit of lateness on cheapest legs
+    time_weight: float  # insertion's guess at the cost of a unit of delay
     noise: float  # the most that is added at random to the cost of an insertion
     leave_above: float  # insertion leaves a stop out if it would cost more
     random: int  # the generator's state
     iteration: int
-    focus: int  # the customer near which the latest iterations began
     insertions: int  # so far
     timings: int  # routes timed so far
     route_end: int  # no route from this index on has been used
+    spare_trip: int  # where the search for an unused one goes on
     pieces: int  # how many of `Workspace.pieces` are in use
-    members: int  # how many of `Draft.members` are in use
-    touched: int  # how many of `Draft.touched` are in use
-    removed: int  # how many of `Draft.removed` are in use
-    last_valid: int  # the latest iteration that ended with no broken rule
+    # How many entries of each list of the draft are in use.
+    members: int
+    changed: int
+    unsaved: int
+    touched: int
+    ruined: int
+    removed: int
     first_solution: bool  # the draft is being filled for the first time
-    load_ok: int  # iterations of this period of the penalties that ended with no excess load
-    time_ok: int  # iterations of this period of the penalties that ended with no lateness
-    overload_ok: int  # iterations of this period of the penalties that ended with no overload
+
+
+class Marks(Record):
+    """What the annealer notes of a node."""
+
+    tried: int  # the latest insertion that looked at the position after it
+    key: float  # by which it is sorted among the removed stops
+    changed: bool  # it may differ between the candidate and the current solution
+    unsaved: bool  # it may differ between the current and the best solution
+
+
+# The rows of `Draft.lists`: the customers that this annealer plans; the nodes that are marked as
+# changed, and as unsaved; the routes that are marked as touched; the trips that have lost a string
+# in this iteration; and the stops that await a position.
+MEMBERS, CHANGED, UNSAVED, TOUCHED, RUINED, REMOVED = range(LISTS := 6)
 
 
 class Draft(NamedTuple):
@@ -48,25 +57,33 @@ class Draft(NamedTuple):
 
     state: State
     routes: Records[RouteData]
+    trips: Records[Trip]
     nodes: Records[Node]
-    segments: RecordTable[StoredSegment]
-    members: Indices  # the customers that this annealer plans
-    touched: Indices  # the routes that are marked as touched
-    removed: Indices  # the stops that wait for a position
-    unsaved: Flags  # [route]: it may differ between the current and the best solution
-    tried: Indices  # [node]: the latest insertion that looked at the position after it
-    keys: Floats  # by which the removed stops are sorted
+    segments: RecordTable[StoredSegment]  # [node, HEAD or TAIL]; in use only with windows
+    marks: Records[Marks]  # [node]
+    lists: Indices
     order: Indices  # room for the stops of all routes with their reloads, twice
     used: Indices  # [kind]: vehicles in use
 
 
 @inline
+def edit(draft: Draft, node: int) -> Node:
+    """The node, marked so that it is kept or restored, with any trip and route that it begins."""
+    marks = draft.marks[unsigned(node)]
+    if not marks.changed:
+        marks.changed, draft.lists[CHANGED, unsigned(draft.state.changed)] = True, node
+        draft.state.changed += 1
+    return draft.nodes[unsigned(node)]
+
+
+@inline
 def touch(draft: Draft, index: int) -> None:
-    """Marks a route as changed, so that it is evaluated, and restored if it is rejected."""
+    """Marks a route as changed, so that it is evaluated."""
     if not draft.routes[index].touched:
         draft.routes[index].touched = True
-        draft.touched[draft.state.touched] = index
+        draft.lists[TOUCHED, draft.state.touched] = index
         draft.state.touched += 1
+        edit(draft, depot_node(draft.trips, draft.nodes, index))
 
 
 @inline

@@ -1,43 +1,107 @@
 """Evaluates a candidate: first by its sums, and then, if the mode asks for it, by exact timing."""
 
+import math
+
+from vrpsa_cli.methods.search.core.draft import TOUCHED
 from vrpsa_cli.methods.search.core.exact_timing import forget_touched_holds, time_with_best_kind
 from vrpsa_cli.methods.search.core.penalties import objective
-from vrpsa_cli.methods.search.core.route_cost import estimate, least_objective
+from vrpsa_cli.methods.search.core.problem import Rules
+from vrpsa_cli.methods.search.core.route_cost import (
+    beyond_rounding,
+    estimate,
+    least_objective,
+    penalised,
+)
 from vrpsa_cli.methods.search.core.route_edits import add_up
+from vrpsa_cli.methods.search.core.runs import lateness
+from vrpsa_cli.methods.search.core.solution import (
+    EXCESS_LOAD,
+    LATENESS,
+    OVERLOAD,
+    VIOLATIONS,
+    RouteData,
+    Totals,
+)
 from vrpsa_cli.methods.search.core.workspace import Workspace
 from vrpsa_cli.runtime.jit import inline, inner, int64
+
+MOST_RISE = 30.0  # of the logarithm of the price of controller time, so that it stays finite
+
+
+@inline
+def hold_price(rules: Rules, hold: float) -> float:
+    """What one more unit of controller time costs, when `hold` is in use."""
+    return rules.hold_price * math.exp(
+        min((hold - rules.usable_hold) / rules.hold_scale, MOST_RISE)
+    )
+
+
+@inline
+def _congestion(rules: Rules, hold: float) -> float:
+    """The integral of that price. Where the price has reached its ceiling, so has its slope."""
+    beyond = max(0.0, hold - rules.usable_hold - MOST_RISE * rules.hold_scale)
+    return hold_price(rules, hold) * (rules.hold_scale + beyond)
+
+
+@inline
+def _add(totals: Totals, route: RouteData) -> None:
+    totals.cost, totals.idle = totals.cost + route.total_cost, totals.idle + route.idle
+    for which in range(VIOLATIONS):
+        totals.violations[which] += route.violations[which]
+
+
+@inline
+def least_rise(work: Workspace) -> float:
+    """By how much the changed routes raise the objective, at least, if they are not timed."""
+    problem, draft, rules = work.problem, work.draft, work.problem.rules
+    hold = before = work.current.totals[0].hold
+    rise = -rules.unserved_cost * draft.state.removed
+    for at in range(draft.state.touched):
+        index = draft.lists[TOUCHED, at]
+        new, old = draft.routes[index], work.current.routes[index]
+        estimate(problem, new)
+        new.violations[LATENESS] = 0.0
+        rise += new.total_cost + penalised(draft.state, new.violations)
+        rise -= old.total_cost + penalised(draft.state, old.violations)
+        rise += rules.unserved_cost * (old.length - new.length)
+        hold += new.hold - old.hold
+    return rise + _congestion(rules, hold) - _congestion(rules, before)
 
 
 @inner
 def _add_up_untimed(work: Workspace) -> float:
     """Sets the totals, less the routes that await timing. Returns the least that those add."""
-    problem, draft, totals = work.problem, work.draft, work.candidate.totals
-    cost = load = lateness = idle = hold = pending = 0.0
+    problem, draft, totals = work.problem, work.draft, work.candidate.totals[0]
+    totals.cost = totals.idle = totals.hold = pending = 0.0
+    for which in range(VIOLATIONS):
+        totals.violations[which] = 0.0
     unserved = draft.state.members
     for index in range(draft.state.route_end):
         route = draft.routes[index]
         if route.touched:
-            route.total_cost, route.lateness, route.idle, route.moments = 0.0, 0.0, 0.0, 0
-            if route.length and problem.mode.exact_timing:
-                pending += least_objective(problem, draft.state, route)
-            elif route.length:
+            add_up(problem, draft, index)
+            late = lateness(problem, draft, index) if route.length else 0.0
+            route.violations[LATENESS] = beyond_rounding(problem, late)
+            route.total_cost, route.idle, route.moments = 0.0, 0.0, 0
+            if not problem.mode.exact_timing:
                 estimate(problem, route)
-        cost, lateness, idle = cost + route.total_cost, lateness + route.lateness, idle + route.idle
-        load += route.excess_load
-        hold += route.hold if route.length else 0.0
+        if route.touched and route.length and problem.mode.exact_timing:
+            pending += least_objective(problem, draft.state, route)
+            totals.violations[EXCESS_LOAD] += route.violations[EXCESS_LOAD]
+        else:
+            _add(totals, route)
+        totals.hold += route.hold
         unserved -= route.length
-    cost += problem.rules.unserved_cost * unserved
-    above = max(0.0, hold - draft.state.max_hold)
-    cost += draft.state.congestion * above**2 / 2
-    totals.cost, totals.excess_load, totals.lateness, totals.idle = cost, load, lateness, idle
-    totals.hold, totals.overload = hold, 0.0 if problem.mode.priced_holds else above
+    totals.cost += problem.rules.unserved_cost * unserved + _congestion(problem.rules, totals.hold)
+    if not problem.mode.priced_holds:
+        totals.violations[OVERLOAD] = max(0.0, totals.hold - problem.rules.usable_hold)
     return pending
 
 
 @inner
 def evaluate(work: Workspace, threshold: float) -> bool:
     """Whether the candidate's objective is at most `threshold`. It stops once that is ruled out."""
-    problem, draft, totals = work.problem, work.draft, work.candidate.totals
+    problem, draft, totals = work.problem, work.draft, work.candidate.totals[0]
     pending = _add_up_untimed(work)
     if objective(draft.state, totals) + pending > threshold:
         return False
@@ -45,7 +109,7 @@ def evaluate(work: Workspace, threshold: float) -> bool:
         return True
     forget_touched_holds(work)
     for at in range(draft.state.touched):
-        index = int64(draft.touched[at])
+        index = int64(draft.lists[TOUCHED, at])
         route = draft.routes[index]
         if route.length:
             pending -= least_objective(problem, draft.state, route)
@@ -53,17 +117,6 @@ def evaluate(work: Workspace, threshold: float) -> bool:
             if not time_with_best_kind(work, index, allowed):
                 return False
             totals.cost += route.total_cost
-            totals.lateness += route.lateness
+            totals.violations[LATENESS] += route.violations[LATENESS]
             totals.idle += route.idle
     return True
-
-
-@inline
-def room_below(work: Workspace, threshold: float) -> float:
-    """What inserting the removed stops may add, before the candidate passes `threshold`."""
-    problem, draft = work.problem, work.draft
-    for at in range(draft.state.touched):
-        add_up(problem, draft, int64(draft.touched[at]))
-    _add_up_untimed(work)
-    not_yet_unserved = problem.rules.unserved_cost * draft.state.removed
-    return threshold - objective(draft.state, work.candidate.totals) + not_yet_unserved

@@ -9,7 +9,7 @@ from vrpsa_cli.methods.search.core.moves import flip
 from vrpsa_cli.methods.search.core.problem import Problem
 from vrpsa_cli.methods.search.core.route_cost import excess_load, least_objective, route_cost
 from vrpsa_cli.methods.search.core.route_edits import list_stops
-from vrpsa_cli.methods.search.core.solution import RouteData, Solution
+from vrpsa_cli.methods.search.core.solution import LATENESS, OVERLOAD, RouteData, Solution
 from vrpsa_cli.methods.search.core.workspace import Workspace
 from vrpsa_cli.problem.instance import AV, HDV
 from vrpsa_cli.routing.dijkstra import NONE
@@ -24,9 +24,9 @@ from vrpsa_cli.runtime.jit import boolean, inline, inner, int64
 @inline
 def update_overload(work: Workspace, solution: Solution) -> None:
     """Brings the blocked periods and the overload up to date with a solution's events."""
-    rules, events = work.problem.rules, solution.events[: solution.totals.events]
-    work.draft.state.pieces, solution.totals.overload = find_blocked(
-        events, rules.budget, work.weights, rules.horizon, work.pieces
+    rules, totals = work.problem.rules, solution.totals[0]
+    work.draft.state.pieces, totals.violations[OVERLOAD] = find_blocked(
+        solution.events[: totals.events], rules.budget, work.weights, rules.horizon, work.pieces
     )
 
 
@@ -34,12 +34,12 @@ def update_overload(work: Workspace, solution: Solution) -> None:
 def forget_touched_holds(work: Workspace) -> None:
     """Leaves the candidate with the holds of only absent controllers and unchanged routes."""
     current, candidate, count = work.current, work.candidate, 0
-    for at in range(current.totals.events):
+    for at in range(current.totals[0].events):
         route = current.events[at].route
         if route == NONE or not candidate.routes[route].touched:
             candidate.events[count] = current.events[at]
             count += 1
-    candidate.totals.events = count
+    candidate.totals[0].events = count
     update_overload(work, candidate)
 
 
@@ -67,7 +67,7 @@ def _keep_trial(work: Workspace, index: int, kind: int, timing: Timing) -> None:
         route_cost(problem, kind, timing.cost, route.standing),
         timing.idle,
     )
-    route.lateness = timing.late + (0.0 if problem.rules.waiting else timing.idle)
+    route.violations[LATENESS] = timing.late + (0.0 if problem.rules.waiting else timing.idle)
     route.moments = timing.moments
     for at in range(timing.moments):
         work.candidate.schedules[index, at] = work.trial[at]
@@ -80,11 +80,11 @@ def time_with_best_kind(work: Workspace, index: int, allowed: float) -> bool:
     Its own kind of vehicle is tried first. The other kind takes over if it is strictly better.
     """
     problem, draft, candidate = work.problem, work.draft, work.candidate
-    rules, state, query, totals = problem.rules, draft.state, work.timer.query, candidate.totals
+    rules, state, query, totals = problem.rules, draft.state, work.timer.query, candidate.totals[0]
     route, blocked = draft.routes[index], work.pieces[: state.pieces]
     stops = draft.order[: list_stops(draft, index, draft.order)]
-    query.overload_penalty = state.overload_penalty
-    query.idle_penalty = 0.0 if rules.waiting else state.time_penalty
+    query.overload_penalty = state.penalties[OVERLOAD]
+    query.idle_penalty = 0.0 if rules.waiting else state.penalties[LATENESS]
     own, found = int64(route.kind), False
     for kind in (own, 1 - own):
         # Timing leaves out the fixed cost, services and unavoidable lateness, as does its limit.
@@ -104,7 +104,7 @@ def time_with_best_kind(work: Workspace, index: int, allowed: float) -> bool:
         timing = time_route(work.legs, work.timer, blocked, kind, stops, work.trial)
         state.timings += 1
         added = route_cost(problem, kind, timing.value, route.standing)
-        added += state.time_penalty * timing.late
+        added += state.penalties[LATENESS] * timing.late
         has_room = 0 < timing.moments < len(candidate.events) - totals.events
         if has_room and (kind == own or added <= allowed):
             found, allowed = True, added * (1 - 1e-9)

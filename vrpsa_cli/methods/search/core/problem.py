@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpsa_cli.methods.search.core.clocks import Window, make_windows
-from vrpsa_cli.methods.search.params import MOVES, PENALTIES, RECREATE, Mode
-from vrpsa_cli.problem.instance import HDV, KINDS, RELOAD
+from vrpsa_cli.methods.search.core.params import MOVES, Mode
+from vrpsa_cli.problem.instance import HDV, KINDS
 from vrpsa_cli.routing.dijkstra import CHEAPEST
-from vrpsa_cli.routing.links import Distances
+from vrpsa_cli.routing.links import Distances, link_of
 from vrpsa_cli.routing.router import Router
-from vrpsa_cli.runtime.arrays import Float32, Indices, Int32, Record, Records, RecordTable
+from vrpsa_cli.runtime.arrays import Indices, Record, Records, RecordTable
 from vrpsa_cli.runtime.jit import inline, int64
 
 
@@ -19,18 +19,19 @@ class Rules(Record):
     budget: int  # the most controllers on duty
     handover: float
     waiting: bool
-    windows: bool  # some stop has one, or the hours of duty act like one
-    duty_start: float  # of the first shift
-    duty_end: float  # of the last
+    windows: bool  # some stop has one
     reloading: bool
-    reload_time: float
     optional: bool  # customers may be left out
     unserved_cost: float
-    highest_penalty: float  # as a factor on each penalty's scale
-    stretch: float  # without exact timing: as in `Buffer`
-    speedup_cost: float  # per unit of lateness that faster legs, or no buffer, would avoid
     rate: float  # a typical cost per unit of time
-    load_rate: float  # a typical cost per unit of load
+    flip_rate: float  # of changing a route's kind of vehicle
+    noise_rate: float  # of adding noise to the costs of insertions
+    # What an engine may change before it starts an annealer anew:
+    stretch: float  # as in `Buffer`
+    queueing: float  # how long an AV waits, for each unit of controller time
+    usable_hold: float  # the controller time that should fit in a timetable
+    hold_price: float  # with priced holds: the price of controller time when that much is in use
+    hold_scale: float  # so much more raises that price by a factor of e
 
 
 class VehicleData(Record):
@@ -46,16 +47,6 @@ class StopData(Record):
     remoteness: float  # the cost of driving to it from the depot
 
 
-class NearCost(Record):
-    """Of the links between a stop and a near one, with costs rounded up. Filled in on first use."""
-
-    there: Float32
-    back: Float32
-    hold_there: Float32
-    hold_back: Float32
-    stamp: Int32  # as in `Distances`
-
-
 class Problem(NamedTuple):
     mode: Mode
     rules: Rules
@@ -63,8 +54,16 @@ class Problem(NamedTuple):
     stops: Records[StopData]
     windows: RecordTable[Window]  # [clock, stop]
     distances: Distances
-    near: Indices  # [stop, rank]: the nearest customers, itself first
-    near_costs: RecordTable[NearCost]  # [kind * stops + stop, rank]
+    near: Indices  # [stop, rank]: the customer itself, and then the nearest ones
+
+
+class Drive(NamedTuple):
+    """The values of a `Link` as the search plans with them. They outlast its place in the cache."""
+
+    cost: float
+    time: float
+    hold: float
+    fastest: float
 
 
 def make_problem(router: Router, distances: Distances, near: Indices, mode: Mode) -> Problem:
@@ -76,36 +75,36 @@ def make_problem(router: Router, distances: Distances, near: Indices, mode: Mode
 
     stops = StopData.array(len(instance.stops))
     stops["demand"], stops["service"] = instance.demands, instance.service
-    stops["service"][0] = 0.0  # reloads are part of links
-    windows = make_windows(instance, by_duty=not mode.exact_timing)
     remoteness = router.measure(HDV, CHEAPEST, instance.depot, instance.stops).cost
     stops["remoteness"] = np.nan_to_num(remoteness, posinf=0.0)
+    on_duty = [float(period.controllers > 0) for period in instance.controllers.periods]
+    by_duty = any(on_duty) and not mode.exact_timing and (mode.priced_holds or not all(on_duty))
+    windows = make_windows(instance, on_duty if by_duty else ())
 
     rules = Rules.one()
     rules.horizon, rules.budget = instance.horizon, instance.controllers.peak
     rules.handover, rules.waiting = instance.handover, instance.waiting
-    rules.duty_start, rules.duty_end = instance.controllers.span
-    rules.windows = instance.has_windows or len(windows) > 1
-    rules.reloading, rules.reload_time = instance.reload_time is not None, instance.service[RELOAD]
+    rules.windows, rules.reloading = instance.has_windows, instance.reload_time is not None
     rules.optional = instance.unserved_cost is not None
-    rules.unserved_cost = instance.unserved_cost or 0.0
-    typical_cost, lump = stops["remoteness"].mean() or 1.0, max(instance.fixed_cost)
-    rules.highest_penalty = PENALTIES.highest * (1 + (lump + rules.unserved_cost) / typical_cost)
-    rules.speedup_cost = instance.rate
-    rules.rate, rules.load_rate = instance.rate, typical_cost / (instance.demands.mean() or 1.0)
+    rules.unserved_cost, rules.rate = instance.unserved_cost or 0.0, instance.rate
+    rules.usable_hold, rules.hold_scale = np.inf, 1.0
 
-    # A flip takes the longer, the more stops a route has. Noise helps only small instances.
-    flip_rate = MOVES.flips_per_route * instance.fewest_trips() / len(stops)
-    mode = mode._replace(
-        flip_rate=min(mode.flip_rate, flip_rate) if all(instance.fleet) else 0.0,
-        dissolve_rate=mode.dissolve_rate if lump else 0.0,
-        noise_rate=min(mode.noise_rate, RECREATE.noise_scale / len(stops) ** 2),
-    )
-    near_costs = NearCost.table(len(KINDS) * len(stops), near.shape[1])
-    return Problem(mode, rules, vehicles, stops, windows, distances, near, near_costs)
+    # A move of a route takes the longer, the more stops it has. Noise helps only small instances.
+    mode = mode._replace(route_rate=min(mode.route_rate, instance.fewest_trips() / len(stops)))
+    rules.flip_rate = mode.route_rate if all(instance.fleet) else 0.0
+    rules.noise_rate = min(mode.route_rate, MOVES.noise_scale / len(stops) ** 2)
+    return Problem(mode, rules, vehicles, stops, windows, distances, near)
 
 
 @inline
 def stop_at(problem: Problem, node: int) -> int:
     """The stop that a node of a route stands for. All depot nodes stand for stop 0."""
     return int64(node if node < len(problem.stops) else 0)
+
+
+@inline
+def drive(problem: Problem, kind: int, a: int, b: int) -> Drive:
+    """From stop `a` to stop `b`."""
+    link, rules = link_of(problem.distances, kind, a, b), problem.rules
+    time = link.time * (1 + rules.stretch) + rules.queueing * link.hold
+    return Drive(link.cost, time, link.hold, link.fastest)

@@ -2,27 +2,23 @@
 
 import numpy as np
 
-from vrpsa_cli.methods.search.core.draft import Draft, State, has_spare
-from vrpsa_cli.methods.search.core.drives import Drive, straight
-from vrpsa_cli.methods.search.core.insertion import (
-    Insertion,
-    least_added,
-    try_position,
-)
-from vrpsa_cli.methods.search.core.problem import NearCost, Problem
+from vrpsa_cli.methods.search.core.clocks import DAY, TRUE
+from vrpsa_cli.methods.search.core.draft import REMOVED, RUINED, TOUCHED, Draft, has_spare
+from vrpsa_cli.methods.search.core.insertion import Insertion, least_added, try_position
+from vrpsa_cli.methods.search.core.params import MOVES
+from vrpsa_cli.methods.search.core.problem import Problem, drive
 from vrpsa_cli.methods.search.core.route_cost import route_cost
-from vrpsa_cli.methods.search.core.route_edits import insert, set_route
-from vrpsa_cli.methods.search.core.runs import needs_duty, segments_of
+from vrpsa_cli.methods.search.core.route_edits import insert, list_stops, set_route
+from vrpsa_cli.methods.search.core.runs import day_of, segment_of, warp_and_waiting
 from vrpsa_cli.methods.search.core.segments import join
-from vrpsa_cli.methods.search.core.solution import LEFT_OUT, depot_node
-from vrpsa_cli.methods.search.params import RECREATE
-from vrpsa_cli.problem.instance import KINDS
+from vrpsa_cli.methods.search.core.solution import LATENESS, LEFT_OUT, depot_node
+from vrpsa_cli.problem.instance import AV, KINDS, RELOAD
 from vrpsa_cli.routing.dijkstra import NONE
 from vrpsa_cli.routing.links import link_of
 from vrpsa_cli.runtime.draws import random_index, uniform
-from vrpsa_cli.runtime.jit import inline, int64, kernel, unsigned
+from vrpsa_cli.runtime.jit import boolean, inline, inner, int64, kernel, unsigned
 
-ROUNDED_UP = 1 + 2e-7  # outweighs the rounding to 32 bits, so that a tie fails on cost too
+ROUNDED_UP = 1 + 1e-9  # so that a tie fails on cost too
 
 
 @inline
@@ -31,7 +27,7 @@ def _sort_removed(problem: Problem, draft: Draft) -> None:
 
     With windows, the narrowest may also go first.
     """
-    state, removed, keys = draft.state, draft.removed, draft.keys
+    state, removed, marks = draft.state, draft.lists[REMOVED], draft.marks
     rule = random_index(state, 13 if problem.rules.windows else 11)
     for count in range(state.removed):
         number = removed[count]
@@ -45,129 +41,140 @@ def _sort_removed(problem: Problem, draft: Draft) -> None:
         elif rule < 11:
             key = stop.remoteness
         else:
-            key = problem.windows[0, number].latest - problem.windows[0, number].earliest
+            key = problem.windows[TRUE, number].latest - problem.windows[TRUE, number].earliest
         at = count
-        while at > 0 and keys[at - 1] > key:
-            keys[at], removed[at] = keys[at - 1], removed[at - 1]
+        while at > 0 and marks[removed[at - 1]].key > key:
+            removed[at] = removed[at - 1]
             at -= 1
-        keys[at], removed[at] = key, number
+        marks[number].key, removed[at] = key, number
 
 
 @inline
-def _best_anywhere(problem: Problem, draft: Draft, stop: int, best: Insertion) -> Insertion:
-    for index in range(draft.state.route_end):
-        route, before = draft.routes[index], depot_node(draft.routes, draft.nodes, index)
-        penalty = least_added(problem, draft, route, stop)
-        for _ in range(route.length + 1 if route.length and penalty < best.cost else 0):
-            best = try_position(problem, draft, route, before, stop, penalty, best)
-            before = int64(draft.nodes[unsigned(before)].after)
-    return best
+def _priced(problem: Problem, price: float, kind: int, a: int, b: int) -> float:
+    """The cost of a link, with a price on its controller time."""
+    link = link_of(problem.distances, kind, a, b)
+    return ROUNDED_UP * link.cost + price * link.hold
 
 
 @inline
-def _near_cost(problem: Problem, kind: int, stop: int, rank: int) -> NearCost:
-    distances = problem.distances
-    known = problem.near_costs[unsigned(kind * len(problem.stops) + stop), unsigned(rank)]
-    if known.stamp != distances.stamp[unsigned(kind)]:
-        other, known.stamp = int64(problem.near[stop, rank]), distances.stamp[kind]
-        there, back = link_of(distances, kind, stop, other), link_of(distances, kind, other, stop)
-        known.there, known.back = ROUNDED_UP * there.cost, ROUNDED_UP * back.cost
-        known.hold_there, known.hold_back = there.hold, back.hold
-    return known
-
-
-@inline
-def _try_beside(
-    problem: Problem, draft: Draft, at: int, stop: int, there: float, back: float, best: Insertion
+def _try_after(
+    problem: Problem,
+    draft: Draft,
+    before: int,
+    stop: int,
+    added: float,
+    link_cost: float,
+    best: Insertion,
 ) -> Insertion:
-    """Looks on both sides of the node `at`. The links to it and from it cost `there` and `back`,
-    with the price of their controller time.
+    """Looks at a position, of whose two new links one is known to cost `link_cost`.
 
-    Most positions fail on cost alone. Of its two new links, let the one that touches `at` be the
-    cheaper: then a position adds at least twice that link, less the one that it replaces. If the
-    other is cheaper, the position gets its turn from its other end.
+    Most positions fail on cost alone. If the known link is the cheaper one, a position adds at
+    least twice that, less the link that it replaces. If not, it gets its turn from its other end.
     """
-    node = draft.nodes[unsigned(at)]
-    route = draft.routes[unsigned(node.route)]
-    penalty = least_added(problem, draft, route, stop)
-    for before, link_cost in ((int64(node.before), there), (at, back)):
-        replaced = draft.nodes[unsigned(before)]
-        least = penalty + 2 * link_cost - replaced.cost - draft.state.hold_price * replaced.hold
-        if least < best.cost and draft.tried[unsigned(before)] != draft.state.insertions:
-            draft.tried[unsigned(before)] = draft.state.insertions
-            best = try_position(problem, draft, route, before, stop, penalty, best)
+    state, node, marks = draft.state, draft.nodes[unsigned(before)], draft.marks[unsigned(before)]
+    least = added + 2 * link_cost - node.cost - state.hold_price * node.hold
+    if least < best.cost and marks.tried != state.insertions:
+        marks.tried = state.insertions
+        return try_position(problem, draft, stop, Insertion(added, before, boolean(False)), best)
     return best
 
 
 @inline
 def _best_nearby(problem: Problem, draft: Draft, stop: int, best: Insertion) -> Insertion:
-    """Looks beside the nearest customers, and on the long depot legs of the changed routes.
+    """Looks beside the nearest customers, and on the long depot legs of the ruined trips.
 
     Only those count as a look to which the detour alone costs more than the best position. So a
     stop whose neighbours have no room, no time or the wrong vehicle for it looks further.
     """
-    looks, service = problem.mode.neighbours, problem.stops[unsigned(stop)].service
-    price = draft.state.hold_price
+    looks, service = MOVES.neighbours, problem.stops[unsigned(stop)].service
+    price, nodes = draft.state.hold_price, draft.nodes
     draft.state.insertions += 1
-    for rank in range(problem.near.shape[1]):
+    for rank in range(1, problem.near.shape[1]):
         neighbour = int64(problem.near[unsigned(stop), unsigned(rank)])
-        index = int64(draft.nodes[unsigned(neighbour)].route)
-        if index >= 0:
-            kind = int64(draft.routes[unsigned(index)].kind)
-            near = _near_cost(problem, kind, stop, rank)
-            there, back = near.there + price * near.hold_there, near.back + price * near.hold_back
-            best = _try_beside(problem, draft, neighbour, stop, there, back, best)
+        node = nodes[unsigned(neighbour)]
+        if node.route >= 0:
+            kind = int64(draft.routes[unsigned(node.route)].kind)
+            there = _priced(problem, price, kind, stop, neighbour)
+            back = _priced(problem, price, kind, neighbour, stop)
+            added = least_added(problem, draft, node, stop)
+            if added < best.cost:
+                for before, link_cost in ((int64(node.before), there), (neighbour, back)):
+                    best = _try_after(problem, draft, before, stop, added, link_cost, best)
             wage = problem.vehicles[unsigned(kind)].time_cost * service
             looks -= 2 * min(there, back) + wage >= best.cost
             if looks <= 0 and best.cost < np.inf:
                 break
-    for at in range(min(draft.state.touched, RECREATE.depot_looks)):
-        index = int64(draft.touched[at])
-        if draft.routes[index].length:
-            depot, kind = (
-                depot_node(draft.routes, draft.nodes, index),
-                int64(draft.routes[index].kind),
-            )
-            home = link_of(problem.distances, kind, stop, int64(0))
-            out = link_of(problem.distances, kind, int64(0), stop)
-            there, back = home.cost + price * home.hold, out.cost + price * out.hold
-            best = _try_beside(problem, draft, depot, stop, there, back, best)
+    for at in range(draft.state.ruined):
+        trip = int64(draft.lists[RUINED, at])
+        depot = depot_node(draft.trips, nodes, trip)
+        if nodes[depot].route >= 0 and draft.trips[trip].length:
+            kind = int64(draft.routes[nodes[depot].route].kind)
+            added = least_added(problem, draft, nodes[depot], stop)
+            out = _priced(problem, price, kind, int64(0), stop)
+            for before in (depot, int64(nodes[draft.trips[trip].end].before)):
+                best = _try_after(problem, draft, before, stop, added, out, best)
+    return best
+
+
+@inner
+def _best_on_route(
+    problem: Problem, draft: Draft, index: int, stop: int, alone: bool, best: Insertion
+) -> Insertion:
+    """Looks at all positions of a route, or at all those for a trip of the stop's own."""
+    start = before = depot_node(draft.trips, draft.nodes, index)
+    route = draft.routes[index]
+    standing = problem.stops[stop].service + problem.stops[RELOAD].service - route.waiting
+    paid = problem.vehicles[route.kind].time_cost * standing
+    while route.length:
+        node = draft.nodes[before]
+        added = paid if alone else least_added(problem, draft, node, stop)
+        if added < best.cost:
+            best = try_position(problem, draft, stop, Insertion(added, before, alone), best)
+        if node.after == start:
+            break
+        before = int64(node.after)
+        if alone:
+            before = int64(draft.nodes[draft.trips[draft.nodes[before].trip].end].before)
     return best
 
 
 @inline
-def _lone_lateness(problem: Problem, state: State, stop: int, there: Drive, back: Drive) -> float:
-    """The penalty on a route to just this stop, by its best clock."""
-    guided, least = needs_duty(problem, there.hold + back.hold), np.inf
-    for clock in range(int64(guided), len(problem.windows) if guided else 1):
-        cheap, fast = segments_of(problem, clock, stop)
-        day, fast_day = segments_of(problem, clock, int64(0))
-        cheap = join(join(day, there.time, cheap), back.time, day)
-        fast = join(join(fast_day, there.fastest, fast), back.fastest, fast_day)
-        least = min(
-            least, state.time_weight * cheap.time_warp + state.time_penalty * fast.time_warp
-        )
-    return least
+def _best_trip(problem: Problem, draft: Draft, stop: int, best: Insertion) -> Insertion:
+    """Looks for a trip of the stop's own, on the changed routes and one more."""
+    for at in range(-1, draft.state.touched):
+        other = random_index(draft.state, int64(draft.state.route_end))
+        index = other if at < 0 else int64(draft.lists[TOUCHED, at])
+        kind, price = int64(draft.routes[index].kind), draft.state.hold_price
+        if 2 * _priced(problem, price, kind, int64(0), stop) < best.cost:
+            best = _best_on_route(problem, draft, index, stop, boolean(True), best)
+    return best
 
 
 @inline
-def _best_new(problem: Problem, draft: Draft, stop: int, limit: float) -> int:
-    """The kind of vehicle for the cheapest new route, or NONE if none is free below `limit`."""
-    least, best, state = limit, NONE, draft.state
+def _best_new(problem: Problem, draft: Draft, stop: int, limit: float) -> tuple[int, float]:
+    """The kind and the cost of the cheapest new route; NONE if none is free below `limit`."""
+    least, best, state, own = limit, NONE, draft.state, problem.stops[stop]
     for kind in KINDS:
         if has_spare(problem, draft, kind):
-            there = straight(problem, kind, int64(0), stop)
-            back = straight(problem, kind, stop, int64(0))
-            cost = route_cost(problem, kind, there.cost, problem.stops[stop].service) + back.cost
-            if cost >= least:
+            there = drive(problem, kind, int64(0), stop)
+            if there.cost >= least:
                 continue
-            cost += state.hold_weight * (there.hold + back.hold)
-            cost += _lone_lateness(problem, state, stop, there, back)
-            if state.noise:
-                cost += state.noise * uniform(state)
-            if cost < least:
-                least, best = cost, kind
-    return best
+            back = drive(problem, kind, stop, int64(0))
+            time, hold = there.time + own.service + back.time, there.hold + back.hold
+            spare = there.time + back.time - there.fastest - back.fastest
+            plain = route_cost(problem, kind, there.cost + back.cost, own.service)
+            plain += state.hold_weight * hold + state.noise * uniform(state)
+            for clock in range(DAY, len(problem.windows) if kind == AV else DAY + 1):
+                if plain < least:
+                    day = day_of(problem.windows, clock)
+                    whole = join(day, there.time, segment_of(problem.windows, clock, stop))
+                    whole = join(whole, back.time, day)
+                    warp = warp_and_waiting(problem, clock, whole, time, hold)[0]
+                    cost = plain + state.time_weight * warp
+                    cost += state.penalties[LATENESS] * max(0.0, warp - spare)
+                    if cost < least:
+                        least, best = cost, kind
+    return best, least
 
 
 @inline
@@ -180,48 +187,54 @@ def _any_free(problem: Problem, draft: Draft) -> int:
     return NONE
 
 
-@inline
-def _open(problem: Problem, draft: Draft, kind: int) -> int:
-    """Readies an unused route. Returns its depot node."""
-    index = int64(0)
-    while draft.routes[index].length:
+@inner
+def _add_trip(problem: Problem, draft: Draft, stop: int, kind: int, before: int) -> None:
+    """Gives a stop a new route of a kind; or if that is NONE, a trip after the node `before`."""
+    index, order = int64(0 if kind != NONE else draft.nodes[before].route), draft.order
+    while kind != NONE and draft.routes[index].length:
         index += 1
-    set_route(problem, draft, index, kind, draft.order[:0])
-    return depot_node(draft.routes, draft.nodes, index)
+    count, at = list_stops(draft, index, order[3:]), 0
+    while kind == NONE and before < len(problem.stops) and (at == 0 or order[at - 1] != before):
+        order[at], at = order[at + 3], at + 1
+    order[at], order[at + 1], order[at + 2] = RELOAD, stop, RELOAD
+    kind = kind if kind != NONE else int64(draft.routes[index].kind)
+    set_route(problem, draft, index, kind, order[: count + 3])
 
 
 @kernel
-def recreate(problem: Problem, draft: Draft, open_route: bool, room: float) -> bool:
+def recreate(problem: Problem, draft: Draft, open_trip: bool, room: float) -> bool:
     """Inserts each removed stop where it is cheapest. Returns whether each has a place, or a price.
 
-    With `open_route` the first of them starts a new route, if a vehicle is free. In a first
-    solution, each stop is tried everywhere. It gives up once the insertions cost more than `room`,
-    which also spares the search for positions that are too dear anyway.
+    With `open_trip` the first of them starts a new trip or route, if it can. In a first solution,
+    each stop is tried everywhere. It gives up once the insertions cost more than `room`, which
+    also spares the search for positions that are too dear anyway.
     """
     _sort_removed(problem, draft)
-    count, draft.state.removed = draft.state.removed, 0
+    state, reloading = draft.state, problem.rules.reloading
+    count, state.removed = state.removed, 0
     for at in range(count):
-        stop = int64(draft.removed[at])
-        best = Insertion(min(draft.state.leave_above, room), int64(NONE), int64(0))
-        kind = _any_free(problem, draft) if open_route and at == 0 else int64(NONE)
+        stop, forced = int64(draft.lists[REMOVED, at]), open_trip and at == 0
+        best = Insertion(min(state.leave_above, room), int64(NONE), boolean(False))
+        kind, cost = int64(NONE), 0.0
+        if forced and not (reloading and uniform(state) < 0.5):
+            kind = _any_free(problem, draft)
         if kind == NONE:
-            best = _best_nearby(problem, draft, stop, best)
-            if best.cost == np.inf or draft.state.first_solution:
-                best = _best_anywhere(problem, draft, stop, best)
-            kind = _best_new(problem, draft, stop, best.cost)
-        before = best.before if kind == NONE else _open(problem, draft, int64(kind))
-        if kind != NONE:
-            room -= problem.vehicles[kind].fixed_cost
-        elif before != NONE:
-            room -= best.cost
+            if not (forced and reloading):
+                best = _best_nearby(problem, draft, stop, best)
+            if best.cost == np.inf or state.first_solution:
+                for turn in range(state.route_end * (1 + reloading)):
+                    index, alone = turn % state.route_end, turn >= state.route_end
+                    best = _best_on_route(problem, draft, index, stop, alone, best)
+            elif reloading:
+                best = _best_trip(problem, draft, stop, best)
+            kind, cost = _best_new(problem, draft, stop, best.cost)
+        if kind != NONE or best.alone:
+            _add_trip(problem, draft, stop, int64(kind), best.before)
+        elif best.before != NONE:
+            insert(problem, draft, stop, best.before)
+        elif problem.rules.optional and room >= problem.rules.unserved_cost:
+            draft.nodes[stop].route, cost = LEFT_OUT, problem.rules.unserved_cost
         else:
-            room -= problem.rules.unserved_cost
-        if before != NONE:
-            insert(problem, draft, stop, before, best.reloads if kind == NONE else int64(0))
-        elif problem.rules.optional and room >= 0:
-            draft.nodes[stop].route = LEFT_OUT
-        else:
-            for rest in range(at, count):  # rejecting the candidate restores only its routes
-                draft.nodes[draft.removed[rest]].route = LEFT_OUT
             return False
+        room -= cost
     return True

@@ -2,9 +2,10 @@
 
 from vrpsa_cli.methods.search.core.draft import State
 from vrpsa_cli.methods.search.core.problem import Problem
-from vrpsa_cli.methods.search.core.solution import RouteData
+from vrpsa_cli.methods.search.core.solution import DELAY, LATENESS, VIOLATIONS, RouteData
 from vrpsa_cli.routing.timing import LATE_TOLERANCE
-from vrpsa_cli.runtime.jit import inline
+from vrpsa_cli.runtime.arrays import Floats
+from vrpsa_cli.runtime.jit import inline, int64, unsigned
 
 
 @inline
@@ -16,31 +17,34 @@ def route_cost(problem: Problem, kind: int, driving_cost: float, standing: float
 
 @inline
 def excess_load(problem: Problem, kind: int, load: float) -> float:
-    return max(0.0, load - problem.vehicles[kind].max_load)
+    return max(0.0, load - problem.vehicles[unsigned(kind)].max_load)
 
 
 @inline
-def _beyond_rounding(problem: Problem, lateness: float) -> float:
-    return lateness if lateness > LATE_TOLERANCE * problem.rules.horizon else 0.0
+def beyond_rounding(problem: Problem, time: float) -> float:
+    return time if time > LATE_TOLERANCE * problem.rules.horizon else 0.0
+
+
+@inline
+def penalised(state: State, violations: Floats) -> float:
+    total = 0.0
+    for which in range(VIOLATIONS):
+        total += state.penalties[which] * violations[which]
+    return total
 
 
 @inline
 def least_objective(problem: Problem, state: State, route: RouteData) -> float:
     """No timing is cheaper than the cheapest legs, or more punctual than the fastest."""
-    lateness = _beyond_rounding(problem, route.time_warp_fastest)
     cost = route_cost(problem, route.kind, route.link_cost, route.standing)
-    return cost + state.time_penalty * lateness
+    return cost + float(state.penalties[LATENESS] * route.violations[LATENESS])
 
 
 @inline
 def estimate(problem: Problem, route: RouteData) -> None:
-    """Sets a route's cost and lateness without timing it.
-
-    Lateness that faster legs would avoid is a cost, and no broken rule.
-    """
-    avoidable = max(0.0, route.time_warp_cheapest - route.time_warp_fastest)
-    route.total_cost = route_cost(
-        problem, route.kind, route.link_cost, route.standing + route.waiting
-    )
-    route.total_cost += problem.rules.speedup_cost * avoidable
-    route.lateness = _beyond_rounding(problem, route.time_warp_fastest)
+    """Sets a route's cost and delay without timing it."""
+    kind, route.total_cost, route.violations[DELAY] = int64(route.kind), 0.0, 0.0
+    if route.length:
+        standing = route.standing + route.waiting
+        route.total_cost = route_cost(problem, kind, route.link_cost, standing)
+        route.violations[DELAY] = beyond_rounding(problem, route.time_warp)

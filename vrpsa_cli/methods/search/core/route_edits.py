@@ -1,73 +1,166 @@
-"""Edits the candidate's routes.
+"""Edits the candidate's routes, and keeps their sums up to date.
 
-Each edit keeps a route's load, times and time warp up to date, since insertion reads those. Its
-cost is right again only after `add_up`.
+A customer is removed or inserted in constant time. Any other change writes the whole route anew.
 """
 
-from vrpsa_cli.methods.search.core.draft import Draft, touch
-from vrpsa_cli.methods.search.core.drives import by_depot, straight
-from vrpsa_cli.methods.search.core.problem import Problem, stop_at
+from vrpsa_cli.methods.search.core.clocks import DAY
+from vrpsa_cli.methods.search.core.draft import REMOVED, Draft, edit, touch
+from vrpsa_cli.methods.search.core.problem import Problem, drive, stop_at
 from vrpsa_cli.methods.search.core.route_cost import excess_load
-from vrpsa_cli.methods.search.core.runs import update_runs
-from vrpsa_cli.methods.search.core.solution import depot_node
-from vrpsa_cli.problem.instance import RELOAD
+from vrpsa_cli.methods.search.core.runs import forget_node, forget_runs, set_ends, update_times
+from vrpsa_cli.methods.search.core.solution import EXCESS_LOAD, RouteData, depot_node
+from vrpsa_cli.problem.instance import AV, RELOAD
 from vrpsa_cli.routing.dijkstra import NONE
 from vrpsa_cli.runtime.arrays import Indices
 from vrpsa_cli.runtime.jit import inline, inner, int64, kernel, unsigned
 
-BEFORE, AFTER = 1, 2  # flags for a reload on that side of an inserted stop
+
+@inline
+def connect(problem: Problem, draft: Draft, route: RouteData, a: int, b: int) -> None:
+    """Lets node `b` follow node `a`, and corrects the route's sums for the link it replaces."""
+    node = edit(draft, a)
+    link = drive(problem, int64(route.kind), stop_at(problem, a), stop_at(problem, b))
+    route.link_cost += link.cost - node.cost
+    route.time += link.time - node.time
+    route.hold += link.hold - node.hold
+    route.fastest += link.fastest - node.fastest
+    node.cost, node.time, node.hold, node.fastest = link
+    node.after, edit(draft, b).before = b, a
 
 
 @inline
-def connect(problem: Problem, draft: Draft, index: int, a: int, b: int) -> None:
-    """Lets node `b` follow node `a`, and corrects the route's times for the link it replaces.
+def _count_in(problem: Problem, draft: Draft, stop: int, sign: int) -> None:
+    """Adds a customer to the sums of its trip and its route, or with -1 takes it out of them."""
+    node, own = draft.nodes[unsigned(stop)], problem.stops[unsigned(stop)]
+    route, trip = draft.routes[unsigned(node.route)], draft.trips[node.trip]
+    edit(draft, depot_node(draft.trips, draft.nodes, node.trip))
+    excess = excess_load(problem, route.kind, trip.load)
+    trip.load, trip.length = trip.load + sign * own.demand, trip.length + sign
+    route.violations[EXCESS_LOAD] += excess_load(problem, route.kind, trip.load) - excess
+    route.length += sign
+    route.standing += sign * own.service
+    route.link_cost += sign * node.cost
+    route.time += sign * (own.service + node.time)
+    route.hold += sign * node.hold
+    route.fastest += sign * (own.service + node.fastest)
 
-    A reload after `a` stays only between two customers, since every trip serves someone.
-    """
-    route, node = draft.routes[unsigned(index)], draft.nodes[unsigned(a)]
-    kind, origin, goal = int64(route.kind), stop_at(problem, a), stop_at(problem, b)
-    node.reload = node.reload and origin != 0 and goal != 0
-    link = by_depot(problem, kind, a, b) if node.reload else straight(problem, kind, origin, goal)
-    route.time += link.time - node.time
-    route.fastest += link.fastest - node.fastest
-    route.hold += link.hold - node.hold
-    node.cost, node.time, node.hold, node.fastest = link.cost, link.time, link.hold, link.fastest
-    following = draft.nodes[unsigned(b)]
-    node.after, following.before, following.route = b, a, index
+
+@inline
+def await_position(draft: Draft, stop: int) -> None:
+    edit(draft, stop).route = NONE
+    draft.lists[REMOVED, draft.state.removed] = stop
+    draft.state.removed += 1
+    forget_node(draft, stop)
+
+
+@inline
+def remove(problem: Problem, draft: Draft, stop: int) -> None:
+    """Takes a customer out. The caller connects its neighbours, and updates the route's times."""
+    _count_in(problem, draft, stop, -1)
+    await_position(draft, stop)
+
+
+@inline
+def insert(problem: Problem, draft: Draft, stop: int, before: int) -> None:
+    """Puts a removed customer after a node of a route that is in use."""
+    node, previous = edit(draft, stop), draft.nodes[unsigned(before)]
+    index, after = int64(previous.route), int64(previous.after)
+    route = draft.routes[unsigned(index)]
+    node.route, node.trip = index, previous.trip
+    node.cost = node.time = node.hold = node.fastest = 0.0
+    _count_in(problem, draft, stop, 1)
+    for a, b in ((before, stop), (stop, after)):
+        connect(problem, draft, route, a, b)
+    if problem.rules.windows:
+        forget_node(draft, stop)
+        forget_runs(draft, depot_node(draft.trips, draft.nodes, index), after, before)
+    update_times(problem, draft, route, before)
+    touch(draft, index)
 
 
 @inner
 def add_up(problem: Problem, draft: Draft, index: int) -> None:
-    """Recomputes a route's sums, so that rounding errors cannot pile up."""
-    route, at = draft.routes[index], depot_node(draft.routes, draft.nodes, index)
-    load = service = cost = hold = time = fastest = 0.0
-    trip = reloads = route.heaviest = route.excess_load = 0.0
-    for left in range(route.length, -1, -1):
-        node, stop = draft.nodes[unsigned(at)], problem.stops[unsigned(stop_at(problem, at))]
-        trip, service = trip + stop.demand, service + stop.service
-        if node.reload or left == 0:
-            route.heaviest = max(route.heaviest, trip)
-            route.excess_load += excess_load(problem, route.kind, trip)
-            load, trip, reloads = load + trip, 0.0, reloads + node.reload
+    """Makes the sums of a route and its trips anew, so that rounding errors cannot pile up."""
+    route, start = draft.routes[index], depot_node(draft.trips, draft.nodes, index)
+    cost = hold = time = fastest = standing = load = 0.0
+    route.heaviest = route.violations[EXCESS_LOAD] = 0.0
+    at, trip, length, route.length = start, index, 0, 0
+    while True:
+        node = draft.nodes[unsigned(at)]
         cost, hold = cost + node.cost, hold + node.hold
         time, fastest = time + node.time, fastest + node.fastest
         at = int64(node.after)
-    route.load, route.link_cost, route.hold = load, cost, hold
-    route.standing = service + reloads * problem.rules.reload_time
-    route.time, route.fastest = time + service, fastest + service
+        if at < len(problem.stops):
+            load, length = load + problem.stops[unsigned(at)].demand, length + 1
+        else:
+            edit(draft, depot_node(draft.trips, draft.nodes, trip))
+            own = draft.trips[trip]
+            own.load, own.length, own.end = load, length, at
+            route.violations[EXCESS_LOAD] += excess_load(problem, route.kind, load)
+            route.heaviest, route.length = max(route.heaviest, load), route.length + length
+            trip, load, length = int64(draft.nodes[at].trip), 0.0, 0
+            if at == start:
+                break
+        standing += problem.stops[unsigned(stop_at(problem, at))].service
+    route.link_cost, route.hold, route.standing = cost, hold, standing
+    route.time, route.fastest = time + standing, fastest + standing
 
 
 @inner
 def list_stops(draft: Draft, index: int, out: Indices) -> int:
     """Writes a route's customers and reloads to the front of `out`. Returns their number."""
-    node, count = depot_node(draft.routes, draft.nodes, index), int64(0)
-    for _ in range(draft.routes[index].length):
-        node = out[count] = draft.nodes[node].after
-        count += 1
-        if draft.nodes[node].reload:
-            out[count] = RELOAD
-            count += 1
+    start, count = depot_node(draft.trips, draft.nodes, index), int64(0)
+    node = int64(draft.nodes[start].after)
+    while node != start:
+        out[count] = node if node < start - index else RELOAD
+        node, count = int64(draft.nodes[unsigned(node)].after), count + 1
     return count
+
+
+@inline
+def _free_reloads(draft: Draft, index: int) -> None:
+    start, node = depot_node(draft.trips, draft.nodes, index), draft.trips[index].end
+    while node != start:
+        draft.state.spare_trip = draft.nodes[node].trip
+        edit(draft, node).route = NONE
+        node = draft.trips[draft.nodes[node].trip].end
+
+
+@inline
+def _unused_trip(draft: Draft) -> int:
+    trip = int64(draft.state.spare_trip)
+    while draft.nodes[depot_node(draft.trips, draft.nodes, trip)].route != NONE:
+        trip = (trip + 1) % len(draft.trips)
+    draft.state.spare_trip = trip
+    return trip
+
+
+@inner
+def _time_by(problem: Problem, draft: Draft, index: int, clock: int) -> float:
+    """Times a whole route anew. Returns its time warp."""
+    route, start = draft.routes[index], depot_node(draft.trips, draft.nodes, index)
+    route.clock, node = clock, draft.nodes[start].after
+    while problem.rules.windows and node != start:
+        forget_node(draft, node)
+        node = draft.nodes[node].after
+    set_ends(problem, draft, index)
+    update_times(problem, draft, route, start)
+    return route.time_warp
+
+
+@inline
+def _choose_clock(problem: Problem, draft: Draft, index: int) -> None:
+    """Takes the clock on which a route is least late. On that of the day, its holds count too."""
+    route = draft.routes[index]
+    best = len(problem.windows) - 1 if route.kind == AV else DAY
+    least = _time_by(problem, draft, index, int64(best))
+    for clock in range(best - 1, DAY - 1, -1):
+        if least > (route.hold if clock == DAY else 0.0):
+            warp = _time_by(problem, draft, index, clock)
+            if warp < least:
+                best, least = clock, warp
+    if best != route.clock:
+        _time_by(problem, draft, index, int64(best))
 
 
 @inner
@@ -76,23 +169,29 @@ def set_route(problem: Problem, draft: Draft, index: int, kind: int, stops: Indi
 
     Reloads that would make an empty trip are passed over.
     """
-    route, depot = draft.routes[index], depot_node(draft.routes, draft.nodes, index)
-    if route.length:
-        draft.used[route.kind] -= 1
-    route.kind, route.length, last = kind, 0, depot
-    for at in range(len(stops) + 1):
-        node = int64(stops[at] if at < len(stops) else depot)
-        if node != RELOAD:
-            draft.nodes[last].reload = at > 0 and stops[at - 1] == RELOAD
-            connect(problem, draft, index, last, node)
-            route.length += node != depot
-            last = node
-    if route.length:
-        draft.used[kind] += 1
-    add_up(problem, draft, index)
-    update_runs(problem, draft, index, depot, depot)
-    draft.state.route_end = max(draft.state.route_end, index + 1)
+    route, start = draft.routes[index], depot_node(draft.trips, draft.nodes, index)
+    draft.used[route.kind] -= route.length > 0
     touch(draft, index)
+    _free_reloads(draft, index)
+    route.kind, last, trip, at = kind, start, index, 0
+    while True:
+        while at < len(stops) and stops[at] == RELOAD:
+            at += 1
+        if at == len(stops):
+            node = start
+        elif stop_at(problem, last) and stops[at - 1] == RELOAD:
+            trip = _unused_trip(draft)
+            node = depot_node(draft.trips, draft.nodes, trip)
+        else:
+            node, at = int64(stops[at]), at + 1
+        connect(problem, draft, route, last, node)
+        if node == start:
+            break
+        draft.nodes[node].route, draft.nodes[node].trip, last = index, trip, node
+    add_up(problem, draft, index)
+    _choose_clock(problem, draft, index)
+    draft.state.route_end = max(draft.state.route_end, index + 1)
+    draft.used[kind] += route.length > 0
 
 
 @kernel
@@ -100,44 +199,3 @@ def set_routes(problem: Problem, draft: Draft, kinds: Indices, ends: Indices) ->
     """Cuts the draft's `order` into routes: route `r` runs from `ends[r]` to `ends[r + 1]`."""
     for index in range(len(kinds)):
         set_route(problem, draft, index, kinds[index], draft.order[ends[index] : ends[index + 1]])
-
-
-@inline
-def remove(problem: Problem, draft: Draft, stop: int) -> None:
-    """Takes a stop out. The caller connects its neighbours, and calls `update_runs`."""
-    node, own = draft.nodes[stop], problem.stops[stop]
-    route = draft.routes[node.route]
-    route.load -= own.demand
-    route.time -= own.service + node.time
-    route.fastest -= own.service + node.fastest
-    route.hold -= node.hold
-    route.length -= 1
-    if route.length == 0:
-        draft.used[route.kind] -= 1
-    await_position(draft, stop)
-
-
-@inline
-def await_position(draft: Draft, stop: int) -> None:
-    draft.nodes[stop].route = NONE
-    draft.removed[draft.state.removed] = stop
-    draft.state.removed += 1
-
-
-@inline
-def insert(problem: Problem, draft: Draft, stop: int, before: int, reloads: int) -> None:
-    """Puts a removed stop after the node `before`, with `reloads` on either side."""
-    index, after = int64(draft.nodes[before].route), int64(draft.nodes[before].after)
-    route, node, own = draft.routes[index], draft.nodes[stop], problem.stops[stop]
-    if route.length == 0:
-        draft.used[route.kind] += 1
-    route.length += 1
-    route.load += own.demand
-    route.time += own.service
-    route.fastest += own.service
-    node.time = node.fastest = node.hold = 0.0
-    draft.nodes[before].reload, node.reload = reloads & BEFORE > 0, reloads & AFTER > 0
-    for a, b in ((before, stop), (stop, after)):
-        connect(problem, draft, index, a, b)
-    update_runs(problem, draft, index, before, after)
-    touch(draft, index)

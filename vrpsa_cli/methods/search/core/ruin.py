@@ -1,6 +1,7 @@
-"""Ruin by string removal (SISR; Christiaens and Vanden Berghe, 2020)."""
+"""Ruin by string removal (SISR; Christiaens and Vanden Berghe, 2020), trip by trip."""
 
-from vrpsa_cli.methods.search.core.draft import Draft, touch
+from vrpsa_cli.methods.search.core.draft import RUINED, Draft, touch
+from vrpsa_cli.methods.search.core.params import MOVES
 from vrpsa_cli.methods.search.core.problem import Problem
 from vrpsa_cli.methods.search.core.route_edits import (
     await_position,
@@ -9,82 +10,98 @@ from vrpsa_cli.methods.search.core.route_edits import (
     remove,
     set_route,
 )
-from vrpsa_cli.methods.search.core.runs import update_runs
-from vrpsa_cli.methods.search.core.solution import LEFT_OUT, Node, depot_node
-from vrpsa_cli.methods.search.params import RUIN
-from vrpsa_cli.problem.instance import AV, HDV, RELOAD
-from vrpsa_cli.runtime.arrays import Records
+from vrpsa_cli.methods.search.core.runs import forget_node, forget_runs, update_times
+from vrpsa_cli.methods.search.core.solution import LEFT_OUT, depot_node
+from vrpsa_cli.problem.instance import RELOAD
 from vrpsa_cli.runtime.draws import random_index, uniform
-from vrpsa_cli.runtime.jit import inline, inner, int64
+from vrpsa_cli.runtime.jit import inline, inner, int64, unsigned
 
 
 @inline
-def _room(nodes: Records[Node], stop: int, depot: int, most: int) -> tuple[int, int]:
-    """How many stops, up to `most`, its route has before a stop and after it."""
+def _first_of_string(problem: Problem, draft: Draft, stop: int, span: int) -> int:
+    """Where a random string of `span` customers begins, among those of a trip that hold `stop`."""
+    nodes, customers = draft.nodes, len(problem.stops)
     back, node = 0, nodes[stop].before
-    while back < most and node != depot:
+    while back < span - 1 and node < customers:
         back, node = back + 1, nodes[node].before
     ahead, node = 0, nodes[stop].after
-    while ahead < most and node != depot:
+    while ahead < span - 1 and node < customers:
         ahead, node = ahead + 1, nodes[node].after
-    return back, ahead
+    for _ in range(span - 1 - ahead + random_index(draft.state, back + ahead - span + 2)):
+        stop = int64(nodes[unsigned(stop)].before)
+    return stop
 
 
 @inline
 def _remove_string(problem: Problem, draft: Draft, stop: int, longest: float) -> None:
-    """Removes a random string that spans `stop` from its route."""
+    """Removes a random string that spans `stop` from its trip, and the trip if it is left empty."""
     state, nodes, index = draft.state, draft.nodes, int64(draft.nodes[stop].route)
-    route, depot = draft.routes[index], depot_node(draft.routes, nodes, index)
-    length = min(route.length, int(1 + uniform(state) * min(route.length, longest)))
+    route, trip = draft.routes[index], draft.trips[nodes[stop].trip]
+    length = min(trip.length, int(1 + uniform(state) * min(trip.length, longest)))
     spared = 0
-    if 1 < length < route.length and uniform(state) < RUIN.split_rate:
+    if 1 < length < trip.length and uniform(state) < 0.5:
         spared = 1
-        while length + spared < route.length and uniform(state) < RUIN.spare_more_rate:
+        while length + spared < trip.length and uniform(state) < MOVES.spare_more_rate:
             spared += 1
-    span = length + spared
-    back, ahead = _room(nodes, stop, depot, span - 1)
-    node = stop
-    for _ in range(span - 1 - ahead + random_index(state, back + ahead - span + 2)):
-        node = int64(nodes[node].before)
+    node = _first_of_string(problem, draft, stop, length + spared)
     first_spared, kept = 1 + random_index(state, length - 1), int64(nodes[node].before)
     first = kept
-    for at in range(span + 1):
-        if at == span or first_spared <= at < first_spared + spared:
-            connect(problem, draft, index, kept, node)
+    touch(draft, index)
+    for at in range(length + spared + 1):
+        if at == length + spared or first_spared <= at < first_spared + spared:
+            if nodes[unsigned(kept)].after != node:
+                connect(problem, draft, route, kept, node)
+            if at < length + spared:
+                forget_node(draft, node)
             kept = node
         else:
-            if nodes[node].reload:  # it mostly stays; else the two trips become one
-                nodes[kept].reload = uniform(state) > RUIN.merge_rate
             remove(problem, draft, node)
-        node = int64(nodes[node].after)
-    route.ruined = True
-    touch(draft, index)
-    update_runs(problem, draft, index, first, kept)
+        node = int64(nodes[unsigned(node)].after)
+    if trip.length:
+        if problem.rules.windows:
+            forget_runs(draft, depot_node(draft.trips, nodes, index), kept, first)
+        update_times(problem, draft, route, first)
+    else:
+        draft.used[route.kind] -= route.length == 0  # `set_route` takes it for unused already
+        stops = draft.order[: list_stops(draft, index, draft.order)]
+        set_route(problem, draft, index, int64(route.kind), stops)
+
+
+@inline
+def _is_ruined(draft: Draft, trip: int) -> bool:
+    for at in range(draft.state.ruined):  # noqa: SIM110
+        if draft.lists[RUINED, at] == trip:
+            return True
+    return False
 
 
 @inner
 def ruin(problem: Problem, draft: Draft, seed: int) -> None:
-    """Removes a string of stops from each of a few routes near the stop `seed`.
+    """Removes a string of stops from each of a few trips near the stop `seed`.
 
     A string has `(1 + longest) / 2` stops on average. So the number of strings is drawn from 1 to
     `4 * mean_removed / (1 + longest) - 1`, which removes about `mean_removed` stops. Unserved
     customers that are as near get a new chance, up to a random number.
     """
-    mean_length = draft.state.members / max(1, draft.used[AV] + draft.used[HDV])
-    longest = min(RUIN.longest_string, mean_length)
+    state, own = draft.state, draft.nodes[seed]
+    longest = MOVES.longest_string
+    if own.route >= 0:
+        longest = min(longest, draft.trips[own.trip].length + 1)
     mean_removed, chances = problem.mode.mean_removed, 0
-    strings = int(1 + uniform(draft.state) * (4 * mean_removed / (1 + longest) - 1))
+    strings = int(1 + uniform(state) * (4 * mean_removed / (1 + longest) - 1))
     if problem.rules.optional:
-        chances = 1 + random_index(draft.state, int64(2 * mean_removed))
-    for rank, stop in enumerate(problem.near[seed]):
-        index = int64(draft.nodes[stop].route)
-        if index == LEFT_OUT and chances:
-            await_position(draft, int64(stop))
+        chances = 1 + random_index(state, int64(2 * mean_removed))
+    for rank in range(problem.near.shape[1]):
+        stop = int64(problem.near[seed, rank])
+        node = draft.nodes[stop]
+        if node.route == LEFT_OUT and chances:
+            await_position(draft, stop)
             chances -= 1
-        elif index >= 0 and strings and not draft.routes[index].ruined:
-            _remove_string(problem, draft, int64(stop), longest)
-            strings -= 1
-        if strings == 0 and rank >= 2 * chances:
+        elif state.ruined < strings and node.route >= 0 and not _is_ruined(draft, node.trip):
+            draft.lists[RUINED, state.ruined] = node.trip
+            state.ruined += 1
+            _remove_string(problem, draft, stop, longest)
+        if state.ruined == strings and rank >= 2 * chances:
             break
 
 

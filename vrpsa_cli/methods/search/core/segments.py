@@ -9,9 +9,8 @@ from typing import NamedTuple
 from vrpsa_cli.runtime.arrays import Record
 from vrpsa_cli.runtime.jit import inline
 
-# A node has a segment for its route up to it and one from it on, on cheapest and on fastest legs.
-SEGMENTS = 4
-HEAD, TAIL, FAST_HEAD, FAST_TAIL = range(SEGMENTS)
+HEAD, TAIL = range(2)  # a node has a segment for its route up to it, and one from it on
+UNKNOWN = -1.0  # in place of the duration of a stored segment that is out of date
 
 
 class Segment(NamedTuple):

@@ -5,18 +5,19 @@ vehicles and of the spare controller time. The regions are drawn anew in each ep
 border stays.
 """
 
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
 
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.search.core.annealer import Annealer
-from vrpsa_cli.methods.search.core.solution import Solution, tours_of, used_routes
-from vrpsa_cli.methods.search.params import EPOCHS, PRICED
-from vrpsa_cli.methods.search.priced.climate import Climate, Sums
+from vrpsa_cli.methods.search.core.clocks import make_windows
+from vrpsa_cli.methods.search.core.params import PRICED
+from vrpsa_cli.methods.search.core.solution import RULES, Solution, tours_of, used_routes
+from vrpsa_cli.methods.search.params import PRICED_SEARCH as PARAMS
+from vrpsa_cli.methods.search.priced.congestion import Queue
+from vrpsa_cli.methods.search.priced.progress import Length
 from vrpsa_cli.methods.search.priced.savings import savings_tours
 from vrpsa_cli.problem.instance import AV, HDV, KINDS
 from vrpsa_cli.problem.plan import Tour, unserved, within_fleet
@@ -25,36 +26,59 @@ from vrpsa_cli.routing.hub_labels import HubLabels
 from vrpsa_cli.routing.links import links
 from vrpsa_cli.routing.nearest import nearest_customers
 from vrpsa_cli.routing.planner import Planner
+from vrpsa_cli.runtime.arrays import Floats, Indices
 from vrpsa_cli.runtime.clock import Clock
 
-
-class Epoch(NamedTuple):
-    """What an epoch came to, over all regions."""
-
-    tours: list[Tour]  # the current ones, from which the next epoch goes on
-    valid: list[Tour] | None  # the best ones, if they keep all loads and times
-    cost: float  # of the best tours, without the price of controller time
-    hold: float  # the controller time on the links of the best tours
-    latest: Sums  # of the current tours
+Mix = tuple[int, ...]  # [kind]: a number of vehicles
+REGION_ROUTES = 4  # the fewest for which a thread gets a region
 
 
-class Length(NamedTuple):
-    """An epoch lasts until its clock expires, or for so many iterations in each region."""
+class Terms(NamedTuple):
+    """What an epoch anneals under."""
 
-    clock: Clock
-    iterations: int | None
+    temperature: float
+    fleet: Mix  # that may go
+    fixed_cost: tuple[float, ...]  # [kind]
+    ceilings: Floats  # [violation]: of the penalties
+    queue: Queue
+    usable_hold: float  # these three are as in `Rules`
+    hold_price: float
+    hold_scale: float
 
 
-class RegionWorkers:
+class Outcome(NamedTuple):
+    """Tours with their sums."""
+
+    tours: list[Tour]
+    cost: float  # without the price of controller time
+    hold: float
+    violations: Floats
+
+    @property
+    def fleet(self) -> Mix:
+        return tuple(_fleet_of(self.tours).tolist())
+
+    @property
+    def valid(self) -> bool:
+        """Whether they keep loads and times."""
+        return not self.violations[:RULES].any()
+
+
+def _fleet_of(tours: list[Tour]) -> Indices:
+    return np.bincount([tour.kind for tour in tours], minlength=len(KINDS))
+
+
+class Regions:
     def __init__(self, run: Run, labels: HubLabels, planner: Planner) -> None:
-        self.run, self.labels = run, labels
+        self.run = run
         seed, stage = run.options.seed, len(run.stages)
         self.rng = np.random.default_rng([seed, stage])
-        near = nearest_customers(run.router, EPOCHS.nearest, run.clock)
+        near = nearest_customers(run.router, PARAMS.nearest, run.clock)
         self.annealers = [
             Annealer(planner, labels.new_cache(), near, PRICED, [seed, thread, stage])
             for thread in range(run.options.threads)
         ]
+        self._at_work = self.annealers[:1]
 
     @property
     def iterations(self) -> int:
@@ -62,83 +86,92 @@ class RegionWorkers:
 
     def stop_cost(self) -> float:
         """What a stop typically costs on a route of the dearer kind, apart from fixed costs."""
-        routes = np.concatenate([used_routes(annealer.current) for annealer in self.annealers])
+        routes = np.concatenate([used_routes(annealer.current) for annealer in self._at_work])
         wages = np.array(self.run.instance.time_cost)[routes["kind"]] * routes["standing"]
         costs = (routes["link_cost"] + wages) / (routes["length"] + 1)
         typical = [np.median(costs[routes["kind"] == kind]) for kind in set(routes["kind"])]
         return float(max(typical, default=0.0)) or self.annealers[0].typical_leg
 
-    def begin(self, tours: list[Tour], clock: Clock) -> Epoch | None:
+    def begin(self, tours: list[Tour], clock: Clock) -> Outcome | None:
         """Starts from the tours, or else from savings, and inserts the customers that they lack."""
         annealer, instance = self.annealers[0], self.run.instance
         tours = tours or savings_tours(annealer.problem, instance.fewest_trips())
         annealer.be_strict()
-        if not annealer.complete(within_fleet(instance, tours), clock):
-            return None
-        annealer.relent()
-        return self._gather([annealer])
+        return self.current() if annealer.complete(within_fleet(instance, tours), clock) else None
 
-    def anneal(self, tours: list[Tour], climate: Climate, length: Length) -> Epoch:
-        clock, iterations = length
-        instance, regions = self.run.instance, self._split(tours)
-        annealers = self.annealers[: len(regions)]
-        used = np.array([[sum(t.kind == kind for t in own) for kind in KINDS] for own in regions])
-        spare = climate.fleet - used.sum(axis=0)
-        holds = [self.hold(own) for own in regions]
-        for number, (annealer, own) in enumerate(zip(annealers, regions)):
-            annealer.limit_fleet(used[number] + (spare + number) // len(regions))
-            annealer.keep_buffer(self.run.buffer.stretch, self.run.buffer.margin)
-            annealer.cap_penalties(
-                climate.strictness * climate.load_cost, climate.strictness * climate.time_cost
-            )
-            annealer.state.congestion = climate.congestion * len(regions)
-            spare_hold = (climate.free_hold - sum(holds)) / len(regions)
-            annealer.relax(holds[number] + spare_hold)
-            annealer.start_from(own, clock, [] if number else unserved(instance, tours))
-        limits = (
-            climate.hot,
-            climate.cold,
-            2**60 if iterations is None else iterations,
-            clock,
-            iterations is None,
-        )
-        with ThreadPoolExecutor(len(regions)) as pool:
-            for job in [pool.submit(annealer.cool, *limits) for annealer in annealers]:
-                job.result()
-        for annealer in annealers:
-            if annealer.best_cost == np.inf:  # penalties adapt slowly, and these are far too low
-                annealer.raise_penalties(EPOCHS.penalty_jump)
-        return self._gather(annealers)
+    def complete(self, tours: list[Tour], terms: Terms) -> bool:
+        """Inserts the customers that the tours lack, if it can."""
+        self._at_work = self.annealers[:1]
+        self._set_up(self.annealers[0], terms)
+        return self.annealers[0].complete(tours, self.run.clock)
 
     def give_to_hdvs(self, tours: list[Tour], stops: list[int]) -> list[Tour] | None:
         """The HDVs' tours with these customers too, unless they are cheaper to leave out."""
-        annealer = self.annealers[0]
-        with self.keeping_penalties():
-            annealer.limit_fleet((0, self.run.instance.fleet[HDV]))
-            annealer.relax(np.inf)
-            annealer.be_strict()
-            done = annealer.complete(tours, self.run.clock, stops)
-        return tours_of(annealer.best) if done and annealer.best_cost < np.inf else None
+        annealer, instance = self.annealers[0], self.run.instance
+        penalties, vehicles = annealer.state.penalties.copy(), annealer.problem.vehicles
+        vehicles["available"], vehicles["fixed_cost"] = (
+            (0, instance.fleet[HDV]),
+            instance.fixed_cost,
+        )
+        annealer.relax(np.inf)
+        annealer.be_strict()
+        done = annealer.complete(tours, self.run.clock, stops) and annealer.best_cost < np.inf
+        annealer.state.penalties = penalties
+        return tours_of(annealer.best) if done else None
 
-    @contextmanager
-    def keeping_penalties(self) -> Iterator[None]:
-        """For work aside, after which annealing goes on from its own tours."""
-        states = [annealer.state for annealer in self.annealers]
-        penalties = [(state.load_penalty, state.time_penalty) for state in states]
-        yield
-        for state, before in zip(states, penalties):
-            state.load_penalty, state.time_penalty = before
+    def anneal(self, tours: list[Tour], terms: Terms, length: Length) -> None:
+        regions, clock = self._split(tours), length.clock
+        count, self._at_work = len(regions), self.annealers[: len(regions)]
+        spare, holds = terms.fleet - _fleet_of(tours), [self._hold(own) for own in regions]
+        for number, (annealer, own) in enumerate(zip(self._at_work, regions)):
+            part = terms._replace(
+                fleet=tuple(_fleet_of(own) + (spare + number) // count),
+                usable_hold=holds[number] + (terms.usable_hold - sum(holds)) / count,
+                hold_scale=terms.hold_scale / count,
+            )
+            self._set_up(annealer, part)
+            annealer.start_from(own, clock, [] if number else unserved(self.run.instance, tours))
+        limits = terms.temperature, terms.temperature, length.steps or 2**60, clock, False
+        with ThreadPoolExecutor(count) as pool:
+            for job in [pool.submit(annealer.cool, *limits) for annealer in self._at_work]:
+                job.result()
+        for annealer in self._at_work:
+            if annealer.best_cost == np.inf:  # penalties adapt slowly, and these are far too low
+                annealer.state.penalties *= np.where(
+                    annealer.current.totals[0].violations, PARAMS.jump2, 1
+                )
 
-    def hold(self, tours: list[Tour]) -> float:
+    def current(self) -> Outcome:
+        return self._gather([annealer.current for annealer in self._at_work])
+
+    def best(self) -> Outcome | None:
+        """Of the latest epoch, if each region had tours that kept loads and times."""
+        if any(annealer.best_cost == np.inf for annealer in self._at_work):
+            return None
+        return self._gather([annealer.best for annealer in self._at_work])
+
+    def _set_up(self, annealer: Annealer, terms: Terms) -> None:
+        problem, rules, buffer = annealer.problem, annealer.problem.rules, self.run.buffer
+        paces = terms.queue.paces.tolist() if terms.queue.paces.any() else ()
+        problem.windows[:] = make_windows(self.run.instance, paces, buffer.margin)
+        problem.vehicles["available"], problem.vehicles["fixed_cost"] = (
+            terms.fleet,
+            terms.fixed_cost,
+        )
+        rules.stretch, rules.queueing = buffer.stretch, terms.queue.queueing
+        rules.hold_price, rules.hold_scale = terms.hold_price, terms.hold_scale
+        annealer.cap_penalties(terms.ceilings)
+        annealer.relax(terms.usable_hold)
+
+    def _hold(self, tours: list[Tour]) -> float:
         """The controller time on the links of the tours."""
         path = np.array([0, *(stop for t in tours if t.kind == AV for stop in [*t.stops, 0])])
-        return float(
-            links(self.annealers[0].problem.distances, AV, path[:-1], path[1:])["hold"].sum()
-        )
+        distances = self.annealers[0].problem.distances
+        return float(links(distances, AV, path[:-1], path[1:])["hold"].sum())
 
     def _split(self, tours: list[Tour]) -> list[list[Tour]]:
         """Regions with equally many tours: rings around a random customer."""
-        count = min(len(self.annealers), len(tours) // EPOCHS.region_routes)
+        count = min(len(self.annealers), len(tours) // REGION_ROUTES)
         if count <= 1:
             return [tours]
         stops = self.run.instance.stops
@@ -148,16 +181,10 @@ class RegionWorkers:
             tours[len(tours) * n // count : len(tours) * (n + 1) // count] for n in range(count)
         ]
 
-    def _gather(self, annealers: list[Annealer]) -> Epoch:
-        current = [tour for annealer in annealers for tour in tours_of(annealer.current)]
-        found = all(annealer.best_cost < np.inf for annealer in annealers)
-        bests = [annealer.best if found else annealer.current for annealer in annealers]
-        tours = [tour for best in bests for tour in tours_of(best)]
-        best, latest = self._sums(bests), self._sums([annealer.current for annealer in annealers])
-        return Epoch(current, tours if found else None, best.cost, best.hold, latest)
-
-    def _sums(self, solutions: list[Solution]) -> Sums:
+    def _gather(self, solutions: list[Solution]) -> Outcome:
         routes, instance = np.concatenate(list(map(used_routes, solutions))), self.run.instance
-        cost = routes["total_cost"].sum()
+        tours = [tour for solution in solutions for tour in tours_of(solution)]
+        sunk = instance.fixed_cost - self.annealers[0].problem.vehicles["fixed_cost"]
+        cost = routes["total_cost"].sum() + sunk @ _fleet_of(tours)
         cost += (instance.unserved_cost or 0.0) * (len(instance.customers) - routes["length"].sum())
-        return Sums(cost, *(routes[name].sum() for name in ("hold", "excess_load", "lateness")))
+        return Outcome(tours, cost, routes["hold"].sum(), routes["violations"].sum(axis=0))

@@ -5,13 +5,14 @@ To go from `a` straight to `b` saves `cost(a, depot) + cost(depot, b) - cost(a, 
 
 import numpy as np
 
+from vrpsa_cli.methods.search.core.clocks import DAY
 from vrpsa_cli.methods.search.core.problem import Problem
 from vrpsa_cli.methods.search.core.segments import Segment, join_segments
-from vrpsa_cli.methods.search.params import EPOCHS
 from vrpsa_cli.problem.instance import AV, KINDS
 from vrpsa_cli.problem.plan import Tour
 from vrpsa_cli.routing.links import links
 
+PARTNERS = 30  # near customers that may follow each customer
 SHAPE = 1.001  # on the link's cost, so that among equal savings the shortest link goes first
 
 
@@ -34,7 +35,7 @@ def savings_tours(problem: Problem, needed: int) -> list[Tour]:
     """
     kind = _main_kind(problem, needed)
     max_load = float(problem.vehicles[kind].max_load)
-    stops, near = np.arange(len(problem.stops)), problem.near[1:, 1 : EPOCHS.savings_partners + 1]
+    stops, near = np.arange(len(problem.stops)), problem.near[1:, 1 : PARTNERS + 1]
     out = links(problem.distances, kind, 0 * stops, stops)
     home = links(problem.distances, kind, stops, 0 * stops)
     tails, heads = np.repeat(stops[1:], near.shape[1]), near.ravel()
@@ -42,13 +43,11 @@ def savings_tours(problem: Problem, needed: int) -> list[Tour]:
     saving = home["cost"][tails] + out["cost"][heads] - SHAPE * between["cost"]
     order = np.argsort(-saving, kind="stable")
 
-    windows, loads = (
-        problem.windows[int(kind == AV and len(problem.windows) > 1)],
-        problem.stops["demand"].tolist(),
-    )
+    windows, loads = problem.windows[-1 if kind == AV else DAY], problem.stops["demand"].tolist()
     service, earliest, latest = (
         windows[name].tolist() for name in ("service", "earliest", "latest")
     )
+    service[0] = 0.0
     segments = list(map(Segment, service, [0.0] * len(stops), earliest, latest))
 
     def keeps_times(first: int, between: Segment, last: int) -> bool:

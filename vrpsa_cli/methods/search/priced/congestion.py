@@ -1,0 +1,88 @@
+"""What tours must allow for the controllers, so that a timetable can be found for them.
+
+- They need time to wait. AVs that share controllers are like machines that share repairmen (Palm,
+  1947), and that queue tells how long they wait in each period of the roster.
+- Their total of controller time must stay near what is usable. So it has a price, which grows
+  exponentially with that total. The price decides which stops go to HDVs, and the AVs' paths.
+
+Both are guesses. One factor, the *caution*, scales them, and each timetable corrects it.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from vrpsa_cli.methods.search.core.evaluate import MOST_RISE
+from vrpsa_cli.methods.search.params import PRICED_SEARCH as PARAMS
+from vrpsa_cli.problem.instance import AV, Instance
+from vrpsa_cli.runtime.arrays import Floats, Indices
+
+INTENSITIES = np.geomspace(1e-3, 1e2, 60)  # an AV's time with a controller, over that without
+
+
+class Queue(NamedTuple):
+    queueing: float  # how long an AV waits for each unit of controller time, in the best period
+    paces: Floats  # [period]: how fast AVs get on, as a share of their pace in that period
+
+
+def repairmen(machines: int, servers: Indices, intensities: Floats) -> tuple[Floats, Floats]:
+    """The mean numbers of machines in repair and in the queue, as `[intensity, servers]`."""
+    down = np.arange(machines + 1)
+    served = np.minimum(down, servers[:, None])
+    odds = intensities[:, None, None] * (machines - down[:-1]) / served[:, 1:]  # of one more down
+    logs = np.insert(np.log(odds).cumsum(axis=2), 0, 0.0, axis=2)
+    chances = np.exp(logs - logs.max(axis=2, keepdims=True))
+    chances /= chances.sum(axis=2, keepdims=True)
+    return (chances * served).sum(axis=2), (chances * (down - served)).sum(axis=2)
+
+
+class Congestion:
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.caution = instance, 1.0
+        self.full_price = PARAMS.hold_price * instance.rate  # when all usable time is in use
+        # So much more controller time raises the price by a factor of e.
+        self.scale = (instance.controllers.supply or instance.horizon) / PARAMS.steepness
+        self._handovers = 1.0  # real controller time over that on links, which count one each
+        periods = np.array(instance.controllers.periods)
+        self._staffed = periods[:, 2] > 0
+        self._lengths = (periods[:, 1] - periods[:, 0])[self._staffed]
+        self._servers = periods[self._staffed, 2].astype(int)
+
+    @property
+    def usable(self) -> float:
+        """As in any queue, the idle share falls with the root of the number of servers."""
+        if self._staffed.any() and (self._servers >= self.instance.fleet[AV]).all():
+            return math.inf
+        idle = self.caution * (PARAMS.idle if self.instance.waiting else PARAMS.rigid_idle)
+        at_work = self._servers / (1 + idle / np.sqrt(self._servers))
+        return float(self._lengths @ at_work) / self._handovers
+
+    def price(self, hold: float) -> float:
+        """Of one more unit of controller time. `scale` times this is the cost of it all."""
+        return self.full_price * math.exp(min((hold - self.usable) / self.scale, MOST_RISE))
+
+    def queue(self, avs: int, hold: float) -> Queue:
+        """For so many AVs with this much controller time in all."""
+        paces = self._staffed.astype(float)
+        if not (self.instance.waiting and hold and (self._servers < avs).any()):
+            return Queue(0.0, paces)
+        busy = repairmen(avs, self._servers, INTENSITIES)[0] @ self._lengths
+        intensity = np.interp([self._handovers * min(hold, self.usable)], busy, INTENSITIES)
+        [busy], [waiting] = repairmen(avs, self._servers, intensity)
+        waits = self.caution * waiting / busy
+        slowness = 1 + intensity * (1 + waits)
+        paces[self._staffed] = slowness.min() / slowness
+        return Queue(self._handovers * float(waits.min()), paces)
+
+    def count_handovers(self, on_links: float, hold: float) -> None:
+        """From tours with so much controller time on their links, and so much on their walks."""
+        if on_links and hold:
+            self._handovers = hold / on_links
+
+    def learn(self, overload: float, ease: float) -> None:
+        """From a timetable with this share of overload, or this share of its effort to spare."""
+        if overload:
+            self.caution *= 1 + min(0.5, PARAMS.caution_step / 2 + PARAMS.caution_gain * overload)
+        else:
+            self.caution *= 1 - PARAMS.caution_step * ease

@@ -1,0 +1,156 @@
+"""The engine for many stops. It never times a route while it anneals.
+
+With many routes the budget acts like a total, so the tours only pay a price for controller time and
+leave time to queue (`congestion.py`). The run is a series of *epochs*, in three parts:
+
+1. A short cooling from savings, if vehicles have fixed costs.
+2. Trials of fleets near the one that this came to (`fleet.py`).
+3. The main cooling, in which timetables turn the tours into plans (`plans.py`).
+
+Among many routes some rule is nearly always broken. Penalties that adapt freely would rise until
+nothing can move, long before the tours are good. So they have ceilings. These begin at what it
+should cost to mend a rule, and rise without bound in the main cooling.
+"""
+
+import math
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from vrpsa_cli.methods.run import Run
+from vrpsa_cli.methods.search.core.solution import DELAY, EXCESS_LOAD, VIOLATIONS
+from vrpsa_cli.methods.search.params import PRICED_SEARCH as PARAMS
+from vrpsa_cli.methods.search.priced.congestion import Congestion
+from vrpsa_cli.methods.search.priced.fleet import FleetSearch
+from vrpsa_cli.methods.search.priced.plans import Plans
+from vrpsa_cli.methods.search.priced.progress import Progress
+from vrpsa_cli.methods.search.priced.regions import Outcome, Regions, Terms
+from vrpsa_cli.methods.search.single_trips import single_trips
+from vrpsa_cli.methods.search.task import Task
+from vrpsa_cli.problem.instance import AV
+from vrpsa_cli.problem.plan import Tour
+from vrpsa_cli.routing.hub_labels import HubLabels
+from vrpsa_cli.routing.planner import Planner
+from vrpsa_cli.routing.router import Router
+from vrpsa_cli.runtime.arrays import Floats
+from vrpsa_cli.runtime.clock import OutOfTime
+
+
+class PricedSearch:
+    def __init__(self, run: Run, task: Task) -> None:
+        self.run, self.task, self.instance = run, task, run.instance
+        # A vehicle's fixed cost is spread over its day, so that paths also spare its time.
+        time_prices = [cost / self.instance.horizon for cost in self.instance.fixed_cost]
+        self.labels = HubLabels(self.instance, run.clock, time_prices)
+        self.planner = Planner(Router(self.instance, 0.0, time_prices), run.clock)
+        self.regions = Regions(run, self.labels, self.planner)
+        self.congestion, self.progress = Congestion(self.instance), Progress(task)
+        self.plans = Plans(run, self.regions, self.congestion, self.progress)
+        self.tours: list[Tour] = []  # the latest that kept loads and times, scheduled or not
+        self._unit = 1.0  # of temperature
+        self._share = PARAMS.epoch  # of the next epoch
+        self._dearness = 0.0  # the logarithm of what paths should charge for time with a controller
+
+    def improve(self) -> dict[str, Any]:
+        """Returns what it did, for the result's stage."""
+        with suppress(OutOfTime):
+            if first := self.regions.begin(self.task.start, self.task.clock):
+                self._unit = self.regions.stop_cost()
+                self.plans.attempt(self.planner, first, 0.0)
+            if self.plans.none_yet:
+                self.plans.keep(single_trips(self.planner))
+            if first:
+                self.progress.clock = self.task.clock.share(1.0)
+                self._search(first)
+        self.plans.hand_in()
+        facts = {"iterations": self.regions.iterations, "schedules": self.plans.attempts}
+        return facts | {"price": self.labels.hold_price}
+
+    def _search(self, now: Outcome) -> None:
+        hot, progress = max(self.task.heat * PARAMS.hot, PARAMS.cold), self.progress
+        if any(self.instance.fixed_cost):
+            heat = min(hot, PARAMS.trial_heat)
+            while (done := progress.done / PARAMS.trials_from) < 1:
+                self._reprice(now)
+                now = self._epoch(now.tours, self._terms(now, hot * (heat / hot) ** done, 1.0))
+            self.plans.attempt(self.planner, now, PARAMS.effort)
+            end = min(1.0, progress.done + PARAMS.trials_share)
+            trials = FleetSearch(
+                self.regions, self.congestion, self._terms(now, heat, 1.0), self._epoch
+            )
+            now, hot = trials.improve(now, lambda: progress.done < end), min(hot, PARAMS.reheat)
+        self._cool(now, hot)
+
+    def _cool(self, now: Outcome, hot: float) -> None:
+        progress, plans, start = self.progress, self.plans, self.progress.done
+        best = self.regions.best()
+        strictness = np.ones(VIOLATIONS)
+        while (done := progress.done) < 1:
+            done = min(1.0, (done + self._share - start) / (1 - start))
+            if done < 0.6:  # new paths make tours late, and cold tours mend that badly
+                self._reprice(now)
+            strictness = np.maximum(
+                strictness, (1 - done) ** -PARAMS.tightening if done < 1 else math.inf
+            )
+            terms = self._terms(now, hot * (PARAMS.cold / hot) ** done, strictness)
+            now, valid = self._epoch(now.tours, terms), self.regions.best()
+            if valid:
+                self.tours = valid.tours
+                best = valid
+            else:
+                tolerated = PARAMS.tolerance * max(0.0, 1 - done / PARAMS.valid_by) ** 2 * now.cost
+                strictness[self._mending(now) * now.violations > tolerated] *= PARAMS.jump
+            if progress.done < 1 and (
+                plans.share < PARAMS.timetables * done or (valid and plans.none_yet)
+            ):
+                plans.attempt(self.planner, now if now.valid else valid or now, PARAMS.effort)
+        if best and plans.would_gain(best):
+            plans.attempt(self.planner, best, 2 * PARAMS.effort)
+
+    def _mending(self, now: Outcome) -> Floats:
+        """What a unit of each violation should cost to mend."""
+        instance = self.instance
+        rate = instance.rate + max(instance.fixed_cost) / instance.horizon
+        costs = np.full(VIOLATIONS, PARAMS.time_cost * rate)
+        costs[EXCESS_LOAD] = PARAMS.load_cost * (now.cost or 1.0) / (instance.demands.sum() or 1.0)
+        return costs
+
+    def _terms(self, now: Outcome, heat: float, strictness: Floats | float) -> Terms:
+        instance, congestion, mending = self.instance, self.congestion, self._mending(now)
+        ceilings = strictness * mending
+        ceilings[DELAY] = min(ceilings[DELAY], PARAMS.delay_ceiling * mending[DELAY])
+        return Terms(
+            temperature=heat * self._unit,
+            fleet=instance.fleet,
+            fixed_cost=instance.fixed_cost,
+            ceilings=ceilings,
+            queue=congestion.queue(now.fleet[AV], now.hold),
+            usable_hold=congestion.usable,
+            hold_price=congestion.full_price,
+            hold_scale=congestion.scale,
+        )
+
+    def _epoch(self, tours: list[Tour], terms: Terms) -> Outcome:
+        progress, regions = self.progress, self.regions
+        regions.anneal(tours, terms, progress.annealing(self._share))
+        self.task.show(done := progress.done)
+        if done < 0.05:  # the first tours are too rough to go by for long
+            self._unit = regions.stop_cost()
+        least = PARAMS.least_epoch * len(self.instance.customers) * done / (regions.iterations or 1)
+        self._share = min(max(PARAMS.epoch, least), 8 * PARAMS.epoch)
+        return regions.current()
+
+    def _reprice(self, now: Outcome) -> None:
+        """Lets the AVs' paths follow the price of controller time, and that of queueing for it."""
+        instance, labels, congestion = self.instance, self.labels, self.congestion
+        if not now.hold:
+            return
+        own = instance.driving_cost[AV].sum() / instance.road_time[AV, 0].sum()
+        own += labels.time_prices[AV]  # what a unit of an AV's time costs without controllers
+        queueing = congestion.queue(now.fleet[AV], now.hold).queueing
+        price = congestion.price(now.hold) + queueing * labels.time_prices[AV]
+        self._dearness += 0.3 * min(math.log1p(price / own) - self._dearness, 2.0)
+        if abs(self._dearness - math.log1p(labels.hold_price / own)) > PARAMS.path_step:
+            labels.set_price(price := own * math.expm1(self._dearness))
+            self.planner = Planner(Router(instance, price, labels.time_prices), self.run.clock)

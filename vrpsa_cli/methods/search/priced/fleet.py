@@ -1,0 +1,74 @@
+"""Chooses how many vehicles of each kind go, by a local search over the mixes.
+
+Annealing by itself seldom changes the fleet. Without a vehicle the other tours are much worse at
+first, and a new vehicle costs its whole fixed cost for its first stop. So each mix near the best
+one gets a *trial*: a few epochs in which its fixed costs are sunk, for as long as it is catching
+up. The tours may still break rules, at what those should cost to mend.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from vrpsa_cli.methods.search.params import PRICED_SEARCH as PARAMS
+from vrpsa_cli.methods.search.priced.congestion import Congestion
+from vrpsa_cli.methods.search.priced.regions import Mix, Outcome, Regions, Terms
+from vrpsa_cli.problem.instance import AV, Instance
+from vrpsa_cli.problem.plan import Tour, within_fleet
+
+Epoch = Callable[[list[Tour], Terms], Outcome]
+# The changes of the numbers of AVs and HDVs. The latest that won is tried first.
+STEPS = (-1, 0), (0, -1), (1, -1), (-1, 1), (-2, 1), (2, -1), (1, 0), (0, 1), (1, -2), (-1, 2)
+
+
+class FleetSearch:
+    def __init__(self, regions: Regions, congestion: Congestion, terms: Terms, epoch: Epoch):
+        self.regions, self.congestion, self.epoch = regions, congestion, epoch
+        self.instance, self.terms = congestion.instance, terms._replace(fixed_cost=(0.0, 0.0))
+
+    def improve(self, best: Outcome, has_time: Callable[[], bool]) -> Outcome:
+        steps, tried = list(STEPS), {best.fleet}
+        while has_time():
+            mixes = {step: (best.fleet[0] + step[0], best.fleet[1] + step[1]) for step in steps}
+            open_steps = [s for s, mix in mixes.items() if mix not in tried and self._may_do(mix)]
+            if not open_steps:
+                break
+            step = open_steps[0]
+            tried.add(mixes[step])
+            if better := self._trial(best, mixes[step]):
+                best = better
+                tried.add(best.fleet)
+                steps.sort(key=lambda other: other != step)
+        return best
+
+    def _may_do(self, mix: Mix) -> bool:
+        instance: Instance = self.instance
+        if min(mix) < 0 or not any(mix) or np.greater(mix, instance.fleet).any():
+            return False
+        room = np.dot(mix, [vehicle.max_load for vehicle in instance.vehicle_types])
+        any_load = instance.reload_time is not None or instance.unserved_cost is not None
+        return any_load or bool(room >= instance.demands.sum())
+
+    def _score(self, outcome: Outcome) -> float:
+        congestion = self.congestion.scale * self.congestion.price(outcome.hold)
+        return outcome.cost + float(self.terms.ceilings @ outcome.violations) + congestion
+
+    def _terms(self, mix: Mix, outcome: Outcome) -> Terms:
+        return self.terms._replace(fleet=mix, queue=self.congestion.queue(mix[AV], outcome.hold))
+
+    def _trial(self, best: Outcome, mix: Mix) -> Outcome | None:
+        """What the tours come to with this mix, if that is better."""
+        tours = within_fleet(self.instance.with_vehicles(available=mix), best.tours)
+        if not self.regions.complete(tours, self._terms(mix, best)):
+            return None
+        trial, target = self.regions.current(), self._score(best)
+        idle = np.subtract(mix, trial.fleet) @ self.instance.fixed_cost  # it is about to be used
+        behind = self._score(trial) + idle - target
+        for _ in range(PARAMS.trial_epochs if behind < target else 0):
+            trial = self.epoch(trial.tours, self._terms(mix, trial))
+            was_behind, behind = behind, self._score(trial) - target
+            if behind < 0:
+                return trial
+            if behind > PARAMS.trial_patience * (was_behind - behind):
+                break
+        return None
