@@ -38,7 +38,12 @@ class PricedParams(NamedTuple):
     least_epoch: float = 1.5  # iterations for each customer
     hot: float = 3.0
     cold: float = 0.015
-    reheat: float = 1.0  # the temperature after the trials
+    qp: float = 3
+    last: float = 4
+    long_run: float = 300
+    dear: float = 0.003
+    easy: float = 3
+    reheat: float = 0.33  # the temperature after the trials
     load_cost: float = 2.0  # of mending a unit of excess load, over the mean cost of a unit
     time_cost: float = 1.25  # of mending a unit of lateness, over a vehicle's cost for that time
     tightening: float = 2.0  # the penalties' ceilings are divided by this power of the share left
@@ -50,7 +55,7 @@ class PricedParams(NamedTuple):
 
     trials_from: float = 0.12  # the share before the trials of fleets
     trials_share: float = 0.35  # the most for them
-    trial_heat: float = 0.3
+    trial_heat: float = 0.1
     trial_epochs: int = 4  # the most in one trial
     trial_patience: float = 1.5  # epochs, within which a trial must be set to catch up
 

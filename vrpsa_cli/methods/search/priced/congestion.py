@@ -18,23 +18,24 @@ from vrpsa_cli.methods.search.params import PRICED_SEARCH as PARAMS
 from vrpsa_cli.problem.instance import AV, Instance
 from vrpsa_cli.runtime.arrays import Floats, Indices
 
-INTENSITIES = np.geomspace(1e-3, 1e2, 60)  # an AV's time with a controller, over that without
-
 
 class Queue(NamedTuple):
     queueing: float  # how long an AV waits for each unit of controller time, in the best period
     paces: Floats  # [period]: how fast AVs get on, as a share of their pace in that period
 
 
-def repairmen(machines: int, servers: Indices, intensities: Floats) -> tuple[Floats, Floats]:
-    """The mean numbers of machines in repair and in the queue, as `[intensity, servers]`."""
+def repairmen(machines: int, servers: Indices, intensity: float) -> tuple[Floats, Floats]:
+    """The mean numbers of machines in repair and in the queue, for each number of servers.
+
+    The intensity is the length of a repair, over the time for which a machine then runs.
+    """
     down = np.arange(machines + 1)
     served = np.minimum(down, servers[:, None])
-    odds = intensities[:, None, None] * (machines - down[:-1]) / served[:, 1:]  # of one more down
-    logs = np.insert(np.log(odds).cumsum(axis=2), 0, 0.0, axis=2)
-    chances = np.exp(logs - logs.max(axis=2, keepdims=True))
-    chances /= chances.sum(axis=2, keepdims=True)
-    return (chances * served).sum(axis=2), (chances * (down - served)).sum(axis=2)
+    odds = intensity * (machines - down[:-1]) / served[:, 1:]  # of one more down
+    logs = np.insert(np.log(odds).cumsum(axis=1), 0, 0.0, axis=1)
+    chances = np.exp(logs - logs.max(axis=1, keepdims=True))
+    chances /= chances.sum(axis=1, keepdims=True)
+    return (chances * served).sum(axis=1), (chances * (down - served)).sum(axis=1)
 
 
 class Congestion:
@@ -62,15 +63,14 @@ class Congestion:
         """Of one more unit of controller time. `scale` times this is the cost of it all."""
         return self.full_price * math.exp(min((hold - self.usable) / self.scale, MOST_RISE))
 
-    def queue(self, avs: int, hold: float) -> Queue:
-        """For so many AVs with this much controller time in all."""
+    def queue(self, avs: int, hold: float, work: float) -> Queue:
+        """For so many AVs, if they all `work` so long at once, and `hold` a controller so long."""
         paces = self._staffed.astype(float)
-        if not (self.instance.waiting and hold and (self._servers < avs).any()):
+        if not (self.instance.waiting and min(hold, self.usable) and (self._servers < avs).any()):
             return Queue(0.0, paces)
-        busy = repairmen(avs, self._servers, INTENSITIES)[0] @ self._lengths
-        intensity = np.interp([self._handovers * min(hold, self.usable)], busy, INTENSITIES)
-        [busy], [waiting] = repairmen(avs, self._servers, intensity)
-        waits = self.caution * waiting / busy
+        intensity = self._handovers * min(hold, self.usable) / max(work - hold, 1e-3 * hold)
+        busy, waiting = repairmen(avs, self._servers, intensity)
+        waits = self.caution**PARAMS.qp * waiting / busy
         slowness = 1 + intensity * (1 + waits)
         paces[self._staffed] = slowness.min() / slowness
         return Queue(self._handovers * float(waits.min()), paces)

@@ -67,22 +67,27 @@ class PricedSearch:
         facts = {"iterations": self.regions.iterations, "schedules": self.plans.attempts}
         return facts | {"price": self.labels.hold_price}
 
+    def _heat(self, factor: float = 1.0) -> float:
+        """A run with few iterations for each customer could not recover from a high one."""
+        pace = self.regions.iterations / (self.progress.done or 1.0) / len(self.instance.customers)
+        hot = PARAMS.hot * min(1.0, pace / PARAMS.long_run)
+        return max(factor * self.task.heat * hot, PARAMS.cold)
+
     def _search(self, now: Outcome) -> None:
-        hot, progress = max(self.task.heat * PARAMS.hot, PARAMS.cold), self.progress
-        if any(self.instance.fixed_cost):
-            heat = min(hot, PARAMS.trial_heat)
+        progress, factor = self.progress, 1.0
+        if max(self.instance.fixed_cost) > PARAMS.dear * now.cost:
             while (done := progress.done / PARAMS.trials_from) < 1:
                 self._reprice(now)
-                now = self._epoch(now.tours, self._terms(now, hot * (heat / hot) ** done, 1.0))
+                heat = self._heat(PARAMS.trial_heat**done)
+                now = self._epoch(now.tours, self._terms(now, heat, 1.0))
             self.plans.attempt(self.planner, now, PARAMS.effort)
             end = min(1.0, progress.done + PARAMS.trials_share)
-            trials = FleetSearch(
-                self.regions, self.congestion, self._terms(now, heat, 1.0), self._epoch
-            )
-            now, hot = trials.improve(now, lambda: progress.done < end), min(hot, PARAMS.reheat)
-        self._cool(now, hot)
+            terms = self._terms(now, self._heat(PARAMS.trial_heat), 1.0)
+            trials = FleetSearch(self.regions, self.congestion, terms, self._epoch)
+            now, factor = trials.improve(now, lambda: progress.done < end), PARAMS.reheat
+        self._cool(now, factor)
 
-    def _cool(self, now: Outcome, hot: float) -> None:
+    def _cool(self, now: Outcome, factor: float) -> None:
         progress, plans, start = self.progress, self.plans, self.progress.done
         best = self.regions.best()
         strictness = np.ones(VIOLATIONS)
@@ -93,7 +98,9 @@ class PricedSearch:
             strictness = np.maximum(
                 strictness, (1 - done) ** -PARAMS.tightening if done < 1 else math.inf
             )
-            terms = self._terms(now, hot * (PARAMS.cold / hot) ** done, strictness)
+            terms = self._terms(
+                now, self._heat(factor) ** (1 - done) * PARAMS.cold**done, strictness
+            )
             now, valid = self._epoch(now.tours, terms), self.regions.best()
             if valid:
                 self.tours = valid.tours
@@ -106,7 +113,7 @@ class PricedSearch:
             ):
                 plans.attempt(self.planner, now if now.valid else valid or now, PARAMS.effort)
         if best and plans.would_gain(best):
-            plans.attempt(self.planner, best, 2 * PARAMS.effort)
+            plans.attempt(self.planner, best, PARAMS.last * PARAMS.effort)
 
     def _mending(self, now: Outcome) -> Floats:
         """What a unit of each violation should cost to mend."""
@@ -125,7 +132,7 @@ class PricedSearch:
             fleet=instance.fleet,
             fixed_cost=instance.fixed_cost,
             ceilings=ceilings,
-            queue=congestion.queue(now.fleet[AV], now.hold),
+            queue=congestion.queue(now.fleet[AV], now.hold, now.work),
             usable_hold=congestion.usable,
             hold_price=congestion.full_price,
             hold_scale=congestion.scale,
@@ -148,7 +155,7 @@ class PricedSearch:
             return
         own = instance.driving_cost[AV].sum() / instance.road_time[AV, 0].sum()
         own += labels.time_prices[AV]  # what a unit of an AV's time costs without controllers
-        queueing = congestion.queue(now.fleet[AV], now.hold).queueing
+        queueing = congestion.queue(now.fleet[AV], now.hold, now.work).queueing
         price = congestion.price(now.hold) + queueing * labels.time_prices[AV]
         self._dearness += 0.3 * min(math.log1p(price / own) - self._dearness, 2.0)
         if abs(self._dearness - math.log1p(labels.hold_price / own)) > PARAMS.path_step:

@@ -27,18 +27,26 @@ class FleetSearch:
         self.instance, self.terms = congestion.instance, terms._replace(fixed_cost=(0.0, 0.0))
 
     def improve(self, best: Outcome, has_time: Callable[[], bool]) -> Outcome:
-        steps, tried = list(STEPS), {best.fleet}
+        steps, tried, too_few = list(STEPS), {best.fleet}, list[Mix]()
         while has_time():
             mixes = {step: (best.fleet[0] + step[0], best.fleet[1] + step[1]) for step in steps}
             open_steps = [s for s, mix in mixes.items() if mix not in tried and self._may_do(mix)]
             if not open_steps:
                 break
-            step = open_steps[0]
-            tried.add(mixes[step])
-            if better := self._trial(best, mixes[step]):
+            tried.add(mix := mixes[step := open_steps[0]])
+            if any(np.less_equal(mix, other).all() for other in too_few):
+                continue
+            if saves := np.dot(step, self.instance.fixed_cost) < 0:
+                better = self._trial(best, mix)
+            else:  # a dearer fleet would win against any tours that are not mended yet
+                again = self.epoch(best.tours, self._terms(best.fleet, best))
+                better = self._trial(best := min(best, again, key=self._score), mix)
+            if better:
                 best = better
                 tried.add(best.fleet)
                 steps.sort(key=lambda other: other != step)
+            elif saves:
+                too_few.append(mix)
         return best
 
     def _may_do(self, mix: Mix) -> bool:
@@ -54,7 +62,9 @@ class FleetSearch:
         return outcome.cost + float(self.terms.ceilings @ outcome.violations) + congestion
 
     def _terms(self, mix: Mix, outcome: Outcome) -> Terms:
-        return self.terms._replace(fleet=mix, queue=self.congestion.queue(mix[AV], outcome.hold))
+        return self.terms._replace(
+            fleet=mix, queue=self.congestion.queue(mix[AV], outcome.hold, outcome.work)
+        )
 
     def _trial(self, best: Outcome, mix: Mix) -> Outcome | None:
         """What the tours come to with this mix, if that is better."""

@@ -43,16 +43,18 @@ class Plans:
             if effort:
                 self.congestion.learn(schedule.overload / (schedule.hold or 1.0), ease)
         if self.would_gain(outcome):
-            routes = schedule.fit(progress.shifting(effort))
+            routes = schedule.fit(progress.shifting(effort), self.regions.extra_for_hdv)
             tours = self._hdv_tours(planner, outcome, schedule)
             hdvs = [route for tour in tours or [] if (route := trace(planner, tour))]
             if tours is not None and len(hdvs) == len(tours):
                 self.keep(routes + hdvs)
         seconds = run.clock.elapsed - began
         self.attempts += 1
-        self.share += progress.share_of(seconds, schedule.moves + sum(len(t.stops) for t in avs))
+        self.share += (1 + PARAMS.easy * ease) * progress.share_of(
+            seconds, schedule.moves + sum(len(t.stops) for t in avs)
+        )
 
-        shifting = 3 * PARAMS.effort * progress.clock.seconds if ease < 1 else 0.0
+        shifting = (PARAMS.last + 1) * PARAMS.effort * progress.clock.seconds if ease < 1 else 0.0
         days = run.punctuality.days if run.punctuality else 0
         roads = sum(len(route.edges) for route in (self._plans or [run.plan or []])[-1])
         progress.reserve = (CHECKING + SIMULATING * days) * roads + shifting

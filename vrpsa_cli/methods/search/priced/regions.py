@@ -52,6 +52,7 @@ class Outcome(NamedTuple):
     tours: list[Tour]
     cost: float  # without the price of controller time
     hold: float
+    work: float  # the least time for which the AVs drive and serve
     violations: Floats
 
     @property
@@ -122,7 +123,8 @@ class Regions:
     def anneal(self, tours: list[Tour], terms: Terms, length: Length) -> None:
         regions, clock = self._split(tours), length.clock
         count, self._at_work = len(regions), self.annealers[: len(regions)]
-        spare, holds = terms.fleet - _fleet_of(tours), [self._hold(own) for own in regions]
+        spare = terms.fleet - _fleet_of(tours)
+        holds = [sum(self._along(k, s, "hold") for k, s in own if k == AV) for own in regions]
         for number, (annealer, own) in enumerate(zip(self._at_work, regions)):
             part = terms._replace(
                 fleet=tuple(_fleet_of(own) + (spare + number) // count),
@@ -163,11 +165,14 @@ class Regions:
         annealer.cap_penalties(terms.ceilings)
         annealer.relax(terms.usable_hold)
 
-    def _hold(self, tours: list[Tour]) -> float:
-        """The controller time on the links of the tours."""
-        path = np.array([0, *(stop for t in tours if t.kind == AV for stop in [*t.stops, 0])])
-        distances = self.annealers[0].problem.distances
-        return float(links(distances, AV, path[:-1], path[1:])["hold"].sum())
+    def _along(self, kind: int, stops: list[int], field: str) -> float:
+        """The sum of one value of the links of a tour."""
+        path, distances = np.array([0, *stops, 0]), self.annealers[0].problem.distances
+        return float(links(distances, kind, path[:-1], path[1:])[field].sum())
+
+    def extra_for_hdv(self, stops: list[int]) -> float:
+        """How much more an HDV's driving would cost on an AV's tour."""
+        return max(0.0, self._along(HDV, stops, "cost") - self._along(AV, stops, "cost"))
 
     def _split(self, tours: list[Tour]) -> list[list[Tour]]:
         """Regions with equally many tours: rings around a random customer."""
@@ -187,4 +192,5 @@ class Regions:
         sunk = instance.fixed_cost - self.annealers[0].problem.vehicles["fixed_cost"]
         cost = routes["total_cost"].sum() + sunk @ _fleet_of(tours)
         cost += (instance.unserved_cost or 0.0) * (len(instance.customers) - routes["length"].sum())
-        return Outcome(tours, cost, routes["hold"].sum(), routes["violations"].sum(axis=0))
+        work = routes["fastest"][routes["kind"] == AV].sum()
+        return Outcome(tours, cost, routes["hold"].sum(), work, routes["violations"].sum(axis=0))

@@ -1,6 +1,7 @@
 """Turns tours into routes that keep the budget: by delays, and failing that by shedding stops."""
 
 import math
+from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
@@ -53,11 +54,12 @@ class Schedule:
         spent = table.moves / moves if moves else clock.elapsed / (clock.seconds or 1.0)
         return 0.0 if table.overload else max(0.0, 1 - spent)
 
-    def fit(self, length: Length) -> Plan:
+    def fit(self, length: Length, extra: Callable[[list[int]], float]) -> Plan:
         """Takes out what clashes most, and shifts the rest for this length in all, until it fits.
 
         A customer frees about the hold of one leg. Where that is far too little, where routes move
-        in one piece, or when the length is spent, whole routes go.
+        in one piece, or when the length is spent, whole routes go: those that clash most for what
+        they cost `extra` with an HDV.
         """
         (clock, moves), parts = length, PARAMS.shedding_rounds
         typical = self.hold / (sum(len(route.stops) for route in self.routes) or 1)
@@ -69,7 +71,8 @@ class Schedule:
                     self._shed(stop)
                 self._lay_out(keep_times=True)
             else:
-                [(worst, _)] = table.clashes().most_common(1)
+                clashes = table.clashes()
+                worst = min(clashes, key=lambda n: extra(table.routes[n].route.stops) / clashes[n])
                 self.dropped.append(Tour(AV, table.routes[worst].route.stops))
                 table.drop(worst)
             if self.overload < typical * len(self.routes):  # with more, shifting will not do
