@@ -40,7 +40,8 @@ class PricedParams(NamedTuple):
     cold: float = 0.015
     qp: float = 3
     last: float = 4
-    long_run: float = 300
+    pace: float = 30_000
+    long_run: float = 400
     dear: float = 0.003
     easy: float = 3
     reheat: float = 0.33  # the temperature after the trials

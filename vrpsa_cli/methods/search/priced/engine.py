@@ -67,27 +67,24 @@ class PricedSearch:
         facts = {"iterations": self.regions.iterations, "schedules": self.plans.attempts}
         return facts | {"price": self.labels.hold_price}
 
-    def _heat(self, factor: float = 1.0) -> float:
-        """A run with few iterations for each customer could not recover from a high one."""
-        pace = self.regions.iterations / (self.progress.done or 1.0) / len(self.instance.customers)
-        hot = PARAMS.hot * min(1.0, pace / PARAMS.long_run)
-        return max(factor * self.task.heat * hot, PARAMS.cold)
-
     def _search(self, now: Outcome) -> None:
-        progress, factor = self.progress, 1.0
+        """A run with few iterations for each customer could not recover from much heat."""
+        task, progress = self.task, self.progress
+        length = self.run.options.threads * (task.iterations or PARAMS.pace * task.clock.seconds)
+        hot = PARAMS.hot * min(1.0, length / len(self.instance.customers) / PARAMS.long_run)
+        hot = max(task.heat * hot, PARAMS.cold)
         if max(self.instance.fixed_cost) > PARAMS.dear * now.cost:
             while (done := progress.done / PARAMS.trials_from) < 1:
                 self._reprice(now)
-                heat = self._heat(PARAMS.trial_heat**done)
-                now = self._epoch(now.tours, self._terms(now, heat, 1.0))
+                now = self._epoch(now.tours, self._terms(now, hot * PARAMS.trial_heat**done, 1.0))
             self.plans.attempt(self.planner, now, PARAMS.effort)
             end = min(1.0, progress.done + PARAMS.trials_share)
-            terms = self._terms(now, self._heat(PARAMS.trial_heat), 1.0)
+            terms = self._terms(now, hot * PARAMS.trial_heat, 1.0)
             trials = FleetSearch(self.regions, self.congestion, terms, self._epoch)
-            now, factor = trials.improve(now, lambda: progress.done < end), PARAMS.reheat
-        self._cool(now, factor)
+            now, hot = trials.improve(now, lambda: progress.done < end), hot * PARAMS.reheat
+        self._cool(now, max(hot, PARAMS.cold))
 
-    def _cool(self, now: Outcome, factor: float) -> None:
+    def _cool(self, now: Outcome, hot: float) -> None:
         progress, plans, start = self.progress, self.plans, self.progress.done
         best = self.regions.best()
         strictness = np.ones(VIOLATIONS)
@@ -98,9 +95,7 @@ class PricedSearch:
             strictness = np.maximum(
                 strictness, (1 - done) ** -PARAMS.tightening if done < 1 else math.inf
             )
-            terms = self._terms(
-                now, self._heat(factor) ** (1 - done) * PARAMS.cold**done, strictness
-            )
+            terms = self._terms(now, hot * (PARAMS.cold / hot) ** done, strictness)
             now, valid = self._epoch(now.tours, terms), self.regions.best()
             if valid:
                 self.tours = valid.tours

@@ -36,18 +36,22 @@ class FleetSearch:
             tried.add(mix := mixes[step := open_steps[0]])
             if any(np.less_equal(mix, other).all() for other in too_few):
                 continue
-            if saves := np.dot(step, self.instance.fixed_cost) < 0:
-                better = self._trial(best, mix)
-            else:  # a dearer fleet would win against any tours that are not mended yet
+            saving = -np.dot(step, self.instance.fixed_cost)
+            if saving < self._mending(best):  # the best must have had its chance to be mended
                 again = self.epoch(best.tours, self._terms(best.fleet, best))
-                better = self._trial(best := min(best, again, key=self._score), mix)
-            if better:
+                best = min(best, again, key=self._score)
+            if max(step) <= 0 and saving < self._mending(best):
+                continue
+            if better := self._trial(best, mix):
                 best = better
                 tried.add(best.fleet)
                 steps.sort(key=lambda other: other != step)
-            elif saves:
+            elif saving > 0:
                 too_few.append(mix)
         return best
+
+    def _mending(self, outcome: Outcome) -> float:
+        return float(self.terms.ceilings @ outcome.violations)
 
     def _may_do(self, mix: Mix) -> bool:
         instance: Instance = self.instance
@@ -59,7 +63,7 @@ class FleetSearch:
 
     def _score(self, outcome: Outcome) -> float:
         congestion = self.congestion.scale * self.congestion.price(outcome.hold)
-        return outcome.cost + float(self.terms.ceilings @ outcome.violations) + congestion
+        return outcome.cost + self._mending(outcome) + congestion
 
     def _terms(self, mix: Mix, outcome: Outcome) -> Terms:
         return self.terms._replace(

@@ -3,6 +3,7 @@
 import math
 
 from vrpsa_cli.methods.run import Run
+from vrpsa_cli.methods.search.core.solution import LATENESS
 from vrpsa_cli.methods.search.params import PRICED_SEARCH as PARAMS
 from vrpsa_cli.methods.search.priced.congestion import Congestion
 from vrpsa_cli.methods.search.priced.progress import Progress
@@ -34,14 +35,16 @@ class Plans:
 
         Tours that make no better plan still show how cautious the next ones must be.
         """
+        if outcome.violations[LATENESS]:
+            return
         run, progress, began = self.run, self.progress, self.run.clock.elapsed
         avs = [tour for tour in outcome.tours if tour.kind == AV]
         schedule = Schedule(planner, avs, self.regions.rng, run.buffer)
         ease = schedule.shift(progress.shifting(effort))
         if not schedule.dropped:
-            self.congestion.count_handovers(outcome.hold, schedule.hold)
-            if effort:
+            if self.attempts:  # before the first, the tours knew too little of their hand-overs
                 self.congestion.learn(schedule.overload / (schedule.hold or 1.0), ease)
+            self.congestion.count_handovers(outcome.hold, schedule.hold)
         if self.would_gain(outcome):
             routes = schedule.fit(progress.shifting(effort), self.regions.extra_for_hdv)
             tours = self._hdv_tours(planner, outcome, schedule)
