@@ -25,9 +25,8 @@ from vrpsa_cli.scheduling.shifting import NO_BUFFER, Buffer, Movable
 
 GAIN = 2.0  # of a weight, which starts at 1, for each sweep in which its time is overloaded
 TOLL = 0.02  # in mean holds; without it, the weights could never drive out a very short overlap
-# The share of sweeps after which gained weights are halved, if routes may wait and if they may not.
-DECAY_RATE, RIGID_DECAY_RATE = 0.03, 0.25
-MIRROR_RATE = 0.3  # the share of sweeps before which the day is mirrored
+DECAY_RATE = 0.03  # the share of sweeps after which gained weights are halved, if routes may wait
+MIRROR_RATE = 0.3  # the share of sweeps before which the day is mirrored; and of the above, if not
 HOLDS_PER_CALL = 2_000  # that are placed between looks at the clock
 
 
@@ -50,7 +49,7 @@ class Timetable:
         self.board, self.moves = _lay_out(instance, self.routes), 0
         self.booked = np.argsort([-len(route.holds) for route in self.routes], kind="stable")
         self.least_overload, self._mirrored = math.inf, False
-        self._decay_rate = DECAY_RATE if instance.waiting else RIGID_DECAY_RATE
+        self._decay_rate = DECAY_RATE if instance.waiting else MIRROR_RATE
         if keep_times:
             _book_all(self.board, np.concatenate([route.delays for route in self.routes]))
             self.booked = np.arange(len(routes))[::-1]

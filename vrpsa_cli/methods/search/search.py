@@ -78,7 +78,7 @@ def _needs_timing(run: Run) -> bool:
 
 def _in_turn(task: Task, first: Callable[[Task], Facts], then: Callable[[Task], Facts]) -> Facts:
     """Shares the task between two searches."""
-    share, limit = STRATEGY.first_share, task.iterations
+    share, limit = STRATEGY.side_share, task.iterations
     rest = limit and math.floor((1 - share) * limit)
     part = task._replace(clock=task.clock.share(share), show=lambda done: task.show(share * done))
     facts = first(part._replace(iterations=limit and limit - (rest or 0)))

@@ -15,7 +15,7 @@ import numpy as np
 
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.search.core.annealer import Annealer
-from vrpsa_cli.methods.search.core.params import RELAXED, TIMED
+from vrpsa_cli.methods.search.core.params import PENALTIES, RELAXED, TIMED
 from vrpsa_cli.methods.search.core.solution import EXCESS_LOAD, OVERLOAD, tours_of
 from vrpsa_cli.methods.search.params import CYCLES, STRATEGY
 from vrpsa_cli.methods.search.priced.congestion import Congestion
@@ -65,7 +65,7 @@ class TimedSearch:
         self._leg = self.timed.typical_leg / math.sqrt(max(1, customers / CYCLES.cooler_above))
         length = CYCLES.cycle_length * customers
         while not task.clock.expired and self.iterations < (task.iterations or math.inf):
-            from_best = self.progress > CYCLES.exploring_share if self.cycles else task.heat < 1
+            from_best = self.progress > 1 - STRATEGY.side_share if self.cycles else task.heat < 1
             if from_best:
                 self.timed.rewind()
                 self._cool(self.timed, STRATEGY.warm_heat * CYCLES.hot, length)
@@ -81,17 +81,19 @@ class TimedSearch:
         timed, clock = self.timed, self.task.clock
         if not self._has_plan:
             timed.be_strict()
-        attempts: list[list[Tour]] = [self.task.start] + [[]] * CYCLES.greedy_tries
+        most, step = CYCLES.first_plan_iterations, PENALTIES.period
+        attempts = [self.task.start] + [list[Tour]()] * (most // step)  # a route may lack a leg
         if not any(not clock.expired and timed.complete(tours, clock) for tours in attempts):
             return False
-        hot, most = CYCLES.hot * timed.typical_leg, CYCLES.first_plan_iterations
+        hot = CYCLES.hot * timed.typical_leg
         while not self._has_plan and timed.iteration < most and not clock.expired:
-            timed.cool(hot, hot, 100, clock, by_time=False)
+            timed.cool(hot, hot, step, clock, by_time=False)
         if not self._has_plan and self.instance.unserved_cost is not None:
-            timed.limit_fleet((0, self.instance.fleet[HDV]))  # HDVs alone cannot clash
+            fleet, fixed_cost = self.instance.fleet, self.instance.fixed_cost
+            timed.set_fleet((0, fleet[HDV]), fixed_cost)  # HDVs alone cannot clash
             timed.be_strict()
             timed.complete([], clock)
-            timed.limit_fleet(self.instance.fleet)
+            timed.set_fleet(fleet, fixed_cost)
         timed.relent()
         timed.reset_iterations()
         return True
@@ -113,7 +115,7 @@ class TimedSearch:
         """With overload cheap and excess load dear, timing shifts tours before it changes them."""
         own = tours_of(self.timed.current)
         penalties, relaxed = self.timed.state.penalties, self.relaxed.state.penalties
-        penalties[OVERLOAD] = CYCLES.overload_penalty * self.instance.rate
+        penalties[OVERLOAD] = self.instance.rate / 2
         penalties[EXCESS_LOAD] = max(penalties[EXCESS_LOAD], relaxed[EXCESS_LOAD])
         if not self.timed.start_from(tours, self.task.clock):
             self.timed.start_from(own, Clock(math.inf))

@@ -134,7 +134,7 @@ def anneal(work: Workspace, iterations: int, steps: int) -> None:
             room = allowed - least_rise(work) if mode.priced_holds else np.inf
             promising = room >= 0
             if promising and state.removed:
-                promising = recreate(problem, draft, uniform(state) < MOVES.open_rate, room)
+                promising = recreate(problem, draft, uniform(state) < MOVES.exchange_rate, room)
         if promising:
             _settle_touched(draft, current)
             if mode.exact_timing:

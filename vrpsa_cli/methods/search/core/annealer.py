@@ -114,8 +114,9 @@ class Annealer:
         """Sets what stands in for exact timing from the next start, and forgets the best."""
         self.problem.rules.usable_hold, self.best.totals[0].cost = usable_hold, np.inf
 
-    def limit_fleet(self, available: Sequence[int]) -> None:
-        self.problem.vehicles["available"] = available
+    def set_fleet(self, available: Sequence[int], fixed_cost: Sequence[float]) -> None:
+        vehicles = self.problem.vehicles
+        vehicles["available"], vehicles["fixed_cost"] = available, fixed_cost
 
     def complete(self, tours: list[Tour], clock: Clock, only: list[int] | None = None) -> bool:
         """Starts from the tours, and inserts all other customers or `only` those, if it can."""

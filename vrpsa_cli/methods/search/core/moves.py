@@ -127,11 +127,7 @@ def perturb(problem: Problem, draft: Draft, threshold: float) -> None:
     if state.touched and not state.removed and uniform(state) > MOVES.repair_rate:
         return
     _draw_insertion_weights(problem, state, threshold)
-    if (
-        mode.priced_holds
-        and uniform(state) < mode.route_rate / 2
-        and problem.vehicles[AV].fixed_cost + problem.vehicles[1].fixed_cost
-    ):
+    if uniform(state) < problem.rules.dissolve_rate:
         dissolve(problem, draft)
     else:
         ruin(problem, draft, stop)

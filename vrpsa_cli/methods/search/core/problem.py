@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpsa_cli.methods.search.core.clocks import Window, make_windows
-from vrpsa_cli.methods.search.core.params import MOVES, Mode
+from vrpsa_cli.methods.search.core.params import Mode
 from vrpsa_cli.problem.instance import HDV, KINDS
 from vrpsa_cli.routing.dijkstra import CHEAPEST
+from vrpsa_cli.routing.legs import TINY
 from vrpsa_cli.routing.links import Distances, link_of
 from vrpsa_cli.routing.router import Router
 from vrpsa_cli.runtime.arrays import Indices, Record, Records, RecordTable
@@ -25,6 +26,7 @@ class Rules(Record):
     unserved_cost: float
     rate: float  # a typical cost per unit of time
     flip_rate: float  # of changing a route's kind of vehicle
+    dissolve_rate: float  # of giving all stops of a route to the others
     noise_rate: float  # of adding noise to the costs of insertions
     # What an engine may change before it starts an annealer anew:
     stretch: float  # as in `Buffer`
@@ -92,7 +94,8 @@ def make_problem(router: Router, distances: Distances, near: Indices, mode: Mode
     # A move of a route takes the longer, the more stops it has. Noise helps only small instances.
     mode = mode._replace(route_rate=min(mode.route_rate, instance.fewest_trips() / len(stops)))
     rules.flip_rate = mode.route_rate if all(instance.fleet) else 0.0
-    rules.noise_rate = min(mode.route_rate, MOVES.noise_scale / len(stops) ** 2)
+    rules.dissolve_rate = mode.route_rate if mode.priced_holds and any(instance.fixed_cost) else 0.0
+    rules.noise_rate = mode.route_rate * min(1.0, TINY / len(stops)) ** 2
     return Problem(mode, rules, vehicles, stops, windows, distances, near)
 
 

@@ -55,7 +55,7 @@ class Congestion:
         """As in any queue, the idle share falls with the root of the number of servers."""
         if self._staffed.any() and (self._servers >= self.instance.fleet[AV]).all():
             return math.inf
-        idle = self.caution * (PARAMS.idle if self.instance.waiting else PARAMS.rigid_idle)
+        idle = self.caution * PARAMS.idle * (1 if self.instance.waiting else 2)
         at_work = self._servers / (1 + idle / np.sqrt(self._servers))
         return float(self._lengths @ at_work) / self._handovers
 
@@ -70,7 +70,7 @@ class Congestion:
             return Queue(0.0, paces)
         intensity = self._handovers * min(hold, self.usable) / max(work - hold, 1e-3 * hold)
         busy, waiting = repairmen(avs, self._servers, intensity)
-        waits = self.caution**PARAMS.qp * waiting / busy
+        waits = self.caution**3 * waiting / busy
         slowness = 1 + intensity * (1 + waits)
         paces[self._staffed] = slowness.min() / slowness
         return Queue(self._handovers * float(waits.min()), paces)
@@ -83,6 +83,6 @@ class Congestion:
     def learn(self, overload: float, ease: float) -> None:
         """From a timetable with this share of overload, or this share of its effort to spare."""
         if overload:
-            self.caution *= 1 + min(0.5, PARAMS.caution_step / 2 + PARAMS.caution_gain * overload)
+            self.caution *= 1 + PARAMS.caution_step / 2 + math.sqrt(overload)
         else:
             self.caution *= 1 - PARAMS.caution_step * ease

@@ -9,7 +9,8 @@ leave time to queue (`congestion.py`). The run is a series of *epochs*, in three
 
 Among many routes some rule is nearly always broken. Penalties that adapt freely would rise until
 nothing can move, long before the tours are good. So they have ceilings. These begin at what it
-should cost to mend a rule, and rise without bound in the main cooling.
+should cost to mend a rule, and double whenever an epoch of the main cooling leaves too much
+to mend. From its middle on, anything is too much.
 """
 
 import math
@@ -21,9 +22,10 @@ import numpy as np
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.search.core.solution import DELAY, EXCESS_LOAD, VIOLATIONS
 from vrpsa_cli.methods.search.params import PRICED_SEARCH as PARAMS
+from vrpsa_cli.methods.search.params import STRATEGY
 from vrpsa_cli.methods.search.priced.congestion import Congestion
 from vrpsa_cli.methods.search.priced.fleet import FleetSearch
-from vrpsa_cli.methods.search.priced.plans import Plans
+from vrpsa_cli.methods.search.priced.plans import LAST_EFFORT, Plans
 from vrpsa_cli.methods.search.priced.progress import Progress
 from vrpsa_cli.methods.search.priced.regions import Outcome, Regions, Terms
 from vrpsa_cli.methods.search.single_trips import single_trips
@@ -44,9 +46,9 @@ class PricedSearch:
         time_prices = [cost / self.instance.horizon for cost in self.instance.fixed_cost]
         self.labels = HubLabels(self.instance, run.clock, time_prices)
         self.planner = Planner(Router(self.instance, 0.0, time_prices), run.clock)
-        self.regions = Regions(run, self.labels, self.planner)
         self.congestion, self.progress = Congestion(self.instance), Progress(task)
-        self.plans = Plans(run, self.regions, self.congestion, self.progress)
+        self.regions = Regions(run, self.labels, self.planner, self.congestion)
+        self.plans = Plans(run, self.regions, self.progress)
         self.tours: list[Tour] = []  # the latest that kept loads and times, scheduled or not
         self._unit = 1.0  # of temperature
         self._share = PARAMS.epoch  # of the next epoch
@@ -74,73 +76,57 @@ class PricedSearch:
         hot = PARAMS.hot * min(1.0, length / len(self.instance.customers) / PARAMS.long_run)
         hot = max(task.heat * hot, PARAMS.cold)
         if max(self.instance.fixed_cost) > PARAMS.dear * now.cost:
-            while (done := progress.done / PARAMS.trials_from) < 1:
+            (begin, end), warm = PARAMS.trials, STRATEGY.warm_heat
+            while (done := progress.done / begin) < 1:
                 self._reprice(now)
-                now = self._epoch(now.tours, self._terms(now, hot * PARAMS.trial_heat**done, 1.0))
+                now = self._epoch(now.tours, self._terms(now, hot * warm ** (2 * done), 1.0))
             self.plans.attempt(self.planner, now, PARAMS.effort)
-            end = min(1.0, progress.done + PARAMS.trials_share)
-            terms = self._terms(now, hot * PARAMS.trial_heat, 1.0)
-            trials = FleetSearch(self.regions, self.congestion, terms, self._epoch)
-            now, hot = trials.improve(now, lambda: progress.done < end), hot * PARAMS.reheat
+            terms = self._terms(now, hot * warm**2, 1.0)
+            trials = FleetSearch(self.regions, terms, self._epoch)
+            now, hot = trials.improve(now, lambda: progress.done < end), hot * warm
         self._cool(now, max(hot, PARAMS.cold))
 
     def _cool(self, now: Outcome, hot: float) -> None:
         progress, plans, start = self.progress, self.plans, self.progress.done
-        best = self.regions.best()
-        strictness = np.ones(VIOLATIONS)
+        best, strictness = self.regions.best(), np.ones(VIOLATIONS)
         while (done := progress.done) < 1:
             done = min(1.0, (done + self._share - start) / (1 - start))
-            if done < 0.6:  # new paths make tours late, and cold tours mend that badly
+            if done < 0.5:  # new paths make tours late, which only a high temperature can mend
                 self._reprice(now)
-            strictness = np.maximum(
-                strictness, (1 - done) ** -PARAMS.tightening if done < 1 else math.inf
-            )
             terms = self._terms(now, hot * (PARAMS.cold / hot) ** done, strictness)
             now, valid = self._epoch(now.tours, terms), self.regions.best()
+            tolerated = PARAMS.tolerance * max(0.0, 1 - 2 * done) * now.cost
+            strictness[self._mending(now) * (valid or now).violations > tolerated] *= 2
             if valid:
-                self.tours = valid.tours
-                best = valid
-            else:
-                tolerated = PARAMS.tolerance * max(0.0, 1 - done / PARAMS.valid_by) ** 2 * now.cost
-                strictness[self._mending(now) * now.violations > tolerated] *= PARAMS.jump
-            if progress.done < 1 and (
-                plans.share < PARAMS.timetables * done or (valid and plans.none_yet)
-            ):
+                best, self.tours = valid, valid.tours
+            due = plans.share < PARAMS.timetables * done or (valid and plans.none_yet)
+            if due and progress.done < 1:
                 plans.attempt(self.planner, now if now.valid else valid or now, PARAMS.effort)
         if best and plans.would_gain(best):
-            plans.attempt(self.planner, best, PARAMS.last * PARAMS.effort)
+            plans.attempt(self.planner, best, LAST_EFFORT)
 
     def _mending(self, now: Outcome) -> Floats:
         """What a unit of each violation should cost to mend."""
         instance = self.instance
-        rate = instance.rate + max(instance.fixed_cost) / instance.horizon
-        costs = np.full(VIOLATIONS, PARAMS.time_cost * rate)
-        costs[EXCESS_LOAD] = PARAMS.load_cost * (now.cost or 1.0) / (instance.demands.sum() or 1.0)
-        return costs
+        costs = np.full(VIOLATIONS, instance.rate + max(instance.fixed_cost) / instance.horizon)
+        costs[EXCESS_LOAD] = (now.cost or 1.0) / (instance.demands.sum() or 1.0)
+        return np.multiply(PARAMS.mending, costs)
 
     def _terms(self, now: Outcome, heat: float, strictness: Floats | float) -> Terms:
-        instance, congestion, mending = self.instance, self.congestion, self._mending(now)
+        instance, mending = self.instance, self._mending(now)
         ceilings = strictness * mending
         ceilings[DELAY] = min(ceilings[DELAY], PARAMS.delay_ceiling * mending[DELAY])
-        return Terms(
-            temperature=heat * self._unit,
-            fleet=instance.fleet,
-            fixed_cost=instance.fixed_cost,
-            ceilings=ceilings,
-            queue=congestion.queue(now.fleet[AV], now.hold, now.work),
-            usable_hold=congestion.usable,
-            hold_price=congestion.full_price,
-            hold_scale=congestion.scale,
-        )
+        queue = self.congestion.queue(now.fleet[AV], now.hold, now.work)
+        return Terms(heat * self._unit, instance.fleet, instance.fixed_cost, ceilings, queue)
 
     def _epoch(self, tours: list[Tour], terms: Terms) -> Outcome:
         progress, regions = self.progress, self.regions
         regions.anneal(tours, terms, progress.annealing(self._share))
         self.task.show(done := progress.done)
-        if done < 0.05:  # the first tours are too rough to go by for long
+        if done < PARAMS.trials[0] / 2:  # the first tours are too rough to go by for long
             self._unit = regions.stop_cost()
-        least = PARAMS.least_epoch * len(self.instance.customers) * done / (regions.iterations or 1)
-        self._share = min(max(PARAMS.epoch, least), 8 * PARAMS.epoch)
+        least = len(self.instance.customers) * done / (regions.iterations or 1)
+        self._share = min(max(PARAMS.epoch, least), PARAMS.trials[0])
         return regions.current()
 
     def _reprice(self, now: Outcome) -> None:
@@ -152,7 +138,7 @@ class PricedSearch:
         own += labels.time_prices[AV]  # what a unit of an AV's time costs without controllers
         queueing = congestion.queue(now.fleet[AV], now.hold, now.work).queueing
         price = congestion.price(now.hold) + queueing * labels.time_prices[AV]
-        self._dearness += 0.3 * min(math.log1p(price / own) - self._dearness, 2.0)
+        self._dearness += PARAMS.path_step * min(math.log1p(price / own) - self._dearness, 2.0)
         if abs(self._dearness - math.log1p(labels.hold_price / own)) > PARAMS.path_step:
             labels.set_price(price := own * math.expm1(self._dearness))
             self.planner = Planner(Router(instance, price, labels.time_prices), self.run.clock)

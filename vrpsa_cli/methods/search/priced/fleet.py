@@ -11,9 +11,8 @@ from collections.abc import Callable
 import numpy as np
 
 from vrpsa_cli.methods.search.params import PRICED_SEARCH as PARAMS
-from vrpsa_cli.methods.search.priced.congestion import Congestion
 from vrpsa_cli.methods.search.priced.regions import Mix, Outcome, Regions, Terms
-from vrpsa_cli.problem.instance import AV, Instance
+from vrpsa_cli.problem.instance import AV
 from vrpsa_cli.problem.plan import Tour, within_fleet
 
 Epoch = Callable[[list[Tour], Terms], Outcome]
@@ -22,9 +21,9 @@ STEPS = (-1, 0), (0, -1), (1, -1), (-1, 1), (-2, 1), (2, -1), (1, 0), (0, 1), (1
 
 
 class FleetSearch:
-    def __init__(self, regions: Regions, congestion: Congestion, terms: Terms, epoch: Epoch):
-        self.regions, self.congestion, self.epoch = regions, congestion, epoch
-        self.instance, self.terms = congestion.instance, terms._replace(fixed_cost=(0.0, 0.0))
+    def __init__(self, regions: Regions, terms: Terms, epoch: Epoch) -> None:
+        self.regions, self.congestion, self.epoch = regions, regions.congestion, epoch
+        self.instance, self.terms = regions.run.instance, terms._replace(fixed_cost=(0.0, 0.0))
 
     def improve(self, best: Outcome, has_time: Callable[[], bool]) -> Outcome:
         steps, tried, too_few = list(STEPS), {best.fleet}, list[Mix]()
@@ -54,7 +53,7 @@ class FleetSearch:
         return float(self.terms.ceilings @ outcome.violations)
 
     def _may_do(self, mix: Mix) -> bool:
-        instance: Instance = self.instance
+        instance = self.instance
         if min(mix) < 0 or not any(mix) or np.greater(mix, instance.fleet).any():
             return False
         room = np.dot(mix, [vehicle.max_load for vehicle in instance.vehicle_types])
@@ -83,6 +82,6 @@ class FleetSearch:
             was_behind, behind = behind, self._score(trial) - target
             if behind < 0:
                 return trial
-            if behind > PARAMS.trial_patience * (was_behind - behind):
+            if behind > was_behind - behind:
                 break
         return None

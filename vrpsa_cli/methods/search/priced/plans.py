@@ -5,7 +5,6 @@ import math
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.search.core.solution import LATENESS
 from vrpsa_cli.methods.search.params import PRICED_SEARCH as PARAMS
-from vrpsa_cli.methods.search.priced.congestion import Congestion
 from vrpsa_cli.methods.search.priced.progress import Progress
 from vrpsa_cli.methods.search.priced.regions import Outcome, Regions
 from vrpsa_cli.methods.search.priced.schedule import Schedule, trace
@@ -13,15 +12,15 @@ from vrpsa_cli.problem.instance import AV, HDV
 from vrpsa_cli.problem.plan import Plan, Tour, customers_of, total_cost
 from vrpsa_cli.routing.planner import Planner
 
+LAST_EFFORT = PARAMS.timetables / 3
 CHECKING = 8e-6  # the seconds that the checker needs for each road of a plan
 SIMULATING = 2e-8  # and a simulation, for each road and day
 
 
 class Plans:
-    def __init__(
-        self, run: Run, regions: Regions, congestion: Congestion, progress: Progress
-    ) -> None:
-        self.run, self.regions, self.congestion, self.progress = run, regions, congestion, progress
+    def __init__(self, run: Run, regions: Regions, progress: Progress) -> None:
+        self.run, self.regions, self.progress = run, regions, progress
+        self.congestion = regions.congestion
         self.cost = run.cost  # of the best plan
         self.attempts, self.share = 0, 0.0  # so far; the share is of the whole run
         self._plans: list[Plan] = []  # each cheaper than the one before
@@ -53,11 +52,11 @@ class Plans:
                 self.keep(routes + hdvs)
         seconds = run.clock.elapsed - began
         self.attempts += 1
-        self.share += (1 + PARAMS.easy * ease) * progress.share_of(
+        self.share += (1 + 3 * ease) * progress.share_of(
             seconds, schedule.moves + sum(len(t.stops) for t in avs)
         )
 
-        shifting = (PARAMS.last + 1) * PARAMS.effort * progress.clock.seconds if ease < 1 else 0.0
+        shifting = LAST_EFFORT * progress.clock.seconds if ease < 1 else 0.0
         days = run.punctuality.days if run.punctuality else 0
         roads = sum(len(route.edges) for route in (self._plans or [run.plan or []])[-1])
         progress.reserve = (CHECKING + SIMULATING * days) * roads + shifting

@@ -16,7 +16,7 @@ from vrpsa_cli.methods.search.core.clocks import make_windows
 from vrpsa_cli.methods.search.core.params import PRICED
 from vrpsa_cli.methods.search.core.solution import RULES, Solution, tours_of, used_routes
 from vrpsa_cli.methods.search.params import PRICED_SEARCH as PARAMS
-from vrpsa_cli.methods.search.priced.congestion import Queue
+from vrpsa_cli.methods.search.priced.congestion import Congestion, Queue
 from vrpsa_cli.methods.search.priced.progress import Length
 from vrpsa_cli.methods.search.priced.savings import savings_tours
 from vrpsa_cli.problem.instance import AV, HDV, KINDS
@@ -41,9 +41,6 @@ class Terms(NamedTuple):
     fixed_cost: tuple[float, ...]  # [kind]
     ceilings: Floats  # [violation]: of the penalties
     queue: Queue
-    usable_hold: float  # these three are as in `Rules`
-    hold_price: float
-    hold_scale: float
 
 
 class Outcome(NamedTuple):
@@ -70,8 +67,10 @@ def _fleet_of(tours: list[Tour]) -> Indices:
 
 
 class Regions:
-    def __init__(self, run: Run, labels: HubLabels, planner: Planner) -> None:
-        self.run = run
+    def __init__(
+        self, run: Run, labels: HubLabels, planner: Planner, congestion: Congestion
+    ) -> None:
+        self.run, self.congestion = run, congestion
         seed, stage = run.options.seed, len(run.stages)
         self.rng = np.random.default_rng([seed, stage])
         near = nearest_customers(run.router, PARAMS.nearest, run.clock)
@@ -103,17 +102,14 @@ class Regions:
     def complete(self, tours: list[Tour], terms: Terms) -> bool:
         """Inserts the customers that the tours lack, if it can."""
         self._at_work = self.annealers[:1]
-        self._set_up(self.annealers[0], terms)
+        self._set_up(self.annealers[0], terms, self.congestion.usable)
         return self.annealers[0].complete(tours, self.run.clock)
 
     def give_to_hdvs(self, tours: list[Tour], stops: list[int]) -> list[Tour] | None:
         """The HDVs' tours with these customers too, unless they are cheaper to leave out."""
         annealer, instance = self.annealers[0], self.run.instance
-        penalties, vehicles = annealer.state.penalties.copy(), annealer.problem.vehicles
-        vehicles["available"], vehicles["fixed_cost"] = (
-            (0, instance.fleet[HDV]),
-            instance.fixed_cost,
-        )
+        penalties = annealer.state.penalties.copy()
+        annealer.set_fleet((0, instance.fleet[HDV]), instance.fixed_cost)
         annealer.relax(np.inf)
         annealer.be_strict()
         done = annealer.complete(tours, self.run.clock, stops) and annealer.best_cost < np.inf
@@ -126,12 +122,9 @@ class Regions:
         spare = terms.fleet - _fleet_of(tours)
         holds = [sum(self._along(k, s, "hold") for k, s in own if k == AV) for own in regions]
         for number, (annealer, own) in enumerate(zip(self._at_work, regions)):
-            part = terms._replace(
-                fleet=tuple(_fleet_of(own) + (spare + number) // count),
-                usable_hold=holds[number] + (terms.usable_hold - sum(holds)) / count,
-                hold_scale=terms.hold_scale / count,
-            )
-            self._set_up(annealer, part)
+            part = terms._replace(fleet=tuple(_fleet_of(own) + (spare + number) // count))
+            usable = holds[number] + (self.congestion.usable - sum(holds)) / count
+            self._set_up(annealer, part, usable)
             annealer.start_from(own, clock, [] if number else unserved(self.run.instance, tours))
         limits = terms.temperature, terms.temperature, length.steps or 2**60, clock, False
         with ThreadPoolExecutor(count) as pool:
@@ -139,9 +132,7 @@ class Regions:
                 job.result()
         for annealer in self._at_work:
             if annealer.best_cost == np.inf:  # penalties adapt slowly, and these are far too low
-                annealer.state.penalties *= np.where(
-                    annealer.current.totals[0].violations, PARAMS.jump2, 1
-                )
+                annealer.state.penalties[annealer.current.totals[0].violations > 0] *= 2
 
     def current(self) -> Outcome:
         return self._gather([annealer.current for annealer in self._at_work])
@@ -152,18 +143,16 @@ class Regions:
             return None
         return self._gather([annealer.best for annealer in self._at_work])
 
-    def _set_up(self, annealer: Annealer, terms: Terms) -> None:
+    def _set_up(self, annealer: Annealer, terms: Terms, usable_hold: float) -> None:
         problem, rules, buffer = annealer.problem, annealer.problem.rules, self.run.buffer
         paces = terms.queue.paces.tolist() if terms.queue.paces.any() else ()
         problem.windows[:] = make_windows(self.run.instance, paces, buffer.margin)
-        problem.vehicles["available"], problem.vehicles["fixed_cost"] = (
-            terms.fleet,
-            terms.fixed_cost,
-        )
+        annealer.set_fleet(terms.fleet, terms.fixed_cost)
         rules.stretch, rules.queueing = buffer.stretch, terms.queue.queueing
-        rules.hold_price, rules.hold_scale = terms.hold_price, terms.hold_scale
+        rules.hold_price = self.congestion.full_price
+        rules.hold_scale = self.congestion.scale / len(self._at_work)
         annealer.cap_penalties(terms.ceilings)
-        annealer.relax(terms.usable_hold)
+        annealer.relax(usable_hold)
 
     def _along(self, kind: int, stops: list[int], field: str) -> float:
         """The sum of one value of the links of a tour."""
