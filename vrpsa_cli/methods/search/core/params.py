@@ -8,12 +8,12 @@ class Mode(NamedTuple):
 
     exact_timing: bool  # routes are timed against each other; else only total hold time counts
     priced_holds: bool  # that total has a price, and no limit
+    mean_removed: float  # stops in one iteration
     route_rate: float  # the highest of each move that changes a whole route
     penalty_step: float  # the factor by which a penalty changes after each period
 
 
 class MoveParams(NamedTuple):
-    mean_removed: float = 9.0  # stops in one iteration
     longest_string: float = 10.0  # stops that a ruin takes from one trip
     spare_more_rate: float = 0.9  # of sparing one more stop in the middle of a string
     blink_rate: float = 0.01  # of overlooking a better position
@@ -37,6 +37,6 @@ class PenaltyParams(NamedTuple):
 
 
 MOVES, PENALTIES = MoveParams(), PenaltyParams()
-TIMED = Mode(True, False, route_rate=0.15, penalty_step=1.08)
-PRICED = Mode(False, True, route_rate=0.002, penalty_step=1.015)
+TIMED = Mode(True, False, mean_removed=7.0, route_rate=0.15, penalty_step=1.08)
+PRICED = Mode(False, True, mean_removed=9.0, route_rate=0.002, penalty_step=1.015)
 RELAXED = TIMED._replace(exact_timing=False)

@@ -87,7 +87,7 @@ def ruin(problem: Problem, draft: Draft, seed: int) -> None:
     longest = MOVES.longest_string
     if own.route >= 0:
         longest = min(longest, draft.trips[own.trip].length + 1)
-    mean_removed, chances = MOVES.mean_removed, 0
+    mean_removed, chances = problem.mode.mean_removed, 0
     strings = int(1 + uniform(state) * (4 * mean_removed / (1 + longest) - 1))
     if problem.rules.optional:
         chances = 1 + random_index(state, int64(2 * mean_removed))

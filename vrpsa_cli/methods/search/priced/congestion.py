@@ -45,6 +45,8 @@ class Congestion:
         # So much more controller time raises the price by a factor of e.
         self.scale = (instance.controllers.supply or instance.horizon) / PARAMS.steepness
         self._handovers = 1.0  # real controller time over that on links, which count one each
+        self._fitted = 0.0  # the most that has fitted, since a timetable last failed
+        self._has_learnt = False
         periods = np.array(instance.controllers.periods)
         self._staffed = periods[:, 2] > 0
         self._lengths = (periods[:, 1] - periods[:, 0])[self._staffed]
@@ -57,17 +59,21 @@ class Congestion:
             return math.inf
         idle = self.caution * PARAMS.idle * (1 if self.instance.waiting else 2)
         at_work = self._servers / (1 + idle / np.sqrt(self._servers))
-        return float(self._lengths @ at_work) / self._handovers
+        return max(float(self._lengths @ at_work), self._fitted) / self._handovers
 
     def price(self, hold: float) -> float:
         """Of one more unit of controller time. `scale` times this is the cost of it all."""
         return self.full_price * math.exp(min((hold - self.usable) / self.scale, MOST_RISE))
 
     def queue(self, avs: int, hold: float, work: float) -> Queue:
-        """For so many AVs, if they all `work` so long at once, and `hold` a controller so long."""
+        """For so many AVs, which in all `work` so long, and `hold` a controller so long.
+
+        They neither all work at once, nor spread their work evenly over the day.
+        """
         paces = self._staffed.astype(float)
         if not (self.instance.waiting and min(hold, self.usable) and (self._servers < avs).any()):
             return Queue(0.0, paces)
+        work = math.sqrt(work * max(work, avs * self.instance.horizon))
         intensity = self._handovers * min(hold, self.usable) / max(work - hold, 1e-3 * hold)
         busy, waiting = repairmen(avs, self._servers, intensity)
         waits = self.caution**3 * waiting / busy
@@ -75,14 +81,15 @@ class Congestion:
         paces[self._staffed] = slowness.min() / slowness
         return Queue(self._handovers * float(waits.min()), paces)
 
-    def count_handovers(self, on_links: float, hold: float) -> None:
-        """From tours with so much controller time on their links, and so much on their walks."""
-        if on_links and hold:
-            self._handovers = hold / on_links
+    def learn(self, on_links: float, hold: float, overload: float, ease: float) -> None:
+        """From a timetable with so much controller time, and this share of its effort to spare.
 
-    def learn(self, overload: float, ease: float) -> None:
-        """From a timetable with this share of overload, or this share of its effort to spare."""
-        if overload:
-            self.caution *= 1 + PARAMS.caution_step / 2 + math.sqrt(overload)
-        else:
+        The first one only shows how many hand-overs the links lack, and so leaves the caution.
+        """
+        if self._has_learnt and overload:
+            self.caution *= 1 + PARAMS.caution_step / 2 + math.sqrt(overload / hold)
+        elif self._has_learnt:
             self.caution *= 1 - PARAMS.caution_step * ease
+        self._fitted = 0.0 if overload else max(self._fitted, hold)
+        self._handovers = hold / on_links if on_links and hold else self._handovers
+        self._has_learnt = True

@@ -110,7 +110,8 @@ class PricedSearch:
         instance = self.instance
         costs = np.full(VIOLATIONS, instance.rate + max(instance.fixed_cost) / instance.horizon)
         costs[EXCESS_LOAD] = (now.cost or 1.0) / (instance.demands.sum() or 1.0)
-        return np.multiply(PARAMS.mending, costs)
+        costs *= PARAMS.mending
+        return costs
 
     def _terms(self, now: Outcome, heat: float, strictness: Floats | float) -> Terms:
         instance, mending = self.instance, self._mending(now)

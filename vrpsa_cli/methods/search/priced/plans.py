@@ -41,9 +41,7 @@ class Plans:
         schedule = Schedule(planner, avs, self.regions.rng, run.buffer)
         ease = schedule.shift(progress.shifting(effort))
         if not schedule.dropped:
-            if self.attempts:  # before the first, the tours knew too little of their hand-overs
-                self.congestion.learn(schedule.overload / (schedule.hold or 1.0), ease)
-            self.congestion.count_handovers(outcome.hold, schedule.hold)
+            self.congestion.learn(outcome.hold, schedule.hold, schedule.overload, ease)
         if self.would_gain(outcome):
             routes = schedule.fit(progress.shifting(effort), self.regions.extra_for_hdv)
             tours = self._hdv_tours(planner, outcome, schedule)
