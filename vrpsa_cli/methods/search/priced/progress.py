@@ -6,8 +6,7 @@ from typing import NamedTuple
 from vrpsa_cli.methods.search.task import Task
 from vrpsa_cli.runtime.clock import Clock
 
-# So many iterations take about as long as placing a route in a timetable, or tracing a leg.
-ITERATIONS_PER_STEP = 8
+ITERATIONS_PER_STEP = 2  # that take about as long as tracing a leg, or placing a route
 
 
 class Length(NamedTuple):
