@@ -25,8 +25,7 @@ from vrpsa_cli.scheduling.shifting import NO_BUFFER, Buffer, Movable
 
 GAIN = 2.0  # of a weight, which starts at 1, for each sweep in which its time is overloaded
 TOLL = 0.02  # in mean holds; without it, the weights could never drive out a very short overlap
-DECAY_RATE = 0.03  # the share of sweeps after which gained weights are halved, if routes may wait
-MIRROR_RATE = 0.3  # the share of sweeps before which the day is mirrored; and of the above, if not
+MIRROR_RATE = 0.3  # the share of sweeps before which the day is mirrored
 HOLDS_PER_CALL = 2_000  # that are placed between looks at the clock
 
 
@@ -49,7 +48,6 @@ class Timetable:
         self.board, self.moves = _lay_out(instance, self.routes), 0
         self.booked = np.argsort([-len(route.holds) for route in self.routes], kind="stable")
         self.least_overload, self._mirrored = math.inf, False
-        self._decay_rate = DECAY_RATE if instance.waiting else MIRROR_RATE
         if keep_times:
             _book_all(self.board, np.concatenate([route.delays for route in self.routes]))
             self.booked = np.arange(len(routes))[::-1]
@@ -85,8 +83,6 @@ class Timetable:
             ends = np.array(self._overloaded) * len(weights) / self.board.day.horizon
             for first, end in ends.clip(0, len(weights) - 1).astype(int).T.tolist():
                 weights[first : end + 1] += GAIN
-            if self.rng.random() < self._decay_rate:
-                weights[:] = (weights + 1) / 2
             self._sweep(mirror=self.rng.random() < MIRROR_RATE)
         self._restore_best()
         return not self.overload

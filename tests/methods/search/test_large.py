@@ -66,7 +66,7 @@ def test_routes_that_may_not_wait_keep_to_one_span_of_duty():
 @pytest.mark.parametrize("price", [20, 1000])
 def test_a_clash_costs_a_few_customers_and_not_a_route(price):
     result = solved(stored("tight-fleet-150"), unserved_cost=price, iterations=150_000)
-    assert len(result.unserved) <= 12  # a route has about 37
+    assert len(result.unserved) <= 4  # a route has about 37
 
 
 def test_narrow_windows_without_waiting_get_their_detours_in_a_large_town():

@@ -159,10 +159,9 @@ def test_narrow_windows_and_few_controllers_get_exact_timing():
 
 
 def test_each_controller_saves_money():
-    instance = random_town(2, 450)
+    instance = random_town(2, 450, horizon=120)
     costs = [solved(instance, iterations=20_000, budget=b).total_cost for b in (0, 1, 2, 50)]
-    assert costs[0] > costs[1] > costs[2] and costs[3] < 0.8 * costs[0]
-    assert costs[3] == approx(costs[2], rel=0.01)  # two controllers are enough
+    assert 0.8 * costs[0] > costs[1] > 1.1 * max(costs[2:])  # two controllers are enough
 
 
 @pytest.mark.parametrize(

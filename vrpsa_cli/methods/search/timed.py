@@ -16,7 +16,7 @@ import numpy as np
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.search.core.annealer import Annealer
 from vrpsa_cli.methods.search.core.params import PENALTIES, RELAXED, TIMED
-from vrpsa_cli.methods.search.core.solution import EXCESS_LOAD, OVERLOAD, tours_of
+from vrpsa_cli.methods.search.core.solution import OVERLOAD, tours_of
 from vrpsa_cli.methods.search.params import CYCLES, STRATEGY
 from vrpsa_cli.methods.search.priced.congestion import Congestion
 from vrpsa_cli.methods.search.task import Task
@@ -112,11 +112,9 @@ class TimedSearch:
         return tours_of(relaxed.best if relaxed.best_cost < np.inf else relaxed.current)
 
     def _take_over(self, tours: list[Tour]) -> None:
-        """With overload cheap and excess load dear, timing shifts tours before it changes them."""
+        """With overload cheap, timing shifts tours before it changes them."""
         own = tours_of(self.timed.current)
-        penalties, relaxed = self.timed.state.penalties, self.relaxed.state.penalties
-        penalties[OVERLOAD] = self.instance.rate / 2
-        penalties[EXCESS_LOAD] = max(penalties[EXCESS_LOAD], relaxed[EXCESS_LOAD])
+        self.timed.state.penalties[OVERLOAD] = self.instance.rate / 2
         if not self.timed.start_from(tours, self.task.clock):
             self.timed.start_from(own, Clock(math.inf))
 

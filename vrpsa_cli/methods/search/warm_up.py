@@ -53,7 +53,7 @@ def prepare_annealing() -> None:
         annealer = _tiny_annealer()
         problem, draft = annealer.problem, annealer.work.draft
         recreate(problem, draft, False, np.inf)
-        cast(Any, perturb).compile((numba.typeof(problem), numba.typeof(draft), numba.float64))
+        cast(Any, perturb).compile((numba.typeof(problem), numba.typeof(draft)))
 
     def exercise() -> None:
         annealer = timing()

@@ -129,7 +129,7 @@ def anneal(work: Workspace, iterations: int, steps: int) -> None:
         threshold = objective(state, current.totals[0]) + allowed
         promising = only_retime = mode.exact_timing and uniform(state) < MOVES.retime_rate
         if not only_retime:  # a function for this would add a tenth to the compilation
-            perturb(problem, draft, threshold)
+            perturb(problem, draft)
             # Only with a price on holds does insertion know its true costs.
             room = allowed - least_rise(work) if mode.priced_holds else np.inf
             promising = room >= 0

@@ -123,7 +123,7 @@ class Annealer:
         draft = self.work.draft
         self._set_routes(tours, [])
         missing = unserved(self.planner.instance, tours) if only is None else only
-        self.state.noise, self.state.first_solution = 0.0, True
+        self.state.first_solution = True
         self.state.time_weight = self.state.penalties[LATENESS]  # it counts on no faster leg
         if self.problem.rules.optional:  # a new vehicle may well pay once it has more stops
             dearest = self.problem.vehicles["fixed_cost"].max()

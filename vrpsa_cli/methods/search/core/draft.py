@@ -18,7 +18,6 @@ class State(Record):
     hold_price: float  # what one more unit of controller time costs in the current solution
     hold_weight: float  # insertion's guess at the cost of a unit of controller time
     time_weight: float  # insertion's guess at the cost of a unit of delay
-    noise: float  # the most that is added at random to the cost of an insertion
     leave_above: float  # insertion leaves a stop out if it would cost more
     random: int  # the generator's state
     iteration: int

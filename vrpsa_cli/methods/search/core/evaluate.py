@@ -3,7 +3,7 @@
 import math
 
 from vrpsa_cli.methods.search.core.draft import TOUCHED
-from vrpsa_cli.methods.search.core.exact_timing import forget_touched_holds, time_with_best_kind
+from vrpsa_cli.methods.search.core.exact_timing import forget_touched_holds, time_exactly
 from vrpsa_cli.methods.search.core.penalties import objective
 from vrpsa_cli.methods.search.core.problem import Rules
 from vrpsa_cli.methods.search.core.route_cost import (
@@ -114,7 +114,7 @@ def evaluate(work: Workspace, threshold: float) -> bool:
         if route.length:
             pending -= least_objective(problem, draft.state, route)
             allowed = threshold - objective(draft.state, totals) - pending
-            if not time_with_best_kind(work, index, allowed):
+            if not time_exactly(work, index, allowed):
                 return False
             totals.cost += route.total_cost
             totals.violations[LATENESS] += route.violations[LATENESS]

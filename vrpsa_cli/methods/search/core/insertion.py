@@ -97,8 +97,6 @@ def try_position(
     cost += draft.state.hold_weight * max(0.0, there.hold + on.hold - node.hold)
     if cost < best.cost:
         cost += _time_cost(problem, draft, route, new.before, stop, there, on)
-        if draft.state.noise:
-            cost += draft.state.noise * uniform(draft.state)
         if cost < best.cost and (best.before == NONE or uniform(draft.state) > MOVES.blink_rate):
             return Insertion(cost, new.before, new.alone)
     return best

@@ -80,21 +80,19 @@ def _any_member(draft: Draft) -> int:
 
 
 @inline
-def _draw_insertion_weights(problem: Problem, state: State, threshold: float) -> None:
+def _draw_insertion_weights(problem: Problem, state: State) -> None:
     """Insertion cannot know what timing will make of a route, so it guesses anew each time."""
     state.hold_weight, state.time_weight = state.hold_price, state.penalties[DELAY]
     if not problem.mode.priced_holds:
         state.hold_weight = MOVES.hold_weight * problem.rules.rate * uniform(state) ** 2
         state.time_weight *= 2 * uniform(state)
     # Stops that are each too dear may pay together, so insertion often goes above their price.
+    # Where it is blind to clashes, it also stays below.
     if problem.rules.optional:
-        boldness = max(1.0, 0.5 / uniform(state)) ** 2
+        boldness = max(0.0 if problem.mode.exact_timing else 1.0, 1 / uniform(state) - 1) ** 2
         state.leave_above = min(
             boldness * problem.rules.unserved_cost, problem.distances.terms.no_cost / 2
         )
-    # Noise is mostly slight, but may outweigh any cost, which opens traps that penalties cannot.
-    noisy = uniform(state) < problem.rules.noise_rate
-    state.noise = threshold * uniform(state) ** 3 if noisy else 0.0
 
 
 @inline
@@ -116,7 +114,7 @@ def _rearrange(problem: Problem, draft: Draft, stop: int) -> None:
 
 
 @kernel
-def perturb(problem: Problem, draft: Draft, threshold: float) -> None:
+def perturb(problem: Problem, draft: Draft) -> None:
     """Makes one random change, which mostly leaves some stops removed."""
     state, mode = draft.state, problem.mode
     stop = int64(draft.lists[MEMBERS, state.iteration // MOVES.stay % state.members])
@@ -126,7 +124,7 @@ def perturb(problem: Problem, draft: Draft, threshold: float) -> None:
         _rearrange(problem, draft, stop)
     if state.touched and not state.removed and uniform(state) > MOVES.repair_rate:
         return
-    _draw_insertion_weights(problem, state, threshold)
+    _draw_insertion_weights(problem, state)
     if uniform(state) < problem.rules.dissolve_rate:
         dissolve(problem, draft)
     else:

@@ -8,7 +8,6 @@ from vrpsa_cli.methods.search.core.clocks import Window, make_windows
 from vrpsa_cli.methods.search.core.params import Mode
 from vrpsa_cli.problem.instance import HDV, KINDS
 from vrpsa_cli.routing.dijkstra import CHEAPEST
-from vrpsa_cli.routing.legs import TINY
 from vrpsa_cli.routing.links import Distances, link_of
 from vrpsa_cli.routing.router import Router
 from vrpsa_cli.runtime.arrays import Indices, Record, Records, RecordTable
@@ -27,7 +26,6 @@ class Rules(Record):
     rate: float  # a typical cost per unit of time
     flip_rate: float  # of changing a route's kind of vehicle
     dissolve_rate: float  # of giving all stops of a route to the others
-    noise_rate: float  # of adding noise to the costs of insertions
     # What an engine may change before it starts an annealer anew:
     stretch: float  # as in `Buffer`
     queueing: float  # how long an AV waits, for each unit of controller time
@@ -91,11 +89,10 @@ def make_problem(router: Router, distances: Distances, near: Indices, mode: Mode
     rules.unserved_cost, rules.rate = instance.unserved_cost or 0.0, instance.rate
     rules.usable_hold, rules.hold_scale = np.inf, 1.0
 
-    # A move of a route takes the longer, the more stops it has. Noise helps only small instances.
-    mode = mode._replace(route_rate=min(mode.route_rate, instance.fewest_trips() / len(stops)))
+    # A move of a route takes the longer, the more stops it has.
+    mode = mode._replace(route_rate=min(mode.route_rate, 2 * instance.fewest_trips() / len(stops)))
     rules.flip_rate = mode.route_rate if all(instance.fleet) else 0.0
     rules.dissolve_rate = mode.route_rate if mode.priced_holds and any(instance.fixed_cost) else 0.0
-    rules.noise_rate = mode.route_rate * min(1.0, TINY / len(stops)) ** 2
     return Problem(mode, rules, vehicles, stops, windows, distances, near)
 
 

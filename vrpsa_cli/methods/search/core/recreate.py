@@ -163,7 +163,7 @@ def _best_new(problem: Problem, draft: Draft, stop: int, limit: float) -> tuple[
             time, hold = there.time + own.service + back.time, there.hold + back.hold
             spare = there.time + back.time - there.fastest - back.fastest
             plain = route_cost(problem, kind, there.cost + back.cost, own.service)
-            plain += state.hold_weight * hold + state.noise * uniform(state)
+            plain += state.hold_weight * hold
             for clock in range(DAY, len(problem.windows) if kind == AV else DAY + 1):
                 if plain < least:
                     day = day_of(problem.windows, clock)

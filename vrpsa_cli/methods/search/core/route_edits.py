@@ -83,7 +83,7 @@ def add_up(problem: Problem, draft: Draft, index: int) -> None:
     """Makes the sums of a route and its trips anew, so that rounding errors cannot pile up."""
     route, start = draft.routes[index], depot_node(draft.trips, draft.nodes, index)
     cost = hold = time = fastest = standing = load = 0.0
-    route.heaviest = route.violations[EXCESS_LOAD] = 0.0
+    route.violations[EXCESS_LOAD] = 0.0
     at, trip, length, route.length = start, index, 0, 0
     while True:
         node = draft.nodes[unsigned(at)]
@@ -97,7 +97,7 @@ def add_up(problem: Problem, draft: Draft, index: int) -> None:
             own = draft.trips[trip]
             own.load, own.length, own.end = load, length, at
             route.violations[EXCESS_LOAD] += excess_load(problem, route.kind, load)
-            route.heaviest, route.length = max(route.heaviest, load), route.length + length
+            route.length += length
             trip, load, length = int64(draft.nodes[at].trip), 0.0, 0
             if at == start:
                 break

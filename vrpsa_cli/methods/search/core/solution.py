@@ -50,7 +50,6 @@ class RouteData(Record):
     """One vehicle's route. It is unused while its length is 0."""
 
     violations: FourFloats
-    heaviest: float  # the load of its heaviest trip
     link_cost: float  # of driving on cheapest legs
     standing: float  # the time of its services and reloads
     waiting: float  # the least idle time on cheapest legs, if waiting is on

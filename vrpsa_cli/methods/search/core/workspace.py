@@ -41,7 +41,6 @@ class Workspace(NamedTuple):
     timer: Timer
     pieces: Records[Piece]  # when the routes that are timed so far leave no controller free
     weights: Floats  # of overload, in each equal part of the horizon
-    trial: Records[Moment]  # a schedule to try a timing in
 
 
 def make_workspace(problem: Problem, planner: Planner) -> Workspace:
@@ -83,7 +82,6 @@ def make_workspace(problem: Problem, planner: Planner) -> Workspace:
         planner.timer,
         pieces=Piece.array(events + PENALTIES.day_parts + 3),
         weights=np.ones(PENALTIES.day_parts),
-        trial=Moment.array(moments),
     )
 
 

@@ -48,11 +48,10 @@ class Plans:
             hdvs = [route for tour in tours or [] if (route := trace(planner, tour))]
             if tours is not None and len(hdvs) == len(tours):
                 self.keep(routes + hdvs)
-        seconds = run.clock.elapsed - began
+        seconds, legs = run.clock.elapsed - began, sum(len(tour.stops) for tour in avs)
+        wait = 1 if run.options.targets else 1 + 3 * ease  # after an easy one, there is no hurry
+        self.share += wait * progress.share_of(seconds, schedule.moves + legs)
         self.attempts += 1
-        self.share += (1 + 3 * ease) * progress.share_of(
-            seconds, schedule.moves + sum(len(t.stops) for t in avs)
-        )
 
         shifting = LAST_EFFORT * progress.clock.seconds if ease < 1 else 0.0
         days = run.punctuality.days if run.punctuality else 0

@@ -1,0 +1,73 @@
+"""What each mechanism of the search earns. Each limit lies between the cost with it and without."""
+
+from dataclasses import replace
+from statistics import fmean
+
+import numpy as np
+
+from benchmarks.common import instances
+from benchmarks.more import generated_day, with_more
+from tests.helpers import FAULTS, cost, new_run, random_town, solved
+from vrpsa_cli import read_instance
+from vrpsa_cli.methods.search.warm_up import prepare_priced_search
+from vrpsa_cli.problem.instance import AV
+from vrpsa_cli.problem.plan import Tour, controller_time
+from vrpsa_cli.scheduling.timetable import Timetable
+
+
+def mean_cost(instance, iterations, seeds=2, **options):
+    runs = (solved(instance, iterations=iterations, seed=1 + n, **options) for n in range(seeds))
+    return fmean(map(cost, runs))
+
+
+def test_trials_choose_the_fleet_and_paths_spare_its_time():
+    assert mean_cost(generated_day(4), 20_000, strategy="priced") < 543
+
+
+def test_the_clock_of_duty_makes_use_of_a_second_shift():
+    assert mean_cost(with_more(generated_day(5))["a shift"], 20_000) < 130
+
+
+def test_tours_leave_time_to_queue_and_learn_how_much():
+    assert mean_cost(random_town(2, 450, day=True, budget=2), 25_000, seeds=3) < 640
+
+
+def test_controller_time_that_has_fitted_counts_as_usable():
+    assert mean_cost(random_town(2, 450, budget=1), 20_000) < 640
+
+
+def test_paths_follow_the_price_of_controller_time():
+    tight = read_instance(FAULTS / "large-search" / "tight-fleet-150.json.gz")
+    assert mean_cost(tight, 30_000, unserved_cost=20) < 460
+
+
+def test_penalties_adapt():
+    assert mean_cost(instances(tight=True)[7], 25_000) < 520
+
+
+def test_a_relaxed_annealer_goes_first():
+    assert mean_cost(instances()[20], 40_000, seeds=3) < 722
+
+
+def test_a_stop_may_get_a_trip_of_its_own():
+    def town(seed):
+        small = {"available": (3, 2), "capacity": (3, 9), "time_cost": (0, 0.5)}
+        day = random_town(seed, 24, day=True, budget=1).with_vehicles(fixed_cost=(10, 10), **small)
+        return replace(day, reload_time=3.0)
+
+    assert fmean(mean_cost(town(seed), 3000, seeds=1) for seed in range(8)) < 160
+
+
+def test_weights_and_a_toll_drive_the_last_clashes_out_of_a_timetable():
+    prepare_priced_search()
+    moves = 0
+    for seed in range(8):
+        town = random_town(seed, 52, day=True, budget=1, horizon=141, fleet={"av": 52, "hdv": 0})
+        run = new_run(town)
+        routes = [run.planner.route(Tour(AV, [stop])) for stop in run.customers]
+        routes = [route for route in routes if route and controller_time(town, [route])]
+        for order in (0, 1):
+            table = Timetable(town, routes, np.random.default_rng(order), run.clock)
+            assert table.improve(2000)
+            moves += table.moves
+    assert moves < 1200
