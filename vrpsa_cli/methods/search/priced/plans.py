@@ -3,7 +3,7 @@
 import math
 
 from vrpsa_cli.methods.run import Run
-from vrpsa_cli.methods.search.core.solution import LATENESS
+from vrpsa_cli.methods.search.core.solution import DELAY, LATENESS
 from vrpsa_cli.methods.search.params import PRICED_SEARCH as PARAMS
 from vrpsa_cli.methods.search.priced.progress import Progress
 from vrpsa_cli.methods.search.priced.regions import Outcome, Regions
@@ -40,7 +40,8 @@ class Plans:
         avs = [tour for tour in outcome.tours if tour.kind == AV]
         schedule = Schedule(planner, avs, self.regions.rng, run.buffer)
         ease = schedule.shift(progress.shifting(effort))
-        if not schedule.dropped:
+        excused = 0 < schedule.overload < outcome.violations[DELAY]  # they did not heed the guess
+        if not (schedule.dropped or excused):
             self.congestion.learn(outcome.hold, schedule.hold, schedule.overload, ease)
         if self.would_gain(outcome):
             routes = schedule.fit(progress.shifting(effort), self.regions.extra_for_hdv)
