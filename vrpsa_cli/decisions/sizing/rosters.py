@@ -47,6 +47,13 @@ def owning(options: Options, avs: int, hdvs: int) -> Options:
     return replace(options, fleet_av=avs, fleet_hdv=hdvs, fixed_cost_av=0.0, fixed_cost_hdv=0.0)
 
 
+def _briefly(options: Options) -> Options:
+    """For solves that only rank days or rosters."""
+    if options.iterations:
+        return replace(options, iterations=math.ceil(options.iterations / 2))
+    return replace(options, time_limit=options.seconds / 2)
+
+
 def shift_starts(length: float, horizon: float) -> list[float]:
     """The multiples of a quarter of the length, and the start from which it ends with the day."""
     last = horizon - length
@@ -61,7 +68,9 @@ class RosterSearch:
         self.solves, self.days, self.terms = solves, days, terms
         self.options, self.staffing = options, staffing
         self.starts = shift_starts(staffing.length, terms.horizon)
-        ample = replace(options, roster=roster_text([(0, terms.horizon, terms.fleet[AV])]))
+        ample = replace(
+            _briefly(options), roster=roster_text([(0, terms.horizon, terms.fleet[AV])])
+        )
         self._ample = solves.run("any number of controllers", [Request(d, ample) for d in days])
         self.busiest = max(range(len(days)), key=lambda day: _cost(self._ample[day]))
         self.runners_up: dict[Starts, Starts] = {}  # the second-best roster beside each best
@@ -115,7 +124,9 @@ class RosterSearch:
         return replace(self.options, roster=roster_text(self.staffing.roster(starts)))
 
     def _screen(self, rosters: list[Starts], start: Solved) -> dict[Starts, Solved]:
-        requests = [Request(self.days[self.busiest], self.staffed(r), start) for r in rosters]
+        requests = [
+            Request(self.days[self.busiest], _briefly(self.staffed(r)), start) for r in rosters
+        ]
         return dict(zip(rosters, self.solves.run("rosters", requests)))
 
     def _with_one_more(self, fewer: Planned) -> Planned:

@@ -62,8 +62,7 @@ def size_fleet(
             solves.write_day(day.name, day)
         search = RosterSearch(solves, [Day(d, digest(d)) for d in days], terms, options, staffing)
         alone, *staffed = search.rows()
-        planned = refined(search, [alone], math.inf)
-        planned += refined(search, staffed, planned[0].cost)
+        planned = refined(search, [alone]) + refined(search, staffed)
         planned = list(accumulate(planned, search.no_dearer_than))
         best = min(planned, key=lambda each: each.cost)
         found = best.cost < math.inf
