@@ -143,7 +143,7 @@ def test_a_stop_is_removed_and_inserted_elsewhere(line):
 
 
 def test_a_flip_takes_the_costs_of_the_other_kind(line):
-    moves.flip(line.problem, line.work.draft, 1, False)
+    moves.flip(line.problem, line.work.draft, 1)
     assert edited(line) == [Tour(AV, [1, 2, 3]), Tour(AV, [4, 5, 6])]
     route = line.work.draft.routes[1]
     assert (route.link_cost, route.hold) == approx((6 * 0.5 + 6 * 1.2, 6))

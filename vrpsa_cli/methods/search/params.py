@@ -11,9 +11,7 @@ class StrategyParams(NamedTuple):
     most_blended: int = 400  # customers, up to which it may end with that
     most_with_detours: int = 1_000  # the same, with windows and no waiting
     side_share: float = 0.3  # for the first of two searches, and for polishing the best plan
-    warm_heat: float = (
-        0.3  # the factor on the first temperature, when there are tours to go on from
-    )
+    warm_heat: float = 0.3  # the factor on the first temperature, with tours to go on from
 
 
 class TimedParams(NamedTuple):
@@ -21,7 +19,6 @@ class TimedParams(NamedTuple):
     tiny_beam: int = 192  # the same, on a tiny instance
     first_plan_iterations: int = 2_000  # the most to find a first plan, on top of any limit
     cycle_length: int = 370  # iterations per customer in one cycle
-    cooler_above: int = 70  # customers, above which temperatures fall with their root
     hot: float = 0.6
     timing_heat: float = 0.06  # at which exact timing takes over
     cold: float = 0.013
@@ -42,6 +39,7 @@ class PricedParams(NamedTuple):
 
     dear: float = 0.003  # of the total cost: the least fixed cost for which fleets get trials
     trials: tuple[float, float] = (0.12, 0.47)  # the shares after which they begin and end
+    settling: float = 0.2  # the part of the main cooling in which the fleet stays as they chose it
     trial_epochs: int = 4  # the most in one trial
 
     idle: float = 0.55  # one controller's idle time for each unit of work; twice that if none waits

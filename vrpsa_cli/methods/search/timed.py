@@ -62,7 +62,7 @@ class TimedSearch:
         task, customers = self.task, len(self.instance.customers)
         if not self._begin():
             return
-        self._leg = self.timed.typical_leg / math.sqrt(max(1, customers / CYCLES.cooler_above))
+        self._leg = self.timed.typical_leg
         length = CYCLES.cycle_length * customers
         while not task.clock.expired and self.iterations < (task.iterations or math.inf):
             from_best = self.progress > 1 - STRATEGY.side_share if self.cycles else task.heat < 1
@@ -94,7 +94,7 @@ class TimedSearch:
             timed.be_strict()
             timed.complete([], clock)
             timed.set_fleet(fleet, fixed_cost)
-        timed.relent()
+        timed.reset_penalties(1.0)
         timed.reset_iterations()
         return True
 

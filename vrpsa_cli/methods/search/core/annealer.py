@@ -99,14 +99,6 @@ class Annealer:
         """Sets the penalties so high that a further vehicle beats a broken rule."""
         self.reset_penalties(PENALTIES.strict * self._lumps)
 
-    def relent(self) -> None:
-        """Sets the penalties to their usual start, times total cost over routing cost.
-
-        Where vehicles are dear, lower penalties would let the search overload them to save one.
-        """
-        routing, total = used_routes(self.current)["link_cost"].sum(), self.current.totals[0].cost
-        self.reset_penalties(max(1.0, total / routing) if routing else 1.0)
-
     def reset_iterations(self) -> None:
         self.state.iteration = self.work.manager.last_valid = 0
 

@@ -1,6 +1,6 @@
-"""Moves of long runs of stops: tails of trips and routes, whole trips, and reloads.
+"""Exchanges long runs of stops: tails of trips and routes, and whole trips.
 
-Each writes the routes into the draft's `order`, rearranges that list, and reads them back.
+It writes the routes into the draft's `order`, rearranges that list, and reads them back.
 """
 
 from vrpsa_cli.methods.search.core.draft import Draft
@@ -42,31 +42,6 @@ def _locate(order: Indices, stop: int) -> tuple[int, int, int]:
 @inline
 def _read_route(problem: Problem, draft: Draft, index: int, first: int, end: int) -> None:
     set_route(problem, draft, index, int64(draft.routes[index].kind), draft.order[first:end])
-
-
-@inner
-def reverse_trip(problem: Problem, draft: Draft, stop: int) -> None:
-    count = _write_route(draft, stop, int64(0))
-    first, _, end = _locate(draft.order, stop)
-    _reverse(draft.order, first, end)
-    _read_route(problem, draft, int64(draft.nodes[stop].route), int64(0), count)
-
-
-@inner
-def move_reload(problem: Problem, draft: Draft, stop: int) -> None:
-    """Lets a reload follow the stop. That is a new one, or one from either end of its trip."""
-    order, count = draft.order, _write_route(draft, stop, int64(0))
-    first, at, end = _locate(order, stop)
-    way = random_index(draft.state, 3)
-    if way == 0 and first > 0:
-        low, high = first - 1, at + 1
-        _reverse(order, low + 1, high)
-    else:
-        order[count], count = RELOAD, count + 1
-        low, high = at + 1, end + 1 if way == 1 else count
-        _reverse(order, low, high - 1)
-    _reverse(order, low, high)
-    _read_route(problem, draft, int64(draft.nodes[stop].route), int64(0), count)
 
 
 @inner

@@ -1,35 +1,28 @@
 """The search's moves. They work on links alone; timing comes later, if at all."""
 
 from vrpsa_cli.methods.search.core.draft import MEMBERS, Draft, State, has_spare, touch
-from vrpsa_cli.methods.search.core.exchanges import exchange, move_reload, reverse_trip
+from vrpsa_cli.methods.search.core.exchanges import exchange
 from vrpsa_cli.methods.search.core.params import MOVES
 from vrpsa_cli.methods.search.core.problem import Problem
 from vrpsa_cli.methods.search.core.route_edits import await_position, list_stops, set_route
-from vrpsa_cli.methods.search.core.ruin import dissolve, ruin
+from vrpsa_cli.methods.search.core.ruin import ruin
 from vrpsa_cli.methods.search.core.solution import DELAY
-from vrpsa_cli.problem.instance import AV, RELOAD
+from vrpsa_cli.problem.instance import AV
 from vrpsa_cli.routing.dijkstra import NONE
 from vrpsa_cli.runtime.draws import random_index, uniform
 from vrpsa_cli.runtime.jit import boolean, inline, inner, int64, kernel
 
 
 @inner
-def flip(problem: Problem, draft: Draft, index: int, new_trips: bool) -> None:
-    """Gives a route the other kind of vehicle, and if asked, the trips that suit its capacity.
-
-    The stops that this kind cannot serve are removed.
-    """
-    kind, count, load = 1 - int64(draft.routes[index].kind), 0, 0.0
-    stops = draft.order[len(draft.order) // 2 :]
+def flip(problem: Problem, draft: Draft, index: int) -> None:
+    """Gives a route the other kind of vehicle, and removes the stops that this cannot serve."""
+    kind, count, stops = 1 - int64(draft.routes[index].kind), 0, draft.order
     for stop in stops[: list_stops(draft, index, stops)]:
-        if not problem.distances.can_serve[kind, stop]:
+        if problem.distances.can_serve[kind, stop]:
+            stops[count], count = stop, count + 1
+        else:
             await_position(draft, int64(stop))
-        elif stop != RELOAD or not new_trips:
-            load += problem.stops[stop].demand
-            if new_trips and load > problem.vehicles[kind].max_load:
-                draft.order[count], count, load = RELOAD, count + 1, problem.stops[stop].demand
-            draft.order[count], count = stop, count + 1
-    set_route(problem, draft, index, kind, draft.order[:count])
+    set_route(problem, draft, index, kind, stops[:count])
 
 
 @inline
@@ -49,13 +42,12 @@ def _change_vehicle(problem: Problem, draft: Draft, index: int) -> None:
     """Flips a route if it can, and often one of the other kind in exchange."""
     other_kind = 1 - int64(draft.routes[index].kind)
     partner = _random_route(draft, other_kind)
-    new_trips = problem.rules.reloading and uniform(draft.state) < 0.5
     none_free = not has_spare(problem, draft, other_kind)
     if partner != NONE and (none_free or uniform(draft.state) < 0.5):
-        flip(problem, draft, partner, new_trips)
+        flip(problem, draft, partner)
     elif none_free:
         return
-    flip(problem, draft, index, new_trips)
+    flip(problem, draft, index)
 
 
 @inner
@@ -95,37 +87,22 @@ def _draw_insertion_weights(problem: Problem, state: State) -> None:
         )
 
 
-@inline
-def _rearrange(problem: Problem, draft: Draft, stop: int) -> None:
-    """Now and then, makes a move that changes more of a route than ruin and recreate can."""
-    mode, state, reloading = problem.mode, draft.state, problem.rules.reloading
-    if uniform(state) < mode.route_rate:
-        reverse_trip(problem, draft, stop)
-    elif uniform(state) < MOVES.exchange_rate:
-        exchange(problem, draft, stop, _near(problem, draft, stop), boolean(False))
-    elif uniform(state) < problem.rules.flip_rate:
-        _change_vehicle(problem, draft, int64(draft.nodes[stop].route))
-    elif reloading and uniform(state) < MOVES.exchange_rate:
-        move_reload(problem, draft, stop)
-    elif reloading and uniform(state) < MOVES.exchange_rate:
-        other = _any_member(draft)
-        if draft.nodes[other].route >= 0:
-            exchange(problem, draft, stop, other, boolean(True))
-
-
 @kernel
 def perturb(problem: Problem, draft: Draft) -> None:
-    """Makes one random change, which mostly leaves some stops removed."""
-    state, mode = draft.state, problem.mode
+    """Mostly ruins. Now and then it instead changes more of a route than recreating could."""
+    state, rules = draft.state, problem.rules
     stop = int64(draft.lists[MEMBERS, state.iteration // MOVES.stay % state.members])
-    if not mode.priced_holds:
+    if not problem.mode.priced_holds:
         stop = _any_member(draft)
     if draft.nodes[stop].route >= 0:
-        _rearrange(problem, draft, stop)
-    if state.touched and not state.removed and uniform(state) > MOVES.repair_rate:
-        return
-    _draw_insertion_weights(problem, state)
-    if uniform(state) < problem.rules.dissolve_rate:
-        dissolve(problem, draft)
-    else:
+        if uniform(state) < MOVES.exchange_rate:
+            exchange(problem, draft, stop, _near(problem, draft, stop), boolean(False))
+        elif uniform(state) < rules.flip_rate:
+            _change_vehicle(problem, draft, int64(draft.nodes[stop].route))
+        elif rules.reloading and uniform(state) < MOVES.exchange_rate:
+            other = _any_member(draft)
+            if draft.nodes[other].route >= 0:
+                exchange(problem, draft, stop, other, boolean(True))
+    if state.removed or not state.touched:
+        _draw_insertion_weights(problem, state)
         ruin(problem, draft, stop)

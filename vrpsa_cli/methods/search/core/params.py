@@ -9,7 +9,7 @@ class Mode(NamedTuple):
     exact_timing: bool  # routes are timed against each other; else only total hold time counts
     priced_holds: bool  # that total has a price, and no limit
     mean_removed: float  # stops in one iteration
-    route_rate: float  # the highest of each move that changes a whole route
+    flip_rate: float  # the highest, of changing a route's kind of vehicle
     penalty_step: float  # the factor by which a penalty changes after each period
 
 
@@ -18,8 +18,7 @@ class MoveParams(NamedTuple):
     spare_more_rate: float = 0.9  # of sparing one more stop in the middle of a string
     blink_rate: float = 0.01  # of overlooking a better position
     neighbours: int = 10  # the near customers that are too far to pay, after which insertion stops
-    exchange_rate: float = 0.04  # of each move of tails, trips and reloads, and of opening a trip
-    repair_rate: float = 0.7  # of ruining and recreating after another move
+    exchange_rate: float = 0.04  # of exchanging tails, of exchanging trips, and of opening a trip
     retime_rate: float = 0.15  # of timing an AV route again that has not changed
     hold_weight: float = 2.0  # the most that insertion guesses a hold to cost, over `Rules.rate`
     stay: int = 4  # iterations that begin at one customer, whose links so stay in the CPU's cache
@@ -37,6 +36,6 @@ class PenaltyParams(NamedTuple):
 
 
 MOVES, PENALTIES = MoveParams(), PenaltyParams()
-TIMED = Mode(True, False, mean_removed=7.0, route_rate=0.15, penalty_step=1.08)
-PRICED = Mode(False, True, mean_removed=9.0, route_rate=0.002, penalty_step=1.015)
+TIMED = Mode(True, False, mean_removed=7.0, flip_rate=0.15, penalty_step=1.08)
+PRICED = Mode(False, True, mean_removed=9.0, flip_rate=0.002, penalty_step=1.015)
 RELAXED = TIMED._replace(exact_timing=False)

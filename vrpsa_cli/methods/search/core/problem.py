@@ -25,7 +25,6 @@ class Rules(Record):
     unserved_cost: float
     rate: float  # a typical cost per unit of time
     flip_rate: float  # of changing a route's kind of vehicle
-    dissolve_rate: float  # of giving all stops of a route to the others
     # What an engine may change before it starts an annealer anew:
     stretch: float  # as in `Buffer`
     queueing: float  # how long an AV waits, for each unit of controller time
@@ -88,11 +87,8 @@ def make_problem(router: Router, distances: Distances, near: Indices, mode: Mode
     rules.optional = instance.unserved_cost is not None
     rules.unserved_cost, rules.rate = instance.unserved_cost or 0.0, instance.rate
     rules.usable_hold, rules.hold_scale = np.inf, 1.0
-
-    # A move of a route takes the longer, the more stops it has.
-    mode = mode._replace(route_rate=min(mode.route_rate, 2 * instance.fewest_trips() / len(stops)))
-    rules.flip_rate = mode.route_rate if all(instance.fleet) else 0.0
-    rules.dissolve_rate = mode.route_rate if mode.priced_holds and any(instance.fixed_cost) else 0.0
+    if all(instance.fleet):  # a flip takes the longer, the more stops a route has
+        rules.flip_rate = min(mode.flip_rate, 2 * instance.fewest_trips() / len(stops))
     return Problem(mode, rules, vehicles, stops, windows, distances, near)
 
 

@@ -12,7 +12,6 @@ from vrpsa_cli.methods.search.core.route_edits import (
 )
 from vrpsa_cli.methods.search.core.runs import forget_node, forget_runs, update_times
 from vrpsa_cli.methods.search.core.solution import LEFT_OUT, depot_node
-from vrpsa_cli.problem.instance import RELOAD
 from vrpsa_cli.runtime.draws import random_index, uniform
 from vrpsa_cli.runtime.jit import inline, inner, int64, unsigned
 
@@ -103,17 +102,3 @@ def ruin(problem: Problem, draft: Draft, seed: int) -> None:
             _remove_string(problem, draft, stop, longest)
         if state.ruined == strings and rank >= 2 * chances:
             break
-
-
-@inner
-def dissolve(problem: Problem, draft: Draft) -> None:
-    """Removes all stops of the shortest of three random routes, which may save its fixed cost."""
-    routes, index = draft.routes, int64(0)
-    for _ in range(3):
-        other = random_index(draft.state, int64(draft.state.route_end))
-        if routes[index].length == 0 or 0 < routes[other].length < routes[index].length:
-            index = other
-    for stop in draft.order[: list_stops(draft, index, draft.order)]:
-        if stop != RELOAD:
-            await_position(draft, int64(stop))
-    set_route(problem, draft, index, int64(routes[index].kind), draft.order[:0])

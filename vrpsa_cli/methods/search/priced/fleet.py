@@ -26,15 +26,13 @@ class FleetSearch:
         self.instance, self.terms = regions.run.instance, terms._replace(fixed_cost=(0.0, 0.0))
 
     def improve(self, best: Outcome, has_time: Callable[[], bool]) -> Outcome:
-        steps, tried, too_few = list(STEPS), {best.fleet}, list[Mix]()
+        steps, tried = list(STEPS), {best.fleet}
         while has_time():
             mixes = {step: (best.fleet[0] + step[0], best.fleet[1] + step[1]) for step in steps}
             open_steps = [s for s, mix in mixes.items() if mix not in tried and self._may_do(mix)]
             if not open_steps:
                 break
             tried.add(mix := mixes[step := open_steps[0]])
-            if any(np.less_equal(mix, other).all() for other in too_few):
-                continue
             saving = -np.dot(step, self.instance.fixed_cost)
             if saving < self._mending(best):  # the best must have had its chance to be mended
                 again = self.epoch(best.tours, self._terms(best.fleet, best))
@@ -45,8 +43,6 @@ class FleetSearch:
                 best = better
                 tried.add(best.fleet)
                 steps.sort(key=lambda other: other != step)
-            elif saving > 0:
-                too_few.append(mix)
         return best
 
     def _mending(self, outcome: Outcome) -> float:
