@@ -44,13 +44,13 @@ class Plans:
         if not (schedule.dropped or excused):
             self.congestion.learn(outcome.hold, schedule.hold, schedule.overload, ease)
         if self.would_gain(outcome):
-            routes = schedule.fit(progress.shifting(effort), self.regions.extra_for_hdv)
+            routes = schedule.fit(progress.shifting(effort))
             tours = self._hdv_tours(planner, outcome, schedule)
             hdvs = [route for tour in tours or [] if (route := trace(planner, tour))]
             if tours is not None and len(hdvs) == len(tours):
                 self.keep(routes + hdvs)
         seconds, legs = run.clock.elapsed - began, sum(len(tour.stops) for tour in avs)
-        wait = 1 if run.options.targets else 1 + 3 * ease  # after an easy one, there is no hurry
+        wait = 1 + 3 * ease * (outcome.valid and not run.options.targets)  # no hurry after ease
         self.share += wait * progress.share_of(seconds, schedule.moves + legs)
         self.attempts += 1
 

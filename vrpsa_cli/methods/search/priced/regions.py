@@ -120,7 +120,7 @@ class Regions:
         regions, clock = self._split(tours), length.clock
         count, self._at_work = len(regions), self.annealers[: len(regions)]
         spare = terms.fleet - _fleet_of(tours)
-        holds = [sum(self._along(k, s, "hold") for k, s in own if k == AV) for own in regions]
+        holds = list(map(self._hold_of, regions))
         for number, (annealer, own) in enumerate(zip(self._at_work, regions)):
             part = terms._replace(fleet=tuple(_fleet_of(own) + (spare + number) // count))
             usable = holds[number] + (self.congestion.usable - sum(holds)) / count
@@ -130,9 +130,9 @@ class Regions:
         with ThreadPoolExecutor(count) as pool:
             for job in [pool.submit(annealer.cool, *limits) for annealer in self._at_work]:
                 job.result()
-        for annealer in self._at_work:
-            if annealer.best_cost == np.inf:  # penalties adapt slowly, and these are far too low
-                annealer.state.penalties[annealer.current.totals[0].violations > 0] *= 2
+        for annealer in self._at_work:  # penalties adapt too slowly for a rule that stays broken
+            found = annealer.best if annealer.best_cost < np.inf else annealer.current
+            annealer.state.penalties[found.totals[0].violations > 0] *= 2
 
     def current(self) -> Outcome:
         return self._gather([annealer.current for annealer in self._at_work])
@@ -154,14 +154,10 @@ class Regions:
         annealer.cap_penalties(terms.ceilings)
         annealer.relax(usable_hold)
 
-    def _along(self, kind: int, stops: list[int], field: str) -> float:
-        """The sum of one value of the links of a tour."""
-        path, distances = np.array([0, *stops, 0]), self.annealers[0].problem.distances
-        return float(links(distances, kind, path[:-1], path[1:])[field].sum())
-
-    def extra_for_hdv(self, stops: list[int]) -> float:
-        """How much more an HDV's driving would cost on an AV's tour."""
-        return max(0.0, self._along(HDV, stops, "cost") - self._along(AV, stops, "cost"))
+    def _hold_of(self, tours: list[Tour]) -> float:
+        path = np.array([0, *(stop for k, stops in tours if k == AV for stop in (*stops, 0))])
+        distances = self.annealers[0].problem.distances
+        return float(links(distances, AV, path[:-1], path[1:])["hold"].sum())
 
     def _split(self, tours: list[Tour]) -> list[list[Tour]]:
         """Regions with equally many tours: rings around a random customer."""
