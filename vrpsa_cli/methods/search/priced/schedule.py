@@ -1,14 +1,13 @@
 """Turns tours into routes that keep the budget: by delays, and failing that by shedding stops."""
 
 import math
-from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
 
 from vrpsa_cli.methods.search.params import PRICED_SEARCH as PARAMS
 from vrpsa_cli.methods.search.priced.progress import Length
-from vrpsa_cli.problem.instance import AV, RELOAD
+from vrpsa_cli.problem.instance import AV, HDV, RELOAD
 from vrpsa_cli.problem.plan import Plan, TimedRoute, Tour, controller_time, fits
 from vrpsa_cli.routing.legs import ONE_PATH, TWO_PATHS
 from vrpsa_cli.routing.planner import Planner
@@ -54,12 +53,11 @@ class Schedule:
         spent = table.moves / moves if moves else clock.elapsed / (clock.seconds or 1.0)
         return 0.0 if table.overload else max(0.0, 1 - spent)
 
-    def fit(self, length: Length, extra: Callable[[list[int]], float]) -> Plan:
+    def fit(self, length: Length) -> Plan:
         """Takes out what clashes most, and shifts the rest for this length in all, until it fits.
 
         A customer frees about the hold of one leg. Where that is far too little, where routes move
-        in one piece, or when the length is spent, whole routes go: those that clash most for what
-        they cost `extra` with an HDV.
+        in one piece, or when the length is spent, whole routes go.
         """
         (clock, moves), parts = length, PARAMS.shedding_rounds
         typical = self.hold / (sum(len(route.stops) for route in self.routes) or 1)
@@ -71,8 +69,7 @@ class Schedule:
                     self._shed(stop)
                 self._lay_out(keep_times=True)
             else:
-                clashes = table.clashes()
-                worst = min(clashes, key=lambda n: extra(table.routes[n].route.stops) / clashes[n])
+                worst = table.clashes().most_common(1)[0][0]
                 self.dropped.append(Tour(AV, table.routes[worst].route.stops))
                 table.drop(worst)
             if self.overload < typical * len(self.routes):  # with more, shifting will not do
@@ -82,7 +79,12 @@ class Schedule:
     def _shed(self, stop: int) -> None:
         route = self.routes.pop(next(n for n, own in enumerate(self.routes) if stop in own.stops))
         rest = Tour(AV, _without(route.stops, stop))
-        self.shed.append(stop)
+        nobody_else = not self.instance.fleet[HDV] and self.instance.unserved_cost is None
+        spare = nobody_else and len(self.routes) + 2 <= self.instance.fleet[AV]
+        if spare and (alone := trace(self.planner, Tour(AV, [stop]))):
+            self.routes.append(alone)
+        else:
+            self.shed.append(stop)
         if rest.stops and (shorter := trace(self.planner, rest)):
             self.routes.append(shorter)
         elif rest.stops:
