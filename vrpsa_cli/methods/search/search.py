@@ -113,7 +113,7 @@ def _blended(run: Run, task: Task) -> Facts:
         return priced.improve()
 
     def by_timing(rest: Task) -> Facts:
-        heat = STRATEGY.warm_heat if priced.tours else 1.0
+        heat = STRATEGY.warm_heat if priced.tours and len(run.customers) > TINY else 1.0
         return _timed(run, rest._replace(start=priced.tours, heat=heat), priced.labels.tables())
 
     return _in_turn(task, by_prices, by_timing)

@@ -74,7 +74,8 @@ class PricedSearch:
         task, progress = self.task, self.progress
         length = self.run.options.threads * (task.iterations or PARAMS.pace * task.clock.seconds)
         hot = PARAMS.hot * min(1.0, length / len(self.instance.customers) / PARAMS.long_run)
-        hot, fleet = max(task.heat * hot, PARAMS.cold), self.instance.fleet
+        hot = max(task.heat * hot, PARAMS.cold)
+        fleet: Mix = self.instance.fleet
         if max(self.instance.fixed_cost) > PARAMS.dear * now.cost:
             (begin, end), warm = PARAMS.trials, STRATEGY.warm_heat
             while (done := progress.done / begin) < 1:
