@@ -26,10 +26,9 @@ from vrpsa_cli.methods.search.params import STRATEGY
 from vrpsa_cli.methods.search.priced.congestion import Congestion
 from vrpsa_cli.methods.search.priced.fleet import FleetSearch
 from vrpsa_cli.methods.search.priced.plans import LAST_EFFORT, Plans
-from vrpsa_cli.methods.search.priced.progress import Progress
 from vrpsa_cli.methods.search.priced.regions import Mix, Outcome, Regions, Terms
 from vrpsa_cli.methods.search.single_trips import single_trips
-from vrpsa_cli.methods.search.task import Task
+from vrpsa_cli.methods.search.task import Progress, Task
 from vrpsa_cli.problem.instance import AV
 from vrpsa_cli.problem.plan import Tour
 from vrpsa_cli.routing.hub_labels import HubLabels

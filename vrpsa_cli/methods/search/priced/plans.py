@@ -5,9 +5,9 @@ import math
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.search.core.solution import DELAY, LATENESS
 from vrpsa_cli.methods.search.params import PRICED_SEARCH as PARAMS
-from vrpsa_cli.methods.search.priced.progress import Progress
 from vrpsa_cli.methods.search.priced.regions import Outcome, Regions
 from vrpsa_cli.methods.search.priced.schedule import Schedule, trace
+from vrpsa_cli.methods.search.task import Progress
 from vrpsa_cli.problem.instance import AV, HDV
 from vrpsa_cli.problem.plan import Plan, Tour, customers_of, total_cost
 from vrpsa_cli.routing.planner import Planner

@@ -17,8 +17,8 @@ from vrpsa_cli.methods.search.core.params import PRICED
 from vrpsa_cli.methods.search.core.solution import RULES, Solution, tours_of, used_routes
 from vrpsa_cli.methods.search.params import PRICED_SEARCH as PARAMS
 from vrpsa_cli.methods.search.priced.congestion import Congestion, Queue
-from vrpsa_cli.methods.search.priced.progress import Length
 from vrpsa_cli.methods.search.priced.savings import savings_tours
+from vrpsa_cli.methods.search.task import Length
 from vrpsa_cli.problem.instance import AV, HDV, KINDS
 from vrpsa_cli.problem.plan import Tour, unserved, within_fleet
 from vrpsa_cli.routing.dijkstra import CHEAPEST

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from vrpsa_cli.methods.search.params import PRICED_SEARCH as PARAMS
-from vrpsa_cli.methods.search.priced.progress import Length
+from vrpsa_cli.methods.search.task import Length
 from vrpsa_cli.problem.instance import AV, HDV, RELOAD
 from vrpsa_cli.problem.plan import Plan, TimedRoute, Tour, controller_time, fits
 from vrpsa_cli.routing.legs import ONE_PATH, TWO_PATHS
