@@ -51,11 +51,8 @@ def _retimed(instance: Instance, given: TimedRoute, buffer: Buffer, blocked: Flo
         wish = max(delays[part], min(route.most[part] - reserve, delays[part + 1]))
         delays[part] = _nearest_free(held[part], blocked, wish, delays[part], blur)
     moved = route.moved(hurry(delays, 1))
-    if buffer.in_use or total_cost(instance, [moved]) <= total_cost(instance, [given]) * (
-        1 + 1e-12
-    ):
-        return moved
-    return route.moved(hurry(route.delays.copy(), 1))
+    dearer = total_cost(instance, [moved]) > total_cost(instance, [given]) * (1 + 1e-12)
+    return route.moved(hurry(route.delays.copy(), 1)) if dearer and not buffer.in_use else moved
 
 
 def _nearest_free(held: Floats, blocked: Floats, wish: float, known: float, blur: float) -> float:

@@ -83,15 +83,12 @@ class Timetable:
             ends = np.array(self._overloaded) * len(weights) / self.board.day.horizon
             for first, end in ends.clip(0, len(weights) - 1).astype(int).T.tolist():
                 weights[first : end + 1] += GAIN
-            self._sweep(mirror=self.rng.random() < MIRROR_RATE)
+            if self.rng.random() < MIRROR_RATE:
+                self._turn()
+            self._place(self.rng.permutation(self.booked))
+            self.moves += len(self.booked)
         self._restore_best()
         return not self.overload
-
-    def _sweep(self, mirror: bool) -> None:
-        if mirror:
-            self._turn()
-        self._place(self.rng.permutation(self.booked))
-        self.moves += len(self.booked)
 
     def _turn(self) -> None:
         _mirror(self.board)

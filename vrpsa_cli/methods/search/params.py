@@ -28,16 +28,15 @@ class TimedParams(NamedTuple):
 
 class PricedParams(NamedTuple):
     nearest: int = 80  # customers that each stop knows
-    epoch: float = 0.0125  # the share of one, if that gives each customer an iteration
+    epoch: float = 0.0125  # the least share of one, and the share for shifting a timetable
     hot: float = 3.0
     cold: float = 0.015
     long_run: float = 400.0  # iterations for each customer; a shorter run begins less hot
     pace: float = 30_000.0  # iterations that a second is taken to hold, for that alone
     mending: float = 1.5  # what a unit of load or time costs to mend, over its mean cost
-    tolerance: float = 0.004  # of the total cost: what broken rules may at first cost to mend
+    small: float = 0.004  # of the total cost: a smaller fixed cost or broken rule hardly matters
     delay_ceiling: float = 30.0  # the highest penalty on a delay, over the cost of mending it
 
-    dear: float = 0.003  # of the total cost: the least fixed cost for which fleets get trials
     trials: tuple[float, float] = (0.12, 0.47)  # the shares after which they begin and end
     settling: float = 0.2  # the part of the main cooling in which the fleet stays as they chose it
     trial_epochs: int = 4  # the most in one trial
@@ -48,8 +47,7 @@ class PricedParams(NamedTuple):
     caution_step: float = 0.08  # its fall after an easy timetable, and twice its least rise
     path_step: float = 0.3  # the relative change of an AV's cost for which paths are made anew
 
-    timetables: float = 0.15  # the share for them all; the last shifts routes for a third of that
-    effort: float = 0.012  # the share for shifting routes in any other
+    timetables: float = 0.15  # the share for them all; the last one shifts for a third of that
     shedding_rounds: int = 12  # in each, a clashing route may give up one customer
 
 

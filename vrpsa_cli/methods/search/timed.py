@@ -95,7 +95,7 @@ class TimedSearch:
             timed.complete([], clock)
             timed.set_fleet(fleet, fixed_cost)
         timed.reset_penalties(1.0)
-        timed.reset_iterations()
+        timed.state.iteration = 0
         return True
 
     def _relaxed_tours(self, length: float) -> list[Tour]:

@@ -53,9 +53,8 @@ class Annealer:
         self._steps = MOST_STEPS // 16
         # Most legs are tried only a few times, so they begin with two paths and not all options.
         tiny = len(self.problem.stops) <= TINY
-        self._beam, self._detail = (
-            (CYCLES.tiny_beam, COMPLETE) if tiny else (CYCLES.beam, TWO_PATHS)
-        )
+        self._beam = CYCLES.tiny_beam if tiny else CYCLES.beam
+        self._detail = COMPLETE if tiny else TWO_PATHS
 
     @property
     def best_cost(self) -> float:
@@ -98,9 +97,6 @@ class Annealer:
     def be_strict(self) -> None:
         """Sets the penalties so high that a further vehicle beats a broken rule."""
         self.reset_penalties(PENALTIES.strict * self._lumps)
-
-    def reset_iterations(self) -> None:
-        self.state.iteration = self.work.manager.last_valid = 0
 
     def relax(self, usable_hold: float) -> None:
         """Sets what stands in for exact timing from the next start, and forgets the best."""

@@ -14,14 +14,7 @@ from vrpsa_cli.methods.search.core.route_cost import (
 )
 from vrpsa_cli.methods.search.core.route_edits import add_up
 from vrpsa_cli.methods.search.core.runs import lateness
-from vrpsa_cli.methods.search.core.solution import (
-    EXCESS_LOAD,
-    LATENESS,
-    OVERLOAD,
-    VIOLATIONS,
-    RouteData,
-    Totals,
-)
+from vrpsa_cli.methods.search.core.solution import EXCESS_LOAD, LATENESS, OVERLOAD, VIOLATIONS
 from vrpsa_cli.methods.search.core.workspace import Workspace
 from vrpsa_cli.runtime.jit import inline, inner, int64
 
@@ -41,13 +34,6 @@ def _congestion(rules: Rules, hold: float) -> float:
     """The integral of that price. Where the price has reached its ceiling, so has its slope."""
     beyond = max(0.0, hold - rules.usable_hold - MOST_RISE * rules.hold_scale)
     return hold_price(rules, hold) * (rules.hold_scale + beyond)
-
-
-@inline
-def _add(totals: Totals, route: RouteData) -> None:
-    totals.cost, totals.idle = totals.cost + route.total_cost, totals.idle + route.idle
-    for which in range(VIOLATIONS):
-        totals.violations[which] += route.violations[which]
 
 
 @inline
@@ -89,7 +75,9 @@ def _add_up_untimed(work: Workspace) -> float:
             pending += least_objective(problem, draft.state, route)
             totals.violations[EXCESS_LOAD] += route.violations[EXCESS_LOAD]
         else:
-            _add(totals, route)
+            totals.cost, totals.idle = totals.cost + route.total_cost, totals.idle + route.idle
+            for which in range(VIOLATIONS):
+                totals.violations[which] += route.violations[which]
         totals.hold += route.hold
         unserved -= route.length
     totals.cost += problem.rules.unserved_cost * unserved + _congestion(problem.rules, totals.hold)

@@ -27,7 +27,6 @@ class MoveParams(NamedTuple):
 class PenaltyParams(NamedTuple):
     period: int = 100  # iterations between changes of the penalties
     target_valid: float = 0.5  # the share of iterations that should keep a rule; half for overload
-    patience: int = 600  # iterations without a valid solution, after which no penalty falls
     strict: float = 100.0  # the factor on a usual penalty at which a rule is all but hard
     day_parts: int = 12  # equal parts of the horizon, each with its own weight on overload
     weight_period: int = 10  # iterations between changes of those weights

@@ -10,13 +10,7 @@ from vrpsa_cli.methods.search.core.draft import State
 from vrpsa_cli.methods.search.core.params import PENALTIES
 from vrpsa_cli.methods.search.core.problem import Problem, Rules
 from vrpsa_cli.methods.search.core.route_cost import penalised
-from vrpsa_cli.methods.search.core.solution import (
-    OVERLOAD,
-    RULES,
-    VIOLATIONS,
-    Solution,
-    Totals,
-)
+from vrpsa_cli.methods.search.core.solution import OVERLOAD, RULES, VIOLATIONS, Solution, Totals
 from vrpsa_cli.runtime.arrays import Floats, FourFloats, Record
 from vrpsa_cli.runtime.jit import inline
 
@@ -29,7 +23,6 @@ class PenaltyManager(Record):
     lowest: FourFloats
     highest: FourFloats
     kept: FourFloats  # the iterations of this period that ended with none
-    last_valid: int  # the latest iteration that kept all rules
 
 
 @inline
@@ -58,16 +51,12 @@ def adapt_penalties(
     """Counts the rules that the current solution keeps, and moves the penalties in each period."""
     for which in range(VIOLATIONS):
         manager.kept[which] += _keeps(problem.rules, totals, which)
-    if is_valid(problem.rules, totals):
-        manager.last_valid = state.iteration
     if state.iteration % PENALTIES.period == 0:
-        # Rules can take turns at being broken. So no penalty falls while nothing keeps them all.
-        may_fall = state.iteration - manager.last_valid <= PENALTIES.patience
         for which in range(VIOLATIONS):
             penalty, target = state.penalties[which], PENALTIES.target_valid * PENALTIES.period
             if manager.kept[which] < (target / 2 if which == OVERLOAD else target):
                 penalty = min(penalty * problem.mode.penalty_step, manager.highest[which])
-            elif may_fall:
+            else:
                 penalty = max(penalty / problem.mode.penalty_step, manager.lowest[which])
             state.penalties[which], manager.kept[which] = penalty, 0.0
 

@@ -66,14 +66,6 @@ def _remove_string(problem: Problem, draft: Draft, stop: int, longest: float) ->
         set_route(problem, draft, index, int64(route.kind), stops)
 
 
-@inline
-def _is_ruined(draft: Draft, trip: int) -> bool:
-    for at in range(draft.state.ruined):  # noqa: SIM110
-        if draft.lists[RUINED, at] == trip:
-            return True
-    return False
-
-
 @inner
 def ruin(problem: Problem, draft: Draft, seed: int) -> None:
     """Removes a string of stops from each of a few trips near the stop `seed`.
@@ -92,11 +84,11 @@ def ruin(problem: Problem, draft: Draft, seed: int) -> None:
         chances = 1 + random_index(state, int64(2 * mean_removed))
     for rank in range(problem.near.shape[1]):
         stop = int64(problem.near[seed, rank])
-        node = draft.nodes[stop]
+        node, ruined = draft.nodes[stop], draft.lists[RUINED, : state.ruined]
         if node.route == LEFT_OUT and chances:
             await_position(draft, stop)
             chances -= 1
-        elif state.ruined < strings and node.route >= 0 and not _is_ruined(draft, node.trip):
+        elif state.ruined < strings and node.route >= 0 and node.trip not in ruined:
             draft.lists[RUINED, state.ruined] = node.trip
             state.ruined += 1
             _remove_string(problem, draft, stop, longest)

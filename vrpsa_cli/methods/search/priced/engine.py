@@ -75,12 +75,12 @@ class PricedSearch:
         hot = PARAMS.hot * min(1.0, length / len(self.instance.customers) / PARAMS.long_run)
         hot = max(task.heat * hot, PARAMS.cold)
         fleet: Mix = self.instance.fleet
-        if max(self.instance.fixed_cost) > PARAMS.dear * now.cost:
+        if max(self.instance.fixed_cost) > PARAMS.small * now.cost:
             (begin, end), warm = PARAMS.trials, STRATEGY.warm_heat
             while (done := progress.done / begin) < 1:
                 self._reprice(now)
                 now = self._epoch(now.tours, self._terms(now, hot * warm ** (2 * done), 1.0))
-            self.plans.attempt(self.planner, now, PARAMS.effort)
+            self.plans.attempt(self.planner, now, PARAMS.epoch)
             terms = self._terms(now, hot * warm**2, 1.0)
             trials = FleetSearch(self.regions, terms, self._epoch)
             now, hot = trials.improve(now, lambda: progress.done < end), hot * warm
@@ -98,13 +98,13 @@ class PricedSearch:
             if done < PARAMS.settling:  # or else the rising penalties would undo a won trial
                 terms = terms._replace(fleet=fleet)
             now, valid = self._epoch(now.tours, terms), self.regions.best()
-            tolerated = PARAMS.tolerance * max(0.0, 1 - 2 * done) * now.cost
+            tolerated = PARAMS.small * max(0.0, 1 - 2 * done) * now.cost
             strictness[self._mending(now) * (valid or now).violations > tolerated] *= 2
             if valid:
                 best, self.tours = valid, valid.tours
             due = plans.share < PARAMS.timetables * done or (valid and plans.none_yet)
             if due and progress.done < 1:
-                plans.attempt(self.planner, now if now.valid else valid or now, PARAMS.effort)
+                plans.attempt(self.planner, now if now.valid else valid or now, PARAMS.epoch)
         if best and plans.would_gain(best):
             plans.attempt(self.planner, best, LAST_EFFORT)
 

@@ -34,9 +34,6 @@ class FleetSearch:
                 break
             tried.add(mix := mixes[step := open_steps[0]])
             saving = -np.dot(step, self.instance.fixed_cost)
-            if saving < self._mending(best):  # the best must have had its chance to be mended
-                again = self.epoch(best.tours, self._terms(best.fleet, best))
-                best = min(best, again, key=self._score)
             if max(step) <= 0 and saving < self._mending(best):
                 continue
             if better := self._trial(best, mix):

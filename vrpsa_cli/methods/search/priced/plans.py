@@ -40,8 +40,8 @@ class Plans:
         avs = [tour for tour in outcome.tours if tour.kind == AV]
         schedule = Schedule(planner, avs, self.regions.rng, run.buffer)
         ease = schedule.shift(progress.shifting(effort))
-        excused = 0 < schedule.overload < outcome.violations[DELAY]  # they did not heed the guess
-        if not (schedule.dropped or excused):
+        heeded = not 0 < schedule.overload < outcome.violations[DELAY]  # the last guess
+        if heeded and not schedule.dropped:
             self.congestion.learn(outcome.hold, schedule.hold, schedule.overload, ease)
         if self.would_gain(outcome):
             routes = schedule.fit(progress.shifting(effort))
@@ -50,8 +50,7 @@ class Plans:
             if tours is not None and len(hdvs) == len(tours):
                 self.keep(routes + hdvs)
         seconds, legs = run.clock.elapsed - began, sum(len(tour.stops) for tour in avs)
-        wait = 1 + 3 * ease * (outcome.valid and not run.options.targets)  # no hurry after ease
-        self.share += wait * progress.share_of(seconds, schedule.moves + legs)
+        self.share += progress.share_of(seconds, schedule.moves + legs)
         self.attempts += 1
 
         shifting = LAST_EFFORT * progress.clock.seconds if ease < 1 else 0.0

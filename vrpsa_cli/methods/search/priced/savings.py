@@ -13,7 +13,6 @@ from vrpsa_cli.problem.plan import Tour
 from vrpsa_cli.routing.links import links
 
 PARTNERS = 30  # near customers that may follow each customer
-SHAPE = 1.001  # on the link's cost, so that among equal savings the shortest link goes first
 
 
 def _main_kind(problem: Problem, needed: int) -> int:
@@ -40,8 +39,8 @@ def savings_tours(problem: Problem, needed: int) -> list[Tour]:
     home = links(problem.distances, kind, stops, 0 * stops)
     tails, heads = np.repeat(stops[1:], near.shape[1]), near.ravel()
     between = links(problem.distances, kind, tails, heads)
-    saving = home["cost"][tails] + out["cost"][heads] - SHAPE * between["cost"]
-    order = np.argsort(-saving, kind="stable")
+    saving = home["cost"][tails] + out["cost"][heads] - between["cost"]
+    order = np.lexsort((between["cost"], -saving.astype(np.float32)))  # ties go to the shortest
 
     windows, loads = problem.windows[-1 if kind == AV else DAY], problem.stops["demand"].tolist()
     service, earliest, latest = (
