@@ -120,6 +120,9 @@ class PricedSearch:
         instance, mending = self.instance, self._mending(now)
         ceilings = strictness * mending
         ceilings[DELAY] = min(ceilings[DELAY], PARAMS.delay_ceiling * mending[DELAY])
+        if instance.unserved_cost and now.work:  # a timetable can still leave out a stop instead
+            per_time = instance.unserved_cost * len(instance.customers) / now.work
+            ceilings[DELAY] = min(ceilings[DELAY], PARAMS.mending * per_time)
         queue = self.congestion.queue(now.fleet[AV], now.hold, now.work)
         return Terms(heat * self._unit, instance.fleet, instance.fixed_cost, ceilings, queue)
 
