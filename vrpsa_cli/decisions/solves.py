@@ -79,7 +79,8 @@ class Solves:
     def run(self, label: str, requests: Sequence[Request]) -> list[Solved]:
         """In the order of the requests. A solve that crashes or hangs gets one more try."""
         folder = self.store.folder
-        unknown = {r.file: r for r in requests if r.file not in self._known}
+        longest_first = sorted(requests, key=lambda request: -request.options.seconds)
+        unknown = {r.file: r for r in longest_first if r.file not in self._known}
         pending = {file: r for file, r in unknown.items() if not r.is_in(self.store)}
         with progress_bar(len(pending), label, unit="solve") as bar:
             for last_try in (False, True):

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from vrpsa_cli.decisions.sizing.outcome import Starts, make_row, vehicles_of
+from vrpsa_cli.decisions.sizing.outcome import make_row, vehicles_of
 from vrpsa_cli.decisions.sizing.rosters import Planned, RosterSearch, owning
 from vrpsa_cli.decisions.solves import Request, Solved
 from vrpsa_cli.instances.apply_options import effective
@@ -16,16 +16,17 @@ from vrpsa_cli.problem.instance import AV, HDV
 from vrpsa_cli.problem.options import Options
 from vrpsa_cli.words import counted
 
-WITHIN_REACH = 0.02  # the share of its daily cost that a row may gain from further solves
+WITHIN_REACH = 0.02  # the share of its daily cost that a row may gain from new plans
 
 
 def refined(search: RosterSearch, rows: list[Planned]) -> list[Planned]:
-    """Refines the cheapest row, and then each that is within reach of the best so far."""
-    rows, least = list(rows), math.inf
-    for at in sorted(range(len(rows)), key=lambda at: rows[at].cost):
-        if (1 - WITHIN_REACH) * rows[at].cost < least:
-            rows[at] = _once_more(search, _best_neighbour(search, rows[at]))
-            least = min(least, rows[at].cost)
+    """Smaller fleets for each row that a vehicle could make the best; then new plans likewise."""
+    rows, vehicle = list(rows), max(search.terms.fixed_cost)
+    for refine, gain in ((_best_neighbour, vehicle), (_once_more, 0.0)):
+        for at in sorted(range(len(rows)), key=lambda at: rows[at].cost):
+            least = min(row.cost for row in rows)
+            if (1 - WITHIN_REACH) * rows[at].cost - gain <= least < math.inf:
+                rows[at] = refine(search, rows[at])
     return rows
 
 
@@ -46,47 +47,42 @@ def search_noise(search: RosterSearch, rows: list[Planned]) -> float | None:
 
 
 def _best_neighbour(search: RosterSearch, best: Planned) -> Planned:
-    """Tries the runner-up among the rosters, and fleets that cost less to own, as far as they pay.
+    """Tries fleets that cost less to own, as far as they pay.
 
     The other days gain less from a vehicle than the busiest, so a larger fleet will not pay.
     """
-    if (other := search.runners_up.get(best.starts)) is not None:
-        best = _trial(search, best, other, search.staffed(other), best.fleet) or best
-    (most_avs, most_hdvs), costs = (
-        effective(search.terms, best.options).fleet,
-        search.terms.fixed_cost,
-    )
+    most_avs, most_hdvs = effective(search.terms, best.options).fleet
+    costs = search.terms.fixed_cost
     for change in ((0, -1), (-1, 0), (1, -1) if costs[AV] < costs[HDV] else (-1, 1)):
         while np.dot(change, costs) < 0:
             avs, hdvs = np.add(best.fleet, change).tolist()
             if not (0 <= avs <= most_avs and 0 <= hdvs <= most_hdvs):
                 break
-            if not (better := _trial(search, best, best.starts, best.options, (avs, hdvs))):
+            if not (better := _trial(search, best, (avs, hdvs))):
                 break
             best = better
     return best
 
 
-def _trial(
-    search: RosterSearch, best: Planned, starts: Starts, options: Options, fleet: tuple[int, int]
-) -> Planned | None:
+def _trial(search: RosterSearch, best: Planned, fleet: tuple[int, int]) -> Planned | None:
     """All days, from the best plans, if that is cheaper. The busiest day is tried first."""
-    requests = _requests(search, best, owning(options, *fleet))
+    starts, requests = best.starts, search.first_tries(owning(best.options, *fleet), best.plans)
     label = ", ".join(map(counted, (len(starts), *fleet), ("shift", "AV", "HDV")))
     if not search.solves.run(label, [requests[search.busiest]])[0].result.meets_target:
         return None
     plans = search.solves.run(label, requests)
-    trial = Planned(starts, options, plans, make_row(search.terms, search.staffing, starts, plans))
+    trial = best._replace(plans=plans, row=make_row(search.terms, search.staffing, starts, plans))
     return trial if trial.cost < best.cost else None
 
 
 def _once_more(search: RosterSearch, planned: Planned) -> Planned:
-    """Plans all days with another seed, and keeps the cheaper plan of each.
+    """Plans all days in full with another seed, and keeps the cheaper plan of each.
 
     A fleet that only just suffices hems the search in. So the busiest day is also planned afresh,
     with any vehicles at their fixed cost, and that plan counts if the fleet can drive it.
     """
-    requests = _requests(search, planned, owning(_seeded(planned.options, 1), *planned.fleet))
+    options = owning(_seeded(planned.options, 1), *planned.fleet)
+    requests = [Request(day, options, plan) for day, plan in zip(search.days, planned.plans)]
     label = f"{counted(len(planned.starts), 'shift')}, again"
     found = search.solves.run(label, [*requests, _afresh(search, planned, 1)])
     plans = list(planned.plans)
@@ -96,10 +92,6 @@ def _once_more(search: RosterSearch, planned: Planned) -> Planned:
             plans[day] = min(plans[day], plan, key=_running_cost)
     row = make_row(search.terms, search.staffing, planned.starts, plans)
     return planned._replace(plans=plans, row=row)
-
-
-def _requests(search: RosterSearch, near: Planned, options: Options) -> list[Request]:
-    return [Request(day, options, plan) for day, plan in zip(search.days, near.plans)]
 
 
 def _afresh(search: RosterSearch, planned: Planned, number: int) -> Request:

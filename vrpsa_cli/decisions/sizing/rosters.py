@@ -6,6 +6,7 @@ Only the best is planned on all days.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -48,7 +49,7 @@ def owning(options: Options, avs: int, hdvs: int) -> Options:
 
 
 def _briefly(options: Options) -> Options:
-    """For solves that only rank days or rosters."""
+    """For solves that only rank days, rosters or fleets."""
     if options.iterations:
         return replace(options, iterations=math.ceil(options.iterations / 2))
     return replace(options, time_limit=options.seconds / 2)
@@ -73,7 +74,6 @@ class RosterSearch:
         )
         self._ample = solves.run("any number of controllers", [Request(d, ample) for d in days])
         self.busiest = max(range(len(days)), key=lambda day: _cost(self._ample[day]))
-        self.runners_up: dict[Starts, Starts] = {}  # the second-best roster beside each best
 
     def rows(self) -> list[Planned]:
         """HDVs alone come first. AVs with no controller have a row only if any are of use."""
@@ -123,6 +123,13 @@ class RosterSearch:
     def staffed(self, starts: Starts) -> Options:
         return replace(self.options, roster=roster_text(self.staffing.roster(starts)))
 
+    def first_tries(self, options: Options, begins: Sequence[Solved | None]) -> list[Request]:
+        """For all days. Only the busiest is hard for the fleet, so the others get less time."""
+        return [
+            Request(day, options if number == self.busiest else _briefly(options), begin)
+            for number, (day, begin) in enumerate(zip(self.days, begins))
+        ]
+
     def _screen(self, rosters: list[Starts], start: Solved) -> dict[Starts, Solved]:
         requests = [
             Request(self.days[self.busiest], _briefly(self.staffed(r)), start) for r in rosters
@@ -136,14 +143,10 @@ class RosterSearch:
         rosters.append(tuple(self.starts[round(at)] for at in np.linspace(0, last, shifts)))
         screened = self._screen(rosters, fewer.plans[self.busiest])
         while True:
-            ranked = sorted(screened, key=lambda starts: _cost(screened[starts]))
-            if not (new := [each for each in self._moves(ranked[0]) if each not in screened]):
-                break
-            screened |= self._screen(new, screened[ranked[0]])
-        best, *others = ranked
-        if others:
-            self.runners_up[best] = others[0]
-        return self._plan_all_days(best, self.staffed(best), screened[best], fewer)
+            best = min(screened, key=lambda starts: _cost(screened[starts]))
+            if not (new := [each for each in self._moves(best) if each not in screened]):
+                return self._plan_all_days(best, self.staffed(best), screened[best], fewer)
+            screened |= self._screen(new, screened[best])
 
     def _moves(self, starts: Starts) -> list[Starts]:
         """The rosters in which one shift has the next start, earlier or later."""
@@ -163,7 +166,7 @@ class RosterSearch:
             owned = owning(options, *vehicles_of(screened.result))
         begins: list[Solved | None] = [*(neighbour.plans if neighbour else [None] * len(self.days))]
         begins[self.busiest] = screened
-        plans = self.solves.run(label, [Request(d, owned, b) for d, b in zip(self.days, begins)])
+        plans = self.solves.run(label, self.first_tries(owned, begins))
         short = [day for day, plan in enumerate(plans) if not plan.result.meets_target]
         again = self.solves.run(
             label, [Request(self.days[day], options, begins[day]) for day in short]
