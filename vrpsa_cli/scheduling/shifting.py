@@ -67,6 +67,8 @@ class Movable:
         self._times, self._leaves = driven + served[self._leg_to], driven + served[self._leg_from]
         self._starts = driven[visits] + served[:-1]
         self._driven = driven[[0, *visits, -1]]
+        by_controller = np.append(False, instance.needs_controller[route.kind, route.edges])
+        self.off_road = by_controller[visits]  # [stop]: whether an ordinary road leads to it
 
     def _find_holds(self) -> None:
         """Sets `holds[hold, start or end]` at no delay, and the part that `owners[hold]` is in.

@@ -110,11 +110,12 @@ class Timetable:
         return +Counter({route: times[route] for route in self.booked.tolist()})
 
     def worst_stops(self) -> list[int]:
-        """Of each route that clashes, a customer on the leg that clashes most; the worst first."""
+        """Of each clashing route, the customer whose legs clash most; double that if off-road."""
         clashes, worst = np.split(self.board.parts["clash"], self.board.routes[1:-1]), []
         for route, _ in self.clashes().most_common():
-            path, leg = [0, *self.routes[route].route.stops, 0], int(clashes[route].argmax())
-            worst.append(path[leg + 1] or path[leg])
+            own, legs = self.routes[route], clashes[route]
+            blame = (legs[:-1] + legs[1:]) * (1 + own.off_road) * np.sign(own.route.stops)
+            worst.append(own.route.stops[blame.argmax()])
         return worst
 
     def drop(self, route: int) -> None:

@@ -16,7 +16,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from vrpsa_cli.problem.instance import Instance, Interval
-from vrpsa_cli.runtime.arrays import Floats, Record, RecordTable
+from vrpsa_cli.runtime.arrays import Record, RecordTable
 
 TRUE, DAY, DUTY = range(3)  # all clocks from `DUTY` on are for routes that need controllers
 
@@ -42,7 +42,9 @@ def make_windows(
         ends = [0.0, *(period.end for period in periods)]
         clocks.append(np.interp(day, ends, np.cumsum([0.0, *lengths])))
     elif len(paces):
-        clocks += [_within(day, span) for span in spans_of_duty(instance)]
+        for span in spans_of_duty(instance):
+            clocks.append(day.copy())
+            clocks[-1][:, 0] = np.clip(day[:, 0], *span)  # only the depot's window changes
     windows = Window.table(len(clocks), len(instance.stops))
     windows["service"] = instance.service
     windows["earliest"], windows["latest"] = np.stack(clocks, axis=1)
@@ -58,10 +60,3 @@ def spans_of_duty(instance: Instance) -> list[Interval]:
         elif controllers:
             spans.append((start and start + instance.handover, end))
     return [(min(start, end), end) for start, end in spans]
-
-
-def _within(times: Floats, span: Interval) -> Floats:
-    """The same windows, in a working day that lies within the span."""
-    times = times.copy()
-    times[:, 0] = np.clip(times[:, 0], *span)
-    return times
