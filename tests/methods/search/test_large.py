@@ -6,6 +6,7 @@ from statistics import fmean
 
 import pytest
 
+from benchmarks.more import generated_day, with_more
 from tests.helpers import FAULTS, cost, random_town, solved, two_way
 from vrpsa_cli import read_instance
 
@@ -94,3 +95,8 @@ def test_where_no_av_route_fits_the_timed_engine_begins_with_hdvs_alone():
     town = town.with_vehicles(available=(4, 1))
     result = solved(town, strategy="timed", iterations=1, roster="0-20=1,150-170=1")
     assert len(result.unserved) < 110
+
+
+def test_an_av_that_works_after_the_last_shift_loses_only_its_stops_on_ordinary_roads():
+    day = with_more(generated_day(13))["a later horizon"]
+    assert cost(solved(day, iterations=200_000, seed=1)) < 560  # without that AV it is 690

@@ -9,7 +9,7 @@ from vrpsa_cli.methods.search.params import PRICED_SEARCH as PARAMS
 from vrpsa_cli.methods.search.task import Length
 from vrpsa_cli.problem.instance import AV, HDV, RELOAD
 from vrpsa_cli.problem.plan import Plan, TimedRoute, Tour, controller_time, fits
-from vrpsa_cli.routing.legs import ONE_PATH, TWO_PATHS
+from vrpsa_cli.routing.legs import COMPLETE, ONE_PATH, TWO_PATHS
 from vrpsa_cli.routing.planner import Planner
 from vrpsa_cli.scheduling.shifting import Buffer
 from vrpsa_cli.scheduling.timetable import Timetable
@@ -103,10 +103,12 @@ def _without(stops: list[int], stop: int) -> list[int]:
 def trace(planner: Planner, tour: Tour) -> TimedRoute | None:
     """Legs get more than their cheapest path only if the tour cannot do without.
 
-    A route that cannot avoid the periods with nobody on duty is left to clash.
+    Detours avoid the hours with nobody on duty only if all stops are on AV-enabled roads.
     """
-    off_duty = planner.instance.controllers.blocked([])
-    for detail in (ONE_PATH, TWO_PATHS) if off_duty else ():
+    instance, network = planner.instance, planner.instance.network
+    off_duty, nodes = instance.controllers.blocked([]), instance.stops[tour.stops]
+    detours = [COMPLETE] if np.isin(nodes, network.head[network.av_enabled]).all() else []
+    for detail in (ONE_PATH, TWO_PATHS, *detours) if off_duty else ():
         if route := planner.route(tour, off_duty, detail):
             return route
     return planner.simple_route(tour, [])
