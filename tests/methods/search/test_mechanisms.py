@@ -20,7 +20,7 @@ def mean_cost(instance, iterations, seeds=2, **options):
     return fmean(map(cost, runs))
 
 
-def test_trials_choose_the_fleet_and_paths_spare_its_time():
+def test_trials_choose_the_fleet():
     assert mean_cost(generated_day(4), 20_000, strategy="priced") < 543
 
 
@@ -38,15 +38,19 @@ def test_controller_time_that_has_fitted_counts_as_usable():
 
 def test_paths_follow_the_price_of_controller_time():
     tight = read_instance(FAULTS / "large-search" / "tight-fleet-150.json.gz")
-    assert mean_cost(tight, 30_000, unserved_cost=20) < 460
+    assert mean_cost(tight, 30_000, unserved_cost=20) < 335
 
 
 def test_penalties_adapt():
-    assert mean_cost(instances(tight=True)[7], 25_000) < 520
+    assert mean_cost(instances(tight=True)[7], 25_000) < 513
 
 
 def test_a_relaxed_annealer_goes_first():
-    assert mean_cost(instances()[20], 40_000, seeds=3) < 722
+    assert mean_cost(instances()[19], 60_000, seeds=4) < 917
+
+
+def test_split_strings_blinks_and_sorted_insertion_vary_the_iterations():
+    assert mean_cost(instances()[20], 40_000, seeds=4) < 716
 
 
 def test_a_stop_may_get_a_trip_of_its_own():
@@ -71,3 +75,52 @@ def test_weights_and_a_toll_drive_the_last_clashes_out_of_a_timetable():
             assert table.improve(2000)
             moves += table.moves
     assert moves < 1200
+
+
+def test_each_period_of_the_roster_has_its_own_pace():
+    town = random_town(2, 300, day=True)
+    assert mean_cost(town, 20_000, seeds=3, strategy="priced", roster="0-100=1,100-200=5") < 580
+
+
+def test_penalties_have_ceilings_and_paths_spare_a_vehicles_time():
+    assert mean_cost(generated_day(1), 40_000, seeds=4, strategy="priced") < 228
+
+
+def test_a_rule_that_stays_broken_doubles_its_penalty():
+    town = random_town(2, 450, day=True, budget=5, fleet={"av": 150, "hdv": 0})
+    assert mean_cost(town, 8000, seeds=4) < 623
+
+
+def test_timetables_show_the_hand_overs_that_links_lack():
+    town = replace(random_town(2, 300, day=True, budget=3), handover=2.0)
+    assert mean_cost(town, 20_000, seeds=4, strategy="priced") < 446
+
+
+def test_the_main_cooling_first_keeps_to_the_fleet_of_the_trials():
+    assert mean_cost(generated_day(3), 40_000, seeds=4, strategy="priced") < 272
+
+
+def test_savings_a_low_heat_and_all_moves_serve_a_short_run():
+    assert mean_cost(random_town(3, 450, fleet={"av": 0, "hdv": 38}), 25_000, seeds=6) < 1311
+
+
+def test_timing_again_weights_and_guesses_at_holds_fit_routes_to_one_controller():
+    tight = instances(tight=True)
+    assert sum(mean_cost(tight[at], 40_000, seeds=4) for at in (12, 16, 17, 20)) < 3550
+
+
+def test_long_routes_need_the_larger_moves():
+    assert mean_cost(random_town(1, 100, day=True, capacity=60, budget=1), 8000, seeds=6) < 141
+
+
+def test_the_last_cycles_begin_at_the_best_plan():
+    assert mean_cost(instances(tight=True)[7], 100_000, seeds=4) < 508
+
+
+def test_whole_trips_move_between_routes():
+    assert sum(mean_cost(generated_day(day), 40_000, seeds=4) for day in (1, 13)) < 880
+
+
+def test_small_and_guessed_violations_make_the_search_no_stricter():
+    days = (generated_day(9), generated_day(17))
+    assert sum(mean_cost(day, 40_000, seeds=4, strategy="priced") for day in days) < 1215
