@@ -47,7 +47,6 @@ class Day(Record):
     budget: int
     horizon: float
     blur: float  # by which a hold stays clear of a blocked period, so that rounding cannot matter
-    toll: float  # the time that an overlap counts for on top of its length
     events: int  # how many of `Board.events` are in use
 
 
@@ -109,7 +108,7 @@ def _overlap(board: Board, part: Part, delay: float, limit: float) -> tuple[floa
             if pieces[at].rate:
                 until = pieces[at + 1].time
                 overlap = min(end, until) - max(start, pieces[at].time)
-                cost += pieces[at].rate * (overlap + board.day.toll)
+                cost += pieces[at].rate * overlap
                 clear = min(clear, until - span.start + board.day.blur)
             at += 1
         if cost >= limit:

@@ -24,7 +24,6 @@ from vrpsa_cli.scheduling.placing import FRONT, Board, Choice, Day, Part, Span, 
 from vrpsa_cli.scheduling.shifting import NO_BUFFER, Buffer, Movable
 
 GAIN = 2.0  # of a weight, which starts at 1, for each sweep in which its time is overloaded
-TOLL = 0.02  # in mean holds; without it, the weights could never drive out a very short overlap
 MIRROR_RATE = 0.3  # the share of sweeps before which the day is mirrored
 HOLDS_PER_CALL = 2_000  # that are placed between looks at the clock
 
@@ -169,7 +168,6 @@ def _lay_out(instance: Instance, routes: list[Movable]) -> Board:
     # Holds that just fit between two others must not fail for the blur.
     held = np.concatenate([route.holds for route in routes])
     spans["start"], spans["end"] = held[:, 0], np.maximum(held[:, 0], held[:, 1] - 100 * day.blur)
-    day.toll = TOLL * (held[:, 1] - held[:, 0]).mean()
     absences = absence_events(controllers.absences)
     events = Event.array(2 * len(spans) + len(absences))
     events[: len(absences)], day.events = absences, len(absences)

@@ -62,7 +62,7 @@ def test_a_stop_may_get_a_trip_of_its_own():
     assert fmean(mean_cost(town(seed), 3000, seeds=1) for seed in range(8)) < 160
 
 
-def test_weights_and_a_toll_drive_the_last_clashes_out_of_a_timetable():
+def test_weights_and_mirroring_drive_the_last_clashes_out_of_a_timetable():
     prepare_priced_search()
     moves = 0
     for seed in range(8):

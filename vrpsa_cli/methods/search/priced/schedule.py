@@ -7,7 +7,7 @@ import numpy as np
 
 from vrpsa_cli.methods.search.params import PRICED_SEARCH as PARAMS
 from vrpsa_cli.methods.search.task import Length
-from vrpsa_cli.problem.instance import AV, HDV, RELOAD
+from vrpsa_cli.problem.instance import AV, RELOAD
 from vrpsa_cli.problem.plan import Plan, TimedRoute, Tour, controller_time, fits
 from vrpsa_cli.routing.legs import COMPLETE, ONE_PATH, TWO_PATHS
 from vrpsa_cli.routing.planner import Planner
@@ -79,12 +79,7 @@ class Schedule:
     def _shed(self, stop: int) -> None:
         route = self.routes.pop(next(n for n, own in enumerate(self.routes) if stop in own.stops))
         rest = Tour(AV, _without(route.stops, stop))
-        nobody_else = not self.instance.fleet[HDV] and self.instance.unserved_cost is None
-        spare = nobody_else and len(self.routes) + 2 <= self.instance.fleet[AV]
-        if spare and (alone := trace(self.planner, Tour(AV, [stop]))):
-            self.routes.append(alone)
-        else:
-            self.shed.append(stop)
+        self.shed.append(stop)
         if rest.stops and (shorter := trace(self.planner, rest)):
             self.routes.append(shorter)
         elif rest.stops:
