@@ -38,7 +38,6 @@ class PricedParams(NamedTuple):
     delay_ceiling: float = 30.0  # the highest penalty on a delay, over the cost of mending it
 
     trials: tuple[float, float] = (0.12, 0.47)  # the shares after which they begin and end
-    settling: float = 0.2  # the part of the main cooling in which the fleet stays as they chose it
     trial_epochs: int = 4  # the most in one trial
 
     idle: float = 0.55  # one controller's idle time for each unit of work; twice that if none waits

@@ -26,7 +26,7 @@ from vrpsa_cli.methods.search.params import STRATEGY
 from vrpsa_cli.methods.search.priced.congestion import Congestion
 from vrpsa_cli.methods.search.priced.fleet import FleetSearch
 from vrpsa_cli.methods.search.priced.plans import LAST_EFFORT, Plans
-from vrpsa_cli.methods.search.priced.regions import Mix, Outcome, Regions, Terms
+from vrpsa_cli.methods.search.priced.regions import Outcome, Regions, Terms
 from vrpsa_cli.methods.search.single_trips import single_trips
 from vrpsa_cli.methods.search.task import Progress, Task
 from vrpsa_cli.problem.instance import AV
@@ -74,7 +74,6 @@ class PricedSearch:
         length = self.run.options.threads * (task.iterations or PARAMS.pace * task.clock.seconds)
         hot = PARAMS.hot * min(1.0, length / len(self.instance.customers) / PARAMS.long_run)
         hot = max(task.heat * hot, PARAMS.cold)
-        fleet: Mix = self.instance.fleet
         if max(self.instance.fixed_cost) > PARAMS.small * now.cost:
             (begin, end), warm = PARAMS.trials, STRATEGY.warm_heat
             while (done := progress.done / begin) < 1:
@@ -84,10 +83,9 @@ class PricedSearch:
             terms = self._terms(now, hot * warm**2, 1.0)
             trials = FleetSearch(self.regions, terms, self._epoch)
             now, hot = trials.improve(now, lambda: progress.done < end), hot * warm
-            fleet = now.fleet
-        self._cool(now, max(hot, PARAMS.cold), fleet)
+        self._cool(now, max(hot, PARAMS.cold))
 
-    def _cool(self, now: Outcome, hot: float, fleet: Mix) -> None:
+    def _cool(self, now: Outcome, hot: float) -> None:
         progress, plans, start = self.progress, self.plans, self.progress.done
         best, strictness = self.regions.best(), np.ones(VIOLATIONS)
         while (done := progress.done) < 1:
@@ -95,8 +93,6 @@ class PricedSearch:
             if done < 0.5:  # new paths make tours late, which only a high temperature can mend
                 self._reprice(now)
             terms = self._terms(now, hot * (PARAMS.cold / hot) ** done, strictness)
-            if done < PARAMS.settling:  # or else the rising penalties would undo a won trial
-                terms = terms._replace(fleet=fleet)
             now, valid = self._epoch(now.tours, terms), self.regions.best()
             tolerated = PARAMS.small * max(0.0, 1 - 2 * done) * now.cost
             strictness[self._mending(now) * (valid or now).violations > tolerated] *= 2
