@@ -3,7 +3,7 @@
 import math
 
 from vrpsa_cli.methods.run import Run
-from vrpsa_cli.methods.search.core.solution import LATENESS
+from vrpsa_cli.methods.search.core.solution import DELAY, LATENESS
 from vrpsa_cli.methods.search.params import PRICED_SEARCH as PARAMS
 from vrpsa_cli.methods.search.priced.regions import Outcome, Regions
 from vrpsa_cli.methods.search.priced.schedule import Schedule, trace
@@ -40,7 +40,8 @@ class Plans:
         avs = [tour for tour in outcome.tours if tour.kind == AV]
         schedule = Schedule(planner, avs, self.regions.rng, run.buffer)
         ease = schedule.shift(progress.shifting(effort))
-        if not schedule.dropped:
+        heeded = not 0 < schedule.overload < outcome.violations[DELAY]  # the last guess
+        if heeded and not schedule.dropped:
             self.congestion.learn(outcome.hold, schedule.hold, schedule.overload, ease)
         if self.would_gain(outcome):
             routes = schedule.fit(progress.shifting(effort))
