@@ -6,7 +6,7 @@ from vrpsa_cli.methods.search.core.params import MOVES
 from vrpsa_cli.methods.search.core.problem import Problem
 from vrpsa_cli.methods.search.core.route_edits import await_position, list_stops, set_route
 from vrpsa_cli.methods.search.core.ruin import ruin
-from vrpsa_cli.methods.search.core.solution import DELAY
+from vrpsa_cli.methods.search.core.solution import DELAY, LATENESS
 from vrpsa_cli.problem.instance import AV
 from vrpsa_cli.routing.dijkstra import NONE
 from vrpsa_cli.runtime.draws import random_index, uniform
@@ -72,12 +72,14 @@ def _any_member(draft: Draft) -> int:
 
 
 @inline
-def _draw_insertion_weights(problem: Problem, state: State) -> None:
+def _draw_insertion_weights(problem: Problem, state: State, late: bool) -> None:
     """Insertion cannot know what timing will make of a route, so it guesses anew each time."""
     state.hold_weight, state.time_weight = state.hold_price, state.penalties[DELAY]
     if not problem.mode.priced_holds:
         state.hold_weight = MOVES.hold_weight * problem.rules.rate * uniform(state) ** 2
         state.time_weight *= 2 * uniform(state)
+    elif late:  # or each try to move the late stop would count on faster legs that do not help
+        state.time_weight += state.penalties[LATENESS] * uniform(state)
     # Stops that are each too dear may pay together, so insertion often goes above their price.
     # Where it is blind to clashes, it also stays below.
     if problem.rules.optional:
@@ -94,15 +96,17 @@ def perturb(problem: Problem, draft: Draft) -> None:
     stop = int64(draft.lists[MEMBERS, state.iteration // MOVES.stay % state.members])
     if not problem.mode.priced_holds:
         stop = _any_member(draft)
-    if draft.nodes[stop].route >= 0:
+    index = int64(draft.nodes[stop].route)
+    late = index >= 0 and draft.routes[index].violations[LATENESS] > 0
+    if index >= 0:
         if uniform(state) < MOVES.exchange_rate:
             exchange(problem, draft, stop, _near(problem, draft, stop), boolean(False))
         elif uniform(state) < rules.flip_rate:
-            _change_vehicle(problem, draft, int64(draft.nodes[stop].route))
+            _change_vehicle(problem, draft, index)
         elif rules.reloading and uniform(state) < MOVES.exchange_rate:
             other = _any_member(draft)
             if draft.nodes[other].route >= 0:
                 exchange(problem, draft, stop, other, boolean(True))
     if state.removed or not state.touched:
-        _draw_insertion_weights(problem, state)
+        _draw_insertion_weights(problem, state, late)
         ruin(problem, draft, stop)
