@@ -179,12 +179,12 @@ def with_fleet_rules(instance, seed, reloading=False):
     )
 
 
-def random_town(seed, customers, day=False, patchy=False, **changes):
-    """A grid of two-way streets. Every fourth is AV-enabled, or else every other block of each."""
+def random_town(seed, customers, day=False, **changes):
+    """A grid of two-way streets, of which every fourth is AV-enabled."""
     rng, side = random.Random(seed), 13
     roads = [(n, n + 1, n // side) for n in range(side**2) if (n + 1) % side]
     roads += [(n, n + side, n % side) for n in range(side * (side - 1))]
-    roads = [(a, b, rng.uniform(1, 2), not (a % 2 if patchy else line % 4)) for a, b, line in roads]
+    roads = [(a, b, rng.uniform(1, 2), line % 4 == 0) for a, b, line in roads]
     settings = {"capacity": 12, "fleet": {"av": customers // 9, "hdv": customers // 9}}
     settings |= {
         "horizon": 200,

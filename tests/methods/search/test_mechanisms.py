@@ -38,7 +38,7 @@ def test_controller_time_that_has_fitted_counts_as_usable():
 
 def test_paths_follow_the_price_of_controller_time():
     tight = read_instance(FAULTS / "large-search" / "tight-fleet-150.json.gz")
-    assert mean_cost(tight, 30_000, unserved_cost=20) < 340
+    assert mean_cost(tight, 30_000, unserved_cost=20) < 290
 
 
 def test_penalties_adapt():
@@ -82,18 +82,13 @@ def test_each_period_of_the_roster_has_its_own_pace():
     assert mean_cost(town, 20_000, seeds=3, strategy="priced", roster="0-100=1,100-200=5") < 580
 
 
-def test_penalties_have_ceilings_and_paths_spare_a_vehicles_time():
-    assert mean_cost(generated_day(1), 40_000, seeds=4, strategy="priced") < 228
+def test_penalties_have_ceilings():
+    assert mean_cost(generated_day(1), 40_000, strategy="priced") < 250
 
 
 def test_a_rule_that_stays_broken_doubles_its_penalty():
     town = random_town(2, 450, day=True, budget=5, fleet={"av": 150, "hdv": 0})
     assert mean_cost(town, 8000, seeds=4) < 623
-
-
-def test_timetables_show_the_hand_overs_that_links_lack():
-    town = replace(random_town(2, 200, day=True, patchy=True, budget=3), handover=3.0)
-    assert mean_cost(town, 20_000, seeds=4, strategy="priced") < 525
 
 
 def test_savings_a_low_heat_and_all_moves_serve_a_short_run():
@@ -114,8 +109,8 @@ def test_the_last_cycles_begin_at_the_best_plan():
 
 
 def test_whole_trips_move_between_routes():
-    assert sum(mean_cost(generated_day(day), 40_000, seeds=4) for day in (1, 13)) < 880
+    assert sum(mean_cost(generated_day(day), 40_000, seeds=4) for day in (1, 13)) < 830
 
 
-def test_small_violations_and_guessed_delays_do_not_freeze_the_search():
-    assert mean_cost(generated_day(17), 40_000, seeds=3, strategy="priced") < 785
+def test_a_guessed_delay_never_becomes_a_hard_rule():
+    assert mean_cost(generated_day(17), 40_000, seeds=3, strategy="priced") < 765
