@@ -135,3 +135,15 @@ def within_fleet(instance: Instance, tours: list[Tour]) -> list[Tour]:
             free[other] -= 1
             kept.append(Tour(other, tour.stops))
     return kept
+
+
+def within_capacity(instance: Instance, tour: Tour) -> Tour:
+    """Each trip keeps its first customer, and the later ones for whom there is still room."""
+    stops: list[int] = []
+    load, max_load = 0.0, instance.vehicle_types[tour.kind].max_load
+    for stop in tour.stops:
+        with_stop = 0.0 if stop == RELOAD else load + instance.demands[stop]
+        if with_stop <= max_load or not load:
+            stops.append(stop)
+            load = with_stop
+    return Tour(tour.kind, stops)

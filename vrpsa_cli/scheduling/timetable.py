@@ -44,9 +44,10 @@ class Timetable:
         """
         self.routes = [Movable(instance, route, buffer) for route in routes]
         self.rng, self.clock, self._supply = rng, clock, instance.controllers.supply * (1 + 1e-9)
-        self.board, self.moves = _lay_out(instance, self.routes), 0
+        self.board = board = _lay_out(instance, self.routes)
+        self._state: list[Any] = [board.parts, board.spans, board.routes, board.events]
         self.booked = np.argsort([-len(route.holds) for route in self.routes], kind="stable")
-        self.least_overload, self._mirrored = math.inf, False
+        self.moves, self.least_overload, self._mirrored = 0, math.inf, False
         if keep_times:
             _book_all(self.board, np.concatenate([route.delays for route in self.routes]))
             self.booked = np.arange(len(routes))[::-1]
@@ -68,10 +69,6 @@ class Timetable:
         if self.overload < self.least_overload:
             self.least_overload = self.overload
             self._best = [part.copy() for part in self._state], self._mirrored
-
-    @property
-    def _state(self) -> list[Any]:
-        return [self.board.parts, self.board.spans, self.board.routes, self.board.events]
 
     def improve(self, moves: int, clock: Clock | None = None) -> bool:
         """Makes up to about `moves` moves, until the routes fit. Returns whether they do."""

@@ -38,6 +38,7 @@ class PricedParams(NamedTuple):
     delay_ceiling: float = 30.0  # the highest penalty on a delay, over the cost of mending it
 
     trials: tuple[float, float] = (0.12, 0.47)  # the shares after which they begin and end
+    leap: float = 0.67  # the share of the first tours' idle vehicles that one trial drops
     trial_epochs: int = 4  # the most in one trial
 
     idle: float = 0.55  # one controller's idle time for each unit of work; twice that if none waits

@@ -10,7 +10,7 @@ leave time to queue (`congestion.py`). The run is a series of *epochs*, in three
 Among many routes some rule is nearly always broken. Penalties that adapt freely would rise until
 nothing can move, long before the tours are good. So they have ceilings. These begin at what it
 should cost to mend a rule, and double whenever an epoch of the main cooling leaves too much
-to mend. From its middle on, anything is too much.
+to mend. From its middle on, anything is too much. What is broken at the end is mended by force.
 """
 
 import math
@@ -59,7 +59,7 @@ class PricedSearch:
             if first := self.regions.begin(self.task.start, self.task.clock):
                 self._unit = self.regions.stop_cost()
                 self.plans.attempt(self.planner, first, 0.0)
-            if self.plans.none_yet:
+            if self.plans.cost == math.inf:
                 self.plans.keep(single_trips(self.planner))
             if first:
                 self.progress.clock = self.task.clock.share(1.0)
@@ -98,11 +98,12 @@ class PricedSearch:
             strictness[self._mending(now) * (valid or now).violations > tolerated] *= 2
             if valid:
                 best, self.tours = valid, valid.tours
-            due = plans.share < PARAMS.timetables * done or (valid and plans.none_yet)
+            due = plans.share < PARAMS.timetables * done or (valid and plans.cost == math.inf)
             if due and progress.done < 1:
                 plans.attempt(self.planner, now if now.valid else valid or now, PARAMS.epoch)
-        if best and plans.would_gain(best):
-            plans.attempt(self.planner, best, LAST_EFFORT)
+        last = now if now.valid else self.regions.mend(now, self._terms(now, 0.0, math.inf))
+        if gains := [own for own in (best, last) if own and plans.would_gain(own)]:
+            plans.attempt(self.planner, min(gains, key=lambda own: own.cost), LAST_EFFORT)
 
     def _mending(self, now: Outcome) -> Floats:
         """What a unit of each violation should cost to mend."""
@@ -116,10 +117,10 @@ class PricedSearch:
         instance, mending = self.instance, self._mending(now)
         ceilings = strictness * mending
         ceilings[DELAY] = min(ceilings[DELAY], PARAMS.delay_ceiling * mending[DELAY])
-        if instance.unserved_cost and now.work:  # a timetable can still leave out a stop instead
-            per_time = instance.unserved_cost * len(instance.customers) / now.work
+        if instance.unserved_cost and now.work[AV]:  # a timetable can still leave out a stop
+            per_time = instance.unserved_cost * len(instance.customers) / now.work[AV]
             ceilings[DELAY] = min(ceilings[DELAY], PARAMS.mending * per_time)
-        queue = self.congestion.queue(now.fleet[AV], now.hold, now.work)
+        queue = self.congestion.queue(now.fleet[AV], now.hold, now.work[AV])
         return Terms(heat * self._unit, instance.fleet, instance.fixed_cost, ceilings, queue)
 
     def _epoch(self, tours: list[Tour], terms: Terms) -> Outcome:
@@ -139,7 +140,7 @@ class PricedSearch:
             return
         own = instance.driving_cost[AV].sum() / instance.road_time[AV, 0].sum()
         own += labels.time_prices[AV]  # what a unit of an AV's time costs without controllers
-        queueing = congestion.queue(now.fleet[AV], now.hold, now.work).queueing
+        queueing = congestion.queue(now.fleet[AV], now.hold, now.work[AV]).queueing
         price = congestion.price(now.hold) + queueing * labels.time_prices[AV]
         self._dearness += PARAMS.path_step * min(math.log1p(price / own) - self._dearness, 2.0)
         if abs(self._dearness - math.log1p(labels.hold_price / own)) > PARAMS.path_step:

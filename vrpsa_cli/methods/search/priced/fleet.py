@@ -26,6 +26,7 @@ class FleetSearch:
         self.instance, self.terms = regions.run.instance, terms._replace(fixed_cost=(0.0, 0.0))
 
     def improve(self, best: Outcome, has_time: Callable[[], bool]) -> Outcome:
+        best = self._leap(best)
         steps, tried = list(STEPS), {best.fleet}
         while has_time():
             mixes = {step: (best.fleet[0] + step[0], best.fleet[1] + step[1]) for step in steps}
@@ -34,7 +35,7 @@ class FleetSearch:
                 break
             tried.add(mix := mixes[step := open_steps[0]])
             saving = -np.dot(step, self.instance.fixed_cost)
-            if max(step) <= 0 and saving < self._mending(best):
+            if max(step) <= 0 and saving < self.terms.ceilings @ best.violations:
                 continue
             if better := self._trial(best, mix):
                 best = better
@@ -42,8 +43,14 @@ class FleetSearch:
                 steps.sort(key=lambda other: other != step)
         return best
 
-    def _mending(self, outcome: Outcome) -> float:
-        return float(self.terms.ceilings @ outcome.violations)
+    def _leap(self, best: Outcome) -> Outcome:
+        """First tours may leave most vehicles idle, and single steps would take too long."""
+        while True:
+            drop = (PARAMS.leap * (best.fleet - best.work / self.instance.horizon)).astype(int)
+            mix = tuple((best.fleet - drop).tolist())
+            if not (drop.max() > 1 and self._may_do(mix) and (better := self._trial(best, mix))):
+                return best
+            best = better
 
     def _may_do(self, mix: Mix) -> bool:
         instance = self.instance
@@ -55,12 +62,11 @@ class FleetSearch:
 
     def _score(self, outcome: Outcome) -> float:
         congestion = self.congestion.scale * self.congestion.price(outcome.hold)
-        return outcome.cost + self._mending(outcome) + congestion
+        return outcome.cost + float(self.terms.ceilings @ outcome.violations) + congestion
 
     def _terms(self, mix: Mix, outcome: Outcome) -> Terms:
-        return self.terms._replace(
-            fleet=mix, queue=self.congestion.queue(mix[AV], outcome.hold, outcome.work)
-        )
+        queue = self.congestion.queue(mix[AV], outcome.hold, outcome.work[AV])
+        return self.terms._replace(fleet=mix, queue=queue)
 
     def _trial(self, best: Outcome, mix: Mix) -> Outcome | None:
         """What the tours come to with this mix, if that is better."""

@@ -1,7 +1,5 @@
 """Makes plans of the tours, keeps the best, and passes on what each timetable has shown."""
 
-import math
-
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.search.core.solution import DELAY, LATENESS
 from vrpsa_cli.methods.search.params import PRICED_SEARCH as PARAMS
@@ -84,7 +82,3 @@ class Plans:
         """Checking takes long, so only the best plan gets it, unless that one is rejected."""
         for plan in reversed(self._plans):
             self.run.offer(plan)
-
-    @property
-    def none_yet(self) -> bool:
-        return self.cost == math.inf

@@ -14,13 +14,13 @@ from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.search.core.annealer import Annealer
 from vrpsa_cli.methods.search.core.clocks import make_windows
 from vrpsa_cli.methods.search.core.params import PRICED
-from vrpsa_cli.methods.search.core.solution import RULES, Solution, tours_of, used_routes
+from vrpsa_cli.methods.search.core.solution import LATENESS, RULES, Solution, tours_of, used_routes
 from vrpsa_cli.methods.search.params import PRICED_SEARCH as PARAMS
 from vrpsa_cli.methods.search.priced.congestion import Congestion, Queue
 from vrpsa_cli.methods.search.priced.savings import savings_tours
 from vrpsa_cli.methods.search.task import Length
 from vrpsa_cli.problem.instance import AV, HDV, KINDS
-from vrpsa_cli.problem.plan import Tour, unserved, within_fleet
+from vrpsa_cli.problem.plan import Tour, unserved, within_capacity, within_fleet
 from vrpsa_cli.routing.dijkstra import CHEAPEST
 from vrpsa_cli.routing.hub_labels import HubLabels
 from vrpsa_cli.routing.links import links
@@ -47,9 +47,10 @@ class Outcome(NamedTuple):
     """Tours with their sums."""
 
     tours: list[Tour]
+    on_time: list[Tour]
     cost: float  # without the price of controller time
     hold: float
-    work: float  # the least time for which the AVs drive and serve
+    work: Floats  # [kind]: the least time for which the vehicles drive and serve
     violations: Floats
 
     @property
@@ -104,6 +105,12 @@ class Regions:
         self._at_work = self.annealers[:1]
         self._set_up(self.annealers[0], terms, self.congestion.usable)
         return self.annealers[0].complete(tours, self.run.clock)
+
+    def mend(self, broken: Outcome, terms: Terms) -> Outcome:
+        """Moves the customers of late tours, and those who overload a trip, to where they fit."""
+        self.annealers[0].be_strict()
+        tours = [within_capacity(self.run.instance, tour) for tour in broken.on_time]
+        return self.current() if self.complete(tours, terms) else broken
 
     def give_to_hdvs(self, tours: list[Tour], stops: list[int]) -> list[Tour] | None:
         """The HDVs' tours with these customers too, unless they are cheaper to leave out."""
@@ -177,5 +184,7 @@ class Regions:
         sunk = instance.fixed_cost - self.annealers[0].problem.vehicles["fixed_cost"]
         cost = routes["total_cost"].sum() + sunk @ _fleet_of(tours)
         cost += (instance.unserved_cost or 0.0) * (len(instance.customers) - routes["length"].sum())
-        work = routes["fastest"][routes["kind"] == AV].sum()
-        return Outcome(tours, cost, routes["hold"].sum(), work, routes["violations"].sum(axis=0))
+        work = np.bincount(routes["kind"], routes["fastest"], len(KINDS)).astype(float)
+        violations = routes["violations"]
+        on_time = [tour for tour, own in zip(tours, violations) if not own[LATENESS]]
+        return Outcome(tours, on_time, cost, routes["hold"].sum(), work, violations.sum(axis=0))
