@@ -50,7 +50,7 @@ class Timetable:
         self.moves, self.least_overload, self._mirrored = 0, math.inf, False
         if keep_times:
             _book_all(self.board, np.concatenate([route.delays for route in self.routes]))
-            self.booked = np.arange(len(routes))[::-1]
+            self.booked = np.arange(len(routes))[::-1].copy()  # a view would compile anew
         self._place(self.booked)
 
     def _place(self, routes: Indices, drop: bool = False) -> None:

@@ -34,6 +34,7 @@ from vrpsa_cli.routing.dijkstra import FASTEST
 from vrpsa_cli.routing.hub_labels import HubLabels
 from vrpsa_cli.routing.links import links
 from vrpsa_cli.routing.nearest import nearest_customers
+from vrpsa_cli.scheduling.placing import place
 from vrpsa_cli.scheduling.timetable import Timetable
 
 
@@ -76,6 +77,8 @@ def test_a_timetable_that_fits_passes_the_checker(seed, day):
     table = Timetable(run.instance, routes, np.random.default_rng(seed), run.clock)
     assert not fits(run.instance, routes) and table.improve(2000)
     assert check(run.instance, plan_result(run.instance, table.plan())) == []
+    assert not Timetable(run.instance, table.plan(), table.rng, run.clock, keep_times=True).overload
+    assert len(place.signatures) == 1  # another would be compiled while a run's clock is going
 
 
 @pytest.mark.parametrize("seed", range(4))
