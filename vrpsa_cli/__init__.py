@@ -11,6 +11,7 @@ from vrpsa_cli.version import __version__ as __version__
 if TYPE_CHECKING:
     from vrpsa_cli.api import (
         check,
+        evaluate,
         make_instance,
         read_instance,
         read_result,
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 __all__ = [
     "InputError",
     "check",
+    "evaluate",
     "make_instance",
     "read_instance",
     "read_result",

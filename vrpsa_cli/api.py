@@ -33,6 +33,7 @@ AnyResult = Result | str | os.PathLike[str] | Mapping[str, Any]
 __all__ = [
     "InputError",
     "check",
+    "evaluate",
     "make_instance",
     "read_instance",
     "read_result",
@@ -99,6 +100,17 @@ def solve(instance: AnyInstance, *, start: AnyResult | None = None, **options: A
 
     instance, start = _instance(instance), None if start is None else _result(start, "start")
     return solve_instance(instance, options_for(instance, options), start=start)
+
+
+def evaluate(instance: AnyInstance, tours: Iterable[Any], **options: Any) -> Result:
+    """A checked plan for tours such as `("av", [3, 7, None, 2])`, where `None` is a reload.
+
+    It keeps their kinds and stop orders, and chooses paths and times. If it finds none that are
+    valid, the status is `no_solution`, and the reason names the tour and the rule.
+    """
+    from vrpsa_cli.methods.evaluate import evaluate_tours
+
+    return evaluate_tours(_instance(instance), tours, options)
 
 
 def check(instance: AnyInstance, result: AnyResult, strict: bool = False) -> list[Violation]:

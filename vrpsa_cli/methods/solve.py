@@ -2,6 +2,7 @@
 
 import platform
 from contextlib import suppress
+from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
@@ -68,7 +69,7 @@ def solve_instance(
         elif not run.clock.interrupted:
             run.notes.append(advice.without_plan(instance, proof.remedy if proof else None))
         run.notes += _scope_of_proof(run)
-        return _result(run, tag, parameters(stated, options))
+        return result_of(run, tag, parameters(stated, options))
 
 
 def _run_method(run: Run) -> None:
@@ -95,7 +96,7 @@ def _scope_of_proof(run: Run) -> list[str]:
     return ["The proof is for all valid plans, punctual or not."] if run.options.targets else []
 
 
-def _result(run: Run, tag: InstanceTag, settings: Settings) -> Result:
+def result_of(run: Run, tag: InstanceTag, settings: Settings) -> Result:
     instance, options = run.instance, run.options
     if (result := run.checked) is None:
         status: Status = "infeasible" if run.infeasible else "no_solution"
@@ -123,13 +124,14 @@ def _result(run: Run, tag: InstanceTag, settings: Settings) -> Result:
         stages=run.stages,
         history=run.history,
         notes=run.notes,
-        versions=_versions(options),
+        versions=dict(_versions(options.solver)),
     )
 
 
-def _versions(options: Options) -> dict[str, str]:
+@cache
+def _versions(solver: str) -> dict[str, str]:
     packages = ["numba", "numpy", "hygese", "pyvrp", "ortools", "pyomo", "highspy"]
-    if options.solver == "gurobi":
+    if solver == "gurobi":
         packages.append("gurobipy")
     versions = {"vrpsa": __version__, "python": platform.python_version()}
     for package in packages:

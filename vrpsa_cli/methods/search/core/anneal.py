@@ -123,11 +123,11 @@ def anneal(work: Workspace, iterations: int, steps: int) -> None:
     """
     problem, draft, current, mode = work.problem, work.draft, work.current, work.problem.mode
     state, store = draft.state, work.legs.store
-    steps += store.work
+    steps, retime_rate = steps + store.work, 2.0 if problem.rules.keep_tours else MOVES.retime_rate
     while state.iteration < iterations and store.work < steps:
         allowed = -state.temperature * np.log(uniform(state))
         threshold = objective(state, current.totals[0]) + allowed
-        promising = only_retime = mode.exact_timing and uniform(state) < MOVES.retime_rate
+        promising = only_retime = mode.exact_timing and uniform(state) < retime_rate
         if not only_retime:  # a function for this would add a tenth to the compilation
             perturb(problem, draft)
             # Only with a price on holds does insertion know its true costs.

@@ -26,6 +26,7 @@ class Rules(Record):
     rate: float  # a typical cost per unit of time
     flip_rate: float  # of changing a route's kind of vehicle
     # What an engine may change before it starts an annealer anew:
+    keep_tours: bool  # routes are only timed again
     stretch: float  # as in `Buffer`
     queueing: float  # how long an AV waits, for each unit of controller time
     usable_hold: float  # the controller time that should fit in a timetable
