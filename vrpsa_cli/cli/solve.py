@@ -46,10 +46,11 @@ def solve(
     from vrpsa_cli.formats.result_file import read_result, write_result
     from vrpsa_cli.instances.doubts import options_for
     from vrpsa_cli.instances.load import load, locate_one
+    from vrpsa_cli.methods.registry import method_of
     from vrpsa_cli.plots.style import require_positions
 
     options = make_options(given := common.given_options(config, flags))
-    if write_model and options.method != "exact":
+    if write_model and not method_of(options).has_model:
         raise InputError("write_model applies only with method exact")
     common.require_suffix(write_model, (".lp", ".mps"))
     common.require_plan_figure(plot)

@@ -23,6 +23,7 @@ from vrpsa_cli.experiments.sweep import solve_job
 from vrpsa_cli.formats.files import file_stem, naming
 from vrpsa_cli.formats.instance_file import write_instance_file
 from vrpsa_cli.formats.result_file import read_result, write_result
+from vrpsa_cli.methods.registry import method_of
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.options import Options
 from vrpsa_cli.problem.result import Result
@@ -67,7 +68,7 @@ class Request(NamedTuple):
     @property
     def job(self) -> Job:
         """A start is passed over unless it holds routes, and the method is the search."""
-        start = self.start.result if self.start and self.options.method == "search" else None
+        start = self.start.result if self.start and method_of(self.options).anytime else None
         return solve_job(self.day.instance, self.options, start if start and start.routes else None)
 
 

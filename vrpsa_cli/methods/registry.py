@@ -20,6 +20,10 @@ class Method(NamedTuple):
 
     prepare: Callable[[Options, int], None]  # imports and compiles, for so many customers
     run: Callable[[Run, float], None]  # within this share of the time that is left
+    anytime: bool = False  # it soon has a good plan, and can go on from any tours
+    takes_start: bool = False
+    has_model: bool = False  # that it can write to a file
+    needs_tables: bool = True  # of all legs
 
 
 def _search(run: Run, share: float) -> None:
@@ -67,20 +71,24 @@ def _prepare_bound(options: Options, customers: int) -> None:
 def _bound(run: Run, share: float) -> None:
     from vrpsa_cli.methods.bounding.bound import bound
 
-    bound(run, run.clock.share(share))
+    bound(run, run.clock.share(share), go_on=method_of(run.options).anytime)
 
 
 METHODS = {
-    "search": Method(prepare_search, _search),
+    "search": Method(prepare_search, _search, anytime=True, takes_start=True, needs_tables=False),
     "two-phase": Method(_prepare_two_phase, _two_phase),
-    "exact": Method(_prepare_exact, _exact),
+    "exact": Method(_prepare_exact, _exact, takes_start=True, has_model=True),
 }
 BOUND = Method(_prepare_bound, _bound)
 
 
+def method_of(options: Options) -> Method:
+    return METHODS[options.method]
+
+
 def prepare(options: Options, customers: int) -> None:
     """Readies all that the options ask for, so that no clock runs meanwhile."""
-    METHODS[options.method].prepare(options, customers)
+    method_of(options).prepare(options, customers)
     if options.disturbances:
         prepare_simulation()
     if options.bound:
@@ -92,7 +100,7 @@ def require_size(instance: Instance, options: Options) -> None:
     if len(instance.customers) <= MAX_TABLE_CUSTOMERS:
         return
     for what, chosen in (
-        (f"method {options.method}", options.method != "search"),
+        (f"method {options.method}", method_of(options).needs_tables),
         ("strategy timed", options.strategy == "timed"),
         ("the bound", options.bound),
     ):

@@ -36,7 +36,11 @@ def solve_instance(
     tag = InstanceTag(given.name, digest(given))
     registry.require_size(given, options)
     if start is not None:
-        require_usable(given, options, start)
+        if not (registry.method_of(options).takes_start and options.warm_start):
+            raise InputError(
+                "start applies only with method search, or with exact and a warm start"
+            )
+        require_usable(given, start)
     stated = effective(given, options)
     instance = with_margin(stated, options.margin)
     registry.require_rules(instance, options)
@@ -73,11 +77,11 @@ def solve_instance(
 
 
 def _run_method(run: Run) -> None:
-    options = run.options
-    quick = options.method == "search" and len(run.customers) <= SMALL
+    options, method = run.options, registry.method_of(run.options)
+    quick = method.anytime and len(run.customers) <= SMALL
     share = (QUICK_SHARE if quick else METHOD_SHARE) if options.bound else 1.0
     with run.surviving("method"):
-        registry.METHODS[options.method].run(run, share)
+        method.run(run, share)
     if options.bound and not run.infeasible and not run.optimal:
         with run.surviving("bound"):
             registry.BOUND.run(run, 1.0)

@@ -9,17 +9,14 @@ from vrpsa_cli.methods.run import Run
 from vrpsa_cli.problem.checker import violations
 from vrpsa_cli.problem.conversion import result_plan
 from vrpsa_cli.problem.instance import RELOAD, VEHICLES, Instance
-from vrpsa_cli.problem.options import Options
 from vrpsa_cli.problem.plan import Tour, unserved
 from vrpsa_cli.problem.result import Result, Route
 from vrpsa_cli.problem.visits import calls_of
 from vrpsa_cli.words import counted
 
 
-def require_usable(instance: Instance, options: Options, start: Result) -> None:
+def require_usable(instance: Instance, start: Result) -> None:
     """The plan may break any rule, but it must be about some of these customers."""
-    if options.method == "two-phase" or not options.warm_start:
-        raise InputError("start applies only with method search, or with exact and a warm start")
     if not start.has_plan:
         raise InputError(f"start: the result holds no plan (status {start.status})")
     stated = Counter(customer for route in start.routes for customer in route.customers)

@@ -152,7 +152,7 @@ class Options:
         """The effective time limit."""
         if self.time_limit is not None:
             return self.time_limit
-        if self.method != "search":
+        if self.applies("solver"):
             return 300.0
         return 10.0 if self.iterations is None else 3600.0
 
@@ -229,7 +229,7 @@ def make_options(given: Mapping[str, Any]) -> Options:
     disturbances_of(parsed)
     if options.targets and options.strategy == "timed":
         raise InputError("strategy timed cannot keep a target on lateness; give auto or priced")
-    if options.layers == "auto" and options.method != "exact":
+    if options.layers == "auto" and not options.applies("formulation"):
         raise InputError("layers auto applies only with method exact; give a number")
     return options
 

@@ -21,6 +21,7 @@ from vrpsa_cli.formats.files import naming, require_writable, write_atomically
 from vrpsa_cli.formats.instance_file import digest
 from vrpsa_cli.instances.apply_options import effective, with_margin
 from vrpsa_cli.instances.doubts import options_for
+from vrpsa_cli.methods.registry import method_of
 from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.disturbances import Disturbances
 from vrpsa_cli.problem.instance import AV, Instance
@@ -87,7 +88,7 @@ def _solve_options(given: Mapping[str, Any]) -> Options:
     for name in ("roster", "budget", "budget_factor", "min_budget"):
         if getattr(options, name) is not None:
             raise InputError(f"{name} does not apply: size chooses the controllers itself")
-    if options.method != "search" or options.bound:
+    if not method_of(options).anytime or options.bound:
         raise InputError("size plans with the search alone, and proves no bound")
     return replace(options, noise=(options.disturbances or Disturbances()).noise)
 

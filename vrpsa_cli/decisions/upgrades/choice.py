@@ -17,6 +17,7 @@ import numpy as np
 from vrpsa_cli.decisions.solves import Solved
 from vrpsa_cli.decisions.upgrades.fresh_days import FreshDays
 from vrpsa_cli.decisions.upgrades.trials import Trial, Trials
+from vrpsa_cli.methods.registry import method_of
 from vrpsa_cli.methods.search.params import STRATEGY
 from vrpsa_cli.problem.options import Options
 from vrpsa_cli.runtime.arrays import Flags, Floats
@@ -139,7 +140,7 @@ class Chooser:
 
 def _quick(options: Options, first: Trial) -> Options:
     """Many rough plans tell more about traffic than a few good ones."""
-    if options.method != "search":
+    if not method_of(options).anytime:
         return options
     results = [plan.result for plan in first.plans]
     customers = max(sum(len(route.customers) for route in result.routes) for result in results)

@@ -29,7 +29,8 @@ class Proof(NamedTuple):
         return self._replace(bound=bound, source=source) if bound > self.bound else self
 
 
-def bound(run: Run, clock: Clock) -> None:
+def bound(run: Run, clock: Clock, go_on: bool) -> None:
+    """With `go_on`, the search gets the time that is left."""
     with run.stage("bound") as facts:
         first = Proof(least_cost(run.router) * (1 - MARGIN), "distances to the depot")
         share = clock.share(0.97 if run.plan else 0.5)
@@ -44,7 +45,7 @@ def bound(run: Run, clock: Clock) -> None:
         run.notes.append(
             f"Pricing did not finish, so the bound is weaker: it is from {proof.source}."
         )
-    if run.options.method == "search" and not run.infeasible:
+    if go_on and not run.infeasible:
         _use_spare_time(run, proof.tours)
 
 
