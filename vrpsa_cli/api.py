@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -90,16 +90,24 @@ def _result(result: AnyResult, role: str = "result") -> Result:
         return result if isinstance(result, Result) else decode_result(json_file.plain(result))
 
 
-def solve(instance: AnyInstance, *, start: AnyResult | None = None, **options: Any) -> Result:
+def solve(
+    instance: AnyInstance,
+    *,
+    start: AnyResult | None = None,
+    on_best: Callable[[float, float], object] | None = None,
+    **options: Any,
+) -> Result:
     """Solves an instance. The options are those of `vrpsa solve`, with underscores.
 
+    `method` may be a function of your own, whose parameters are then options too.
     `start` is a result, or the path of one, from whose plan the search begins.
+    `on_best` is called with the seconds and the total cost of each better plan.
     After Ctrl-C it returns the best plan so far, with `interrupted` set.
     """
     from vrpsa_cli.methods.solve import solve_instance
 
     instance, start = _instance(instance), None if start is None else _result(start, "start")
-    return solve_instance(instance, options_for(instance, options), start=start)
+    return solve_instance(instance, options_for(instance, options), start=start, on_best=on_best)
 
 
 def evaluate(instance: AnyInstance, tours: Iterable[Any], **options: Any) -> Result:

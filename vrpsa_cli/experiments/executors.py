@@ -14,6 +14,7 @@ from queue import SimpleQueue
 from typing import Any, NamedTuple
 
 from vrpsa_cli.errors import InputError
+from vrpsa_cli.runtime.isolate import cause_of_exit
 from vrpsa_cli.version import __version__
 
 START_SECONDS = 900  # for imports and the first compilation
@@ -64,9 +65,7 @@ class Worker:
             self._kill()
             return Reply(None, f"the run hung, and was stopped after {job.timeout:.0f} s")
         except (EOFError, OSError):
-            code = self._kill()
-            cause = signal.strsignal(-code) if code < 0 else f"exit code {code}"
-            return Reply(None, f"the run's process died ({cause})")
+            return Reply(None, f"the run's process died ({cause_of_exit(self._kill())})")
 
     def _start(self) -> None:
         self._connection, theirs = Pipe()

@@ -27,11 +27,11 @@ NO_REFERENCE = "A reference is left out, since it would take too long on an inst
 
 
 def result_name(name: str, content: str, options: Options) -> str:
-    """A file name that changes with the instance's content, the settings and the version."""
-    key = json.dumps([content, options.settings(), __version__], sort_keys=True)
-    return (
-        f"{file_stem(name)}-{options.method}-{hashlib.sha256(key.encode()).hexdigest()[:12]}.json"
-    )
+    """A file name that changes with the instance's content, the settings and the code."""
+    version = __version__ + (options.own.fingerprint if options.own else "")
+    key = json.dumps([content, options.settings(), version], sort_keys=True)
+    stem = f"{file_stem(name)}-{file_stem(options.method)[-60:]}"
+    return f"{stem}-{hashlib.sha256(key.encode()).hexdigest()[:12]}.json"
 
 
 def identity(name: str, overrides: Settings, settings: Settings) -> str:

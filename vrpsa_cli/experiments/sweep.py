@@ -43,8 +43,8 @@ def run_sweep(
                         reply.value or failure(run.options, reply), instance=tags[run.source]
                     )
                     write_result(store.folder / run.file, _with_baseline(result, run, store))
-                    if reply.failure and run.baseline != run:
-                        failures.append(f"Failed: {run.file}: {reply.failure}")
+                    if result.failed and run.baseline != run:
+                        failures.append(f"Failed: {run.file}: {result.reason}")
                     bar.update()
     return len(pending), failures
 

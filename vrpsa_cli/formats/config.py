@@ -13,7 +13,7 @@ import yaml
 
 from vrpsa_cli.errors import MAX_CONFIG_BYTES, InputError, suggest
 from vrpsa_cli.formats.files import naming, read_text
-from vrpsa_cli.problem.options import SPECS, Settings
+from vrpsa_cli.problem.options import SPECS, Settings, method_in
 
 T = TypeVar("T")
 _PLAIN_TAG = re.compile(r"tag:yaml.org,2002:(str|int|float|bool|null|seq|map|merge|timestamp)")
@@ -83,8 +83,12 @@ class Entry:
         return merged | own
 
     def options(self) -> Settings:
-        """A mapping of `solve` options."""
-        return {key: entry.checked(SPECS[key].parse) for key, entry in self.mapping(SPECS).items()}
+        """A mapping of `solve` options. The file of a method is relative to the config."""
+        fields = self.mapping(SPECS)
+        given = {k: entry.checked(SPECS[k].parse) for k, entry in fields.items() if k != "method"}
+        if "method" in fields:
+            given["method"] = fields["method"].parse(method_in(Path(self.origin).parent))
+        return given
 
 
 def _nearest(key: str, known: Collection[str]) -> str:

@@ -34,11 +34,5 @@ def decode_result(document: Any) -> Result:
 
 
 def write_result(path: str | os.PathLike[str], result: Result) -> None:
-    """Writes a result file atomically. The keys of a rule that is off are left out."""
-    document = msgspec.structs.asdict(result)
-    for key in ("time_cost", "risk"):
-        if document[key] is None:
-            del document[key]
-    if result.unserved_cost is None and not result.unserved:
-        del document["unserved_cost"], document["unserved"]
-    write_atomically(Path(path), json_file.dump(document))
+    """Writes a result file atomically."""
+    write_atomically(Path(path), json_file.dump(result.to_dict()))

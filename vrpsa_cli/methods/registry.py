@@ -5,9 +5,10 @@ from importlib import import_module
 from typing import NamedTuple
 
 from vrpsa_cli.errors import MAX_TABLE_CUSTOMERS, InputError
+from vrpsa_cli.methods.own.supervise import run_own
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.search.search import search
-from vrpsa_cli.methods.search.warm_up import prepare_search
+from vrpsa_cli.methods.search.warm_up import prepare_priced_search, prepare_search
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.options import Options, require_solver
 from vrpsa_cli.problem.rules import require_known
@@ -61,6 +62,11 @@ def _exact(run: Run, share: float) -> None:
     exact(run, run.clock.share(share))
 
 
+def _own(run: Run, share: float) -> None:
+    assert run.options.own
+    run_own(run, run.options.own, share * run.clock.seconds)
+
+
 def _prepare_bound(options: Options, customers: int) -> None:
     from vrpsa_cli.methods.bounding.warm_up import prepare_pricing
 
@@ -79,11 +85,12 @@ METHODS = {
     "two-phase": Method(_prepare_two_phase, _two_phase),
     "exact": Method(_prepare_exact, _exact, takes_start=True, has_model=True),
 }
+OWN = Method(lambda options, customers: prepare_priced_search(), _own)
 BOUND = Method(_prepare_bound, _bound)
 
 
 def method_of(options: Options) -> Method:
-    return METHODS[options.method]
+    return OWN if options.own else METHODS[options.method]
 
 
 def prepare(options: Options, customers: int) -> None:
@@ -112,7 +119,7 @@ def require_size(instance: Instance, options: Options) -> None:
 def require_rules(instance: Instance, options: Options) -> None:
     """Refuses any chosen method or model that does not know all the instance's rules."""
     for name in ("method", "formulation", "rescheduler", "rerouter"):
-        if options.applies(name):
+        if options.applies(name) and not options.own:  # the checker guards an own method
             require_known(f"{name} {getattr(options, name)}", instance)
     if options.bound:
         require_known("the bound", instance)

@@ -1,7 +1,7 @@
 """What the stages of one solve share, and how it becomes a result."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
@@ -23,6 +23,7 @@ from vrpsa_cli.scheduling.shifting import NO_BUFFER, Buffer
 from vrpsa_cli.scheduling.slack import with_slack_used
 
 OPTIMALITY_TOLERANCE = 1e-7  # relative
+OnBest = Callable[[float, float], object]  # gets the seconds and the total cost
 
 
 class Run:
@@ -47,6 +48,8 @@ class Run:
         self.start: list[Tour] = []  # of a stored plan, valid or not
         self.lower_bound: float | None = None
         self.infeasible = False  # proven
+        self.failed = False  # an own method broke down, and left no plan
+        self.on_best: OnBest | None = None
         self.reason = "no valid plan was found, which does not prove that none exists"
         self.stages: list[dict[str, Any]] = []
         self.history: list[tuple[float, float]] = []
@@ -127,6 +130,8 @@ class Run:
         """Adds to the record of best cost over time."""
         if not self.history or cost < self.history[-1][1] * (1 - 1e-9):
             self.history.append((round(self.clock.elapsed, 3), tidy(cost)))
+            if self.on_best:
+                self.on_best(*self.history[-1])
 
     def prove_bound(self, bound: float) -> None:
         self.lower_bound = max(bound, self.lower_bound or 0.0)

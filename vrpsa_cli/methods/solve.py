@@ -14,7 +14,7 @@ from vrpsa_cli.instances.apply_options import effective, margin_leads, parameter
 from vrpsa_cli.instances.grid.catalogue import has_paper_settings
 from vrpsa_cli.methods import advice, registry, screening
 from vrpsa_cli.methods.punctuality import Punctuality, require_simulable
-from vrpsa_cli.methods.run import Run
+from vrpsa_cli.methods.run import OnBest, Run
 from vrpsa_cli.methods.start import begin_from, require_usable
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.options import Options, Settings
@@ -30,7 +30,11 @@ SMALL = 200  # customers
 
 
 def solve_instance(
-    given: Instance, options: Options, model_file: Path | None = None, start: Result | None = None
+    given: Instance,
+    options: Options,
+    model_file: Path | None = None,
+    start: Result | None = None,
+    on_best: OnBest | None = None,
 ) -> Result:
     """Building, compiling and importing come first; the time limit covers all that follows."""
     tag = InstanceTag(given.name, digest(given))
@@ -57,6 +61,7 @@ def solve_instance(
         registry.prepare(options, len(instance.customers))
     leads = margin_leads(stated, options.margin)
     run = Run(instance, options, Clock(options.seconds), model_file, punctuality, leads)
+    run.on_best = on_best
     with run.clock.catching_interrupts():
         if proof is not None:
             run.prove_infeasible(proof.reason)
@@ -70,7 +75,7 @@ def solve_instance(
             _run_method(run)
         if run.plan is not None:
             run.notes += advice.on_unserved(instance, run.plan)
-        elif not run.clock.interrupted:
+        elif not run.clock.interrupted and (proof or not options.own):
             run.notes.append(advice.without_plan(instance, proof.remedy if proof else None))
         run.notes += _scope_of_proof(run)
         return result_of(run, tag, parameters(stated, options))
@@ -85,6 +90,8 @@ def _run_method(run: Run) -> None:
     if options.bound and not run.infeasible and not run.optimal:
         with run.surviving("bound"):
             registry.BOUND.run(run, 1.0)
+    if options.own:  # it answers for its own plan, and its own reason
+        return
     if run.instance.unserved_cost is not None and not (run.clock.interrupted and run.plan is None):
         run.offer([])
     if run.plan is None and not run.infeasible and run.clock.expired:
@@ -114,6 +121,7 @@ def result_of(run: Run, tag: InstanceTag, settings: Settings) -> Result:
     cost = result.routing_cost
     ratios = {f"over_{k}": tidy(cost / v) for k, v in references.items() if v and cost is not None}
     risk = run.punctuality.risk(result) if run.punctuality and result.has_plan else None
+    own = {"method": options.own.fingerprint} if options.own and options.own.fingerprint else {}
     return replace(
         result,
         risk=risk,
@@ -121,6 +129,7 @@ def result_of(run: Run, tag: InstanceTag, settings: Settings) -> Result:
         parameters=settings,
         overrides=options.overrides(),
         interrupted=run.clock.interrupted,
+        failed=run.failed and not result.has_plan,
         reference=instance.reference._asdict(),
         ratios=ratios,
         paper_settings=has_paper_settings(instance),
@@ -128,7 +137,7 @@ def result_of(run: Run, tag: InstanceTag, settings: Settings) -> Result:
         stages=run.stages,
         history=run.history,
         notes=run.notes,
-        versions=dict(_versions(options.solver)),
+        versions=_versions(options.solver) | own,
     )
 
 

@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from vrpsa_cli.errors import InputError, suggest
 from vrpsa_cli.problem import parsers, spans
 from vrpsa_cli.problem.disturbances import Disturbances, disturbances_of, variation
+from vrpsa_cli.problem.own_method import OwnMethod, from_file, from_function
 from vrpsa_cli.problem.parsers import (
     Choice,
     Parser,
@@ -39,6 +41,21 @@ def _choice(words: str, help: str, *scopes: Settings) -> Any:
     return _option(words.split("|")[0], Choice(tuple(words.split("|"))), words, help, *scopes)
 
 
+def method_in(folder: Path) -> Parser:
+    """Parses the name of a built-in method, or an own one whose file is relative to the folder."""
+
+    def parse(value: Any) -> str | OwnMethod:
+        if callable(value):
+            own = from_function(value)
+            return replace(own, name=f"own-{own.name}") if own.name in BUILT_IN else own
+        if isinstance(value, str) and (".py" in value or ":" in value):
+            return from_file(value.strip(), folder)
+        return value if isinstance(value, OwnMethod) else Choice(BUILT_IN)(value)
+
+    return parse
+
+
+BUILT_IN = "search", "two-phase", "exact"
 _SEARCH, _TWO_PHASE, _EXACT = {"method": "search"}, {"method": "two-phase"}, {"method": "exact"}
 _SLOTS = _EXACT | {"formulation": "time-slots"}
 _LAYERED = _SLOTS, _EXACT | {"formulation": "controllers"}
@@ -47,7 +64,9 @@ _MILP_REROUTER = _TWO_PHASE | {"rerouter": "milp"}
 
 @dataclass(frozen=True)
 class Options:
-    method: str = _choice("search|two-phase|exact", "Solution method.")
+    method: str = _option(
+        "search", method_in(Path()), "search|two-phase|exact|FILE.py:NAME", "Solution method."
+    )
     solver: str = _choice("highs|gurobi", "MILP solver (two-phase, exact).", _TWO_PHASE, _EXACT)
     budget: int | None = _option(None, whole(0), "N", "Number of remote controllers.")
     budget_factor: float | None = _option(
@@ -146,6 +165,7 @@ class Options:
     )
     prune: bool = _option(False, flag, None, "Prune the network first (exact).", _EXACT)
     warm_start: bool = _option(True, flag, None, "Start from a search plan (exact).", _EXACT)
+    own: OwnMethod | None = None  # no option: it is there if `method` is not built in
 
     @property
     def seconds(self) -> float:
@@ -178,7 +198,9 @@ class Options:
             chosen["layers"] = 2
         if self.strategy == "auto":  # so that results from before the option count as the same run
             del chosen["strategy"]
-        return {k: v for k, v in chosen.items() if v is not None and self.applies(k)}
+        own = chosen.pop("own")
+        named = {f"{own.name}.{k}": v for k, v in own.parameters.items()} if own else {}
+        return {k: v for k, v in chosen.items() if v is not None and self.applies(k)} | named
 
     def overrides(self) -> Settings:
         """The given options that change the instance, as JSON would hold them."""
@@ -186,7 +208,7 @@ class Options:
         return {k: list(v) if isinstance(v, tuple) else v for k, v in given.items()}
 
 
-SPECS: dict[str, Spec] = {option.name: option.metadata["spec"] for option in fields(Options)}
+SPECS: dict[str, Spec] = {f.name: f.metadata["spec"] for f in fields(Options) if f.metadata}
 INSTANCE_OPTIONS = (
     *("divisions", "eta1", "eta2", "time_factor", "fleet_av", "fleet_hdv"),
     *("budget", "budget_factor", "min_budget", "horizon", "horizon_factor"),
@@ -216,10 +238,21 @@ def override(base: Settings, top: Settings) -> Settings:
     return {name: value for name, value in base.items() if name not in beaten} | top
 
 
+def parse_options(given: Mapping[str, Any]) -> tuple[Options, Settings]:
+    """With an own method, the names that are no options are its parameters."""
+    method = parse_option("method", "search" if given.get("method") is None else given["method"])
+    own, rest = None, {name: value for name, value in given.items() if name != "method"}
+    if isinstance(method, OwnMethod):
+        prefix = f"{method.name}."
+        names = [k for k in rest if k.startswith(prefix) or (k not in SPECS and method.takes(k))]
+        own = method.with_parameters({name.removeprefix(prefix): rest.pop(name) for name in names})
+    parsed = {k: parse_option(k, v) for k, v in rest.items() if v is not None or k not in SPECS}
+    return Options(method=own.name if own else method, own=own, **parsed), parsed
+
+
 def make_options(given: Mapping[str, Any]) -> Options:
     """Validates options. One that cannot apply is an error."""
-    parsed = {k: parse_option(k, v) for k, v in given.items() if v is not None or k not in SPECS}
-    options = Options(**parsed)
+    options, parsed = parse_options(given)
     for a, b in _RIVALS:
         if a in parsed and b in parsed:
             raise InputError(f"give either {a} or {b}, not both")

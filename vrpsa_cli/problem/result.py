@@ -2,9 +2,11 @@
 
 from typing import Annotated, Any, Literal
 
-from msgspec import Meta, Struct
+import numpy as np
+from msgspec import Meta, Struct, json
 
 from vrpsa_cli.problem.instance import Id, Vehicle
+from vrpsa_cli.words import counted
 
 Number = Annotated[float, Meta(ge=-1e100, le=1e100)]  # the bounds shut out NaN and infinity
 Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
@@ -55,7 +57,7 @@ class Result(Struct, frozen=True, kw_only=True):
     status: Status
     reason: str | None = None
     interrupted: bool = False
-    failed: bool = False  # in a sweep: the run crashed, hung or was refused
+    failed: bool = False  # the run crashed, hung or was refused, and has no plan
     routing_cost: Number | None = None
     fixed_cost: Number | None = None
     time_cost: Number | None = None  # only if the instance has one
@@ -76,6 +78,31 @@ class Result(Struct, frozen=True, kw_only=True):
     history: list[tuple[Number, Number]] = []  # seconds, best total cost
     notes: list[str] = []
     versions: dict[str, str] = {}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of its file, where the keys of a rule that is off are left out."""
+        document = json.decode(json.encode(self, enc_hook=np.generic.item))
+        for key in ("time_cost", "risk"):
+            if document[key] is None:
+                del document[key]
+        if self.unserved_cost is None and not self.unserved:
+            del document["unserved_cost"], document["unserved"]
+        return dict(document)
+
+    def __repr__(self) -> str:
+        lines = [f"Result for {self.instance.name or 'an instance'}: {self.status}"]
+        if method := self.parameters.get("method"):
+            lines[0] += f" ({method}, {self.seconds or 0:.1f} s)"
+        if not self.has_plan or self.total_cost is None:
+            return f"{lines[0]}\n  {self.reason}"
+        lines.append(f"  total cost {self.total_cost:.9g}")
+        if self.lower_bound is not None:
+            lines[-1] += f", lower bound {self.lower_bound:.9g}"
+        avs = sum(route.vehicle == "av" for route in self.routes)
+        parts = [counted(avs, "AV"), counted(len(self.routes) - avs, "HDV")]
+        parts += [f"{counted(self.peak_controllers, 'controller')} at the peak"]
+        parts += [f"{len(self.unserved)} unserved"] * bool(self.unserved)
+        return "\n".join([*lines, f"  {', '.join(parts)}"])
 
     @property
     def has_plan(self) -> bool:

@@ -56,5 +56,5 @@ def test_a_leg_trades_cost_against_time():
 def test_with_no_time_to_price_the_bound_is_weaker_and_says_so():
     run = new_run(case("star"))
     run.clock.seconds = 0
-    bound(run, run.clock)
+    bound(run, run.clock, go_on=True)
     assert run.lower_bound == approx(2) and "Pricing did not finish" in run.notes[0]
