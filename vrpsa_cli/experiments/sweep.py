@@ -10,8 +10,12 @@ from msgspec.structs import replace
 from vrpsa_cli.experiments.executors import DaskExecutor, Executor, Job, LocalExecutor, Reply
 from vrpsa_cli.experiments.store import Store
 from vrpsa_cli.experiments.sweep_config import Source, SweepRun
-from vrpsa_cli.formats.instance_file import digest
+from vrpsa_cli.formats.cvrp import Cvrp
+from vrpsa_cli.formats.files import file_stem
+from vrpsa_cli.formats.instance_file import digest, write_instance_file
 from vrpsa_cli.formats.result_file import read_result, write_result
+from vrpsa_cli.instances.grid.from_cvrp import is_quick
+from vrpsa_cli.instances.load import LOCAL
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.options import Options
 from vrpsa_cli.problem.result import InstanceTag, Result
@@ -33,7 +37,7 @@ def run_sweep(
             return 0, []
         with closing(DaskExecutor(scheduler) if scheduler else LocalExecutor(jobs)) as executor:
             baselines = unfinished_baselines(pending, store)
-            tags, ready = _prepare(baselines + pending, executor)
+            tags, ready = _prepare(baselines + pending, executor, store)
             done, total = len(runs) - len(pending), len(runs) + len(baselines)
             with progress_bar(total, "sweep", unit="run", initial=done) as bar:
                 for run, reply in chain(
@@ -85,7 +89,7 @@ def _setting(run: SweepRun) -> Setting:
 
 
 def _prepare(
-    runs: list[SweepRun], executor: Executor
+    runs: list[SweepRun], executor: Executor, store: Store
 ) -> tuple[dict[Source, InstanceTag], dict[Setting, Reply]]:
     """Builds each source, then its networks, then their cost settings, all with references."""
 
@@ -106,6 +110,9 @@ def _prepare(
 
     settings = {s: (s[0], Options(divisions=s[1].divisions)) for s in map(_setting, runs)}
     built = step("build", {source: (Reply(source.data, None), ()) for source, _ in settings})
+    for source, (instance, _) in built.items():  # a report could not afford to build these again
+        if instance and isinstance(source.data, Cvrp) and not is_quick(source.data):
+            write_instance_file(store.folder / LOCAL / f"{file_stem(instance.name)}.json", instance)
     ready = step("prepare", {n: (built[n[0]], (n[1],)) for n in settings.values()})
     ready |= step("prepare", {s: (ready[n], (s[1],)) for s, n in settings.items() if s != n})
     tags = {

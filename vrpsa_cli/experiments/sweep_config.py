@@ -6,12 +6,12 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from vrpsa_cli.errors import MAX_RUNS, InputError, require_within, suggest
 from vrpsa_cli.experiments.store import BASELINES, Store, identity, result_name
+from vrpsa_cli.experiments.sweep_axes import Axes, Grid
 from vrpsa_cli.formats.benchmark_file import read_vrp
 from vrpsa_cli.formats.config import Entry, parse_config, read_config
 from vrpsa_cli.formats.cvrp import Cvrp
@@ -23,19 +23,7 @@ from vrpsa_cli.instances.grid.regrid import require_plain_grid
 from vrpsa_cli.instances.load import is_vrp, locate_all
 from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.instance import Instance
-from vrpsa_cli.problem.options import (
-    SPECS,
-    Options,
-    Settings,
-    hdvs_alone,
-    make_options,
-    not_applicable,
-    override,
-    parse_option,
-    require_solver,
-)
-
-Grid = dict[str, list[Any]]
+from vrpsa_cli.problem.options import INSTANCE_OPTIONS, SPECS, Options, hdvs_alone, override
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,81 +67,62 @@ class SweepRun(NamedTuple):
 
 def read_sweep(path: Path, changes: Iterable[str] = ()) -> tuple[str, list[SweepRun]]:
     """The sweep's name and its runs. `changes` are `KEY=VALUE` and beat the file."""
-    fields = read_config(path).mapping(["name", "instances", "defaults", "grid"], ["instances"])
-    defaults = fields["defaults"].options() if "defaults" in fields else {}
-    grids = [_grid(entry) for entry in fields["grid"].items()] if "grid" in fields else [{}]
+    keys = ["name", "instances", "methods", "defaults", "grid"]
+    fields = read_config(path).mapping(keys, ["instances"])
+    axes, base = Axes(fields.get("methods"), path.parent), path.parent
+    defaults = axes.fixed(fields["defaults"]) if "defaults" in fields else {}
+    grids = [axes.grid(entry) for entry in fields["grid"].items()] if "grid" in fields else [{}]
     forced: Grid = {}
-    base = path.parent
-    for key, entry in map(_change, changes):
-        if key in SPECS:
-            forced[key] = _axis(key, entry)
-        else:
+    for key, entry in (_change(change, axes) for change in changes):
+        if key in keys:
             fields[key], base = entry, Path() if key == "instances" else base
-    grids = [override(override({k: [v] for k, v in defaults.items()}, g), forced) for g in grids]
-    paths = locate_all(fields["instances"], base)
+        else:
+            forced[key] = axes.axis(key, entry, Path())
+    groups = [
+        (paths, [override(override(override(defaults, own), grid), forced) for grid in grids])
+        for paths, own in _instances(fields["instances"], base)
+    ]
     with naming(path):
-        count = len(paths) * sum(math.prod(map(len, grid.values())) for grid in grids)
-        require_within(count, MAX_RUNS, "runs")
-        combinations = _combinations(grids)
+        sizes = (len(paths) * math.prod(map(len, g.values())) for paths, own in groups for g in own)
+        require_within(sum(sizes), MAX_RUNS, "runs")
+        combined = [(paths, axes.combinations(own)) for paths, own in groups]
     runs, warnings = [], list[str]()
-    for source in [_source(path, [options for _, options in combinations]) for path in paths]:
-        for typed, options in combinations:
-            if isinstance(source.data, Instance) and in_seconds(source.data):
-                with naming(path):
-                    options = options_for(source.data, typed, warnings.append)
-            file = result_name(source.data.name, source.content, options)
-            runs.append(SweepRun(source, options, file))
+    for paths, combinations in combined:
+        for source in [_source(each, [options for _, options in combinations]) for each in paths]:
+            for typed, options in combinations:
+                if isinstance(source.data, Instance) and in_seconds(source.data):
+                    with naming(path):
+                        options = options_for(source.data, typed, warnings.append)
+                file = result_name(source.data.name, source.content, options)
+                runs.append(SweepRun(source, options, file))
     for warning in dict.fromkeys(warnings):
         logging.getLogger("vrpsa").warning(warning)
+    axes.warn_of_idle_methods({run.options.method for run in runs})
     name = fields["name"].parse(parsers.text) if "name" in fields else path.stem
     return name, list({run.file: run for run in runs}.values())
 
 
-def _change(change: str) -> tuple[str, Entry]:
+def _instances(entry: Entry, base: Path) -> list[tuple[list[Path], Grid]]:
+    """The files that have no options of their own, and then those of each entry that has some."""
+    plain = [item for item in entry.items() if not item.is_mapping]
+    groups: list[tuple[list[Path], Grid]] = [(locate_all(plain, base), {})] if plain else []
+    for item in (item for item in entry.items() if item.is_mapping):
+        fields = item.mapping(["name", *INSTANCE_OPTIONS], ["name"])
+        paths = locate_all([fields.pop("name")], base)
+        groups.append((paths, {k: [own.checked(SPECS[k].parse)] for k, own in fields.items()}))
+    return groups
+
+
+def _change(change: str, axes: Axes) -> tuple[str, Entry]:
     key, _, value = change.partition("=")
-    key = key.strip().removeprefix("defaults.").removeprefix("grid.").replace("-", "_")
-    if key not in (known := ["name", "instances", *SPECS]):
-        raise InputError(f"--set {change}: unknown key {key!r}{suggest(key, known)}")
+    key = key.strip().removeprefix("defaults.").removeprefix("grid.")
+    if not axes.is_parameter(key):
+        key = key.replace("-", "_")
+        if key not in (known := ["name", "instances", *SPECS]):
+            raise InputError(f"--set {change}: unknown key {key!r}{suggest(key, known)}")
     if not value.strip():
         raise InputError(f"--set {change}: expected KEY=VALUE")
     return key, parse_config(value, f"--set {change}")
-
-
-def _grid(entry: Entry) -> Grid:
-    return {key: _axis(key, axis) for key, axis in entry.mapping(SPECS).items()}
-
-
-def _axis(key: str, entry: Entry) -> list[Any]:
-    items = entry.items()
-    if key == "time_factor" and not entry.parse(
-        lambda value: isinstance(next(iter(value), 0), list)
-    ):
-        items = [entry]  # one pair, not two values
-    if key == "roster" and entry.parse(_is_shift_list):
-        items = [entry]
-    return [item.checked(SPECS[key].parse) for item in items]
-
-
-def _is_shift_list(value: Any) -> bool:
-    first = value[0] if isinstance(value, list) else None
-    return isinstance(first, list) and bool(first) and isinstance(first[0], str)
-
-
-def _combinations(grids: list[Grid]) -> list[tuple[Settings, Options]]:
-    """Each as typed and as parsed. An option is left out of the runs that it cannot apply to."""
-    combinations, unused = [], {key for grid in grids for key in grid}
-    for grid in grids:
-        for choice in product(*grid.values()):
-            settings: Settings = dict(zip(grid, choice))
-            probe = Options(**{key: parse_option(key, value) for key, value in settings.items()})
-            settings = {key: value for key, value in settings.items() if probe.applies(key)}
-            unused -= settings.keys()
-            combinations.append((settings, make_options(settings)))
-    if unused:
-        raise InputError(not_applicable(min(unused)))
-    for solver in {options.solver for _, options in combinations}:
-        require_solver(solver)
-    return combinations
 
 
 def _source(path: Path, combinations: list[Options]) -> Source:

@@ -13,6 +13,7 @@ import yaml
 
 from vrpsa_cli.errors import MAX_CONFIG_BYTES, InputError, suggest
 from vrpsa_cli.formats.files import naming, read_text
+from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.options import SPECS, Settings, method_in
 
 T = TypeVar("T")
@@ -53,6 +54,21 @@ class Entry:
         """The value as it was typed, provided that the parser takes it."""
         self.parse(parser)
         return _plain(self.node)
+
+    def typed(self) -> Any:
+        """For a value that no field parses: what is not in quotes may be a number or a flag."""
+        value = self.parse(lambda plain: plain)
+        if isinstance(self.node, yaml.SequenceNode):
+            return [Entry(node, self.origin, self.key).typed() for node in self.node.value]
+        if isinstance(self.node, yaml.MappingNode):
+            return {key: entry.typed() for key, entry in self.mapping(self.keys()).items()}
+        if getattr(self.node, "style", None):
+            return value
+        if parsers.is_number(value):
+            return (
+                int(value) if re.fullmatch(r"[+-]?\d{1,99}", value) else self.parse(parsers.number)
+            )
+        return {"true": True, "false": False, "null": None}.get(value.lower(), value)
 
     def items(self) -> list[Entry]:
         """The entries of a list that is not empty. A lone value counts as a list of one."""

@@ -53,7 +53,7 @@ def _drafts(config: Entry, base: Path) -> tuple[list[Instance], Callable[[Instan
         **{key: fields[key].parse(RECIPE_KEYS[key]) for key in fields.keys() & RECIPE_KEYS}
     )
     drafts: dict[str, Instance] = {}
-    for source in locate_all(fields["instances"], base, built=False):
+    for source in locate_all(fields["instances"].items(), base, built=False):
         if not is_vrp(source):
             raise fields["instances"].error(f"{source} is not a benchmark file")
         cvrp = read_vrp(source)

@@ -53,9 +53,9 @@ def locate_one(spec: str) -> Path:
     return paths[0]
 
 
-def locate_all(entry: Entry, base: Path, built: bool = True) -> list[Path]:
+def locate_all(entries: list[Entry], base: Path, built: bool = True) -> list[Path]:
     """The files of a config's `instances` list, each once."""
-    found = [item.parse(lambda spec: locate(text(spec), base, built)) for item in entry.items()]
+    found = [item.parse(lambda spec: locate(text(spec), base, built)) for item in entries]
     return list({path.resolve(): path for paths in found for path in paths}.values())
 
 

@@ -16,10 +16,14 @@ def build_instance(cvrp: Cvrp, recipe: Recipe) -> Instance:
     return size_up(lay_out(cvrp, recipe), recipe)
 
 
+def is_quick(cvrp: Cvrp) -> bool:
+    """Whether its references take a few seconds at most."""
+    return len(cvrp.points) <= 201 and not cvrp.is_timed
+
+
 def quickly_built(cvrp: Cvrp) -> Instance | None:
-    """With the paper's settings; None if its references might take more than a few seconds."""
-    quick = len(cvrp.points) <= 201 and not cvrp.is_timed
-    return build_instance(cvrp, Recipe()) if quick else None
+    """With the paper's settings, if that is quick."""
+    return build_instance(cvrp, Recipe()) if is_quick(cvrp) else None
 
 
 def lay_out(cvrp: Cvrp, recipe: Recipe) -> Instance:
