@@ -10,6 +10,7 @@ from vrpsa_cli.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from vrpsa_cli.api import (
+        build_model,
         check,
         evaluate,
         make_instance,
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "InputError",
+    "build_model",
     "check",
     "evaluate",
     "make_instance",

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from vrpsa_cli.decisions.sample_days import Source
     from vrpsa_cli.decisions.sizing.outcome import Sizing
     from vrpsa_cli.decisions.upgrades.outcome import Upgrades
+    from vrpsa_cli.methods.model import Model
     from vrpsa_cli.simulation.outcome import Simulation
 
 # An object, the path of its file, or a mapping in that file's format.
@@ -32,6 +33,7 @@ AnyResult = Result | str | os.PathLike[str] | Mapping[str, Any]
 
 __all__ = [
     "InputError",
+    "build_model",
     "check",
     "evaluate",
     "make_instance",
@@ -119,6 +121,13 @@ def evaluate(instance: AnyInstance, tours: Iterable[Any], **options: Any) -> Res
     from vrpsa_cli.methods.evaluate import evaluate_tours
 
     return evaluate_tours(_instance(instance), tours, options)
+
+
+def build_model(instance: AnyInstance, **options: Any) -> Model:
+    """An exact model in Pyomo, to change, write or solve. `formulation` says which."""
+    from vrpsa_cli.methods.model import Model
+
+    return Model(_instance(instance), options)
 
 
 def check(instance: AnyInstance, result: AnyResult, strict: bool = False) -> list[Violation]:

@@ -32,6 +32,7 @@ class Outcome(Generic[T]):
     solution: T | None = None
     objective: float | None = None
     bound: float | None = None
+    values: tuple[float | None, ...] = ()  # of all variables, in the model's order
 
 
 def solve_model(
@@ -67,7 +68,8 @@ def solve_model(
 def _solve(
     model: Any, decode: Callable[[Any], T], options: Options, clock: Clock, unit: float
 ) -> Iterator[Outcome[T]]:
-    model.objective.expr = model.objective.expr / unit
+    for objective in model.component_data_objects(pyo.Objective, active=True):
+        objective.expr = objective.expr / unit
     variables = list(model.component_data_objects(pyo.Var))
     solver = SolverFactory(_FACTORY_NAMES[options.solver])
     solver.set_instance(model)
@@ -101,8 +103,12 @@ def _solve(
     status: ModelStatus = (
         "optimal" if result.solution_status == SolutionStatus.optimal else "feasible"
     )
-    outcome = Outcome(status, decode(model), result.incumbent_objective * unit, bound)
-    yield outcome
+    outcome = Outcome[T](status, None, result.incumbent_objective * unit, bound)
+
+    def loaded() -> Outcome[T]:
+        return replace(outcome, solution=decode(model), values=tuple(v.value for v in variables))
+
+    yield loaded()
     # A binary that is off by 1e-6 moves a big-M time by 1e-6 horizons, so fix them and solve again.
     if getattr(model, "has_times", False):
         for variable in variables:
@@ -110,4 +116,4 @@ def _solve(
                 variable.bounds = (round(variable.value),) * 2
         if (result := run(0.9, False)).solution_status == SolutionStatus.optimal:
             result.solution_loader.load_vars()
-            yield replace(outcome, solution=decode(model))
+            yield loaded()

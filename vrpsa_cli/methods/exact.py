@@ -2,7 +2,7 @@
 
 import math
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -38,14 +38,9 @@ def exact(run: Run, clock: Clock) -> None:
     """Only the unpruned time-expanded model speaks for the problem; the others just offer plans."""
     options, model_file = run.options, run.model_file
     model = formulate(run, _unlimited(run) if model_file else clock)
-    if (size := model.nonzeros()) > MAX_NONZEROS:
-        limit = f"about {size:,} non-zeros, above the limit of {MAX_NONZEROS:,}"
-        advice = "try --prune, fewer --layers or a shorter horizon, or use --method search --bound"
-        raise InputError(
-            f"the {options.formulation} model of {run.instance.name} has {limit};\n{advice}"
-        )
+    require_small(run, model)
     if model_file:
-        _write(run, model, model_file)
+        write_model(run, model.build, model_file)
     if options.warm_start:
         iterations = WARM_START_ITERATIONS * len(run.customers)
         search(run, clock.share(0.2, at_most=10), iterations)
@@ -56,7 +51,7 @@ def exact(run: Run, clock: Clock) -> None:
             break
         outcome = _solve(run, model, clock)
         if model_file:
-            _write(run, model, model_file)
+            write_model(run, model.build, model_file)
         if before.objective is not None and (outcome.objective or 0) >= before.objective * (
             1 - 1e-7
         ):
@@ -69,6 +64,15 @@ def exact(run: Run, clock: Clock) -> None:
             run.reason = f"the {options.formulation} model has no solution, but a plan may exist"
     else:
         _prove(run, model, outcome, clock)
+
+
+def require_small(run: Run, model: Model) -> None:
+    if (size := model.nonzeros()) > MAX_NONZEROS:
+        limit = f"about {size:,} non-zeros, above the limit of {MAX_NONZEROS:,}"
+        advice = "try --prune, fewer --layers or a shorter horizon, or use --method search --bound"
+        raise InputError(
+            f"the {run.options.formulation} model of {run.instance.name} has {limit};\n{advice}"
+        )
 
 
 def _prove(run: Run, model: TimeExpanded, outcome: Outcome[Plan], clock: Clock) -> None:
@@ -128,8 +132,16 @@ def _tick(run: Run, kinds: list[int], reach: Floats) -> float | None:
 
 
 def _solve(run: Run, model: Model, clock: Clock, offer: bool = True) -> Outcome[Plan]:
+    start = run.plan if run.options.warm_start else None
+    outcome = solve_stage(run, model, lambda: model.build(start), clock)
+    if offer:
+        run.offer(outcome.solution)
+    return outcome
+
+
+def solve_stage(run: Run, model: Model, build: Callable[[], Block], clock: Clock) -> Outcome[Plan]:
     with run.stage("model") as facts:
-        outcome = _solve_within_capacity(run, model, clock)
+        outcome = _solve_within_capacity(run, model, build, clock)
         facts |= {"formulation": run.options.formulation, "estimated_nonzeros": model.nonzeros()}
         if isinstance(model, Layered):
             facts |= {"layers": model.layers, "slot_length": model.slot_length}
@@ -138,22 +150,22 @@ def _solve(run: Run, model: Model, clock: Clock, offer: bool = True) -> Outcome[
         facts |= {"status": outcome.status, "objective": outcome.objective, "bound": outcome.bound}
         if outcome.objective and outcome.bound is not None:
             facts["gap"] = max(0.0, 1 - outcome.bound / outcome.objective)
-        if offer:
-            run.offer(outcome.solution)
     return outcome
 
 
-def _solve_within_capacity(run: Run, model: Model, clock: Clock) -> Outcome[Plan]:
+def _solve_within_capacity(
+    run: Run, model: Model, build: Callable[[], Block], clock: Clock
+) -> Outcome[Plan]:
     """Solves again for as long as the solver's tolerance lets a vehicle be overloaded."""
     instance, overloads = run.instance, list[Tour]()
 
-    def build() -> Block:
-        built = model.build(run.plan if run.options.warm_start else None)
+    def mended() -> Block:
+        built = build()
         keep_apart(built, overloads)
         return built
 
     while True:
-        outcome = solve_model(build, model.decode, run.options, clock, size=least_cost(run.router))
+        outcome = solve_model(mended, model.decode, run.options, clock, size=least_cost(run.router))
         limits = [own.capacity * (1 + LOAD_TOLERANCE) for own in instance.vehicle_types]
         heavy = [
             Tour(route.kind, route.stops)
@@ -165,12 +177,12 @@ def _solve_within_capacity(run: Run, model: Model, clock: Clock) -> Outcome[Plan
         overloads += heavy
 
 
-def _write(run: Run, model: Model, path: Path) -> None:
+def write_model(run: Run, build: Callable[[], Block], path: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(folder) / f"model{path.suffix.lower()}"
 
         def work() -> Iterator[bool]:
-            model.build().write(str(draft), io_options={"symbolic_solver_labels": True})
+            build().write(str(draft), io_options={"symbolic_solver_labels": True})
             yield True
 
         if isolated(work, _unlimited(run)):

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vrpsa_cli.errors import InputError
 from vrpsa_cli.methods.obstacles import out_of_reach, too_much_to_carry
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.rules import knows
@@ -32,6 +33,13 @@ def infeasibility(instance: Instance) -> Proof | None:
         for obstacle in out_of_reach(instance):
             return Proof(obstacle.proof, obstacle.remedy)
     return None
+
+
+def require_model(instance: Instance, name: str) -> None:
+    """Refuses an instance that is settled without a model."""
+    if (proof := infeasibility(instance)) or not instance.customers or not instance.kinds:
+        cause = proof.reason if proof else "there are no customers, or no vehicles"
+        raise InputError(f"{name}: no model is built, since {cause}")
 
 
 def least_cost(router: Router) -> float:

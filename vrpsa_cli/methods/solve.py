@@ -53,10 +53,9 @@ def solve_instance(
         require_simulable(stated, model)
         prepare_simulation()
         punctuality = Punctuality(stated, options, model)
+    if model_file:
+        screening.require_model(instance, str(model_file))
     proof = screening.infeasibility(instance)
-    if model_file and (proof or not instance.customers or not instance.kinds):
-        cause = proof.reason if proof else "there are no customers, or no vehicles"
-        raise InputError(f"{model_file}: no model is built, since {cause}")
     if proof is None and instance.customers:
         registry.prepare(options, len(instance.customers))
     leads = margin_leads(stated, options.margin)

@@ -46,7 +46,7 @@ def _text(value: Any) -> str:
 
 
 def _execute(words: list[str], folder: Path, seconds: float) -> tuple[str | None, str]:
-    """Why the program failed, if it did, and its last line. However much it prints, little stays."""
+    """Why the program failed, if it did, and its last line. Little of what it prints is kept."""
     process = subprocess.Popen(
         words,
         cwd=folder,
