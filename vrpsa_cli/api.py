@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
@@ -39,6 +40,7 @@ __all__ = [
     "make_instance",
     "read_instance",
     "read_result",
+    "read_results",
     "simulate",
     "size",
     "solve",
@@ -58,6 +60,22 @@ def read_instance(source: str | os.PathLike[str]) -> Instance:
 def make_instance(mapping: Mapping[str, Any]) -> Instance:
     """Validates a mapping in the format of an instance file. NumPy's values may stand in it."""
     return decode_instance(json_file.plain(mapping))
+
+
+def read_results(folder: str | os.PathLike[str]) -> list[dict[str, Any]]:
+    """A flat dict for each run in a folder, ready for `pandas.DataFrame`.
+
+    Plans are checked. One that is not valid is left out, with a warning.
+    """
+    from vrpsa_cli.experiments.report.collect import collect
+    from vrpsa_cli.experiments.report.flat import flat_rows
+
+    if not isinstance(folder, str | os.PathLike):
+        raise InputError(f"expected a folder, not {type(folder).__name__}")
+    study = collect([Path(folder)])
+    if trouble := study.trouble():
+        logging.getLogger("vrpsa").warning("Warning: %s has %s.", folder, trouble)
+    return flat_rows(study)
 
 
 def write_instance(path: str | os.PathLike[str], instance: AnyInstance) -> None:

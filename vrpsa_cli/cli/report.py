@@ -6,7 +6,6 @@ import click
 
 from vrpsa_cli.cli import common
 from vrpsa_cli.errors import InputError
-from vrpsa_cli.words import counted
 
 
 @click.command()
@@ -43,17 +42,15 @@ def report(
     common.require_outputs([html, figures / "figure" if figures else None], [])
     study = collect(folders, [path for each in instances for path in locate(each)])
     tables = make_tables(study)
-    shown = [table for table in tables if only in (None, table.name)]
+    shown = [table for table in tables if table.name == only or not (only or table.on_request)]
     if not shown:
         raise InputError(
             f"no table {only!r}; there are {', '.join(table.name for table in tables)}"
         )
     if only not in (None, "runs") and (warning := study.mixed_versions()):
         click.echo(f"Warning: {warning}", err=True)
-    if only not in (None, "runs", "problems") and (study.unchecked or study.problems):
-        counts = f"{counted(len(study.problems), 'run')} without a valid result"
-        counts += f", and {counted(study.unchecked, 'plan')} that could not be checked"
-        click.echo(f"Warning: {counts}; see --table runs.", err=True)
+    if only not in (None, "runs", "problems") and (trouble := study.trouble()):
+        click.echo(f"Warning: {trouble}; see --table runs.", err=True)
     click.echo(render(shown, style), nl=False)
     if html or figures:
         from vrpsa_cli.experiments.report.page import save_figures, save_page

@@ -96,7 +96,7 @@ def _compare(instance: Instance, folder: Path, settings: dict[str, Any]) -> Tabl
     from vrpsa_cli.simulation.simulate import parse_controllers
 
     study, own = Study(), digest(instance)
-    found = {name: result for name, (result, _) in read_folder(folder, study, Finder()).items()}
+    found = {name: each.result for name, each in read_folder(folder, study, Finder()).items()}
     names = [name for name in found if found[name].has_plan and found[name].instance.sha256 == own]
     if not names:
         raise InputError(f"{folder}: there is no plan for {instance.name} as it is now")

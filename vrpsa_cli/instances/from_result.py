@@ -10,6 +10,8 @@ from vrpsa_cli.problem.options import Settings, make_options, override
 from vrpsa_cli.problem.result import Result
 from vrpsa_cli.problem.roster import roster_text
 
+DERIVED = ["fleet_av", "fleet_hdv", "budget", "horizon"]  # from f2, when a grid is built
+
 
 def as_planned(instance: Instance, result: Result) -> Instance:
     """The instance that a result must meet: under all its overrides, the margin too."""
@@ -33,7 +35,7 @@ def as_solved(instance: Instance, result: Result) -> Instance:
     """
     options, derived = make_options(result.overrides), []
     if options.divisions is not None:
-        derived = ["fleet_av", "fleet_hdv", "budget", "horizon"]
+        derived = DERIVED
     elif options.horizon_factor is not None:
         derived = ["horizon"]
     if not all(name in result.parameters for name in derived):  # it is from another tool

@@ -41,6 +41,27 @@ def curves(data: Data, joined: bool) -> Figure:
     return figure
 
 
+def steps(data: Data, x: Floats, logarithmic: bool) -> Figure:
+    """Each value holds until the next. A marker shows where a series ends."""
+    figure = Figure((7, 4.2), layout="constrained")
+    axes = figure.subplots()
+    for at, (name, values) in enumerate(zip(data.series, data.values.T)):
+        axes.step(
+            x,
+            values,
+            where="post",
+            marker=MARKERS[at % len(MARKERS)],
+            markevery=np.flatnonzero(np.isfinite(values))[-1:].tolist(),
+            color=SERIES[at % len(SERIES)],
+            label=literal(name),
+        )
+    axes.set_xscale("log" if logarithmic else "linear")
+    axes.set(title=literal(data.title), xlabel=data.axis, ylabel=data.quantity)
+    axes.grid(color="0.92")
+    axes.legend(frameon=False)
+    return figure
+
+
 def heat_map(data: Data, limits: tuple[float, float], digits: int) -> Figure:
     """`data.axis` names both axes, as "down / across". Maps that are compared share `limits`."""
     figure = Figure((7, 1.6 + 0.6 * min(len(data.rows), 20)), layout="constrained")

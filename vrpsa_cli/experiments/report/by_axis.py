@@ -64,7 +64,7 @@ def density(groups: Groups) -> Table:
         (f1, None),
         *((routing, v) for v in groups.variants),
     ]
-    columns = [Column("divisions"), *(Column(variant or "f1", 3) for _, variant in series)]
+    columns = [Column("divisions"), *(Column(v or "f1", 3, "cost" if v else "") for _, v in series)]
     rows: list[list[Cell]] = [
         [*groups.labels(scenario), *(groups.mean(ratio(m, f2), scenario, v) for m, v in series)]
         for scenario in groups.scenarios
@@ -81,7 +81,8 @@ def controllers(groups: Groups, instance: str) -> Table:
         (lambda row: row.avs, "AVs ", 0),
     ]
     series = [(m, prefix + v, digits, v) for m, prefix, digits in measures for v in groups.variants]
-    columns = [Column("controllers"), *(Column(title, digits) for _, title, digits, _ in series)]
+    columns = [Column("controllers")]
+    columns += [Column(title, digits, "cost" * (m is total)) for m, title, digits, _ in series]
     scenarios = [scenario for name, scenario in groups.problems if name == instance]
     runs = [row for scenario in scenarios for row in groups.rows(instance, scenario)]
     budgets = {budget for (budget,) in scenarios if budget is not None}

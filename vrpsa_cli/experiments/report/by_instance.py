@@ -52,14 +52,14 @@ def _per_instance(
 
 def costs(groups: Groups) -> Table:
     series = [("f1", f1, None), *_series(groups)]
-    columns = [Column("instance"), *(Column(title, 1) for title, _, _ in series)]
+    columns = [Column("instance"), *(Column(t, 1, "cost" if v else "") for t, _, v in series)]
     note = f"{REFERENCES} {groups.coverage}"
     return Table("costs", "Routing cost", columns, _per_instance(groups, series), note)
 
 
 def ratios(groups: Groups) -> Table:
     series = [(title, ratio(measure, f1), variant) for title, measure, variant in _series(groups)]
-    columns = [Column("instance"), *(Column(title, 3) for title, _, _ in series)]
+    columns = [Column("instance"), *(Column(t, 3, "cost" if v else "") for t, _, v in series)]
     rows, title = _per_instance(groups, series), "Routing cost over f1"
     return Table("ratios", title, columns, rows, groups.coverage, "points", "routing cost / f1")
 
@@ -107,7 +107,7 @@ def gaps(groups: Groups) -> Table:
         note += f" Means cover the {counted(len(complete), 'row')} with a plan from every method."
     columns = [Column(title) for title in ("instance", *groups.axes, "optimal")]
     columns += [Column("best total", 1), Column("lower bound", 1)]
-    columns += [Column(f"gap % {variant}", 2) for variant in groups.variants]
+    columns += [Column(f"gap % {variant}", 2, "gap") for variant in groups.variants]
     return Table("gaps", "Proven gaps on total cost", columns, rows, note)
 
 

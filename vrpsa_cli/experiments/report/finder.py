@@ -1,6 +1,7 @@
 """Finds the instances that stored results were solved on, so that their plans can be checked."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from vrpsa_cli.errors import InputError
@@ -19,13 +20,16 @@ class Finder:
 
     def __init__(self, given: Sequence[Path] = ()) -> None:
         self.given = given
+        self._near: dict[Path, list[Path]] = {}
         self._read: dict[Path, tuple[Instance, str] | None] = {}
         self._found: dict[tuple[Path, InstanceTag], Instance | None] = {}
 
-    def find(self, folder: Path, tag: InstanceTag, beside: Sequence[Path]) -> Instance | None:
-        """`beside` has the files of the results' folder that are no results."""
+    def find(self, folder: Path, tag: InstanceTag) -> Instance | None:
+        if folder not in self._near:
+            beside = filter(_is_instance, sorted(folder.glob("*.json")))
+            self._near[folder] = [*self.given, *Store(folder).sources(), *beside]
         if (folder, tag) not in self._found:
-            paths = [*self.given, *Store(folder).sources(), *beside, *_named(folder, tag.name)]
+            paths = [*self._near[folder], *_named(folder, tag.name)]
             read = filter(None, map(self._instance, paths))
             fitting = (i for i, sha in read if tag.sha256 == sha or tag == InstanceTag(i.name))
             self._found[folder, tag] = next(fitting, None)
@@ -41,6 +45,13 @@ class Finder:
                 found = None
             self._read[path] = (found, digest(found)) if found else None
         return self._read[path]
+
+
+def _is_instance(path: Path) -> bool:
+    """By its first lines, which is enough to know where to look."""
+    with suppress(OSError), path.open("rb") as file:
+        return b'"vrpsa-instance"' in file.read(4096)
+    return False
 
 
 def _named(folder: Path, name: str) -> Iterator[Path]:

@@ -55,6 +55,7 @@ class Groups:
 
     def __init__(self, study: Study) -> None:
         self.axes, self.saving = study.axes, Saving(row.result for row in study.rows)
+        self.all_rows = study.rows
         self.cells: dict[tuple[str, Scenario, str], list[StudyRow]] = defaultdict(list)
         self.runs = Counter((row.instance, row.scenario, row.variant) for row in study.rows)
         for row in study.rows:
@@ -76,7 +77,7 @@ class Groups:
         self, measure: Measure, instance: str, scenario: Scenario, variant: str | None
     ) -> float | None:
         found = [v for v in map(measure, self.rows(instance, scenario, variant)) if v is not None]
-        return self._counted(fmean(found), [instance], scenario, variant) if found else None
+        return self.counted(fmean(found), [instance], scenario, variant) if found else None
 
     def mean(self, measure: Measure, scenario: Scenario, variant: str | None) -> float | None:
         """Over the instances that have a plan everywhere; None unless each has a value."""
@@ -84,9 +85,9 @@ class Groups:
         found = [value for value in values if value is not None]
         if not found or len(found) < len(values):
             return None
-        return self._counted(fmean(found), self.common, scenario, variant)
+        return self.counted(fmean(found), self.common, scenario, variant)
 
-    def _counted(
+    def counted(
         self, mean: float, instances: list[str], scenario: Scenario, variant: str | None
     ) -> float:
         """The mean, marked if some of its runs have no plan. References belong to no variant."""

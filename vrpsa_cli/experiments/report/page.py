@@ -36,16 +36,16 @@ def save_page(tables: list[Table], title: str, path: Path) -> None:
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>{heading}</title><style>{_STYLE}</style><h1>{heading}</h1>",
     ]
-    for table in tables:
+    for table in (table for table in tables if table.chart or not table.on_request):
         parts.append(f"<h2>{escape(table.title)}</h2>")
         if (figure := _figure(table, tables)) is not None:
             data = b64encode(figure_bytes(figure, "svg")).decode()
             parts.append(
                 f'<img alt="{escape(table.title)}" src="data:image/svg+xml;base64,{data}">'
             )
-        parts += ["<div><table>", _row(table, [column.title for column in table.columns], "th")]
-        parts += [_row(table, row, "td") for row in table.text()]
-        parts.append("</table></div>")
+        if not table.on_request:
+            parts += ["<div><table>", _row(table, [each.title for each in table.columns], "th")]
+            parts += [*(_row(table, row, "td") for row in table.text()), "</table></div>"]
         if table.note:
             parts.append(f"<p>{escape(table.note)}</p>")
     write_atomically(path, "\n".join([*parts, "</html>\n"]))
@@ -63,10 +63,13 @@ def _numbers(table: Table) -> Floats:
 
 
 def _figure(table: Table, tables: list[Table]) -> Figure | None:
-    if table.chart is None or np.isnan(values := _numbers(table)).all():
+    if table.chart is None or len(table.columns) < 2 or np.isnan(values := _numbers(table)).all():
         return None
     labels, series = [row[0] for row in table.text()], [c.title for c in table.columns[1:]]
     data = charts.Data(table.title, table.columns[0].title, table.quantity, labels, series, values)
+    if table.chart in ("steps", "log steps"):
+        x = np.array([row[0] for row in table.rows], dtype=np.float64)
+        return charts.steps(data, x, logarithmic=table.chart == "log steps")
     if table.chart != "heat":
         return charts.curves(data, joined=table.chart == "lines")
     alike = np.array(

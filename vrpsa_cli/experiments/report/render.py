@@ -91,11 +91,15 @@ def _as_latex(table: Table) -> list[str]:
             for c in _printable(text)
         )
 
-    header, *rows = (" & ".join(row) + r" \\" for row in _grid(table, quote))
+    grid = _grid(table, quote)
+    for row, column in table.winners():
+        grid[row + 1][column] = rf"\textbf{{{grid[row + 1][column].strip()}}}"
+    header, *rows = (" & ".join(row) + r" \\" for row in grid)
     alignment = "".join("l" if column.digits is None else "r" for column in table.columns)
     return [
         r"\begin{table}[htbp]\centering\small",
         rf"\caption{{{quote(f'{table.title}. {table.note}'.strip())}}}",
+        rf"\label{{tab:{re.sub('[^A-Za-z0-9]+', '-', table.name)}}}",
         rf"\begin{{tabular}}{{{alignment}}}\hline",
         rf"{header} \hline",
         *rows,

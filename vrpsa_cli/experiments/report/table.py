@@ -1,9 +1,12 @@
 """A report table, before it is given a format."""
 
+import math
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 Cell = str | float | None
+Chart = Literal["points", "lines", "heat", "steps", "log steps"]
 
 
 class Partial(float):
@@ -22,7 +25,8 @@ class Partial(float):
 
 class Column(NamedTuple):
     title: str
-    digits: int | None = None  # None for text
+    digits: int | None = None  # None for text, and for numbers as they are
+    contest: str = ""  # among the columns that share one, the least number in a row wins
 
 
 @dataclass(frozen=True)
@@ -32,12 +36,27 @@ class Table:
     columns: list[Column]
     rows: list[list[Cell]]
     note: str = ""
-    chart: Literal["points", "lines", "heat"] | None = None  # of the numbers against column 0
+    chart: Chart | None = None  # of the numbers against column 0
     quantity: str = ""  # what the chart's numbers are
+    on_request: bool = False  # it is printed only if it is asked for by name
 
     def text(self) -> list[list[str]]:
         """The cells as they are printed."""
         return [[_text(cell, c.digits) for cell, c in zip(row, self.columns)] for row in self.rows]
+
+    def winners(self) -> set[tuple[int, int]]:
+        """The rows and columns of the best numbers, as printed. A partial mean cannot win."""
+        winners = set()
+        for at, (row, texts) in enumerate(zip(self.rows, self.text())):
+            contests = defaultdict(list)
+            for place, (cell, column) in enumerate(zip(row, self.columns)):
+                if column.contest and isinstance(cell, int | float):
+                    printed = math.inf if isinstance(cell, Partial) else float(texts[place])
+                    contests[column.contest].append((printed, place))
+            for entries in (each for each in contests.values() if len(each) > 1):
+                best = min(entries)[0]
+                winners |= {(at, place) for value, place in entries if value == best < math.inf}
+        return winners
 
     def with_remarks(self) -> "Table":
         """For formats in which a number stays a number, the remarks go in a last column."""
@@ -57,6 +76,8 @@ def _text(cell: Cell, digits: int | None) -> str:
         return "-" if cell is None else " ".join(cell.split())
     if isinstance(cell, Partial):
         return f"{_text(float(cell), digits)} ({cell.remark})"
+    if digits is None:
+        return str(cell)
     if digits == 1 and 0 < abs(cell) < 100:  # costs in small units need more digits
         return f"{cell:.4g}"
-    return f"{cell:z.{digits or 0}f}"
+    return f"{cell:z.{digits}f}"

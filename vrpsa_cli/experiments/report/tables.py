@@ -1,9 +1,11 @@
 """Chooses a study's tables from the axes that vary."""
 
 from collections import Counter
+from dataclasses import replace
 
-from vrpsa_cli.experiments.report import by_axis, by_instance
+from vrpsa_cli.experiments.report import by_axis, by_instance, by_method
 from vrpsa_cli.experiments.report.collect import Study
+from vrpsa_cli.experiments.report.flat import all_runs
 from vrpsa_cli.experiments.report.grouping import Groups
 from vrpsa_cli.experiments.report.table import Cell, Column, Table
 from vrpsa_cli.experiments.store import NO_REFERENCE
@@ -13,7 +15,7 @@ MOST_PROBLEMS = 50
 
 
 def make_tables(study: Study) -> list[Table]:
-    groups, tables = Groups(study), [_runs(study)]
+    groups, tables = Groups(study), [_runs(study), all_runs(study)]
     if problems := _problems(study):
         tables.append(problems)
     if not groups.cells:
@@ -31,8 +33,14 @@ def make_tables(study: Study) -> list[Table]:
         tables.append(by_axis.means(groups))
     if any(row.result.lower_bound is not None for row in study.rows if row.result.has_plan):
         tables.append(by_instance.gaps(groups))
-    if any(len(rows) > 1 for rows in groups.cells.values()):
+    if seeds := any(len(rows) > 1 for rows in groups.cells.values()):
         tables.append(by_instance.spread(groups))
+    methods = len(groups.variants) > 1
+    tables.append(replace(by_method.records(groups), on_request=not (seeds or methods)))
+    if methods:
+        tables.append(by_method.comparison(groups))
+    if seeds or methods:
+        tables += [by_method.convergence(groups), by_method.profile(groups)]
     return tables
 
 
