@@ -148,11 +148,26 @@ def build_model(instance: AnyInstance, **options: Any) -> Model:
     return Model(_instance(instance), options)
 
 
-def check(instance: AnyInstance, result: AnyResult, strict: bool = False) -> list[Violation]:
+def check(
+    instance: AnyInstance, result: AnyResult | None = None, strict: bool = False
+) -> list[Violation]:
     """Every rule that the result breaks. A valid plan gives `[]`.
 
     The options that the result was solved with change the instance, unless `strict` is set.
+    `check(folder)` and `check(instance, folder)` check all plans there, and name their files.
     """
+    from vrpsa_cli.experiments.check_folder import check_folder
+
+    folder = instance if result is None else result
+    if isinstance(folder, str | os.PathLike) and os.path.isdir(folder):
+        given = None if result is None else _instance(instance)
+        return [
+            Violation(each.rule, f"{name}: {each.message}")
+            for name, broken in check_folder(Path(folder), given, strict).items()
+            for each in broken or []
+        ]
+    if result is None:
+        raise InputError("expected an instance and a result, or a folder of results")
     instance, result = _instance(instance), _result(result)
     with naming("overrides"):
         return violations(instance if strict else as_planned(instance, result), result)
