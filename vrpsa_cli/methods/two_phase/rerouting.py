@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from vrpsa_cli.problem.plan import Plan, TimedRoute, Tour, costs, fits, holds, t
 from vrpsa_cli.routing.router import along
 from vrpsa_cli.runtime.clock import Clock, OutOfTime
 
+KEPT = {"outcome": "kept", "reason": "it fits as it is"}
+
 
 def reroute(
     run: Run, tours: list[Tour], spare: int, options: Options, clock: Clock
@@ -21,26 +24,32 @@ def reroute(
     """The AV routes that fit together, and HDV tours for the rest. `spare` HDVs are unused."""
     instance, kept, left = run.instance, Plan(), list[Tour]()
     with run.stage("re-routing") as facts:
-        queue, counts, held = _queue(run, tours, options), Counter[str](), list[Interval]()
-        for number, (tour, route) in enumerate(queue):
+        queue, held, outcomes = _queue(run, tours, options), list[Interval](), []
+        for number, (tour, cheapest) in enumerate(queue):
             room = len(kept) < instance.fleet[AV]
-            if room and route and fits(instance, [route], held):
-                kept.append(route)
-                held += holds(instance, route)
-                counts["kept"] += 1
-                continue
-            share = clock.share(min(1.0, 2 / (len(queue) - number)))
-            by_hdv = _hdv_tour(run, tour.stops, share.share(0.2))
-            ceiling = _ceiling(run, by_hdv) if len(left) < spare else np.inf
-            route = _recreate(run, tour.stops, held, ceiling, options, share) if room else None
-            if route and fits(instance, [route], held):
-                kept.append(route)
-                held += holds(instance, route)
-                counts["rerouted"] += 1
+            found: TimedRoute | str = "no AV is left"
+            if room and cheapest and fits(instance, [cheapest], held):
+                found = cheapest
             else:
+                share = clock.share(min(1.0, 2 / (len(queue) - number)))
+                by_hdv = _hdv_tour(run, tour.stops, share.share(0.2))
+                ceiling = _ceiling(run, by_hdv) if len(left) < spare else np.inf
+                found = _recreate(run, tour.stops, held, ceiling, options, share) if room else found
+            outcome: dict[str, Any] = {
+                "customers": [instance.customers[s - 1].id for s in tour.stops]
+            }
+            if isinstance(found, str):
                 left.append(by_hdv)
-        facts |= {"order": options.order, "rerouter": options.rerouter, "kept": counts["kept"]}
-        facts |= {"rerouted": counts["rerouted"], "handed_to_hdvs": len(left)}
+                outcome |= {"outcome": "handed_to_hdvs", "reason": found}
+            else:
+                kept.append(found)
+                held += holds(instance, found)
+                outcome |= KEPT if found is cheapest else {"outcome": "rerouted"}
+            outcomes.append(outcome)
+        counts = Counter(each["outcome"] for each in outcomes)
+        facts |= {"order": options.order, "rerouter": options.rerouter}
+        facts |= {name: counts[name] for name in ("kept", "rerouted", "handed_to_hdvs")}
+        facts["routes"] = outcomes
     return kept, left
 
 
@@ -71,20 +80,31 @@ def _ceiling(run: Run, tour: Tour) -> float:
 
 def _recreate(
     run: Run, stops: list[int], held: list[Interval], ceiling: float, options: Options, clock: Clock
-) -> TimedRoute | None:
+) -> TimedRoute | str:
+    """A route that fits beside the held periods, or why there is none."""
     blocked = run.instance.controllers.blocked(held)
+    found: TimedRoute | str
     if options.rerouter == "labels":
-        return best_route(run.planner, run.tables.cost[AV], stops, blocked, ceiling, clock)
-    try:
-        route = _by_milp(run, stops, blocked, options, clock)
-    except OutOfTime:
-        return None
-    return route if route and costs(run.instance, [route]).routing <= ceiling else None
+        route = best_route(run.planner, run.tables.cost[AV], stops, blocked, ceiling, clock)
+        found = route or "no route was found that fits and is cheaper than an HDV"
+    else:
+        try:
+            found = _by_milp(run, stops, blocked, ceiling, options, clock)
+        except OutOfTime:
+            return "the time ran out before the model was built"
+    if isinstance(found, str) or fits(run.instance, [found], held):
+        return found
+    return "the new route clashes, by less than the solver's tolerance"
 
 
 def _by_milp(
-    run: Run, stops: list[int], blocked: list[Interval], options: Options, clock: Clock
-) -> TimedRoute | None:
+    run: Run,
+    stops: list[int],
+    blocked: list[Interval],
+    ceiling: float,
+    options: Options,
+    clock: Clock,
+) -> TimedRoute | str:
     from vrpsa_cli.engines.milp import solve_model  # Pyomo is slow to import
     from vrpsa_cli.models.layered import Layered
     from vrpsa_cli.models.pruning import prune
@@ -94,7 +114,14 @@ def _by_milp(
     if (size := model.nonzeros()) > MAX_NONZEROS:
         limit = f"about {size:,} non-zeros, above the limit of {MAX_NONZEROS:,}"
         raise InputError(f"the re-routing model has {limit}; use rerouter labels")
-    plan = solve_model(
-        model.build, model.decode, options, clock, size=along(run.tables.cost[HDV], stops)
-    ).solution
-    return plan[0] if plan else None
+    scale = along(run.tables.cost[HDV], stops)
+    outcome = solve_model(model.build, model.decode, options, clock, size=scale)
+    if outcome.status == "infeasible":
+        return "the model has no solution"
+    if not outcome.solution:
+        return "the time ran out before the model had a solution"
+    if costs(run.instance, outcome.solution).routing <= ceiling:
+        return outcome.solution[0]
+    if outcome.status == "optimal":
+        return "the model's optimum is dearer than an HDV"
+    return "the time ran out while the model's best solution was dearer than an HDV"
