@@ -1,5 +1,6 @@
 # The paper's 23 instances. Every setting below is the default.
 instances: ["P-*"] # CVRPLIB names, patterns, or .vrp paths relative to this file
+name: "{base}" # or such as "{base}-g{divisions}"
 divisions: 5 # or [x, y]
 spacing: auto # or rounded, or exact
 eta1: 0.5

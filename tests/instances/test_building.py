@@ -74,3 +74,27 @@ def test_an_unknown_key_gets_the_nearest_of_its_own_kind(refusal, write, config,
 def test_another_format_gets_the_names_of_ours(refusal):
     said = refusal("solve", FAULTS / "other-formats-called-json" / "two-depots.txt")
     assert "CVRPLIB's .vrp and Solomon's" in said and "valid JSON" not in said
+
+
+def test_variants_get_names_of_their_own(write, vrpsa, refusal):
+    write("a.vrp", VRP)
+    config = 'instances: a.vrp\nname: "{base}-g{divisions}-{eta1}"\ndivisions: '
+    for divisions in ("2", "[2, 3]"):
+        assert "Warning" not in vrpsa("build-instances", write("c.yaml", config + divisions)).stderr
+    names = sorted(read_instance(path).name for path in Path("instances").iterdir())
+    assert names == ["tiny-g2-0.5", "tiny-g2x3-0.5"]
+    wrong = write("c.yaml", 'instances: a.vrp\nname: "{division}"')
+    assert "'divisions'" in refusal("build-instances", wrong)
+    same = write("c.yaml", "instances: [a.vrp, P-n16-k8]\nname: same")
+    assert "also named 'same'" in refusal("build-instances", same)
+
+
+def test_a_different_instance_is_never_overwritten_silently(write, vrpsa):
+    write("a.vrp", VRP)
+    for _ in range(2):
+        assert "Warning" not in vrpsa("build-instances", write("c.yaml", "instances: a.vrp")).stderr
+    before = Path("instances/tiny.json").read_bytes()
+    changed = vrpsa("build-instances", write("c.yaml", "instances: a.vrp\ndivisions: 2"))
+    assert "tiny.json.old" in changed.stderr
+    assert Path("instances/tiny.json.old").read_bytes() == before
+    assert Path("instances/tiny.json").read_bytes() != before

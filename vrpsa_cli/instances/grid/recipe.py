@@ -1,9 +1,10 @@
 """The settings from which a grid instance is built, and the sizes that follow from them."""
 
+import re
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from vrpsa_cli.errors import InputError
+from vrpsa_cli.errors import InputError, suggest
 from vrpsa_cli.instances.references.compute import SEED
 from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.instance import Instance
@@ -51,6 +52,19 @@ RECIPE_KEYS: dict[str, parsers.Parser] = {name: SPECS[name].parse for name in _S
     "fixed_cost_av": parsers.non_negative,
     "fixed_cost_hdv": parsers.non_negative,
 }
+
+
+def variant_name(pattern: object, base: str, recipe: Recipe) -> str:
+    """Fills in a pattern such as `{base}-g{divisions}`."""
+    values = {k: f"{v:g}" if isinstance(v, float) else str(v) for k, v in asdict(recipe).items()}
+    values |= {"base": base, "divisions": "x".join(map(str, dict.fromkeys(recipe.divisions)))}
+
+    def fill(placeholder: re.Match[str]) -> str:
+        if (key := placeholder[1]) not in values:
+            raise InputError(f"{{{key}}} is neither {{base}} nor a setting{suggest(key, values)}")
+        return "auto" if getattr(recipe, key, "") is None else values[key]
+
+    return re.sub(r"\{([^{}]*)\}", fill, parsers.text(pattern))
 
 
 def budget_for(avs: int, factor: float, least: int) -> int:
