@@ -3,7 +3,7 @@ PYTHON ?= python3
 JOBS ?= 2
 BIN := .venv/bin
 VRPSA := $(BIN)/vrpsa
-STUDIES := baseline sensitivity density costs controllers day smoke
+STUDIES := baseline paper tight open sensitivity density costs controllers day smoke
 
 .PHONY: demo install test lint types format wheel-check instances helsinki upgrades bench $(STUDIES)
 
@@ -37,13 +37,14 @@ format: .venv/installed-dev
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 
-# Installs a wheel into a new environment, and solves in an empty folder with an empty cache.
+# Installs a wheel into a new environment, and uses it in an empty folder with an empty cache.
 wheel-check: | $(BIN)/python
 	set -e; away=$$(mktemp -d); trap 'rm -rf "$$away" "$(CURDIR)/build"' EXIT; \
 	$(BIN)/pip wheel --quiet --no-deps --wheel-dir "$$away" .; \
 	$(BIN)/python -m venv "$$away/env"; cd "$$away"; env/bin/pip install --quiet --no-compile ./*.whl; \
 	VRPSA_CACHE=cache env/bin/vrpsa solve P-n40-k5 --budget 2 --method two-phase | tee summary; \
-	grep -q "Routing cost 452.3 " summary
+	grep -q "Routing cost 452.3 " summary; \
+	VRPSA_CACHE="$$away/cache" PATH="$$away/env/bin:$$PATH" python "$(CURDIR)/tests/own_method_page.py"
 
 instances: install
 	$(VRPSA) build-instances configs/instances.yaml
@@ -52,6 +53,7 @@ $(STUDIES): install
 	$(VRPSA) sweep configs/$@.yaml --jobs $(JOBS)
 	$(VRPSA) report results/$@ --html results/$@/report.html --figures results/$@
 	$(VRPSA) report results/$@ --format markdown > results/$@/tables.md
+	$(if $(filter tight open,$@),$(BIN)/python -m benchmarks.records $@)
 
 upgrades: install
 	$(BIN)/python -m benchmarks.upgrades --jobs $(JOBS)

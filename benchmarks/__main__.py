@@ -38,6 +38,7 @@ PARTS = {
     "sizing": decisions.sizing,
     "every-roster": decisions.every_roster,
     "cases": speed.cases,
+    "evaluate": speed.evaluation,
     "exact": speed.exact,
     "start-up": speed.start_up,
     "limits": speed.limits,

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.common import TABLE, Bench, column, compare, instances, values
-from benchmarks.records import keep_if_best
+from benchmarks.records import keep_if_best, write_table
 from vrpsa_cli import read_instance
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.result import Result
@@ -24,6 +24,7 @@ def _against_best(label: str, runs: list[list[Result]], setting: str) -> None:
     )
     for result in (result for results in runs for result in results):
         keep_if_best(result, setting)
+    write_table()
 
 
 def two_phase(bench: Bench) -> None:

@@ -11,7 +11,7 @@ from typing import Any
 from msgspec import structs
 
 from benchmarks.common import ROOT, Bench, command, launch, ours, read_rows
-from vrpsa_cli import InputError, make_instance, read_instance, read_result, write_result
+from vrpsa_cli import InputError, evaluate, make_instance, read_instance, read_result, write_result
 from vrpsa_cli.formats.benchmark_file import catalogue, read_vrp
 from vrpsa_cli.instances.grid.from_cvrp import build_instance
 from vrpsa_cli.instances.grid.recipe import Recipe
@@ -48,6 +48,26 @@ def _cases(bench: Bench, folder: Path) -> None:
     )
     slowest = max(result.seconds for result in proven)
     print(f"time-expanded: {hits} of {len(taken)} proven, the slowest in {slowest:.1f} s")
+
+
+def evaluation(bench: Bench) -> None:
+    """`evaluate` on the tours of the default records"""
+    ratios = []
+    for path in sorted((ROOT / "results" / "best").glob("*-default.json")):
+        record = read_result(path)
+        instance = read_instance(ROOT / "instances" / f"{record.instance.name}.json")
+        tours = [(route.vehicle, route.customers) for route in record.routes]
+        cost = evaluate(instance, tours, **record.overrides).total_cost or float("inf")
+        ratios.append(cost / record.total_cost)
+    print(f"{sum(ratio <= 1.005 for ratio in ratios)} within 0.5%; worst {max(ratios):.4f}")
+    record = read_result(ROOT / "results" / "best" / f"{LARGEST.stem}-default.json")
+    instance, seconds = read_instance(LARGEST), []
+    for _ in range(21):
+        tours = [(route.vehicle, route.customers) for route in record.routes]
+        start = time.monotonic()
+        assert evaluate(instance, tours, budget=len(tours)).has_plan
+        seconds.append(time.monotonic() - start)
+    print(f"100 customers, no clash: {1000 * max(seconds[1:]):.1f} ms at most after the first call")
 
 
 def _verdict(instance: Instance, **options: Any) -> str:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.experiments.test_own_methods import COSTS, own_config, own_costs
 from tests.helpers import ROOT, VRP, alive, case, children, document, spawn, until
 from vrpsa_cli import check, read_instance, read_result
 from vrpsa_cli.experiments.executors import Job, Worker
@@ -103,7 +104,7 @@ def test_a_second_sweep_on_the_folder_is_refused(vrpsa, refusal, config):
     assert rerun_completes(vrpsa, config, files())
 
 
-def test_dask_survives_a_killed_worker_with_no_shared_folder(vrpsa, config, tmp_path):
+def test_dask_survives_a_killed_worker_with_no_shared_folder(vrpsa, config, tmp_path, write):
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     (away := tmp_path / "away").mkdir()
     address_file = away / "scheduler.json"
@@ -122,7 +123,8 @@ def test_dask_survives_a_killed_worker_with_no_shared_folder(vrpsa, config, tmp_
         until(lambda: next((worker for worker in cluster[1:] if children(worker)), None)).kill()
         assert sweep.wait() in (0, 1)
         assert rerun_completes(vrpsa, config, finished(), "--scheduler", address)
-        assert not (away / "results").exists()
+        vrpsa("sweep", own_config(write), "--scheduler", address)
+        assert own_costs() == COSTS and not (away / "results").exists()
     finally:
         for process in cluster:
             process.kill()
@@ -152,6 +154,8 @@ def test_references_follow_the_network_and_costs(vrpsa, write):
         ("costs", 207),
         ("controllers", 66),
         ("smoke", 16),
+        ("paper", 46),
+        ("tight", 92),
     ],
 )
 def test_shipped_configs_are_valid(name, runs):
