@@ -89,7 +89,8 @@ def test_each_shipped_record_has_a_checked_plan():
         name = plan.instance.name
         instance = instances.get(name) or lay_out(read_vrp(files[name]), Recipe())
         assert check(instance, plan) == []
-        assert record_of(planned := as_planned(instance, plan)) <= plan.total_cost
+        planned = as_planned(instance, plan)
+        assert record_of(planned) <= plan.total_cost
         costs[records.problem_hash(planned), plan.total_cost] = name
     assert set(records._records().items()) <= costs.keys()
 

@@ -61,7 +61,11 @@ def test_a_detour_that_is_dearer_than_an_hdv_is_handed_over():
     instance = case(
         "detour", fleet={"av": 2, "hdv": 1}, av_cost_factor={"av_enabled": 0.8, "ordinary": 0.5}
     )
-    assert stage(two_phase(instance), "re-routing")["handed_to_hdvs"] == 1
+    for rerouter, reason in ("labels", "cheaper than an HDV"), ("milp", "dearer than an HDV"):
+        facts = stage(two_phase(instance, rerouter=rerouter), "re-routing")
+        kept, handed = facts["routes"]
+        assert (kept["reason"], facts["handed_to_hdvs"]) == ("it fits as it is", 1)
+        assert handed["outcome"] == "handed_to_hdvs" and handed["reason"].endswith(reason)
 
 
 def test_the_mixed_phase_one_sees_fixed_costs():
