@@ -167,7 +167,7 @@ def check(
             for each in broken or []
         ]
     if result is None:
-        raise InputError("expected an instance and a result, or a folder of results")
+        raise InputError("result: expected one after the instance; or give a folder of results")
     instance, result = _instance(instance), _result(result)
     with naming("overrides"):
         return violations(instance if strict else as_planned(instance, result), result)

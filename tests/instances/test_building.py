@@ -92,7 +92,7 @@ def test_variants_get_names_of_their_own(write, vrpsa, refusal):
 def test_a_different_instance_is_never_overwritten_silently(write, vrpsa):
     write("a.vrp", VRP)
     for _ in range(2):
-        assert "Warning" not in vrpsa("build-instances", write("c.yaml", "instances: a.vrp")).stderr
+        assert ".old" not in vrpsa("build-instances", write("c.yaml", "instances: a.vrp")).stderr
     before = Path("instances/tiny.json").read_bytes()
     changed = vrpsa("build-instances", write("c.yaml", "instances: a.vrp\ndivisions: 2"))
     assert "tiny.json.old" in changed.stderr

@@ -69,7 +69,9 @@ def test_there_is_no_reference_under_an_unknown_rule(declare):
 
 def test_the_table_has_every_choice_and_only_real_rules():
     options = ("method", "formulation", "rescheduler", "rerouter")
-    assert {f"{o} {word}" for o in options for word in SPECS[o].parse.words} <= set(rules.KNOWN)
+    assert {f"{o} {word}" for o in options for word in SPECS[o].metavar.split("|")} - {
+        "method FILE.py:NAME"
+    } <= set(rules.KNOWN)
     assert set().union(*rules.KNOWN.values()) == set(rules.IN_USE)
 
 

@@ -66,7 +66,7 @@ def _check_folder(folder: Path, given: "Instance | None", strict: bool) -> None:
     for name, broken in verdicts.items():
         if broken:
             _list(f"{name}:", broken)
-    valid, planless = (list(verdicts.values()).count(verdict) for verdict in ([], None))
+    valid, planless = list(verdicts.values()).count([]), list(verdicts.values()).count(None)
     bad = len(verdicts) - valid - planless
     click.echo(f"{counted(valid, 'valid plan')}, {bad} not valid, {planless} without a plan")
     if bad:

@@ -57,7 +57,7 @@ def _keep_if_different(path: Path, instance: Instance) -> None:
     with naming(path):
         write_atomically(old := path.with_name(f"{path.name}.old"), path.read_bytes())
     cause = f"{path} held something else, which is now in {old.name}"
-    logging.getLogger("vrpsa").warning("Warning: %s. To keep both, give them other names.", cause)
+    logging.getLogger("vrpsa").info("%s. To keep both, give them other names.", cause)
 
 
 def _drafts(config: Entry, base: Path) -> tuple[list[Instance], Callable[[Instance], Instance]]:

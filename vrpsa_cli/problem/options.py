@@ -198,7 +198,8 @@ class Options:
             chosen["layers"] = 2
         if self.strategy == "auto":  # so that results from before the option count as the same run
             del chosen["strategy"]
-        own = chosen.pop("own")
+        del chosen["own"]
+        own = self.own
         named = {f"{own.name}.{k}": v for k, v in own.parameters.items()} if own else {}
         return {k: v for k, v in chosen.items() if v is not None and self.applies(k)} | named
 

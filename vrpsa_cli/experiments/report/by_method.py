@@ -108,7 +108,8 @@ def convergence(groups: Groups) -> Table:
         if runs
     }
     ends = [end for span in spans.values() for end in span]
-    times = np.union1d(np.geomspace(min(ends), max(ends), POINTS).round(3), ends) if ends else []
+    steps = np.geomspace(min(ends), max(ends), POINTS).round(3).tolist() if ends else []
+    times = sorted({*steps, *ends})
 
     def means(time: float) -> Iterator[float | None]:
         for variant, (first, last) in spans.items():
