@@ -32,7 +32,7 @@ class PricedParams(NamedTuple):
     hot: float = 3.0
     cold: float = 0.015
     long_run: float = 400.0  # iterations for each customer; a shorter run begins less hot
-    pace: float = 30_000.0  # iterations that a second is taken to hold, for that alone
+    pace: float = 70_000.0  # iterations that a second is taken to hold, for that alone
     mending: float = 1.5  # what a unit of load or time costs to mend, over its mean cost
     small: float = 0.004  # of the total cost: a smaller fixed cost or broken rule hardly matters
     delay_ceiling: float = 30.0  # the highest penalty on a delay, over the cost of mending it
