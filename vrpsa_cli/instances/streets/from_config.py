@@ -88,6 +88,8 @@ class City:
             segments, stops, values["max_snap"], self.rules, places
         )
         facts["clipped_ways"] = self.streets.incomplete
+        if set(self.rules.speed_factor.values()) - {1.0}:
+            facts["speed_factor"] = config.fields["speed_factor"].typed()
         source = {"credit": CREDIT, "streets": {"network": Path(values["network"]).name, **facts}}
         instance = Instance(
             name=name,

@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Sequence, Set
+from collections.abc import Mapping, Sequence, Set
 from typing import NamedTuple
 
 import numpy as np
@@ -43,6 +43,7 @@ class RoadRules(NamedTuple):
     av_max_speed: float = math.inf  # km/h
     av_controlled_speed: float = math.inf  # km/h, on ordinary roads
     time_factor: tuple[float, float] = (1.0, 1.0)  # on the roads where neither limit binds
+    speed_factor: Mapping[str, float] = {}  # for traffic, by class
 
     def time_factors(self, speed: Floats, enabled: Flags) -> dict[int, tuple[float, float]]:
         """For each road on which a limit binds. An AV may still slow down by the usual factor."""

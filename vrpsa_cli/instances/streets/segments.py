@@ -77,12 +77,15 @@ def make_segments(streets: StreetMap, rules: RoadRules, labels: Indices | None =
     rows["local"] = np.array([road.local for road in roads])[street, back]
     rows["enabled"], rows["closed"] = np.array(enabled)[street], np.array(closed)[street]
     rows["doorless"] = np.array([road.doorless for road in roads])[street]
+    traffic = [min(rules.speed_factor.get(name, 1.0) for name in road.classes) for road in roads]
+    rows["closed"] |= rows["speed"] > rules.closed.above_speed  # as posted
+    rows["speed"] *= np.array(traffic)[street]
     rows["label"] = 0 if labels is None else labels[street]
     rows = _without_repeats(rows, len(streets.xy))
     tails, heads = streets.xy[rows["tail"]], streets.xy[rows["head"]]
     rows["metres"] = np.maximum(0.01, rows["metres"] * metres_between(tails, heads))
     middles = (tails + heads) / 2
-    rows["closed"] |= rules.closed.covers(middles) | (rows["speed"] > rules.closed.above_speed)
+    rows["closed"] |= rules.closed.covers(middles)
     rows["enabled"] = (rows["enabled"] | rules.enabled.covers(middles)) & ~rows["closed"]
     forbidden = streets.forbidden | _through(streets.barriers, rows)
     return Segments(streets.ids, streets.xy, rows, forbidden)

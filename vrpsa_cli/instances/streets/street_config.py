@@ -47,7 +47,8 @@ _DEFAULTS: dict[str, Any] = vars(Recipe()) | {
     "max_snap": 200.0,
     "time_factor": (1.0, 1.0),
 }
-KEYS = (*_SCALARS, "stops", "depot", "av_enabled", "av_closed", "speeds", "columns", "skip")
+KEYS = (*_SCALARS, "stops", "depot", "av_enabled", "av_closed", "columns", "skip")
+KEYS += "speeds", "speed_factor"
 _REQUIRED = ("name", "network", "stops", "depot", "av_enabled", "fleet_av", "fleet_hdv", "horizon")
 # A key is required unless all the keys that can stand for it are there.
 _REPLACED = {"capacity": {"capacity_av", "capacity_hdv"}, "budget": {"roster"}}
@@ -157,11 +158,19 @@ class StreetConfig:
         own = self._mapping("speeds", list(SPEEDS))
         return dict(SPEEDS) | {name: entry.parse(parsers.positive) for name, entry in own.items()}
 
+    def speed_factor(self) -> dict[str, float]:
+        """For each class that has one."""
+        if (entry := self.fields.get("speed_factor")) and not entry.is_mapping:
+            return dict.fromkeys(SPEEDS, entry.parse(_traffic))
+        own = self._mapping("speed_factor", list(SPEEDS))
+        return {name: each.parse(_traffic) for name, each in own.items()}
+
     def road_rules(self) -> RoadRules:
         plain = ("cost_per_km", "av_max_speed", "av_controlled_speed", "time_factor")
         return RoadRules(
             enabled=self._road_set("av_enabled"),
             closed=self._road_set("av_closed", "above_speed"),
+            speed_factor=self.speed_factor(),
             **{key: self.values[key] for key in plain},
         )
 
@@ -180,6 +189,12 @@ class StreetConfig:
 
     def _mapping(self, key: str, known: list[str]) -> dict[str, Entry]:
         return self.fields[key].mapping(known) if key in self.fields else {}
+
+
+def _traffic(value: Any) -> float:
+    if not 0.01 <= (factor := parsers.number(value)) <= 2:
+        raise InputError(f"expected a factor from 0.01 to 2, such as 0.7; got {value!r}")
+    return factor
 
 
 def _unwanted_cells(value: Any) -> dict[str, list[str]]:
