@@ -71,7 +71,7 @@ def write_geojson(path: Path, instance: Instance, result: Result) -> None:
 
     def stop_at(customer: Customer, **facts: Any) -> dict[str, Any]:
         facts |= {"id": customer.id, "demand": customer.demand}
-        for key in ("service_time", "needs_person", "note"):
+        for key in ("service_time", "needs_person", "note", "unserved_cost", "required"):
             if value := getattr(customer, key):
                 facts[key] = value
         ends = zip(("earliest", "latest"), customer.window or ())

@@ -63,6 +63,8 @@ class _Customer(_Record):
     window: tuple[Amount, Amount] | None = None
     needs_person: bool | None = False
     note: str | None = ""
+    unserved_cost: Amount | None = None
+    required: bool | None = False
 
 
 class _Fleet(_Record):
@@ -178,6 +180,8 @@ def _customers(file: _File, index: dict[Id, int]) -> tuple[Customer, ...]:
         if customer.window and customer.window[1] < customer.window[0]:
             span = "it ends at {1:g}, before it starts at {0:g}".format(*customer.window)
             raise InputError(f"customers[{at}].window: {span}")
+        if customer.required and customer.unserved_cost is not None:
+            raise InputError(f"customers[{at}]: it is required, so it can have no unserved_cost")
     return tuple(
         Customer(
             c.id,
@@ -187,6 +191,8 @@ def _customers(file: _File, index: dict[Id, int]) -> tuple[Customer, ...]:
             _with_end(c.window, math.inf),
             bool(c.needs_person),
             c.note or "",
+            c.unserved_cost,
+            bool(c.required),
         )
         for c, home in zip(file.customers, homes)
     )
@@ -277,6 +283,8 @@ def encode_instance(instance: Instance) -> bytes:
                 _with_end(c.window, OPEN_END),
                 c.needs_person,
                 c.note,
+                c.unserved_cost,
+                c.required,
             )
             for c in instance.customers
         ],

@@ -29,6 +29,9 @@ _warn: Warn = logging.getLogger("vrpsa").warning
 def options_for(instance: Instance, given: Mapping[str, Any], warn: Warn = _warn) -> Options:
     """Like `make_options`, but it knows the day that they are for."""
     options = make_options(given)
+    settled = (c.required or c.unserved_cost is not None for c in instance.customers)
+    if options.unserved_cost is not None and instance.customers and all(settled):
+        warn("Warning: unserved_cost has no effect: each customer is required or has its own.")
     if not in_seconds(instance):
         return options
     warn_of_bare_numbers(given, warn)

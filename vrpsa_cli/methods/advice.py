@@ -17,6 +17,7 @@ Reason = tuple[str, str]  # the cause, and the options that would help
 def without_plan(instance: Instance, remedy: str | None) -> str:
     """Screening may have found the remedy."""
     ending = "; --unserved-cost plans the stops that can be served."
+    ending = "." if instance.unserved_cost is not None else ending
     if remedy is not None:
         return f"Try {remedy}{ending}"
     fewest = min(period.controllers for period in instance.controllers.periods)
@@ -63,17 +64,21 @@ def _likely(instance: Instance, plan: Plan, stops: list[int]) -> dict[int, Reaso
         cost = (
             share * (there.cost + back.cost) + fixed + vehicle.time_cost * instance.service[stops]
         )
-        for stop in np.compress(cost < instance.unserved_cost, stops).tolist():
+        for stop in np.compress(cost < instance.prices[stops], stops).tolist():
             if instance.can_serve[kind, stop]:
                 worth[stop].append(kind)
 
-    def reason(kinds: list[int]) -> Reason:
+    def reason(stop: int, kinds: list[int]) -> Reason:
         spare = [kind for kind in kinds if used[kind] < instance.fleet[kind]]
         if kinds and not spare:
             return "fleet used up", " or ".join(f"--fleet-{VEHICLES[kind]}" for kind in kinds)
         scarce = min(period.controllers for period in instance.controllers.periods) <= used[AV]
         if spare == [AV] and scarce and instance.needs_controller.any():
             return "controllers used up", "--budget" if instance.roster is None else "--roster"
-        return "cheaper to leave", "a higher --unserved-cost"
+        own = instance.customers[stop - 1].unserved_cost is not None
+        return (
+            "cheaper to leave",
+            f"a higher {'unserved_cost of its own' if own else '--unserved-cost'}",
+        )
 
-    return {stop: reason(kinds) for stop, kinds in worth.items()}
+    return {stop: reason(stop, kinds) for stop, kinds in worth.items()}

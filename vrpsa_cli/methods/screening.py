@@ -1,5 +1,6 @@
 """Quick proofs: that an instance has no valid plan, and what any plan must cost."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,9 @@ class Proof(NamedTuple):
 
 def infeasibility(instance: Instance) -> Proof | None:
     """Why no plan exists, if one of the screens that know the instance's rules can tell."""
+    if instance.has_prices:  # the customers that may be left out prove nothing
+        required = tuple(instance.customers[stop - 1] for stop in instance.required)
+        instance = replace(instance, customers=required)
     if instance.customers and knows("screening by load", instance):
         if not instance.kinds:
             return Proof("there are customers but no vehicles", "--fleet-av or --fleet-hdv")
@@ -50,8 +54,8 @@ def least_cost(router: Router) -> float:
         there, back = router.depot_paths(kind, CHEAPEST, instance.stops)
         round_trips.append(there.cost + back.cost)
     least = np.min(round_trips, axis=0)
-    if instance.unserved_cost is not None:
-        return float(min(least.max(), instance.unserved_cost))
+    if instance.has_prices:
+        return float(np.minimum(least, instance.prices).max())
     routing = max(least.max(), least @ instance.demands / instance.capacity)
     fixed = instance.fewest_trips() * min(instance.fixed_cost[kind] for kind in kinds)
     return float(routing + fixed)

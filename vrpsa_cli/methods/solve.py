@@ -91,7 +91,7 @@ def _run_method(run: Run) -> None:
             registry.BOUND.run(run, 1.0)
     if options.own:  # it answers for its own plan, and its own reason
         return
-    if run.instance.unserved_cost is not None and not (run.clock.interrupted and run.plan is None):
+    if not len(run.instance.required) and not (run.clock.interrupted and run.plan is None):
         run.offer([])
     if run.plan is None and not run.infeasible and run.clock.expired:
         cause = "it was interrupted" if run.clock.interrupted else "the time limit was reached"

@@ -1,5 +1,7 @@
 """What ties the vehicles' walks together in every full model."""
 
+import math
+
 import pyomo.environ as pyo
 
 from vrpsa_cli.models.walk import Block, TimeAt, Walk, add_rows, add_walk, chosen, decode_walk
@@ -28,9 +30,10 @@ def fleet_model(walks: list[Walk]) -> Block:
 
 def serve_once(model: Block, walks: list[Walk]) -> None:
     """c3: each customer has one vehicle, or at most one if it may be left out."""
-    counts = (sum(b.serves[s] for b in model.vehicle.values()) for s in walks[0].stops)
-    optional = walks[0].instance.unserved_cost is not None
-    add_rows(model, "serve_once", (count <= 1 if optional else count == 1 for count in counts))
+    counts = {s: sum(b.serves[s] for b in model.vehicle.values()) for s in walks[0].stops}
+    optional = walks[0].instance.prices < math.inf
+    rows = (count <= 1 if optional[stop] else count == 1 for stop, count in counts.items())
+    add_rows(model, "serve_once", rows)
 
 
 def capacity(model: Block, walks: list[Walk]) -> None:
@@ -68,9 +71,9 @@ def total_cost(model: Block, walks: list[Walk]) -> None:
     """eq:rc over the expanded graph for both kinds, plus eq:fc and the unserved cost."""
     instance, blocks = walks[0].instance, list(model.vehicle.values())
     cost = sum(b.cost + instance.fixed_cost[w.kind] * b.dispatched for b, w in zip(blocks, walks))
-    if instance.unserved_cost:
-        served = sum(variable for block in blocks for variable in block.serves.values())
-        cost += instance.unserved_cost * (len(walks[0].stops) - served)
+    for stop in walks[0].stops:
+        if 0 < (price := float(instance.prices[stop])) < math.inf:
+            cost += price * (1 - sum(block.serves[stop] for block in blocks))
     model.objective = pyo.Objective(expr=cost)
 
 

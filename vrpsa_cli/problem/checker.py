@@ -217,6 +217,17 @@ def _service(
         yield Violation("capacity", f"{name} carries {load:.15g} of {capacity:.15g}")
 
 
+def _prices(instance: Instance) -> dict[Id, float]:
+    """Of the customers that may be left out."""
+    usual = instance.unserved_cost
+    return {
+        c.id: price
+        for c in instance.customers
+        if (price := usual if c.unserved_cost is None else c.unserved_cost) is not None
+        if not c.required
+    }
+
+
 def _coverage(
     instance: Instance, routes: dict[str, Route], unserved: list[Id]
 ) -> Iterator[Violation]:
@@ -229,7 +240,7 @@ def _coverage(
                 else "is served, or stands twice"
             )
             yield Violation("service", f"{name!r} is listed as unserved, but {fault}")
-    excused = set() if instance.unserved_cost is None else set(unserved)
+    excused = _prices(instance).keys() & set(unserved)
     for customer in instance.customers:
         if visits[customer.id] == 0 and customer.id not in excused:
             yield Violation("service", f"customer {customer.id!r} is not served")
@@ -298,7 +309,8 @@ def _costs(instance: Instance, result: Result, drives: list[Drive]) -> Iterator[
     parts["time_cost"] = math.fsum(
         own.time_cost * (leaves_of(r)[-1] - r.times[0]) for own, r in used
     )
-    parts["unserved_cost"] = (instance.unserved_cost or 0.0) * len(result.unserved)
+    prices = _prices(instance)
+    parts["unserved_cost"] = math.fsum(prices.get(name, 0.0) for name in result.unserved)
     total = math.fsum(parts.values())
     for name, actual in (parts | {"total_cost": total}).items():
         stated = getattr(result, name)

@@ -27,7 +27,7 @@ def plan_result(instance: Instance, plan: Plan) -> Result:
         routing_cost=tidy(parts.routing),
         fixed_cost=tidy(parts.fixed),
         time_cost=tidy(parts.time) if any(instance.time_cost) else None,
-        unserved_cost=None if instance.unserved_cost is None else tidy(parts.unserved),
+        unserved_cost=tidy(parts.unserved) if instance.has_prices else None,
         total_cost=tidy(sum(parts)),
         peak_controllers=_peak(instance, controllers),
         routes=[_route(instance, route) for route in plan],

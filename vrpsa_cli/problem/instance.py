@@ -36,6 +36,8 @@ class Customer(NamedTuple):
     window: Interval | None = None  # the earliest and the latest start of service
     needs_person: bool = False  # only an HDV may serve it
     note: str = ""  # for the dispatch sheets, such as an address
+    unserved_cost: float | None = None  # in place of the instance's
+    required: bool = False  # it must be served, even if the instance has a price
 
 
 class VehicleType(NamedTuple):
@@ -122,7 +124,7 @@ class Instance:
     handover: float = 0.0  # the time that a controller needs to take over an AV
     day_start: int | None = None  # the clock at time 0, in seconds after midnight
     roster: Roster | None = None  # without one, `budget` controllers stay all day
-    unserved_cost: float | None = None  # for each customer left out; without it, none may be
+    unserved_cost: float | None = None  # for a customer left out, unless it has its own price
     reload_time: float | None = None  # without it, each vehicle makes one trip
 
     @property
@@ -211,6 +213,26 @@ class Instance:
     def demands(self) -> Floats:
         """The demand of each stop."""
         return np.array([0.0, *(c.demand for c in self.customers)], dtype=np.float64)
+
+    @cached_property
+    def prices(self) -> Floats:
+        """What it costs to leave out each stop; infinite for one that must be served."""
+        usual = np.inf if self.unserved_cost is None else self.unserved_cost
+        own = (
+            np.inf if c.required else usual if c.unserved_cost is None else c.unserved_cost
+            for c in self.customers
+        )
+        return np.array([np.inf, *own], dtype=np.float64)
+
+    @cached_property
+    def has_prices(self) -> bool:
+        """Whether plans may leave out customers."""
+        return self.unserved_cost is not None or bool(np.isfinite(self.prices).any())
+
+    @cached_property
+    def required(self) -> Indices:
+        """The stops of the customers that must be served."""
+        return np.flatnonzero(np.isinf(self.prices))[1:]
 
     @cached_property
     def service(self) -> Floats:

@@ -1,6 +1,7 @@
 """Plans as methods build them, and their use of controllers."""
 
 import itertools
+import math
 from collections.abc import Iterable
 from typing import NamedTuple, TypeAlias
 
@@ -61,13 +62,18 @@ def nodes_of(instance: Instance, edges: Indices) -> list[int]:
 
 def costs(instance: Instance, plan: Plan) -> Costs:
     """What the plan costs. Kernels have `route_cost`, and the checker its own sums."""
-    price = instance.unserved_cost
     return Costs(
         routing=float(sum(instance.road_cost[route.kind, route.edges].sum() for route in plan)),
         fixed=sum(instance.vehicle_types[route.kind].fixed_cost for route in plan),
         time=float(sum(instance.time_cost[r.kind] * (r.leaves[-1] - r.times[0]) for r in plan)),
-        unserved=price * len(unserved(instance, plan)) if price else 0.0,
+        unserved=price_of(instance, unserved(instance, plan)) if instance.has_prices else 0.0,
     )
+
+
+def price_of(instance: Instance, stops: list[int]) -> float:
+    """Of leaving out those of the stops that may be."""
+    prices = instance.prices[stops]
+    return math.fsum(prices[np.isfinite(prices)])
 
 
 def customers_of(stops: list[int]) -> list[int]:

@@ -19,7 +19,7 @@ IN_USE: dict[str, Callable[[Instance], bool]] = {
     "stops that need a person": lambda instance: any(c.needs_person for c in instance.customers),
     "time costs": lambda instance: any(instance.time_cost),
     "a roster": lambda instance: instance.roster is not None,
-    "unserved stops": lambda instance: instance.unserved_cost is not None,
+    "unserved stops": lambda instance: instance.has_prices,
     "reloading": lambda instance: instance.reload_time is not None,
 }
 
@@ -45,8 +45,8 @@ KNOWN: dict[str, set[str]] = {
     "the bound": _DAY | _ROADS,
     # What runs unasked:
     "the bound's scheduling": _PAPER,
-    "screening by load": _DAY | (_FLEET - {"unserved stops"}) | {"reloading"},
-    "screening by reach": _DAY | (_FLEET - {"unserved stops"}) | {"reloading"},
+    "screening by load": _DAY | _FLEET | {"reloading"},
+    "screening by reach": _DAY | _FLEET | {"reloading"},
     "the references": _DAY,
 }
 

@@ -59,7 +59,7 @@ def broken_rules(instance: Instance, tours: list[Tour]) -> Iterator[Violation]:
                 yield Violation("person", f"{name} serves {customer.id!r}, who needs a person")
             served[stop] = name
         yield from _broken_trips(instance, name, tour) if tour.stops else ()
-    for stop in unserved(instance, tours) if instance.unserved_cost is None else ():
+    for stop in sorted({*unserved(instance, tours)} & {*instance.required.tolist()}):
         yield Violation("service", f"customer {instance.customers[stop - 1].id!r} is in no tour")
 
 

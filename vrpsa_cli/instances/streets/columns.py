@@ -59,6 +59,8 @@ PATTERNS: dict[str, list[str]] = {
         Guess(rf"^(?!pick).*\b({_WINDOW}|timeslot|hours|delivery time)\b"),
     ],
     "needs_person": [r"^((needs?|requires?) ?(a )?person|person (needed|required))\b"],
+    "unserved_cost": [r"^unserved (cost|price)\b"],
+    "required": [Guess(r"^(required|must (serve|be served))$")],
     "note": [],  # only if the config names it; the column may have another role too
 }
 _OTHER_IDS = r"\b(id|no|nr|number|ref|reference|code|order|stop|site|customer|name|address)\b"
@@ -173,6 +175,8 @@ def _candidates(role: str, columns: Columns) -> list[int]:
 def _suits(role: str, cells: list[str], title: str) -> bool:
     if role == "demand":
         return holds_numbers(cells)
+    if role == "required":
+        return not any(re.search(r"\d\d", cell) for cell in cells)  # or it is a date or a time
     return kind_of_times(cells, title) in (["ranges"] if role == "window" else ["clocks", "spans"])
 
 

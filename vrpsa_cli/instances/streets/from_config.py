@@ -91,11 +91,14 @@ class City:
         if set(self.rules.speed_factor.values()) - {1.0}:
             facts["speed_factor"] = config.fields["speed_factor"].typed()
         source = {"credit": CREDIT, "streets": {"network": Path(values["network"]).name, **facts}}
+        # A program that knows only prices must also see that a required stop has none.
+        price, any_required = values.get("unserved_cost"), any(s.required for s in stops[1:])
+        own_price, usual_price = (price, None) if any_required else (None, price)
         instance = Instance(
             name=name,
             network=network,
             depot=nodes[0],
-            customers=_customers(stops[1:], nodes[1:], values.get("service_time")),
+            customers=_customers(stops[1:], nodes[1:], values.get("service_time"), own_price),
             vehicle_types=config.vehicle_types,
             av_cost_factor=config.av_cost_factor,
             horizon=values["horizon"],
@@ -106,19 +109,25 @@ class City:
             handover=values["handover"],
             day_start=values.get("day_start"),
             roster=values.get("roster"),
-            unserved_cost=values.get("unserved_cost"),
+            unserved_cost=usual_price,
             reload_time=values.get("reload_time"),
         )
         return instance, labels
 
 
-def _customers(stops: list[Stop], nodes: list[int], usual: float | None) -> tuple[Customer, ...]:
-    """Stops with no service time of their own get the usual one."""
-    times = [usual if stop.service_time is None else stop.service_time for stop in stops]
-    return tuple(
-        Customer(stop.id, node, stop.demand, time, stop.window, stop.needs_person, stop.note)
-        for stop, node, time in zip(stops, nodes, times)
-    )
+def _customers(
+    stops: list[Stop], nodes: list[int], service_time: float | None, price: float | None
+) -> tuple[Customer, ...]:
+    """The service time and the price are for the stops that have none of their own."""
+    customers = []
+    for stop, node in zip(stops, nodes):
+        customer = Customer(stop.id, node, *stop[2:])
+        if stop.service_time is None:
+            customer = customer._replace(service_time=service_time)
+        if stop.unserved_cost is None and not stop.required:
+            customer = customer._replace(unserved_cost=price)
+        customers.append(customer)
+    return tuple(customers)
 
 
 def _require_ways(entry: Entry, ways: Set[int], streets: StreetMap) -> None:

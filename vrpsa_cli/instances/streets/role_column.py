@@ -42,7 +42,10 @@ def _remedy(fault: str, columns: tuple[RoleColumn, ...]) -> str:
             f";\nor give the unit ({', '.join(UNITS[columns[0].role])}) in the config, as in {line}"
         )
     for role, title, _, cells, _, _ in columns:
-        worded = role == "needs_person" or share(cells, lambda cell: re.search(r"\d", cell)) < 0.5
+        worded = (
+            role in ("needs_person", "required")
+            or share(cells, lambda cell: re.search(r"\d", cell)) < 0.5
+        )
         if worded and role not in choices.named:
             return f";\nif {title!r} is not the {role}, add {choices.line(title)}"
     return ""

@@ -27,6 +27,8 @@ MAX_DAYS = 366  # in one list
 
 
 class Stop(NamedTuple):
+    """A `Customer` that has a position, and no node yet."""
+
     id: str
     point: Point  # longitude, latitude
     demand: float
@@ -34,6 +36,8 @@ class Stop(NamedTuple):
     window: Interval | None = None
     needs_person: bool = False
     note: str = ""
+    unserved_cost: float | None = None
+    required: bool = False
 
 
 class Layout(NamedTuple):
@@ -192,11 +196,26 @@ def _stops(
         service = stop_times.service_times(columns["service_time"], places)
     day = WorkingDay(layout.horizon, layout.day_start)
     windows = stop_times.windows(columns, places, day, layout.times_from, depot)
-    persons = [False] * len(ids)
-    if marks := columns.get("needs_person"):
-        persons = each_row(places, "needs_person", lambda row: _mark(marks.cells[row]), marks)
+    persons, required = (_marks(columns.get(role), places) for role in ("needs_person", "required"))
+    prices: list[float | None] = [None] * len(ids)
+    if fees := columns.get("unserved_cost"):
+        prices = each_row(
+            places, fees.role, lambda row: _price(fees.cells[row], required[row], commas), fees
+        )
     notes = columns["note"].cells if "note" in columns else [""] * len(ids)
-    return list(map(Stop, ids, points, demands, service, windows, persons, notes))
+    return list(map(Stop, ids, points, demands, service, windows, persons, notes, prices, required))
+
+
+def _marks(column: RoleColumn | None, places: list[str]) -> list[bool]:
+    if column is None:
+        return [False] * len(places)
+    return each_row(places, column.role, lambda row: _mark(column.cells[row]), column)
+
+
+def _price(cell: str, required: bool, commas: bool) -> float | None:
+    if cell and required:
+        raise InputError("the stop is required, so leave its price empty")
+    return _amount(cell, commas) if cell else None
 
 
 def _mark(cell: str) -> bool:

@@ -88,7 +88,7 @@ class TimedSearch:
         hot = CYCLES.hot * timed.typical_leg
         while not self._has_plan and timed.iteration < most and not clock.expired:
             timed.cool(hot, hot, step, clock, by_time=False)
-        if not self._has_plan and self.instance.unserved_cost is not None:
+        if not self._has_plan and self.instance.has_prices:
             fleet, fixed_cost = self.instance.fleet, self.instance.fixed_cost
             timed.set_fleet((0, fleet[HDV]), fixed_cost)  # HDVs alone cannot clash
             timed.be_strict()

@@ -110,6 +110,7 @@ def decide(work: Workspace, threshold: float) -> bool:
         _reject(work)
     for node in draft.lists[CHANGED][: state.changed]:
         draft.marks[unsigned(node)].changed = False
+    state.unserved_cost = work.current.totals[0].unserved_cost
     state.changed = state.touched = state.ruined = state.removed = 0
     return accepted
 

@@ -26,7 +26,7 @@ from vrpsa_cli.methods.search.core.solution import (
 from vrpsa_cli.methods.search.core.workspace import clear, make_workspace, restore_best
 from vrpsa_cli.methods.search.params import CYCLES
 from vrpsa_cli.problem.instance import HDV
-from vrpsa_cli.problem.plan import Plan, Tour, customers_of, unserved
+from vrpsa_cli.problem.plan import Plan, Tour, customers_of, price_of, unserved
 from vrpsa_cli.routing.legs import COMPLETE, TINY, TWO_PATHS
 from vrpsa_cli.routing.links import Distances
 from vrpsa_cli.routing.planner import Planner
@@ -48,7 +48,7 @@ class Annealer:
         self.current, self.best = self.work.current, self.work.best
         self.state = self.work.draft.state
         self.state.random = int(np.random.default_rng(seeds).integers(2**62))
-        self.state.leave_above = self.best.totals[0].cost = np.inf
+        self.best.totals[0].cost = np.inf
         self._set_up_penalties()
         self._steps = MOST_STEPS // 16
         # Most legs are tried only a few times, so they begin with two paths and not all options.
@@ -78,7 +78,8 @@ class Annealer:
         trip = self.problem.stops["remoteness"].mean() or 1.0
         self._scales = np.full(len(self.state.penalties), 2 * instance.rate)
         self._scales[EXCESS_LOAD] = trip / (instance.demands.mean() or 1.0)
-        self._lumps = 1 + (max(instance.fixed_cost) + (instance.unserved_cost or 0.0)) / trip
+        dearest = instance.prices.max(initial=0.0, where=np.isfinite(instance.prices))
+        self._lumps = 1 + (max(instance.fixed_cost) + dearest) / trip
         manager.lowest = self._scales / PENALTIES.strict
         manager.highest = self._highest = PENALTIES.strict**2 * self._lumps * self._scales
         if not mode.priced_holds:  # a delay then stands for the cost of faster legs
@@ -113,9 +114,8 @@ class Annealer:
         missing = unserved(self.planner.instance, tours) if only is None else only
         self.state.first_solution = True
         self.state.time_weight = self.state.penalties[LATENESS]  # it counts on no faster leg
-        if self.problem.rules.optional:  # a new vehicle may well pay once it has more stops
-            dearest = self.problem.vehicles["fixed_cost"].max()
-            self.state.leave_above = self.problem.rules.unserved_cost + dearest
+        # A new vehicle may well pay once it has more stops.
+        self.state.boldness, self.state.allowance = 1.0, self.problem.vehicles["fixed_cost"].max()
         for first in range(0, len(missing), STOPS_PER_CALL):
             batch = missing[first : first + STOPS_PER_CALL]
             draft.lists[REMOVED, : len(batch)], self.state.removed = batch, len(batch)
@@ -139,7 +139,7 @@ class Annealer:
         self._set_routes(
             tours, unserved(self.planner.instance, tours) if left_out is None else left_out
         )
-        self.state.first_solution, self.work.weights[:] = False, 1.0
+        self.state.first_solution, self.state.allowance, self.work.weights[:] = False, 0.0, 1.0
         self.planner.set_effort(self._beam, self._detail)
         return decide(self.work, np.inf)
 
@@ -153,6 +153,7 @@ class Annealer:
         members.sort(key=problem.distances.columns.tolist().__getitem__)  # near ones together
         draft.nodes["route"][left_out] = self.current.nodes["route"][left_out] = LEFT_OUT
         draft.lists[MEMBERS, : len(members)], state.members = members, len(members)
+        state.unserved_cost = price_of(self.planner.instance, left_out)
         ends = np.cumsum([0, *(len(tour.stops) for tour in tours)])
         set_routes(problem, draft, np.array([tour.kind for tour in tours], np.int64), ends)
 

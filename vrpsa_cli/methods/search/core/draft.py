@@ -18,7 +18,9 @@ class State(Record):
     hold_price: float  # what one more unit of controller time costs in the current solution
     hold_weight: float  # insertion's guess at the cost of a unit of controller time
     time_weight: float  # insertion's guess at the cost of a unit of delay
-    leave_above: float  # insertion leaves a stop out if it would cost more
+    boldness: float  # insertion leaves a stop out if it would cost so many times its price,
+    allowance: float  # and this much more
+    unserved_cost: float  # of the customers that the candidate leaves out
     random: int  # the generator's state
     iteration: int
     insertions: int  # so far

@@ -41,7 +41,7 @@ def least_rise(work: Workspace) -> float:
     """By how much the changed routes raise the objective, at least, if they are not timed."""
     problem, draft, rules = work.problem, work.draft, work.problem.rules
     hold = before = work.current.totals[0].hold
-    rise = -rules.unserved_cost * draft.state.removed
+    rise = draft.state.unserved_cost - work.current.totals[0].unserved_cost
     for at in range(draft.state.touched):
         index = draft.lists[TOUCHED, at]
         new, old = draft.routes[index], work.current.routes[index]
@@ -49,7 +49,6 @@ def least_rise(work: Workspace) -> float:
         new.violations[LATENESS] = 0.0
         rise += new.total_cost + penalised(draft.state, new.violations)
         rise -= old.total_cost + penalised(draft.state, old.violations)
-        rise += rules.unserved_cost * (old.length - new.length)
         hold += new.hold - old.hold
     return rise + _congestion(rules, hold) - _congestion(rules, before)
 
@@ -80,7 +79,8 @@ def _add_up_untimed(work: Workspace) -> float:
                 totals.violations[which] += route.violations[which]
         totals.hold += route.hold
         unserved -= route.length
-    totals.cost += problem.rules.unserved_cost * unserved + _congestion(problem.rules, totals.hold)
+    totals.unserved_cost = draft.state.unserved_cost if unserved else 0.0  # without its rounding
+    totals.cost += totals.unserved_cost + _congestion(problem.rules, totals.hold)
     if not problem.mode.priced_holds:
         totals.violations[OVERLOAD] = max(0.0, totals.hold - problem.rules.usable_hold)
     return pending

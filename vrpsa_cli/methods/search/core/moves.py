@@ -83,10 +83,7 @@ def _draw_insertion_weights(problem: Problem, state: State, late: bool) -> None:
     # Stops that are each too dear may pay together, so insertion often goes above their price.
     # Where it is blind to clashes, it also stays below.
     if problem.rules.optional:
-        boldness = max(0.0 if problem.mode.exact_timing else 1.0, 1 / uniform(state) - 1) ** 2
-        state.leave_above = min(
-            boldness * problem.rules.unserved_cost, problem.distances.terms.no_cost / 2
-        )
+        state.boldness = max(0.0 if problem.mode.exact_timing else 1.0, 1 / uniform(state) - 1) ** 2
 
 
 @kernel

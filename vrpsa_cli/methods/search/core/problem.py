@@ -22,7 +22,6 @@ class Rules(Record):
     windows: bool  # some stop has one
     reloading: bool
     optional: bool  # customers may be left out
-    unserved_cost: float
     rate: float  # a typical cost per unit of time
     flip_rate: float  # of changing a route's kind of vehicle
     # What an engine may change before it starts an annealer anew:
@@ -44,6 +43,7 @@ class VehicleData(Record):
 class StopData(Record):
     demand: float
     service: float
+    price: float  # of leaving it out; infinite if it must be served
     remoteness: float  # the cost of driving to it from the depot
 
 
@@ -75,6 +75,7 @@ def make_problem(router: Router, distances: Distances, near: Indices, mode: Mode
 
     stops = StopData.array(len(instance.stops))
     stops["demand"], stops["service"] = instance.demands, instance.service
+    stops["price"] = instance.prices
     remoteness = router.measure(HDV, CHEAPEST, instance.depot, instance.stops).cost
     stops["remoteness"] = np.nan_to_num(remoteness, posinf=0.0)
     on_duty = [float(period.controllers > 0) for period in instance.controllers.periods]
@@ -85,8 +86,7 @@ def make_problem(router: Router, distances: Distances, near: Indices, mode: Mode
     rules.horizon, rules.budget = instance.horizon, instance.controllers.peak
     rules.handover, rules.waiting = instance.handover, instance.waiting
     rules.windows, rules.reloading = instance.has_windows, instance.reload_time is not None
-    rules.optional = instance.unserved_cost is not None
-    rules.unserved_cost, rules.rate = instance.unserved_cost or 0.0, instance.rate
+    rules.optional, rules.rate = instance.has_prices, instance.rate
     rules.usable_hold, rules.hold_scale = np.inf, 1.0
     if all(instance.fleet):  # a flip takes the longer, the more stops a route has
         rules.flip_rate = min(mode.flip_rate, 2 * instance.fewest_trips() / len(stops))

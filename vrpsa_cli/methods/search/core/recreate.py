@@ -214,7 +214,12 @@ def recreate(problem: Problem, draft: Draft, open_trip: bool, room: float) -> bo
     count, state.removed = state.removed, 0
     for at in range(count):
         stop, forced = int64(draft.lists[REMOVED, at]), open_trip and at == 0
-        best = Insertion(min(state.leave_above, room), int64(NONE), boolean(False))
+        price, limit = problem.stops[stop].price, room
+        if price < np.inf:
+            limit = min(
+                state.boldness * price + state.allowance, problem.distances.terms.no_cost / 2
+            )
+        best = Insertion(min(limit, room), int64(NONE), boolean(False))
         kind, cost = int64(NONE), 0.0
         if forced and not (reloading and uniform(state) < 0.5):
             kind = _any_free(problem, draft)
@@ -232,8 +237,9 @@ def recreate(problem: Problem, draft: Draft, open_trip: bool, room: float) -> bo
             _add_trip(problem, draft, stop, int64(kind), best.before)
         elif best.before != NONE:
             insert(problem, draft, stop, best.before)
-        elif problem.rules.optional and room >= problem.rules.unserved_cost:
-            draft.nodes[stop].route, cost = LEFT_OUT, problem.rules.unserved_cost
+        elif price < np.inf and price <= room:
+            draft.nodes[stop].route, cost = LEFT_OUT, price
+            state.unserved_cost += price
         else:
             return False
         room -= cost

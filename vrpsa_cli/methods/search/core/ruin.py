@@ -87,6 +87,7 @@ def ruin(problem: Problem, draft: Draft, seed: int) -> None:
         node, ruined = draft.nodes[stop], draft.lists[RUINED, : state.ruined]
         if node.route == LEFT_OUT and chances:
             await_position(draft, stop)
+            state.unserved_cost -= problem.stops[stop].price
             chances -= 1
         elif state.ruined < strings and node.route >= 0 and node.trip not in ruined:
             draft.lists[RUINED, state.ruined] = node.trip

@@ -69,6 +69,7 @@ class RouteData(Record):
 class Totals(Record):
     violations: FourFloats
     cost: float
+    unserved_cost: float  # a part of the cost
     idle: float
     hold: float  # controller time on cheapest legs
     events: int  # how many of `Solution.events` are in use

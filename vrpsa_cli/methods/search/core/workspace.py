@@ -125,4 +125,5 @@ def _start_draft(work: Workspace) -> None:
     draft.used[:] = np.bincount(used_routes(work.candidate)["kind"], minlength=len(KINDS))
     draft.marks["changed"], draft.marks["unsaved"] = False, True
     draft.lists[UNSAVED], state.unsaved = np.arange(len(draft.nodes)), len(draft.nodes)
+    state.unserved_cost = work.current.totals[0].unserved_cost
     state.changed = state.touched = state.ruined = state.removed = 0

@@ -117,8 +117,10 @@ class PricedSearch:
         instance, mending = self.instance, self._mending(now)
         ceilings = strictness * mending
         ceilings[DELAY] = min(ceilings[DELAY], PARAMS.delay_ceiling * mending[DELAY])
-        if instance.unserved_cost and now.work[AV]:  # a timetable can still leave out a stop
-            per_time = instance.unserved_cost * len(instance.customers) / now.work[AV]
+        if (prices := instance.prices[1:].sum()) and now.work[
+            AV
+        ]:  # a timetable can leave out stops
+            per_time = prices / now.work[AV]
             ceilings[DELAY] = min(ceilings[DELAY], PARAMS.mending * per_time)
         queue = self.congestion.queue(now.fleet[AV], now.hold, now.work[AV])
         return Terms(heat * self._unit, instance.fleet, instance.fixed_cost, ceilings, queue)

@@ -57,8 +57,8 @@ class FleetSearch:
         if min(mix) < 0 or not any(mix) or np.greater(mix, instance.fleet).any():
             return False
         room = np.dot(mix, [vehicle.max_load for vehicle in instance.vehicle_types])
-        any_load = instance.reload_time is not None or instance.unserved_cost is not None
-        return any_load or bool(room >= instance.demands.sum())
+        needed = instance.demands[instance.required].sum()
+        return instance.reload_time is not None or bool(room >= needed)
 
     def _score(self, outcome: Outcome) -> float:
         congestion = self.congestion.scale * self.congestion.price(outcome.hold)

@@ -20,7 +20,7 @@ from vrpsa_cli.methods.search.priced.congestion import Congestion, Queue
 from vrpsa_cli.methods.search.priced.savings import savings_tours
 from vrpsa_cli.methods.search.task import Length
 from vrpsa_cli.problem.instance import AV, HDV, KINDS
-from vrpsa_cli.problem.plan import Tour, unserved, within_capacity, within_fleet
+from vrpsa_cli.problem.plan import Tour, price_of, unserved, within_capacity, within_fleet
 from vrpsa_cli.routing.dijkstra import CHEAPEST
 from vrpsa_cli.routing.hub_labels import HubLabels
 from vrpsa_cli.routing.links import links
@@ -183,7 +183,7 @@ class Regions:
         tours = [tour for solution in solutions for tour in tours_of(solution)]
         sunk = instance.fixed_cost - self.annealers[0].problem.vehicles["fixed_cost"]
         cost = routes["total_cost"].sum() + sunk @ _fleet_of(tours)
-        cost += (instance.unserved_cost or 0.0) * (len(instance.customers) - routes["length"].sum())
+        cost += price_of(instance, unserved(instance, tours)) if instance.has_prices else 0.0
         work = np.bincount(routes["kind"], routes["fastest"], len(KINDS)).astype(float)
         violations = routes["violations"]
         on_time = [tour for tour, own in zip(tours, violations) if not own[LATENESS]]
