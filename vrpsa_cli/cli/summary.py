@@ -9,7 +9,7 @@ from vrpsa_cli.formats.dispatch import clock
 from vrpsa_cli.instances.streets.segments import metres_between
 from vrpsa_cli.problem.conversion import result_plan
 from vrpsa_cli.problem.disturbances import conditions_of, target_of
-from vrpsa_cli.problem.instance import RELOAD, VEHICLES, Instance
+from vrpsa_cli.problem.instance import RELOAD, VEHICLES, Instance, load_text
 from vrpsa_cli.problem.plan import Plan
 from vrpsa_cli.problem.result import Result
 from vrpsa_cli.problem.roster import roster_in_words
@@ -27,7 +27,7 @@ def description(instance: Instance) -> str:
         return (clock(instance, time) or "").removesuffix(":00") or f"{time:g}"
 
     stops = counted(len(instance.customers), "stop" if instance.network.geographic else "customer")
-    parts = [stops, f"total demand {instance.demands.sum():,.9g}"]
+    parts = [stops, f"total demand {load_text(tuple(instance.loads.sum(axis=0)), ',.9g')}"]
     if windows := [customer.window for customer in instance.customers if customer.window]:
         first, last = min(start for start, _ in windows), max(end for _, end in windows)
         until = "to the end" if last == math.inf else f"to {when(last)}"

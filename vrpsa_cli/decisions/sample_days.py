@@ -13,7 +13,7 @@ from vrpsa_cli.instances.build import instances_of
 from vrpsa_cli.instances.load import CONFIG_SUFFIXES, load, locate
 from vrpsa_cli.instances.settings import own_settings
 from vrpsa_cli.instances.streets.segments import metres_between
-from vrpsa_cli.problem.instance import Instance
+from vrpsa_cli.problem.instance import HDV, Instance
 
 Source = Instance | str | os.PathLike[str]
 
@@ -60,7 +60,7 @@ def _terms(day: Instance) -> dict[str, Any]:
     position = day.network.xy[day.depot]
     depot = day.network.ids[day.depot] if np.isnan(position).any() else position.round(6).tolist()
     terms = {"depot": depot, "day_start": day.day_start}
-    terms |= {"capacity": day.capacity, "cost_per_km": _cost_per_km(day)}
+    terms |= {"capacity": day.vehicle_types[HDV].capacity, "cost_per_km": _cost_per_km(day)}
     return terms | own_settings(day) | {"budget": None, "roster": None}
 
 

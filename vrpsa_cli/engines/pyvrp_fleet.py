@@ -38,7 +38,7 @@ def solve_fleet(
     `[kind, from stop, to stop]`, and `cost` includes the time cost of driving.
     """
     kinds = [kind for kind in KINDS if fleet[kind] > 0]
-    room = sum(fleet[kind] * instance.vehicle_types[kind].max_load for kind in kinds)
+    room = fleet @ instance.max_loads[:, 0]
     if not kinds or (instance.demands[stops].sum() > room and instance.reload_time is None):
         return None
 
@@ -67,7 +67,7 @@ def _problem(
 ) -> pyvrp.ProblemData:
     """PyVRP truncates to integers, so values are scaled, and rounded to the safe side."""
     cells = np.ix_(list(fleet), [0, *stops], [0, *stops])
-    cost, time, demands = cost[cells], time[cells], instance.demands[stops]
+    cost, time = cost[cells], time[cells]
     money = _scale(max(cost[np.isfinite(cost)].max(), 1e-3 * max(instance.fixed_cost)))
     wages = np.array(instance.time_cost)[list(fleet)]
     cost = cost - wages[:, None, None] * np.minimum(time, _NO_PATH)
@@ -80,16 +80,12 @@ def _problem(
     latest = (np.minimum(instance.latest, instance.horizon) * tick * (1 + 1e-12)).astype(int)
     earliest = np.minimum(_round_up(instance.earliest * tick), latest)
     service = _round_up(instance.service * tick)
-    unit = _load_scale(instance.capacity, demands)
-    capacities = [int(vehicle.max_load * unit * (1 + 1e-12)) for vehicle in instance.vehicle_types]
-    loads = np.minimum(_round_up(demands * unit * (1 - 1e-10)), max(capacities)).tolist()
-    # A person is a second load that AVs have no room for, and reloads are at a second depot.
-    persons = any(customer.needs_person for customer in instance.customers)
-    reloading = instance.reload_time is not None
+    capacities, loads = _loads(instance, stops)
+    reloading = instance.reload_time is not None  # at a second depot
     vehicles = [
         pyvrp.VehicleType(
             count,
-            [capacities[kind], *[len(stops) * capacities[HDV] * (kind == HDV)] * persons],
+            capacities[kind].tolist(),
             unit_duration_cost=round(wages[profile] * money / tick),
             reload_depots=[1] * reloading,
             fixed_cost=round(instance.fixed_cost[kind] * money),
@@ -100,12 +96,11 @@ def _problem(
         for profile, (kind, count) in enumerate(fleet.items())
     ]
     clients = []
-    for at, (stop, load) in enumerate(zip(stops, loads), 1):
+    for at, (stop, load) in enumerate(zip(stops, loads.tolist()), 1):
         rules: dict[str, Any] = {"service_duration": service[stop]}
         if instance.has_windows:
             rules |= {"tw_early": earliest[stop], "tw_late": latest[stop]}
-        person = [capacities[HDV] * instance.customers[stop - 1].needs_person] * persons
-        clients.append(pyvrp.Client(at, [load, *person], **rules))
+        clients.append(pyvrp.Client(at, load, **rules))
     return pyvrp.ProblemData(
         [pyvrp.Location(0, 0) for _ in range(len(stops) + 1)],
         clients,
@@ -114,6 +109,19 @@ def _problem(
         list(np.rint(np.minimum(cost * money, _NO_PATH)).astype(np.int64)),
         list(_round_up(time * tick)),
     )
+
+
+def _loads(instance: Instance, stops: list[int]) -> tuple[Indices, Indices]:
+    """`[kind, load]` and `[stop, load]`. A person is one more load, which AVs have no room for."""
+    demands = instance.loads[stops]
+    units = list(map(_load_scale, instance.capacities.max(axis=0), demands.T))
+    capacities = (instance.max_loads * units * (1 + 1e-12)).astype(np.int64)
+    loads = np.minimum(_round_up(demands * units * (1 - 1e-10)), capacities.max(axis=0))
+    if any(persons := [instance.customers[stop - 1].needs_person for stop in stops]):
+        size = capacities[HDV, 0]
+        capacities = np.column_stack([capacities, [0, len(stops) * size]])
+        loads = np.column_stack([loads, size * np.array(persons)])
+    return capacities, loads
 
 
 def _load_scale(capacity: float, demands: Floats) -> float:

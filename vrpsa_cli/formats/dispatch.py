@@ -8,7 +8,7 @@ from typing import NamedTuple
 from vrpsa_cli.formats.files import write_atomically
 from vrpsa_cli.formats.spreadsheet import csv_file
 from vrpsa_cli.problem.conversion import result_plan
-from vrpsa_cli.problem.instance import Id, Instance
+from vrpsa_cli.problem.instance import Id, Instance, Load, amounts
 from vrpsa_cli.problem.parsers import clock_text
 from vrpsa_cli.problem.result import Result, Route, tidy
 from vrpsa_cli.problem.staff import assign_controllers
@@ -21,10 +21,13 @@ class DispatchEvent(NamedTuple):
     vehicle: str
     event: str
     stop: Id | None = None
-    demand: float | None = None
+    demand: Load | None = None
     controller: int | None = None
     start: float | None = None
     end: float | None = None
+
+
+DEMAND = DispatchEvent._fields.index("demand")
 
 
 def vehicle_names(result: Result) -> list[str]:
@@ -52,6 +55,13 @@ def write_dispatch(path: Path, instance: Instance, result: Result) -> None:
         events.append(DispatchEvent("", "unserved", stop, demand))
     rows: list[list[object]] = [[*DispatchEvent._fields, "start_clock", "end_clock"]]
     rows += [[*e, clock(instance, e.start), clock(instance, e.end)] for e in events]
+    if (loads := instance.capacities.shape[1]) > 1:  # further loads get further columns
+        rows[0] += [f"demand_{number}" for number in range(2, loads + 1)]
+        for row, event in zip(rows[1:], events):
+            row[DEMAND], *further = (
+                [None] * loads if event.demand is None else amounts(event.demand)
+            )
+            row += further
     if instance.has_windows:
         windows = {customer.id: customer.window for customer in instance.customers}
         rows[0] += ["earliest", "latest"]

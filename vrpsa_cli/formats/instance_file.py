@@ -14,24 +14,31 @@ from vrpsa_cli.errors import MAX_CUSTOMERS, MAX_EDGES, InputError, require_withi
 from vrpsa_cli.formats import json_file
 from vrpsa_cli.formats.files import naming, write_atomically
 from vrpsa_cli.problem.instance import (
+    MOST_LOADS,
     Customer,
     Id,
     Instance,
     Interval,
+    Load,
     Network,
     Reference,
     VehicleType,
+    amounts,
 )
 from vrpsa_cli.problem.parsers import clock_text, factor_range
 from vrpsa_cli.problem.result import Number
 from vrpsa_cli.problem.roster import MAX_SHIFTS, Roster, Shift
 from vrpsa_cli.problem.spans import clock_time
+from vrpsa_cli.words import counted
 
 STAMP = "references_for"  # a key of `source` that the hash leaves out
 OPEN_END = 1e100  # stands for the end of a window that has none
 Positive = Annotated[float, Meta(gt=0, le=1e100)]
 Amount = Annotated[float, Meta(ge=0, le=1e100)]
 Count = Annotated[int, Meta(ge=0, le=2**31 - 1)]
+_LOADS = Meta(min_length=1, max_length=MOST_LOADS)
+Demand = Amount | Annotated[tuple[Amount, ...], _LOADS]
+Capacity = Positive | Annotated[tuple[Positive, ...], _LOADS]
 
 
 class _Record(Struct, forbid_unknown_fields=True, omit_defaults=True, gc=False):
@@ -58,7 +65,7 @@ class _Edge(_Record):
 class _Customer(_Record):
     id: Id
     node: Id
-    demand: Amount
+    demand: Demand
     service_time: Amount | None = None
     window: tuple[Amount, Amount] | None = None
     needs_person: bool | None = False
@@ -73,8 +80,8 @@ class _Fleet(_Record):
 
 
 class _Capacities(_Record):
-    av: Positive
-    hdv: Positive
+    av: Capacity
+    hdv: Capacity
 
 
 class _Costs(_Record):
@@ -99,7 +106,7 @@ class _File(_Record, kw_only=True):
     name: str
     source: dict[str, Any] | str | None = None
     depot: Id
-    capacity: Positive | _Capacities
+    capacity: Capacity | _Capacities
     fleet: _Fleet
     fixed_cost: _Costs
     time_cost: _Costs | None = None
@@ -140,13 +147,12 @@ def decode_instance(document: Any) -> Instance:
     _positions([customer.id for customer in file.customers], "customers[{}].id")
     with naming("day_start"):
         day_start = None if file.day_start is None else clock_time(file.day_start)
-    vehicles = file.fleet, file.capacity, file.fixed_cost, file.time_cost or 0.0
     return Instance(
         name=file.name,
         network=_network(file, index),
         depot=_look_up(index, [file.depot], "depot")[0],
         customers=_customers(file, index),
-        vehicle_types=tuple(map(VehicleType, *map(_by_kind, vehicles))),
+        vehicle_types=_vehicle_types(file),
         av_cost_factor=(file.av_cost_factor.av_enabled, file.av_cost_factor.ordinary),
         horizon=file.horizon,
         budget=file.budget,
@@ -170,7 +176,25 @@ def _roster(rows: list[tuple[float, float, int]]) -> Roster:
     return tuple(Shift(*row) for row in rows)
 
 
-def _by_kind(value: Struct | float) -> tuple[Any, ...]:
+def _vehicle_types(file: _File) -> tuple[VehicleType, ...]:
+    capacities = list(map(_load, _by_kind(file.capacity)))
+    loads, others = (len(amounts(capacity)) for capacity in capacities)
+    if loads != others:
+        raise InputError(f"capacity: av has {counted(loads, 'load')}, but hdv has {others}")
+    for at, customer in enumerate(file.customers):
+        if (own := len(amounts(customer.demand))) != loads:
+            cause = f"it has {counted(own, 'load')}, but the capacity has {loads}"
+            raise InputError(f"customers[{at}].demand: {cause}")
+    costs = file.fixed_cost, file.time_cost or 0.0
+    return tuple(map(VehicleType, _by_kind(file.fleet), capacities, *map(_by_kind, costs)))
+
+
+def _load(given: Load) -> Load:
+    """A list of one is that number."""
+    return given if len(amounts(given)) > 1 else amounts(given)[0]
+
+
+def _by_kind(value: Struct | Load) -> tuple[Any, ...]:
     return msgspec.structs.astuple(value) if isinstance(value, Struct) else (value, value)
 
 
@@ -186,7 +210,7 @@ def _customers(file: _File, index: dict[Id, int]) -> tuple[Customer, ...]:
         Customer(
             c.id,
             home,
-            c.demand,
+            _load(c.demand),
             c.service_time,
             _with_end(c.window, math.inf),
             bool(c.needs_person),
@@ -258,7 +282,7 @@ def encode_instance(instance: Instance) -> bytes:
         name=instance.name,
         source=instance.source or None,
         depot=ids[instance.depot],
-        capacity=_Capacities(*capacities) if len(set(capacities)) > 1 else instance.capacity,
+        capacity=_Capacities(*capacities) if len(set(capacities)) > 1 else capacities[0],
         fleet=_Fleet(*instance.fleet),
         fixed_cost=_Costs(*instance.fixed_cost),
         time_cost=_Costs(*instance.time_cost) if any(instance.time_cost) else None,

@@ -15,12 +15,13 @@ from vrpsa_cli.instances.grid.regrid import rebuilt
 from vrpsa_cli.instances.references.compute import with_references
 from vrpsa_cli.instances.references.stale import without_stale_references
 from vrpsa_cli.instances.settings import own_settings, with_settings
-from vrpsa_cli.problem.instance import AV, HDV, Instance
+from vrpsa_cli.problem.instance import AV, HDV, Instance, amounts
 from vrpsa_cli.problem.options import Options, Settings
 from vrpsa_cli.problem.roster import peak_of, roster_of
 from vrpsa_cli.problem.rules import require_known
 from vrpsa_cli.problem.spans import horizon_seconds
 from vrpsa_cli.runtime.arrays import Floats
+from vrpsa_cli.words import counted
 
 # Results leave these values out.
 UNSTATED = {"handover": 0.0, "waiting": False, "time_cost_av": 0.0, "time_cost_hdv": 0.0}
@@ -61,6 +62,9 @@ def with_values(instance: Instance, options: Options) -> Instance:
             values["roster"] = roster_of(options.roster, instance.day_start, horizon)
         if options.budget is None:
             values["budget"] = peak_of(values["roster"])
+    loads = instance.capacities.shape[1]
+    if options.capacity_av is not None and len(amounts(options.capacity_av)) != loads:
+        raise InputError(f"capacity_av: {instance.name} has {counted(loads, 'load')}; give each")
     instance = with_settings(instance, values)
     if options.budget_factor is not None:
         least = 1 if options.min_budget is None else options.min_budget
@@ -103,7 +107,10 @@ def settings_of(instance: Instance) -> Settings:
 
 def parameters(instance: Instance, options: Options) -> Settings:
     """Every effective setting, for an instance that has been through `effective`."""
-    unstated = UNSTATED | {"capacity_av": instance.vehicle_types[HDV].capacity}
+    capacity = instance.vehicle_types[HDV].capacity
+    unstated = UNSTATED | {
+        "capacity_av": list(capacity) if isinstance(capacity, tuple) else capacity
+    }
     unstated |= dict(zip(("fixed_cost_av", "fixed_cost_hdv"), instance.fixed_cost))  # unless given
     own = [(name, value) for name, value in settings_of(instance).items() if value is not None]
     return options.settings() | dict(pair for pair in own if pair not in unstated.items())

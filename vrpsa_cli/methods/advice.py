@@ -57,7 +57,8 @@ def _likely(instance: Instance, plan: Plan, stops: list[int]) -> dict[int, Reaso
     for kind in instance.kinds:
         there, back = router.depot_paths(kind, CHEAPEST, instance.stops[stops])
         vehicle = instance.vehicle_types[kind]
-        share = np.maximum(instance.demands[stops] / vehicle.capacity, 1 / max(1, len(stops)))
+        share = (instance.loads[stops] / instance.capacities[kind]).max(axis=1)
+        share = np.maximum(share, 1 / max(1, len(stops)))
         fixed = vehicle.fixed_cost * (
             share if instance.reload_time is None else 1 / max(1, len(stops))
         )

@@ -166,11 +166,11 @@ def _solve_within_capacity(
 
     while True:
         outcome = solve_model(mended, model.decode, run.options, clock, size=least_cost(run.router))
-        limits = [own.capacity * (1 + LOAD_TOLERANCE) for own in instance.vehicle_types]
+        limits = instance.capacities * (1 + LOAD_TOLERANCE)
         heavy = [
             Tour(route.kind, route.stops)
             for route in outcome.solution or []
-            if math.fsum(instance.demands[route.stops]) > limits[route.kind]
+            if (instance.heaviest_trip(route.stops) > limits[route.kind]).any()
         ]
         if not heavy:
             return outcome

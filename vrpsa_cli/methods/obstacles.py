@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrpsa_cli.problem.instance import AV, HDV, Instance
+from vrpsa_cli.problem.instance import AV, HDV, Instance, amounts, load_text
 from vrpsa_cli.routing.dijkstra import FASTEST
 from vrpsa_cli.routing.router import Router
 from vrpsa_cli.routing.warm_up import prepare_paths
@@ -26,8 +26,8 @@ def too_much_to_carry(instance: Instance) -> Iterator[Obstacle]:
             proof = f"customer {customer.id!r} needs a person, but there is no HDV"
             yield Obstacle(stop, "needs a person", "--fleet-hdv", proof)
             continue
-        most = max(instance.vehicle_types[kind].capacity for kind in able)
-        excess = f"{customer.demand:.15g}, above the capacity {most:.15g}"
+        most = max(amounts(instance.vehicle_types[kind].capacity) for kind in able)
+        excess = f"{load_text(customer.demand)}, above the capacity {load_text(most)}"
         remedy = "--capacity-av" if AV in able else "a greater capacity"
         remedy = "--fleet-hdv" if instance.can_carry[HDV, stop] else remedy
         yield Obstacle(stop, "too heavy", remedy, f"customer {customer.id!r} has demand {excess}")

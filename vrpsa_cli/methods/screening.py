@@ -28,11 +28,10 @@ def infeasibility(instance: Instance) -> Proof | None:
             return Proof("there are customers but no vehicles", "--fleet-av or --fleet-hdv")
         for obstacle in too_much_to_carry(instance):
             return Proof(obstacle.proof, obstacle.remedy)
-        demand = instance.demands.sum() if instance.reload_time is None else 0.0
-        room = sum(vehicle.available * vehicle.capacity for vehicle in instance.vehicle_types)
-        if demand * (1 - 1e-12) > room:
-            excess = f"{demand:.15g} is {demand - room:.9g} above the fleet's {room:.15g}"
-            return Proof(f"total demand {excess}", "--fleet-av, --fleet-hdv or --reload-time")
+        for demand, room in zip(instance.loads.sum(axis=0), instance.fleet @ instance.capacities):
+            if demand * (1 - 1e-12) > room and instance.reload_time is None:
+                excess = f"{demand:.15g} is {demand - room:.9g} above the fleet's {room:.15g}"
+                return Proof(f"total demand {excess}", "--fleet-av, --fleet-hdv or --reload-time")
     if instance.customers and knows("screening by reach", instance):
         for obstacle in out_of_reach(instance):
             return Proof(obstacle.proof, obstacle.remedy)

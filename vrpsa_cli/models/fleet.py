@@ -40,9 +40,9 @@ def capacity(model: Block, walks: list[Walk]) -> None:
     """c:capacity, as shares of the capacity; and only an able, dispatched vehicle serves."""
     instance, stops = walks[0].instance, walks[0].stops
     for block, walk in zip(model.vehicle.values(), walks):
-        shares = (instance.demands / instance.vehicle_types[walk.kind].capacity).tolist()
-        load = sum(shares[stop] * block.serves[stop] for stop in stops)
-        add_rows(block, "capacity", [load <= block.dispatched])
+        shares = (instance.loads / instance.capacities[walk.kind]).T.tolist()  # [load][stop]
+        loads = (sum(own[stop] * block.serves[stop] for stop in stops) for own in shares)
+        add_rows(block, "capacity", (load <= block.dispatched for load in loads))
         able = instance.can_serve[walk.kind].astype(int).tolist()
         add_rows(block, "on_duty", (block.serves[s] <= able[s] * block.dispatched for s in stops))
 

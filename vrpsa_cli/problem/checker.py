@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from vrpsa_cli.problem.instance import LOAD_TOLERANCE, NO_EDGE, VEHICLES, Id, Instance
+from vrpsa_cli.problem.instance import LOAD_TOLERANCE, NO_EDGE, VEHICLES, Id, Instance, amounts
 from vrpsa_cli.problem.result import Result, Route
 from vrpsa_cli.problem.visits import Service, calls_of, leaves_of, services
 
@@ -186,7 +186,7 @@ def _road(instance: Instance, drift: Drift, drive: Drive) -> Iterator[Violation]
 def _service(
     instance: Instance, name: str, route: Route, served: list[Service | None]
 ) -> Iterator[Violation]:
-    trips: list[list[float]] = [[]]  # the demands on each
+    trips: list[list[tuple[float, ...]]] = [[]]  # the demands on each
     for (stated, _), service in zip(calls_of(route), served):
         if stated is None:
             trips.append([])
@@ -199,7 +199,7 @@ def _service(
             yield Violation("service", f"{name} serves the unknown customer {stated!r}")
             continue
         customer = instance.customers[instance.stop_index[stated] - 1]
-        trips[-1].append(customer.demand)
+        trips[-1].append(amounts(customer.demand))
         if customer.needs_person and route.vehicle == "av":
             yield Violation("person", f"{name} serves {stated!r}, who needs a person")
         if service is None:
@@ -212,9 +212,12 @@ def _service(
                 times = (_at(instance, time) for time in (service.start, earliest, latest))
                 when = "time {}, outside {} to {}".format(*times)
                 yield Violation("window", f"{name} serves {stated!r} at {when}")
-    capacity = instance.vehicle_types[VEHICLES.index(route.vehicle)].capacity
-    if (load := max(map(math.fsum, trips))) > capacity * (1 + LOAD_TOLERANCE):
-        yield Violation("capacity", f"{name} carries {load:.15g} of {capacity:.15g}")
+    capacities = amounts(instance.vehicle_types[VEHICLES.index(route.vehicle)].capacity)
+    for at, capacity in enumerate(capacities):
+        load = max(math.fsum(demand[at] for demand in trip) for trip in trips)
+        if load > capacity * (1 + LOAD_TOLERANCE):
+            which = f" in load {at + 1}" * (len(capacities) > 1)
+            yield Violation("capacity", f"{name} carries {load:.15g} of {capacity:.15g}{which}")
 
 
 def _prices(instance: Instance) -> dict[Id, float]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -18,6 +19,7 @@ from vrpsa_cli.words import duration
 Id: TypeAlias = int | str
 Point: TypeAlias = tuple[float, float]
 Interval: TypeAlias = tuple[float, float]
+Load: TypeAlias = float | tuple[float, ...]  # several, such as crates and kilograms
 Vehicle: TypeAlias = Literal["av", "hdv"]
 
 AV, HDV = 0, 1
@@ -25,13 +27,22 @@ KINDS = (AV, HDV)
 VEHICLES: tuple[Vehicle, Vehicle] = ("av", "hdv")
 NO_EDGE = -1
 RELOAD = 0  # among the stops of a route, the depot stands for a reload
+MOST_LOADS = 4
 LOAD_TOLERANCE = 1e-13  # relative; it only absorbs the rounding in sums such as 0.1 + 0.2
+
+
+def amounts(load: Load) -> tuple[float, ...]:
+    return load if isinstance(load, tuple) else (load,)
+
+
+def load_text(load: Load, form: str = ".15g") -> str:
+    return " / ".join(format(amount, form) for amount in amounts(load))
 
 
 class Customer(NamedTuple):
     id: Id
     node: int
-    demand: float
+    demand: Load
     service_time: float | None = None
     window: Interval | None = None  # the earliest and the latest start of service
     needs_person: bool = False  # only an HDV may serve it
@@ -44,14 +55,9 @@ class VehicleType(NamedTuple):
     """What all vehicles of one kind share."""
 
     available: int
-    capacity: float
+    capacity: Load
     fixed_cost: float  # for each one that is dispatched
     time_cost: float = 0.0  # per unit of time, from the start of a route to its end
-
-    @property
-    def max_load(self) -> float:
-        """The capacity as solvers use it: inside the checker's tolerance."""
-        return self.capacity * (1 + LOAD_TOLERANCE / 2)
 
 
 class Reference(NamedTuple):
@@ -183,10 +189,20 @@ class Instance:
     def time_cost(self) -> tuple[float, ...]:
         return tuple(vehicle.time_cost for vehicle in self.vehicle_types)
 
+    @cached_property
+    def capacities(self) -> Floats:
+        """`[kind, load]`"""
+        return np.array([amounts(vehicle.capacity) for vehicle in self.vehicle_types], np.float64)
+
     @property
+    def max_loads(self) -> Floats:
+        """The capacities as solvers use them: inside the checker's tolerance."""
+        return self.capacities * (1 + LOAD_TOLERANCE / 2)
+
+    @cached_property
     def capacity(self) -> float:
-        """That of the larger kind."""
-        return max(vehicle.capacity for vehicle in self.vehicle_types)
+        """That of the larger kind, for the parts that know only one load."""
+        return float(self.capacities[:, 0].max())
 
     @cached_property
     def controllers(self) -> Controllers:
@@ -210,9 +226,15 @@ class Instance:
         return {customer.id: stop for stop, customer in enumerate(self.customers, 1)}
 
     @cached_property
+    def loads(self) -> Floats:
+        """`[stop, load]`: the demands."""
+        nothing = (0.0,) * self.capacities.shape[1]
+        return np.array([nothing, *(amounts(c.demand) for c in self.customers)], dtype=np.float64)
+
+    @cached_property
     def demands(self) -> Floats:
-        """The demand of each stop."""
-        return np.array([0.0, *(c.demand for c in self.customers)], dtype=np.float64)
+        """The demand of each stop, for the parts that know only one load."""
+        return self.loads[:, 0].copy()
 
     @cached_property
     def prices(self) -> Floats:
@@ -318,8 +340,8 @@ class Instance:
     @cached_property
     def can_carry(self) -> Flags:
         """`[kind, stop]`: the demand fits in an empty vehicle, as the checker sees it."""
-        capacities = np.array([vehicle.capacity for vehicle in self.vehicle_types])
-        return np.asarray(self.demands <= capacities[:, None] * (1 + LOAD_TOLERANCE))
+        fits = self.loads <= self.capacities[:, None] * (1 + LOAD_TOLERANCE)
+        return np.asarray(fits.all(axis=2))
 
     @cached_property
     def can_serve(self) -> Flags:
@@ -330,19 +352,23 @@ class Instance:
 
     def can_take(self, kind: int, stops: list[int]) -> bool:
         """Whether a kind may serve and carry the stops. Ask before a route changes its kind."""
-        own = self.vehicle_types[kind]
-        loads = np.bincount(np.cumsum(np.equal(stops, RELOAD)), self.demands[stops])  # [trip]
-        fits = own.capacity == self.capacity or loads.max() <= own.max_load
+        largest = (self.capacities[kind] >= self.capacities).all()
+        fits = largest or (self.heaviest_trip(stops) <= self.max_loads[kind]).all()
         return bool(fits and self.can_serve[kind, stops].all())
+
+    def heaviest_trip(self, stops: list[int]) -> Floats:
+        """`[load]`: the most of each that a tour carries at once."""
+        trips = np.split(self.loads[stops], np.flatnonzero(np.equal(stops, RELOAD)))
+        return np.array([[math.fsum(load) for load in trip.T] for trip in trips]).max(axis=0)
 
     def fewest_trips(self) -> int:
         """A lower bound on the number of trips, if all customers are served."""
-        needed = np.ceil(self.demands.sum() / self.capacity * (1 - 1e-12))
+        needed = np.ceil((self.loads.sum(axis=0) / self.capacities.max(axis=0)).max() * (1 - 1e-12))
         return max(int(needed), min(1, len(self.customers)))
 
     def most_stops(self) -> int:
         """The paper's k: the most customers that fit in one vehicle."""
         if self.reload_time is not None:
             return len(self.customers)
-        loads = np.cumsum(np.sort(self.demands[1:]))
-        return int((loads <= self.capacity * (1 + 1e-12)).sum())
+        loads = np.cumsum(np.sort(self.loads[1:], axis=0), axis=0)
+        return int((loads <= self.capacities.max(axis=0) * (1 + 1e-12)).all(axis=1).sum())

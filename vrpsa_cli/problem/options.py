@@ -84,7 +84,9 @@ class Options:
     )
     fleet_av: int | None = _option(None, whole(0), "N", "Number of AVs.")
     fleet_hdv: int | None = _option(None, whole(0), "N", "Number of HDVs.")
-    capacity_av: float | None = _option(None, positive, "Q", "What an AV carries.")
+    capacity_av: float | tuple[float, ...] | None = _option(
+        None, parsers.capacity, "Q", "What an AV carries; several loads as [12,120]."
+    )
     fixed_cost_av: float | None = _option(None, parsers.non_negative, "C", "For each AV that goes.")
     fixed_cost_hdv: float | None = _option(None, parsers.non_negative, "C", "For each HDV.")
     time_cost_av: float | None = _option(

@@ -126,6 +126,16 @@ def factor_range(value: Any) -> tuple[float, float]:
     return low, high
 
 
+def capacity(value: Any) -> float | tuple[float, ...]:
+    """A number, or one for each load: a list, or text like `[12, 120]`."""
+    if isinstance(value, str) and (inside := re.fullmatch(r"\s*\[(.*)\]\s*", value)):
+        value = inside[1].split(",")
+    parts = tuple(map(positive, value if isinstance(value, list | tuple) else [value]))
+    if not 1 <= len(parts) <= 4:
+        raise InputError(f"expected one to four loads, got {len(parts)}")
+    return parts if len(parts) > 1 else parts[0]
+
+
 def layer_count(value: Any) -> int | str:
     return "auto" if value == "auto" else whole(1, 10_000)(value)
 

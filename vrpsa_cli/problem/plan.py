@@ -146,10 +146,10 @@ def within_fleet(instance: Instance, tours: list[Tour]) -> list[Tour]:
 def within_capacity(instance: Instance, tour: Tour) -> Tour:
     """Each trip keeps its first customer, and the later ones for whom there is still room."""
     stops: list[int] = []
-    load, max_load = 0.0, instance.vehicle_types[tour.kind].max_load
+    load, max_load = instance.loads[RELOAD], instance.max_loads[tour.kind]
     for stop in tour.stops:
-        with_stop = 0.0 if stop == RELOAD else load + instance.demands[stop]
-        if with_stop <= max_load or not load:
+        with_stop = instance.loads[stop] + (0.0 if stop == RELOAD else load)
+        if (with_stop <= max_load).all() or not load.any():
             stops.append(stop)
             load = with_stop
     return Tour(tour.kind, stops)

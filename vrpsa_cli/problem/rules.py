@@ -15,6 +15,7 @@ IN_USE: dict[str, Callable[[Instance], bool]] = {
     "waiting": lambda instance: instance.waiting,
     "hand-over": lambda instance: instance.handover > 0,
     "two capacities": lambda instance: len({v.capacity for v in instance.vehicle_types}) > 1,
+    "several loads": lambda instance: instance.capacities.shape[1] > 1,
     "closed roads": lambda instance: bool(instance.network.av_closed),
     "stops that need a person": lambda instance: any(c.needs_person for c in instance.customers),
     "time costs": lambda instance: any(instance.time_cost),
@@ -26,7 +27,12 @@ IN_USE: dict[str, Callable[[Instance], bool]] = {
 _PAPER = set[str]()
 _DAY = {"service times", "time windows", "waiting", "hand-over"}
 _ROADS = {"closed roads"}
-_VEHICLES = _ROADS | {"two capacities", "stops that need a person", "unserved stops"}
+_VEHICLES = _ROADS | {
+    "two capacities",
+    "several loads",
+    "stops that need a person",
+    "unserved stops",
+}
 _FLEET = _VEHICLES | {"time costs", "a roster"}
 KNOWN: dict[str, set[str]] = {
     # What options choose, as "OPTION VALUE":

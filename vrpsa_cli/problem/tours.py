@@ -1,14 +1,14 @@
 """Tours as users write them, and the rules that they can break before any road is chosen."""
 
-import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import pairwise
 from reprlib import repr as short
 from typing import Any
 
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.problem.checker import Violation
-from vrpsa_cli.problem.instance import AV, LOAD_TOLERANCE, RELOAD, VEHICLES, Instance
+from vrpsa_cli.problem.instance import AV, LOAD_TOLERANCE, RELOAD, VEHICLES, Instance, load_text
 from vrpsa_cli.problem.plan import Tour, customers_of, unserved
 
 
@@ -64,16 +64,11 @@ def broken_rules(instance: Instance, tours: list[Tour]) -> Iterator[Violation]:
 
 
 def _broken_trips(instance: Instance, name: str, tour: Tour) -> Iterator[Violation]:
-    trips: list[list[float]] = [[]]  # the demands on each
-    for stop in tour.stops:
-        if stop == RELOAD:
-            trips.append([])
-        else:
-            trips[-1].append(instance.demands[stop])
-    if trips[1:] and instance.reload_time is None:
+    if RELOAD in tour.stops and instance.reload_time is None:
         yield Violation("reload", f"{name} reloads, but the instance has no reload_time")
-    if not all(trips):
+    if (RELOAD, RELOAD) in pairwise([RELOAD, *tour.stops, RELOAD]):
         yield Violation("reload", f"{name} has a trip that serves nobody")
-    capacity = instance.vehicle_types[tour.kind].capacity
-    if (load := max(map(math.fsum, trips))) > capacity * (1 + LOAD_TOLERANCE):
-        yield Violation("capacity", f"{name} carries {load:.15g} of {capacity:.15g}")
+    load, capacity = instance.heaviest_trip(tour.stops), instance.capacities[tour.kind]
+    if (load > capacity * (1 + LOAD_TOLERANCE)).any():
+        amounts = f"{load_text(tuple(load))} of {load_text(tuple(capacity))}"
+        yield Violation("capacity", f"{name} carries {amounts}")

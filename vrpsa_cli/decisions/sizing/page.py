@@ -10,7 +10,7 @@ from vrpsa_cli.decisions.sizing.outcome import Row, Sizing
 from vrpsa_cli.decisions.sizing.verdict import caveats, decision, hours_of, left_out, name_of
 from vrpsa_cli.plots import style
 from vrpsa_cli.problem.disturbances import target_of
-from vrpsa_cli.problem.instance import Instance
+from vrpsa_cli.problem.instance import Instance, load_text
 from vrpsa_cli.problem.result import Result
 from vrpsa_cli.words import counted, duration, money
 
@@ -128,7 +128,9 @@ def _assumptions(sizing: Sizing, day: Instance) -> list[str]:
             else ""
         )
         fixed = money(vehicle.fixed_cost)
-        lines.append(f"{name} carries {vehicle.capacity:g} and costs {fixed} a day{wage}.")
+        lines.append(
+            f"{name} carries {load_text(vehicle.capacity, 'g')} and costs {fixed} a day{wage}."
+        )
     if day.unserved_cost is not None:
         lines.append(f"A stop may be left out, which costs {money(day.unserved_cost)}.")
     approved, other = day.av_cost_factor

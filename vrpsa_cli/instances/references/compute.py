@@ -50,7 +50,7 @@ def solve_reference(instance: Instance, kind: int, seed: int = SEED) -> Solved |
 
     Answers are kept in the user's cache, under a hash of everything that they depend on.
     """
-    too_heavy = instance.demands.max() > instance.vehicle_types[kind].max_load
+    too_heavy = instance.demands.max() > instance.max_loads[kind, 0]
     if too_heavy or not knows("the references", instance):
         return None
     key = hashlib.sha256(f"{__version__} {seed} {fingerprint(instance, kind)}".encode())

@@ -12,7 +12,7 @@ from vrpsa_cli.problem.instance import KINDS, Instance
 def fingerprint(instance: Instance, kind: int) -> str:
     """Covers all that one kind's reference depends on, under the rules that references know."""
     net, least_time = instance.network, instance.road_time[kind, 0]
-    key = hashlib.sha256(f"{kind} {float(instance.vehicle_types[kind].capacity)}".encode())
+    key = hashlib.sha256(f"{kind} {float(instance.capacities[kind, 0])}".encode())
     arrays = net.tail, net.head, net.time, net.xy, instance.stops, instance.demands
     for array in (*arrays, instance.road_cost[kind]):
         key.update(array.astype("<f8").tobytes())

@@ -38,7 +38,7 @@ def route_alone(instance: Instance, kind: int, seed: int) -> tuple[float, int, f
 
 
 def _by_hgs(instance: Instance, kind: int, paths: Paths, seed: int) -> hgs.Answer | None:
-    loads, clock = (instance.demands, instance.vehicle_types[kind].max_load), Clock(SOLVER_SECONDS)
+    loads, clock = (instance.demands, instance.max_loads[kind, 0]), Clock(SOLVER_SECONDS)
     # An iteration of HGS searches the whole plan, so fewer serve above 200 customers.
     patience = max(20, int(PATIENCE * min(1, (200 / len(instance.stops)) ** 2)))
     answer = hgs.solve_cvrp(

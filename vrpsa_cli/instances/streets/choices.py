@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from itertools import repeat
 from typing import NamedTuple
@@ -19,6 +20,11 @@ def words(title: str) -> str:
     """`OrderID`, `order_id` and `Order ID` all give `order id`."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title)
     return " ".join(re.findall(r"[^\W_]+", spaced.lower()))
+
+
+def main_role(role: str) -> str:
+    """Further columns of one role are numbered, as in `demand 2`."""
+    return role.split()[0]
 
 
 def _quoted(text: str) -> str:
@@ -41,9 +47,17 @@ class Choices:
         """The config's whole `columns` line, with further choices, ready to paste."""
         gone = {*ignored, *named.values()}
         kept = {
-            role: title for role, title in self.named.items() if title not in gone or role == "note"
+            role: title
+            for role, title in self.named.items()
+            if title not in gone or main_role(role) == "note"
         }
-        parts = [f"{role}: {self._column(role, title)}" for role, title in (kept | named).items()]
+        titles = defaultdict(list)
+        for role, title in (kept | named).items():
+            titles[main_role(role)].append(title)
+        parts = [
+            f"{role}: {_listed(own) if own[1:] else self._column(role, own[0])}"
+            for role, own in titles.items()
+        ]
         if unwanted := [*self.ignored, *ignored]:
             parts.append(f"ignore: {_listed(unwanted)}")
         return f"`columns: {{{', '.join(parts)}}}`"
@@ -62,7 +76,7 @@ class Choices:
         return f"`skip: {{{', '.join(f'{_quoted(t)}: {_listed(c)}' for t, c in every.items())}}}`"
 
     def mentions(self, title: str) -> bool:
-        taken = [title for role, title in self.named.items() if role != "note"]
+        taken = [title for role, title in self.named.items() if main_role(role) != "note"]
         return words(title) in map(words, [*taken, *self.ignored])
 
 

@@ -10,7 +10,7 @@ from vrpsa_cli.instances.streets.cells import (
     holds_numbers,
     kind_of_times,
 )
-from vrpsa_cli.instances.streets.choices import Choices, Columns, words
+from vrpsa_cli.instances.streets.choices import Choices, Columns, main_role, words
 
 
 class Guess(str):
@@ -130,7 +130,7 @@ def match_columns(
     for title in [*choices.named.values(), *choices.ignored]:
         columns.place_of(title)
     found = dict(known)
-    for role in roles:
+    for role in [*roles, *(role for role in choices.named if role != main_role(role))]:
         if role in found or ("position" in found and role in ("latitude", "longitude")):
             continue
         places = _candidates(role, columns)

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Set
+from operator import le
 from pathlib import Path
 
 from vrpsa_cli.errors import InputError
@@ -17,7 +18,7 @@ from vrpsa_cli.instances.streets.stops import Layout, Stop, read_stop_days
 from vrpsa_cli.instances.streets.street_config import StreetConfig
 from vrpsa_cli.instances.streets.street_map import StreetMap
 from vrpsa_cli.problem import parsers
-from vrpsa_cli.problem.instance import Customer, Instance
+from vrpsa_cli.problem.instance import Customer, Instance, amounts, load_text
 from vrpsa_cli.runtime.arrays import Indices
 from vrpsa_cli.words import counted
 
@@ -41,15 +42,21 @@ class City:
                     stops,
                     f"{path} ({date})" if date else str(path),
                 )
-        self._warn_of_heavy_stops(layout.capacity)
+        self._warn_of_heavy_stops()
         self.rules = config.road_rules()
         self.streets = self._read_map()
 
-    def _warn_of_heavy_stops(self, capacity: float) -> None:
+    def _warn_of_heavy_stops(self) -> None:
+        capacities = [amounts(vehicle.capacity) for vehicle in self.config.vehicle_types]
+
+        def fits(stop: Stop) -> bool:
+            return any(all(map(le, amounts(stop.demand), own)) for own in capacities)
+
         for name, stops in self.stops.items():
-            if heavy := [stop for stop in stops if stop.demand > capacity]:
+            if heavy := [stop for stop in stops if not fits(stop)]:
                 cause = f"no vehicle can carry the demand of {counted(len(heavy), 'stop')}"
-                first = f"{heavy[0].id!r} has {heavy[0].demand:g}, and the capacity is {capacity:g}"
+                has, most = load_text(heavy[0].demand, "g"), load_text(max(capacities), "g")
+                first = f"{heavy[0].id!r} has {has}, and the capacity is {most}"
                 log.warning("Warning: %s: %s: %s.", self.places[name], cause, first)
 
     def _read_map(self) -> StreetMap:
@@ -152,8 +159,8 @@ def _depot_first(depot: Entry, sheet: Path, layout: Layout) -> dict[str, list[St
     days, row = read_stop_days(sheet, layout._replace(depot=name)), f"the depot's row in {sheet}"
     for stops in days.values():
         stops.sort(key=lambda stop: stop.id != name)
-        if stops[0].demand:
-            raise depot.error(f"{row} has demand {stops[0].demand:g}; leave it empty")
+        if any(amounts(stops[0].demand)):
+            raise depot.error(f"{row} has demand {load_text(stops[0].demand, 'g')}; leave it empty")
         if stops[0].service_time:
             raise depot.error(f"{row} has a service time, which is not supported; leave it empty")
     return days

@@ -12,7 +12,7 @@ from vrpsa_cli.formats.files import naming
 from vrpsa_cli.formats.rows import MAX_ROWS, SheetRow
 from vrpsa_cli.instances.streets import stop_times
 from vrpsa_cli.instances.streets.cells import yes_or_no
-from vrpsa_cli.instances.streets.choices import Choices, Columns, words
+from vrpsa_cli.instances.streets.choices import Choices, Columns, main_role, words
 from vrpsa_cli.instances.streets.columns import match_columns
 from vrpsa_cli.instances.streets.positions import decimal, place, split_position
 from vrpsa_cli.instances.streets.role_column import RoleColumn, each_row
@@ -20,7 +20,7 @@ from vrpsa_cli.instances.streets.stop_days import find_days, with_serial_dates_s
 from vrpsa_cli.instances.streets.stop_notices import announce
 from vrpsa_cli.instances.streets.stop_table import StopTable, read_table
 from vrpsa_cli.problem import parsers
-from vrpsa_cli.problem.instance import Interval, Point
+from vrpsa_cli.problem.instance import Interval, Load, Point
 from vrpsa_cli.problem.working_day import WorkingDay
 
 MAX_DAYS = 366  # in one list
@@ -31,7 +31,7 @@ class Stop(NamedTuple):
 
     id: str
     point: Point  # longitude, latitude
-    demand: float
+    demand: Load
     service_time: float | None = None
     window: Interval | None = None
     needs_person: bool = False
@@ -117,9 +117,8 @@ def _read_day(table: StopTable, found: dict[str, int], layout: Layout) -> list[S
     by_role = {}
     for role, at in found.items():
         title, cells = columns.titles[at], columns.cells[at]
-        unit = (
-            layout.columns.units.get(layout.columns.named.get(role, "")) if role != "note" else ""
-        )
+        named = layout.columns.named.get(role, "")
+        unit = "" if main_role(role) == "note" else layout.columns.units.get(named)
         if unit == "hhmm":
             cells = [re.sub(r"\b(\d\d?)[.,]?(\d\d)\b", r"\1:\2", cell) for cell in cells]
         short_times = [at in row.short_times for row in table.rows]
@@ -130,6 +129,7 @@ def _read_day(table: StopTable, found: dict[str, int], layout: Layout) -> list[S
 
 def _require_plain_cells(table: StopTable, found: dict[str, int]) -> None:
     titles = table.header.cells
+    loads = {at for role, at in found.items() if main_role(role) == "demand"}
     for row in [table.header, *table.rows]:
         with naming(row.place):
             if any(row.cells[len(titles) :]):
@@ -137,7 +137,7 @@ def _require_plain_cells(table: StopTable, found: dict[str, int]) -> None:
             if row.uncomputed if row is table.header else row.uncomputed & set(found.values()):
                 advice = "open the workbook in a spreadsheet program, and save it"
                 raise InputError(f"a formula has never been computed; {advice}")
-            if row is not table.header and found.get("demand") in row.merged:
+            if row is not table.header and loads & row.merged:
                 cause = "the demand is merged with another cell, so it may be for each or for all"
                 raise InputError(f"{cause}; give each stop its own")
 
@@ -186,10 +186,9 @@ def _stops(
     else:
         pairs = list(zip(columns["latitude"].cells, columns["longitude"].cells))
     commas = any("," in north for north, _ in pairs)
-    demands = [float(row != depot) for row in range(len(ids))]
-    if load := columns.get("demand"):
-        cells = [c or "0" * (row == depot) for row, c in enumerate(_without_unit(load.cells))]
-        demands = each_row(places, "demand", lambda row: _amount(cells[row], commas), load)
+    demands: list[Load] = [float(row != depot) for row in range(len(ids))]
+    if loads := [_loads(own, places, depot, commas) for own in _with_role("demand", columns)]:
+        demands = [own if len(own) > 1 else own[0] for own in zip(*loads)]
     points = each_row(places, "position", lambda row: place(*pairs[row]))
     service: list[float | None] = [None] * len(ids)
     if "service_time" in columns:
@@ -202,8 +201,18 @@ def _stops(
         prices = each_row(
             places, fees.role, lambda row: _price(fees.cells[row], required[row], commas), fees
         )
-    notes = columns["note"].cells if "note" in columns else [""] * len(ids)
+    texts = [own.cells for own in _with_role("note", columns)]
+    notes = [", ".join(own[row] for own in texts if own[row]) for row in range(len(ids))]
     return list(map(Stop, ids, points, demands, service, windows, persons, notes, prices, required))
+
+
+def _with_role(role: str, columns: dict[str, RoleColumn]) -> list[RoleColumn]:
+    return [own for name, own in columns.items() if main_role(name) == role]
+
+
+def _loads(column: RoleColumn, places: list[str], depot: int | None, commas: bool) -> list[float]:
+    cells = [c or "0" * (row == depot) for row, c in enumerate(_without_unit(column.cells))]
+    return each_row(places, column.role, lambda row: _amount(cells[row], commas), column)
 
 
 def _marks(column: RoleColumn | None, places: list[str]) -> list[bool]:

@@ -12,29 +12,32 @@ from vrpsa_cli.formats.files import file_stem, naming
 from vrpsa_cli.formats.geojson import read_area
 from vrpsa_cli.instances.doubts import meant_roster, warn_of_bare_numbers
 from vrpsa_cli.instances.grid.recipe import Recipe
-from vrpsa_cli.instances.streets.choices import UNITS, Choices
+from vrpsa_cli.instances.streets.choices import UNITS, Choices, main_role, words
 from vrpsa_cli.instances.streets.columns import PATTERNS
 from vrpsa_cli.instances.streets.road_rules import RoadRules, RoadSet
 from vrpsa_cli.instances.streets.stops import Layout
 from vrpsa_cli.instances.streets.tags import SPEEDS
 from vrpsa_cli.problem import parsers, spans
-from vrpsa_cli.problem.instance import VEHICLES, VehicleType
+from vrpsa_cli.problem.instance import VEHICLES, VehicleType, amounts
 from vrpsa_cli.problem.options import SPECS
 from vrpsa_cli.problem.roster import peak_of, roster_of
 from vrpsa_cli.problem.working_day import ORIGINS, WorkingDay
+from vrpsa_cli.words import counted
 
 _OPTIONS = (
     *("fleet_av", "fleet_hdv", "horizon", "budget", "roster", "eta1", "eta2", "time_factor"),
     *("service_time", "handover", "waiting", "reload_time", "unserved_cost"),
 )
 _POSITIVE = (
-    *("capacity", "capacity_av", "capacity_hdv", "cost_per_km", "cost_per_km_av"),
-    *("av_max_speed", "av_controlled_speed", "max_snap", "map_border"),
+    *("cost_per_km", "cost_per_km_av", "av_max_speed", "av_controlled_speed"),
+    *("max_snap", "map_border"),
 )
+_CAPACITIES = "capacity", "capacity_av", "capacity_hdv"
 _AMOUNTS = ("fixed_cost_av", "fixed_cost_hdv", "cost_per_hour_av", "cost_per_hour_hdv")
 _SCALARS: dict[str, parsers.Parser] = {name: SPECS[name].parse for name in _OPTIONS} | {
     **dict.fromkeys(("name", "network", "sheet", "note"), parsers.text),
     **dict.fromkeys(_POSITIVE, parsers.positive),
+    **dict.fromkeys(_CAPACITIES, parsers.capacity),
     **dict.fromkeys(_AMOUNTS, parsers.non_negative),
     "day_start": spans.clock_time,
     "times_from": parsers.Choice(ORIGINS),
@@ -69,7 +72,7 @@ class StreetConfig:
 
     def _refuse_conflicts(self) -> None:
         fields = self.fields
-        if fields.keys() >= {"capacity", "capacity_av", "capacity_hdv"}:
+        if fields.keys() >= {*_CAPACITIES}:
             raise fields["capacity"].error("both kinds have a capacity of their own; leave it out")
         if "cost_per_km_av" in fields and fields.keys() & {"eta1", "eta2"}:
             raise fields["cost_per_km_av"].error("this sets eta1 and eta2; give it or them")
@@ -134,9 +137,16 @@ class StreetConfig:
 
     def layout(self) -> Layout:
         plain = ("sheet", "horizon", "day_start", "times_from", "hidden_rows")
+        choices = self._choices()
+        loads = sum(main_role(role) == "demand" for role in choices.named) or 1
+        for key in _CAPACITIES:
+            if key in self.values and len(amounts(self.values[key])) != loads:
+                example = "as in `capacity: [12, 120]` with `columns: {demand: [Crates, Weight]}`"
+                cause = f"the stops have {counted(loads, 'load')}; give a number for each"
+                raise self.fields[key].error(f"{cause},\n{example}")
         return Layout(
-            columns=self._choices(),
-            capacity=max(vehicle.capacity for vehicle in self.vehicle_types),
+            columns=choices,
+            capacity=max(amounts(vehicle.capacity)[0] for vehicle in self.vehicle_types),
             **{key: self.values[key] for key in plain if key in self.values},
         )
 
@@ -144,6 +154,12 @@ class StreetConfig:
         roles = self._mapping("columns", [*PATTERNS, "ignore"])
         ignored = roles.pop("ignore").items() if "ignore" in roles else []
         named, units = {}, {}
+        for role in (role for role in ("demand", "note") if role in roles):
+            first, *further = roles[role].items()
+            titles = [words(each.parse(parsers.text)) for each in (first, *further) if further]
+            if len(set(titles)) < len(titles):
+                raise roles[role].error("a column stands twice")
+            roles |= {role: first} | {f"{role} {n}": each for n, each in enumerate(further, 2)}
         for role, entry in roles.items():
             own = entry.mapping(["title", "unit"], ["title"]) if entry.is_mapping else {}
             named[role] = own.get("title", entry).parse(parsers.text)

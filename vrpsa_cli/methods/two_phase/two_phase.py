@@ -65,7 +65,7 @@ def _av_only(run: Run, options: Options, clock: Clock) -> list[Tour] | None:
         answer = hgs.solve_cvrp(
             cost,
             instance.demands,
-            instance.vehicle_types[AV].max_load,
+            instance.max_loads[AV, 0],
             clock.share(0.9),
             patience=options.iterations or PATIENCE,
             seed=options.seed,

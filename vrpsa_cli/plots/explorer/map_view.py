@@ -9,6 +9,7 @@ from vrpsa_cli.plots import style
 from vrpsa_cli.plots.explorer.scene import Scene, add_hover, legend_below, new_view
 from vrpsa_cli.plots.explorer.tracks import flat, road_lines
 from vrpsa_cli.plots.timeline import ACTIVITIES, FEW_STOPS
+from vrpsa_cli.problem.instance import load_text
 from vrpsa_cli.problem.plan import holds
 from vrpsa_cli.runtime.arrays import Floats
 
@@ -70,7 +71,7 @@ def _draw_lines(
 def _draw_stops(view: Any, scene: Scene, size: float) -> None:
     instance, customers = scene.instance, scene.instance.customers
     details = {"stop": [str(c.id) for c in customers]}
-    details["demand"] = [f"{c.demand:g}" for c in customers]
+    details["demand"] = [load_text(c.demand, "g") for c in customers]
     if instance.has_timed_stops:
         ends = [np.minimum(c.window or (), instance.horizon) for c in customers]
         windows = [" to ".join(map(scene.time_text, pair)) for pair in ends]

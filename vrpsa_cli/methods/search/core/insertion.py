@@ -27,8 +27,8 @@ class Insertion(NamedTuple):
 def least_added(problem: Problem, draft: Draft, node: Node, stop: int) -> float:
     """What a stop adds anywhere on the trip of a node, if it fills all the route's paid waiting."""
     route, own = draft.routes[unsigned(node.route)], problem.stops[unsigned(stop)]
-    load, kind = draft.trips[node.trip].load, int64(route.kind)
-    excess = min(own.demand, excess_load(problem, kind, load + own.demand))
+    trip, kind = draft.trips[node.trip], int64(route.kind)
+    excess = excess_load(problem, kind, trip, stop) - trip.excess
     paid = problem.vehicles[unsigned(kind)].time_cost * (own.service - route.waiting)
     return paid + float(draft.state.penalties[EXCESS_LOAD]) * excess
 

@@ -6,17 +6,18 @@ import numpy as np
 
 from vrpsa_cli.methods.search.core.clocks import Window, make_windows
 from vrpsa_cli.methods.search.core.params import Mode
-from vrpsa_cli.problem.instance import HDV, KINDS
+from vrpsa_cli.problem.instance import HDV, KINDS, Instance
 from vrpsa_cli.routing.dijkstra import CHEAPEST
 from vrpsa_cli.routing.links import Distances, link_of
 from vrpsa_cli.routing.router import Router
-from vrpsa_cli.runtime.arrays import Indices, Record, Records, RecordTable
+from vrpsa_cli.runtime.arrays import Floats, FourFloats, Indices, Record, Records, RecordTable
 from vrpsa_cli.runtime.jit import inline, int64
 
 
 class Rules(Record):
     horizon: float
     budget: int  # the most controllers on duty
+    loads: int  # how many of the four are in use
     handover: float
     waiting: bool
     windows: bool  # some stop has one
@@ -35,13 +36,13 @@ class Rules(Record):
 
 class VehicleData(Record):
     available: int
-    max_load: float
+    max_load: FourFloats
     fixed_cost: float
     time_cost: float
 
 
 class StopData(Record):
-    demand: float
+    demand: FourFloats
     service: float
     price: float  # of leaving it out; infinite if it must be served
     remoteness: float  # the cost of driving to it from the depot
@@ -69,13 +70,13 @@ class Drive(NamedTuple):
 def make_problem(router: Router, distances: Distances, near: Indices, mode: Mode) -> Problem:
     instance = router.instance
     vehicles = VehicleData.array(len(KINDS))
-    vehicles[:] = [
-        (v.available, v.max_load, v.fixed_cost, v.time_cost) for v in instance.vehicle_types
-    ]
+    vehicles["available"], vehicles["fixed_cost"] = instance.fleet, instance.fixed_cost
+    vehicles["time_cost"], scales = instance.time_cost, _load_scales(instance)
+    vehicles["max_load"][:, : len(scales)] = scales * instance.max_loads
 
     stops = StopData.array(len(instance.stops))
-    stops["demand"], stops["service"] = instance.demands, instance.service
-    stops["price"] = instance.prices
+    stops["demand"][:, : len(scales)] = scales * instance.loads
+    stops["service"], stops["price"] = instance.service, instance.prices
     remoteness = router.measure(HDV, CHEAPEST, instance.depot, instance.stops).cost
     stops["remoteness"] = np.nan_to_num(remoteness, posinf=0.0)
     on_duty = [float(period.controllers > 0) for period in instance.controllers.periods]
@@ -86,11 +87,21 @@ def make_problem(router: Router, distances: Distances, near: Indices, mode: Mode
     rules.horizon, rules.budget = instance.horizon, instance.controllers.peak
     rules.handover, rules.waiting = instance.handover, instance.waiting
     rules.windows, rules.reloading = instance.has_windows, instance.reload_time is not None
-    rules.optional, rules.rate = instance.has_prices, instance.rate
+    rules.optional, rules.rate, rules.loads = instance.has_prices, instance.rate, len(scales)
     rules.usable_hold, rules.hold_scale = np.inf, 1.0
     if all(instance.fleet):  # a flip takes the longer, the more stops a route has
         rules.flip_rate = min(mode.flip_rate, 2 * instance.fewest_trips() / len(stops))
     return Problem(mode, rules, vehicles, stops, windows, distances, near)
+
+
+def _load_scales(instance: Instance) -> Floats:
+    """All loads share one penalty, so each is scaled to about the total of the first.
+
+    A power of two leaves an exact fit exact.
+    """
+    totals = instance.loads.sum(axis=0)
+    totals[totals == 0] = 1.0
+    return np.asarray(2.0 ** np.rint(np.log2(totals[0] / totals)))
 
 
 @inline

@@ -35,7 +35,7 @@ def _sort_removed(problem: Problem, draft: Draft) -> None:
         if rule < 4:
             key = uniform(state)
         elif rule < 8:
-            key = -stop.demand
+            key = -stop.demand[unsigned(rule % problem.rules.loads)]
         elif rule < 10:
             key = -stop.remoteness
         elif rule < 11:

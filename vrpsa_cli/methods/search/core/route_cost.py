@@ -2,7 +2,7 @@
 
 from vrpsa_cli.methods.search.core.draft import State
 from vrpsa_cli.methods.search.core.problem import Problem
-from vrpsa_cli.methods.search.core.solution import DELAY, LATENESS, VIOLATIONS, RouteData
+from vrpsa_cli.methods.search.core.solution import DELAY, LATENESS, VIOLATIONS, RouteData, Trip
 from vrpsa_cli.routing.timing import LATE_TOLERANCE
 from vrpsa_cli.runtime.arrays import Floats
 from vrpsa_cli.runtime.jit import inline, int64, unsigned
@@ -16,8 +16,12 @@ def route_cost(problem: Problem, kind: int, driving_cost: float, standing: float
 
 
 @inline
-def excess_load(problem: Problem, kind: int, load: float) -> float:
-    return max(0.0, load - problem.vehicles[unsigned(kind)].max_load)
+def excess_load(problem: Problem, kind: int, trip: Trip, stop: int) -> float:
+    """Of a trip with one more stop; the depot adds nothing."""
+    vehicle, own, excess = problem.vehicles[unsigned(kind)], problem.stops[unsigned(stop)], 0.0
+    for load in range(unsigned(problem.rules.loads)):
+        excess += max(0.0, trip.load[load] + own.demand[load] - vehicle.max_load[load])
+    return excess
 
 
 @inline

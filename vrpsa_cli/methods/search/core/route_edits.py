@@ -34,10 +34,11 @@ def _count_in(problem: Problem, draft: Draft, stop: int, sign: int) -> None:
     node, own = draft.nodes[unsigned(stop)], problem.stops[unsigned(stop)]
     route, trip = draft.routes[unsigned(node.route)], draft.trips[node.trip]
     edit(draft, depot_node(draft.trips, draft.nodes, node.trip))
-    excess = excess_load(problem, route.kind, trip.load)
-    trip.load, trip.length = trip.load + sign * own.demand, trip.length + sign
-    route.violations[EXCESS_LOAD] += excess_load(problem, route.kind, trip.load) - excess
-    route.length += sign
+    for load in range(unsigned(problem.rules.loads)):
+        trip.load[load] += sign * own.demand[load]
+    excess = excess_load(problem, route.kind, trip, RELOAD)
+    route.violations[EXCESS_LOAD] += excess - trip.excess
+    trip.excess, trip.length, route.length = excess, trip.length + sign, route.length + sign
     route.standing += sign * own.service
     route.link_cost += sign * node.cost
     route.time += sign * (own.service + node.time)
@@ -82,23 +83,30 @@ def insert(problem: Problem, draft: Draft, stop: int, before: int) -> None:
 def add_up(problem: Problem, draft: Draft, index: int) -> None:
     """Makes the sums of a route and its trips anew, so that rounding errors cannot pile up."""
     route, start = draft.routes[index], depot_node(draft.trips, draft.nodes, index)
-    cost = hold = time = fastest = standing = load = 0.0
+    cost = hold = time = fastest = standing = 0.0
     route.violations[EXCESS_LOAD] = 0.0
     at, trip, length, route.length = start, index, 0, 0
+    loads = 0.0, 0.0, 0.0, 0.0
     while True:
         node = draft.nodes[unsigned(at)]
         cost, hold = cost + node.cost, hold + node.hold
         time, fastest = time + node.time, fastest + node.fastest
         at = int64(node.after)
         if at < len(problem.stops):
-            load, length = load + problem.stops[unsigned(at)].demand, length + 1
+            more, length = problem.stops[unsigned(at)].demand, length + 1
+            loads = loads[0] + more[0], loads[1] + more[1], loads[2] + more[2], loads[3] + more[3]
         else:
             edit(draft, depot_node(draft.trips, draft.nodes, trip))
             own = draft.trips[trip]
-            own.load, own.length, own.end = load, length, at
-            route.violations[EXCESS_LOAD] += excess_load(problem, route.kind, load)
+            own.load[0], own.load[1], own.load[2], own.load[3] = loads
+            own.excess, own.length, own.end = (
+                excess_load(problem, route.kind, own, RELOAD),
+                length,
+                at,
+            )
+            route.violations[EXCESS_LOAD] += own.excess
             route.length += length
-            trip, load, length = int64(draft.nodes[at].trip), 0.0, 0
+            trip, loads, length = int64(draft.nodes[at].trip), (0.0, 0.0, 0.0, 0.0), 0
             if at == start:
                 break
         standing += problem.stops[unsigned(stop_at(problem, at))].service

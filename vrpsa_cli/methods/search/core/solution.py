@@ -41,7 +41,8 @@ class Node(Record):
 
 
 class Trip(Record):
-    load: float
+    load: FourFloats
+    excess: float  # over the capacity, in all loads
     length: Int32  # its number of customers
     end: UInt32  # the depot node after them
 

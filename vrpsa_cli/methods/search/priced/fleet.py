@@ -56,9 +56,9 @@ class FleetSearch:
         instance = self.instance
         if min(mix) < 0 or not any(mix) or np.greater(mix, instance.fleet).any():
             return False
-        room = np.dot(mix, [vehicle.max_load for vehicle in instance.vehicle_types])
-        needed = instance.demands[instance.required].sum()
-        return instance.reload_time is not None or bool(room >= needed)
+        room = mix @ instance.max_loads
+        needed = instance.loads[instance.required].sum(axis=0)
+        return instance.reload_time is not None or bool((room >= needed).all())
 
     def _score(self, outcome: Outcome) -> float:
         congestion = self.congestion.scale * self.congestion.price(outcome.hold)

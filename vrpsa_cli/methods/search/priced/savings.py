@@ -3,6 +3,8 @@
 To go from `a` straight to `b` saves `cost(a, depot) + cost(depot, b) - cost(a, b)`.
 """
 
+from operator import add, gt
+
 import numpy as np
 
 from vrpsa_cli.methods.search.core.clocks import DAY
@@ -33,7 +35,7 @@ def savings_tours(problem: Problem, needed: int) -> list[Tour]:
     customers that their kind of vehicle cannot serve in time.
     """
     kind = _main_kind(problem, needed)
-    max_load = float(problem.vehicles[kind].max_load)
+    max_load = problem.vehicles[kind].max_load.tolist()
     stops, near = np.arange(len(problem.stops)), problem.near[1:, 1 : PARTNERS + 1]
     out = links(problem.distances, kind, 0 * stops, stops)
     home = links(problem.distances, kind, stops, 0 * stops)
@@ -58,12 +60,14 @@ def savings_tours(problem: Problem, needed: int) -> list[Tour]:
     first_of = {stop: stop for stop in routes}  # under its last stop
     for tail, head, time in zip(*(a[order].tolist() for a in (tails, heads, between["time"]))):
         first = first_of.get(tail, head)
-        if first == head or head not in routes or loads[first] + loads[head] > max_load:
+        if first == head or head not in routes:
+            continue
+        if any(map(gt, load := list(map(add, loads[first], loads[head])), max_load)):
             continue
         joined, last = join_segments(segments[first], time, segments[head]), routes[head][-1]
         waits = joined.duration > segments[first].duration + time + segments[head].duration
         if keeps_times(first, joined, last) and (problem.rules.waiting or not waits):
             routes[first] += routes.pop(head)
             first_of[last] = first_of.pop(tail)
-            loads[first], segments[first] = loads[first] + loads[head], joined
+            loads[first], segments[first] = load, joined
     return [Tour(kind, route) for route in routes.values()]
