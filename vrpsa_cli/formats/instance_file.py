@@ -15,6 +15,7 @@ from vrpsa_cli.formats import json_file
 from vrpsa_cli.formats.files import naming, write_atomically
 from vrpsa_cli.problem.instance import (
     MOST_LOADS,
+    VEHICLES,
     Customer,
     Id,
     Instance,
@@ -89,6 +90,13 @@ class _Costs(_Record):
     hdv: Amount
 
 
+class _Amounts(_Record):
+    """By kind, where a missing one has no such rule."""
+
+    av: Amount | None = None
+    hdv: Amount | None = None
+
+
 class _CostFactor(_Record):
     av_enabled: Positive
     ordinary: Positive
@@ -110,6 +118,7 @@ class _File(_Record, kw_only=True):
     fleet: _Fleet
     fixed_cost: _Costs
     time_cost: _Costs | None = None
+    min_paid: _Amounts | None = None
     unserved_cost: Amount | None = None
     av_cost_factor: _CostFactor
     horizon: Positive
@@ -127,6 +136,7 @@ class _File(_Record, kw_only=True):
     edges: list[_Edge]
 
 
+_BY_KIND = ("min_paid",)  # the optional fields of `VehicleType`
 _KEYS = {key for record in _Record.__subclasses__() for key in record.__struct_encode_fields__}
 
 
@@ -186,7 +196,14 @@ def _vehicle_types(file: _File) -> tuple[VehicleType, ...]:
             cause = f"it has {counted(own, 'load')}, but the capacity has {loads}"
             raise InputError(f"customers[{at}].demand: {cause}")
     costs = file.fixed_cost, file.time_cost or 0.0
-    return tuple(map(VehicleType, _by_kind(file.fleet), capacities, *map(_by_kind, costs)))
+    plain = map(VehicleType, _by_kind(file.fleet), capacities, *map(_by_kind, costs))
+    rules = {name: _by_kind(given) for name in _BY_KIND if (given := getattr(file, name))}
+    return tuple(
+        vehicle._replace(
+            **{name: own[kind] for name, own in rules.items() if own[kind] is not None}
+        )
+        for kind, vehicle in enumerate(plain)
+    )
 
 
 def _load(given: Load) -> Load:
@@ -319,6 +336,9 @@ def encode_instance(instance: Instance) -> bytes:
         edges=_edges(net),
     )
     fields = msgspec.structs.asdict(file)
+    for name in _BY_KIND:
+        values = zip(VEHICLES, (getattr(vehicle, name) for vehicle in instance.vehicle_types))
+        fields[name] = {k: v for k, v in values if v != VehicleType._field_defaults[name]} or None
     return json_file.dump({key: value for key, value in fields.items() if value is not None})
 
 

@@ -19,8 +19,10 @@ from vrpsa_cli.problem.spans import DAY, HOUR, Ends, horizon_seconds
 from vrpsa_cli.problem.working_day import WorkingDay, fitting_origins
 
 # Up to so many seconds, a bare number is more likely meant as minutes.
-_MINUTES = {"service_time": 59, "reload_time": 60, "margin": 59, "handover": 4, "horizon": 1440}
+_MINUTES = {"service_time": 59, "reload_time": 60, "margin": 59, "handover": 4}
 _MINUTES |= {"assist_every": 120, "assist_time": 14}
+_HOURS = "horizon", "min_paid_av", "min_paid_hdv"  # up to 24, these are more likely hours
+_MINUTES |= dict.fromkeys(_HOURS, 1440)
 _HOURLY = 0.1  # from here, a cost for each second is more likely one for each hour
 Warn = Callable[[str], None]
 _warn: Warn = logging.getLogger("vrpsa").warning
@@ -59,7 +61,7 @@ def warn_of_bare_numbers(given: Mapping[str, Any], warn: Warn = _warn) -> None:
         if name.startswith("time_cost_") and amount >= _HOURLY:
             meaning, likely, sure = f"{HOUR * amount:,.0f} an hour", "/h", "/s"
         elif 0 < amount <= _MINUTES.get(name, 0):
-            hours = name == "horizon" and amount <= 24
+            hours = name in _HOURS and amount <= 24
             meaning, likely, sure = f"{amount:g} s", "h" if hours else "min", "s"
         else:
             continue

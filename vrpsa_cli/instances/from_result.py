@@ -6,7 +6,7 @@ from vrpsa_cli.instances.grid.recipe import divisions_of
 from vrpsa_cli.instances.grid.regrid import regrid
 from vrpsa_cli.problem.checker import violations
 from vrpsa_cli.problem.instance import Instance
-from vrpsa_cli.problem.options import Settings, make_options, override
+from vrpsa_cli.problem.options import VEHICLE_RULES, Settings, make_options, override
 from vrpsa_cli.problem.result import Result
 from vrpsa_cli.problem.roster import roster_text
 
@@ -50,6 +50,7 @@ def differences(instance: Instance, settings: Settings) -> list[str]:
     """Each setting that is not the instance's own, in words."""
     own = settings_of(instance)
     changed = [name for name in own if settings.get(name, own[name]) != own[name]]
+    changed = [name for name in changed if name not in VEHICLE_RULES or own[name] or settings[name]]
     return [f"{name} {_shown(settings[name])} instead of {_shown(own[name])}" for name in changed]
 
 

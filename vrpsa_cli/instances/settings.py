@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from vrpsa_cli.problem.instance import AV, HDV, Instance
-from vrpsa_cli.problem.options import Settings
+from vrpsa_cli.problem.instance import AV, HDV, VEHICLES, Instance, VehicleType
+from vrpsa_cli.problem.options import VEHICLE_RULES, Settings
 
 
 class Setting(NamedTuple):
@@ -27,6 +27,14 @@ def _vehicle_field(kind: int, name: str) -> Setting:
         return instance.with_vehicles(**{name: values})
 
     return Setting(lambda instance: getattr(instance.vehicle_types[kind], name), write)
+
+
+def _vehicle_rule(option: str) -> Setting:
+    """It reads as None while the rule is off."""
+    name, _, kind = option.rpartition("_")
+    read, write = _vehicle_field(VEHICLES.index(kind), name)
+    off = VehicleType._field_defaults[name]
+    return Setting(lambda instance: None if read(instance) == off else read(instance), write)
 
 
 def _cost_factor(at: int) -> Setting:
@@ -56,6 +64,7 @@ SETTINGS = {
     "unserved_cost": _field("unserved_cost"),
     "reload_time": _field("reload_time"),
     "roster": _field("roster"),
+    **{option: _vehicle_rule(option) for option in VEHICLE_RULES},
 }
 
 

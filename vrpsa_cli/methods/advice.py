@@ -59,7 +59,7 @@ def _likely(instance: Instance, plan: Plan, stops: list[int]) -> dict[int, Reaso
         vehicle = instance.vehicle_types[kind]
         share = (instance.loads[stops] / instance.capacities[kind]).max(axis=1)
         share = np.maximum(share, 1 / max(1, len(stops)))
-        fixed = vehicle.fixed_cost * (
+        fixed = instance.entry_cost[kind] * (
             share if instance.reload_time is None else 1 / max(1, len(stops))
         )
         cost = (

@@ -310,7 +310,7 @@ def _costs(instance: Instance, result: Result, drives: list[Drive]) -> Iterator[
     used = [(instance.vehicle_types[VEHICLES.index(r.vehicle)], r) for r in result.routes]
     parts = {"routing_cost": routing, "fixed_cost": math.fsum(own.fixed_cost for own, _ in used)}
     parts["time_cost"] = math.fsum(
-        own.time_cost * (leaves_of(r)[-1] - r.times[0]) for own, r in used
+        own.time_cost * max(own.min_paid, leaves_of(r)[-1] - r.times[0]) for own, r in used
     )
     prices = _prices(instance)
     parts["unserved_cost"] = math.fsum(prices.get(name, 0.0) for name in result.unserved)

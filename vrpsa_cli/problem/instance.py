@@ -58,6 +58,7 @@ class VehicleType(NamedTuple):
     capacity: Load
     fixed_cost: float  # for each one that is dispatched
     time_cost: float = 0.0  # per unit of time, from the start of a route to its end
+    min_paid: float = 0.0  # that is paid for at least this long
 
 
 class Reference(NamedTuple):
@@ -188,6 +189,11 @@ class Instance:
     @property
     def time_cost(self) -> tuple[float, ...]:
         return tuple(vehicle.time_cost for vehicle in self.vehicle_types)
+
+    @property
+    def entry_cost(self) -> tuple[float, ...]:
+        """What a vehicle of each kind costs as soon as it goes."""
+        return tuple(own.fixed_cost + own.time_cost * own.min_paid for own in self.vehicle_types)
 
     @cached_property
     def capacities(self) -> Floats:

@@ -93,6 +93,8 @@ class Options:
         None, rate, "C", "An AV's cost per unit of time, or as 5/h."
     )
     time_cost_hdv: float | None = _option(None, rate, "C", "An HDV's, such as a wage of 22/h.")
+    min_paid_av: float | None = _option(None, time_span, "T", "The least time that an AV costs.")
+    min_paid_hdv: float | None = _option(None, time_span, "T", "A driver's least pay, such as 4h.")
     reload_time: float | None = _option(
         None, time_span, "T", "Let vehicles reload at the depot, which takes this long."
     )
@@ -212,16 +214,19 @@ class Options:
 
 
 SPECS: dict[str, Spec] = {f.name: f.metadata["spec"] for f in fields(Options) if f.metadata}
+# Each is an optional field of `VehicleType`, followed by a kind.
+VEHICLE_RULES = ("min_paid_av", "min_paid_hdv")
 INSTANCE_OPTIONS = (
     *("divisions", "eta1", "eta2", "time_factor", "fleet_av", "fleet_hdv"),
     *("budget", "budget_factor", "min_budget", "horizon", "horizon_factor"),
     *("service_time", "handover", "waiting", "margin"),
     *("capacity_av", "time_cost_av", "time_cost_hdv", "roster", "unserved_cost", "reload_time"),
-    *("fixed_cost_av", "fixed_cost_hdv"),
+    *("fixed_cost_av", "fixed_cost_hdv", *VEHICLE_RULES),
 )
 _AV_OPTIONS = (
     *("eta1", "eta2", "time_factor", "budget", "budget_factor", "min_budget", "handover"),
-    *("capacity_av", "fixed_cost_av", "time_cost_av", "roster"),
+    "roster",
+    *(name for name in INSTANCE_OPTIONS if name.endswith("_av") and name != "fleet_av"),
 )
 _RIVALS = (("budget", "budget_factor"), ("budget", "min_budget"), ("horizon", "horizon_factor"))
 

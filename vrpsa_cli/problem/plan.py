@@ -28,6 +28,10 @@ class TimedRoute(NamedTuple):
     leaves: Floats  # of leaving each node; the last is the end of the route
     starts: Floats  # of service at each stop
 
+    @property
+    def duration(self) -> float:
+        return float(self.leaves[-1] - self.times[0])
+
     def shifted(self, delay: float) -> "TimedRoute":
         return self._replace(
             times=self.times + delay, leaves=self.leaves + delay, starts=self.starts + delay
@@ -62,10 +66,11 @@ def nodes_of(instance: Instance, edges: Indices) -> list[int]:
 
 def costs(instance: Instance, plan: Plan) -> Costs:
     """What the plan costs. Kernels have `route_cost`, and the checker its own sums."""
+    used = [(instance.vehicle_types[route.kind], route.duration) for route in plan]
     return Costs(
         routing=float(sum(instance.road_cost[route.kind, route.edges].sum() for route in plan)),
-        fixed=sum(instance.vehicle_types[route.kind].fixed_cost for route in plan),
-        time=float(sum(instance.time_cost[r.kind] * (r.leaves[-1] - r.times[0]) for r in plan)),
+        fixed=sum(vehicle.fixed_cost for vehicle, _ in used),
+        time=sum(vehicle.time_cost * max(vehicle.min_paid, time) for vehicle, time in used),
         unserved=price_of(instance, unserved(instance, plan)) if instance.has_prices else 0.0,
     )
 

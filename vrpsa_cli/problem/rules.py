@@ -22,6 +22,7 @@ IN_USE: dict[str, Callable[[Instance], bool]] = {
     "a roster": lambda instance: instance.roster is not None,
     "unserved stops": lambda instance: instance.has_prices,
     "reloading": lambda instance: instance.reload_time is not None,
+    "min_paid": lambda instance: any(own.min_paid for own in instance.vehicle_types),
 }
 
 _PAPER = set[str]()
@@ -34,9 +35,10 @@ _VEHICLES = _ROADS | {
     "unserved stops",
 }
 _FLEET = _VEHICLES | {"time costs", "a roster"}
+_ALL = _DAY | _FLEET | {"reloading", "min_paid"}
 KNOWN: dict[str, set[str]] = {
     # What options choose, as "OPTION VALUE":
-    "method search": _DAY | _FLEET | {"reloading"},
+    "method search": _ALL,
     "method two-phase": _DAY | _ROADS,
     "method exact": _DAY | _FLEET,
     "formulation time-expanded": _DAY | _FLEET,
@@ -51,8 +53,8 @@ KNOWN: dict[str, set[str]] = {
     "the bound": _DAY | _ROADS,
     # What runs unasked:
     "the bound's scheduling": _PAPER,
-    "screening by load": _DAY | _FLEET | {"reloading"},
-    "screening by reach": _DAY | _FLEET | {"reloading"},
+    "screening by load": _ALL,
+    "screening by reach": _ALL,
     "the references": _DAY,
 }
 

@@ -19,14 +19,14 @@ from vrpsa_cli.instances.streets.stops import Layout
 from vrpsa_cli.instances.streets.tags import SPEEDS
 from vrpsa_cli.problem import parsers, spans
 from vrpsa_cli.problem.instance import VEHICLES, VehicleType, amounts
-from vrpsa_cli.problem.options import SPECS
+from vrpsa_cli.problem.options import SPECS, VEHICLE_RULES
 from vrpsa_cli.problem.roster import peak_of, roster_of
 from vrpsa_cli.problem.working_day import ORIGINS, WorkingDay
 from vrpsa_cli.words import counted
 
 _OPTIONS = (
     *("fleet_av", "fleet_hdv", "horizon", "budget", "roster", "eta1", "eta2", "time_factor"),
-    *("service_time", "handover", "waiting", "reload_time", "unserved_cost"),
+    *("service_time", "handover", "waiting", "reload_time", "unserved_cost", *VEHICLE_RULES),
 )
 _POSITIVE = (
     *("cost_per_km", "cost_per_km_av", "av_max_speed", "av_controlled_speed"),
@@ -125,6 +125,11 @@ class StreetConfig:
                 capacity=values.get(f"capacity_{kind}") or values["capacity"],
                 fixed_cost=values[f"fixed_cost_{kind}"],
                 time_cost=values[f"cost_per_hour_{kind}"] / 3600,
+                **{
+                    key.removesuffix(f"_{kind}"): values[key]
+                    for key in VEHICLE_RULES
+                    if key in values and key.endswith(kind)
+                },
             )
             for kind in VEHICLES
         )

@@ -79,7 +79,7 @@ class Annealer:
         self._scales = np.full(len(self.state.penalties), 2 * instance.rate)
         self._scales[EXCESS_LOAD] = trip / (instance.demands.mean() or 1.0)
         dearest = instance.prices.max(initial=0.0, where=np.isfinite(instance.prices))
-        self._lumps = 1 + (max(instance.fixed_cost) + dearest) / trip
+        self._lumps = 1 + (max(instance.entry_cost) + dearest) / trip
         manager.lowest = self._scales / PENALTIES.strict
         manager.highest = self._highest = PENALTIES.strict**2 * self._lumps * self._scales
         if not mode.priced_holds:  # a delay then stands for the cost of faster legs
@@ -115,7 +115,9 @@ class Annealer:
         self.state.first_solution = True
         self.state.time_weight = self.state.penalties[LATENESS]  # it counts on no faster leg
         # A new vehicle may well pay once it has more stops.
-        self.state.boldness, self.state.allowance = 1.0, self.problem.vehicles["fixed_cost"].max()
+        vehicles = self.problem.vehicles
+        entry_cost = vehicles["fixed_cost"] + vehicles["time_cost"] * vehicles["min_paid"]
+        self.state.boldness, self.state.allowance = 1.0, entry_cost.max()
         for first in range(0, len(missing), STOPS_PER_CALL):
             batch = missing[first : first + STOPS_PER_CALL]
             draft.lists[REMOVED, : len(batch)], self.state.removed = batch, len(batch)

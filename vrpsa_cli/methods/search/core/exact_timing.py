@@ -58,7 +58,11 @@ def time_exactly(work: Workspace, index: int, allowed: float) -> bool:
     state.timings += 1
     if not 0 < timing.moments < len(candidate.events) - totals.events:
         return False
-    route.total_cost = route_cost(problem, kind, timing.cost, route.standing)
+    duration = schedule[timing.moments - 1].time - schedule[0].time
+    top_up = max(0.0, problem.vehicles[kind].min_paid - duration)
+    if top_up > 0 and timing.value + query.time_cost * top_up > query.limit:
+        return False
+    route.total_cost = route_cost(problem, kind, timing.cost, route.standing + top_up)
     route.violations[LATENESS] = timing.late + (0.0 if rules.waiting else timing.idle)
     route.idle, route.moments = timing.idle, timing.moments
     if kind == AV:

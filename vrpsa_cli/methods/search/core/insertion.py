@@ -66,7 +66,7 @@ def _time_cost(
     else:
         whole = unbroken(problem, clock, time)
     hold = route.hold + there.hold + on.hold - node.hold
-    warp, waiting = warp_and_waiting(problem, clock, whole, time, hold)
+    warp, waiting = warp_and_waiting(problem, kind, clock, whole, time, hold)
     cost = problem.vehicles[unsigned(kind)].time_cost * waiting
     if warp > 0:
         fastest = route.fastest + own.duration + there.fastest + on.fastest - node.fastest

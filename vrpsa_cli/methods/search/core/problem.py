@@ -39,6 +39,7 @@ class VehicleData(Record):
     max_load: FourFloats
     fixed_cost: float
     time_cost: float
+    min_paid: float
 
 
 class StopData(Record):
@@ -70,8 +71,9 @@ class Drive(NamedTuple):
 def make_problem(router: Router, distances: Distances, near: Indices, mode: Mode) -> Problem:
     instance = router.instance
     vehicles = VehicleData.array(len(KINDS))
-    vehicles["available"], vehicles["fixed_cost"] = instance.fleet, instance.fixed_cost
-    vehicles["time_cost"], scales = instance.time_cost, _load_scales(instance)
+    for name in ("available", "fixed_cost", "time_cost", "min_paid"):
+        vehicles[name] = [getattr(vehicle, name) for vehicle in instance.vehicle_types]
+    scales = _load_scales(instance)
     vehicles["max_load"][:, : len(scales)] = scales * instance.max_loads
 
     stops = StopData.array(len(instance.stops))

@@ -169,8 +169,10 @@ def _best_new(problem: Problem, draft: Draft, stop: int, limit: float) -> tuple[
                     day = day_of(problem.windows, clock)
                     whole = join(day, there.time, segment_of(problem.windows, clock, stop))
                     whole = join(whole, back.time, day)
-                    warp = warp_and_waiting(problem, clock, whole, time, hold)[0]
-                    cost = plain + state.time_weight * warp
+                    warp, paid = warp_and_waiting(problem, kind, clock, whole, time, hold)
+                    cost = (
+                        plain + problem.vehicles[kind].time_cost * paid + state.time_weight * warp
+                    )
                     cost += state.penalties[LATENESS] * max(0.0, warp - spare)
                     if cost < least:
                         least, best = cost, kind

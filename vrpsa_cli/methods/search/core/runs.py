@@ -122,27 +122,31 @@ def unbroken(problem: Problem, clock: int, time: float) -> Segment:
 
 @inline
 def warp_and_waiting(
-    problem: Problem, clock: int, whole: Segment, time: float, hold: float
+    problem: Problem, kind: int, clock: int, whole: Segment, time: float, hold: float
 ) -> tuple[float, float]:
     """Of a route that is busy for `time`. Forbidden waiting counts as time warp, and so does a hold
-    on a clock that knows nothing of the hours of duty.
+    on a clock that knows nothing of the hours of duty. What the least pay adds counts as waiting.
     """
     warp, waiting = whole.time_warp, max(0.0, whole.duration - time)
     if clock == DAY and len(problem.windows) > DUTY:
         warp += max(0.0, hold)
-    return (warp, waiting) if problem.rules.waiting else (warp + waiting, 0.0)
+    if not problem.rules.waiting:
+        warp, waiting = warp + waiting, 0.0
+    return warp, max(waiting, problem.vehicles[unsigned(kind)].min_paid - time)
 
 
 @inline
 def update_times(problem: Problem, draft: Draft, route: RouteData, node: int) -> None:
     """Sets a route's time warp and waiting, from the two runs that meet after one of its nodes."""
-    clock = int64(route.clock)
+    kind, clock = int64(route.kind), int64(route.clock)
     if problem.rules.windows:
         head, tail = runs_around(problem, draft, clock, node)
         whole = join(head, draft.nodes[unsigned(node)].time, tail)
     else:
         whole = unbroken(problem, clock, route.time)
-    route.time_warp, route.waiting = warp_and_waiting(problem, clock, whole, route.time, route.hold)
+    route.time_warp, route.waiting = warp_and_waiting(
+        problem, kind, clock, whole, route.time, route.hold
+    )
 
 
 @inline

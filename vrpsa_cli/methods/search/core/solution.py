@@ -53,7 +53,7 @@ class RouteData(Record):
     violations: FourFloats
     link_cost: float  # of driving on cheapest legs
     standing: float  # the time of its services and reloads
-    waiting: float  # the least idle time on cheapest legs, if waiting is on
+    waiting: float  # the least paid time in which it neither drives nor serves, on cheapest legs
     hold: float  # controller time on cheapest legs
     time: float  # of driving on cheapest legs and of standing, without waiting
     fastest: float  # the same on fastest legs

@@ -74,7 +74,7 @@ class PricedSearch:
         length = self.run.options.threads * (task.iterations or PARAMS.pace * task.clock.seconds)
         hot = PARAMS.hot * min(1.0, length / len(self.instance.customers) / PARAMS.long_run)
         hot = max(task.heat * hot, PARAMS.cold)
-        if max(self.instance.fixed_cost) > PARAMS.small * now.cost:
+        if max(self.instance.entry_cost) > PARAMS.small * now.cost:
             (begin, end), warm = PARAMS.trials, STRATEGY.warm_heat
             while (done := progress.done / begin) < 1:
                 self._reprice(now)

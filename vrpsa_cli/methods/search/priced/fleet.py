@@ -2,8 +2,8 @@
 
 Annealing by itself seldom changes the fleet. Without a vehicle the other tours are much worse at
 first, and a new vehicle costs its whole fixed cost for its first stop. So each mix near the best
-one gets a *trial*: a few epochs in which its fixed costs are sunk, for as long as it is catching
-up. The tours may still break rules, at what those should cost to mend.
+one gets a *trial*: a few epochs in which its fixed costs and least pay are sunk, for as long as it
+is catching up. The tours may still break rules, at what those should cost to mend.
 """
 
 from collections.abc import Callable
@@ -23,7 +23,9 @@ STEPS = (-1, 0), (0, -1), (1, -1), (-1, 1), (-2, 1), (2, -1), (1, 0), (0, 1), (1
 class FleetSearch:
     def __init__(self, regions: Regions, terms: Terms, epoch: Epoch) -> None:
         self.regions, self.congestion, self.epoch = regions, regions.congestion, epoch
-        self.instance, self.terms = regions.run.instance, terms._replace(fixed_cost=(0.0, 0.0))
+        self.instance = instance = regions.run.instance
+        refunds = tuple(np.subtract(instance.fixed_cost, instance.entry_cost))
+        self.terms = terms._replace(fixed_cost=refunds)
 
     def improve(self, best: Outcome, has_time: Callable[[], bool]) -> Outcome:
         best = self._leap(best)
@@ -34,7 +36,7 @@ class FleetSearch:
             if not open_steps:
                 break
             tried.add(mix := mixes[step := open_steps[0]])
-            saving = -np.dot(step, self.instance.fixed_cost)
+            saving = -np.dot(step, self.instance.entry_cost)
             if max(step) <= 0 and saving < self.terms.ceilings @ best.violations:
                 continue
             if better := self._trial(best, mix):
@@ -74,7 +76,7 @@ class FleetSearch:
         if not self.regions.complete(tours, self._terms(mix, best)):
             return None
         trial, target = self.regions.current(), self._score(best)
-        idle = np.subtract(mix, trial.fleet) @ self.instance.fixed_cost  # it is about to be used
+        idle = np.subtract(mix, trial.fleet) @ self.instance.entry_cost  # it is about to be used
         behind = self._score(trial) + idle - target
         for _ in range(PARAMS.trial_epochs if behind < target else 0):
             trial = self.epoch(trial.tours, self._terms(mix, trial))
