@@ -11,7 +11,6 @@ from vrpsa_cli.methods.search.core import exchanges, moves, recreate, route_edit
 from vrpsa_cli.methods.search.core.annealer import Annealer
 from vrpsa_cli.methods.search.core.draft import REMOVED
 from vrpsa_cli.methods.search.core.params import PRICED, RELAXED, TIMED
-from vrpsa_cli.methods.search.core.segments import Segment, join_segments
 from vrpsa_cli.methods.search.core.solution import (
     EXCESS_LOAD,
     LATENESS,
@@ -24,6 +23,7 @@ from vrpsa_cli.problem.plan import Tour, customers_of
 from vrpsa_cli.routing.hub_labels import HubLabels
 from vrpsa_cli.routing.links import from_tables, links
 from vrpsa_cli.routing.nearest import nearest_customers
+from vrpsa_cli.routing.segments import Segment, join_segments
 
 
 def annealer_for(instance, mode, tours=(), seed=0):

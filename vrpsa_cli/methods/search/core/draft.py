@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from vrpsa_cli.methods.search.core.problem import Problem
-from vrpsa_cli.methods.search.core.segments import StoredSegment
 from vrpsa_cli.methods.search.core.solution import Node, RouteData, Trip, depot_node
+from vrpsa_cli.routing.segments import StoredSegment
 from vrpsa_cli.runtime.arrays import FourFloats, Indices, Record, Records, RecordTable
 from vrpsa_cli.runtime.jit import inline, unsigned
 

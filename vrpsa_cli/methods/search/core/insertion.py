@@ -7,10 +7,10 @@ from vrpsa_cli.methods.search.core.params import MOVES
 from vrpsa_cli.methods.search.core.problem import Drive, Problem, drive, stop_at
 from vrpsa_cli.methods.search.core.route_cost import excess_load
 from vrpsa_cli.methods.search.core.runs import runs_around, segment_of, unbroken, warp_and_waiting
-from vrpsa_cli.methods.search.core.segments import join
 from vrpsa_cli.methods.search.core.solution import EXCESS_LOAD, LATENESS, Node, RouteData
 from vrpsa_cli.problem.instance import RELOAD
 from vrpsa_cli.routing.dijkstra import NONE
+from vrpsa_cli.routing.segments import join
 from vrpsa_cli.runtime.draws import uniform
 from vrpsa_cli.runtime.jit import inline, int64, unsigned
 

@@ -10,11 +10,11 @@ from vrpsa_cli.methods.search.core.problem import Problem, drive
 from vrpsa_cli.methods.search.core.route_cost import route_cost
 from vrpsa_cli.methods.search.core.route_edits import insert, list_stops, set_route
 from vrpsa_cli.methods.search.core.runs import day_of, segment_of, warp_and_waiting
-from vrpsa_cli.methods.search.core.segments import join
 from vrpsa_cli.methods.search.core.solution import LATENESS, LEFT_OUT, depot_node
 from vrpsa_cli.problem.instance import AV, KINDS, RELOAD
 from vrpsa_cli.routing.dijkstra import NONE
 from vrpsa_cli.routing.links import link_of
+from vrpsa_cli.routing.segments import join
 from vrpsa_cli.runtime.draws import random_index, uniform
 from vrpsa_cli.runtime.jit import boolean, inline, inner, int64, kernel, unsigned
 

@@ -8,7 +8,8 @@ only marked as unknown, and made again when they are asked for.
 from vrpsa_cli.methods.search.core.clocks import DAY, DUTY, TRUE, Window
 from vrpsa_cli.methods.search.core.draft import Draft
 from vrpsa_cli.methods.search.core.problem import Problem, stop_at
-from vrpsa_cli.methods.search.core.segments import (
+from vrpsa_cli.methods.search.core.solution import Node, RouteData, depot_node
+from vrpsa_cli.routing.segments import (
     HEAD,
     TAIL,
     UNKNOWN,
@@ -18,7 +19,6 @@ from vrpsa_cli.methods.search.core.segments import (
     read,
     write,
 )
-from vrpsa_cli.methods.search.core.solution import Node, RouteData, depot_node
 from vrpsa_cli.runtime.arrays import Records, RecordTable
 from vrpsa_cli.runtime.jit import inline, inner, int64, unsigned
 

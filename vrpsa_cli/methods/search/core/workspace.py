@@ -9,7 +9,6 @@ from vrpsa_cli.methods.search.core.draft import LISTS, UNSAVED, Draft, Marks, St
 from vrpsa_cli.methods.search.core.params import PENALTIES
 from vrpsa_cli.methods.search.core.penalties import PenaltyManager
 from vrpsa_cli.methods.search.core.problem import Problem
-from vrpsa_cli.methods.search.core.segments import UNKNOWN, StoredSegment
 from vrpsa_cli.methods.search.core.solution import (
     Node,
     RouteData,
@@ -23,6 +22,7 @@ from vrpsa_cli.problem.instance import KINDS, Instance
 from vrpsa_cli.routing.dijkstra import NONE
 from vrpsa_cli.routing.legs import Legs
 from vrpsa_cli.routing.planner import Planner
+from vrpsa_cli.routing.segments import UNKNOWN, StoredSegment
 from vrpsa_cli.routing.timing import Timer
 from vrpsa_cli.routing.usage import Event, Moment, Piece, absence_events
 from vrpsa_cli.runtime.arrays import Floats, Records

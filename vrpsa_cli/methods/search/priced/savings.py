@@ -9,10 +9,10 @@ import numpy as np
 
 from vrpsa_cli.methods.search.core.clocks import DAY
 from vrpsa_cli.methods.search.core.problem import Problem
-from vrpsa_cli.methods.search.core.segments import Segment, join_segments
 from vrpsa_cli.problem.instance import AV, KINDS
 from vrpsa_cli.problem.plan import Tour
 from vrpsa_cli.routing.links import links
+from vrpsa_cli.routing.segments import Segment, join_segments
 
 PARTNERS = 30  # near customers that may follow each customer
 

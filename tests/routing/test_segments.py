@@ -3,7 +3,7 @@ from functools import reduce
 
 import pytest
 
-from vrpsa_cli.methods.search.core.segments import Segment, join_segments
+from vrpsa_cli.routing.segments import Segment, join_segments
 
 
 def follow(stops, drives, start):
