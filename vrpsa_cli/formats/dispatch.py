@@ -84,6 +84,9 @@ def day_of(instance: Instance, name: str, route: Route) -> Iterator[DispatchEven
             customer = service.customer
             event = event._replace(event="serve", stop=customer.id, demand=customer.demand)
         events.append(event)
+        if service.rest:
+            start, end = service.rest
+            events.append(DispatchEvent(name, "break", event.stop, start=start, end=tidy(end)))
     for service, start, end in waits(instance, route, served):
         stop = None if service.reload else service.customer.id
         events.append(DispatchEvent(name, "wait", stop, start=tidy(start), end=end))

@@ -13,7 +13,7 @@ from vrpsa_cli.formats import json_file
 from vrpsa_cli.formats.dispatch import clock, vehicle_names
 from vrpsa_cli.formats.files import naming, write_atomically
 from vrpsa_cli.problem.conversion import result_plan
-from vrpsa_cli.problem.instance import RELOAD, Customer, Instance, Point
+from vrpsa_cli.problem.instance import HDV, RELOAD, Customer, Instance, Point
 from vrpsa_cli.problem.plan import unserved
 from vrpsa_cli.problem.result import Result
 from vrpsa_cli.problem.staff import assign_controllers
@@ -92,6 +92,10 @@ def write_geojson(path: Path, instance: Instance, result: Result) -> None:
             else:
                 customer = instance.customers[stop - 1]
                 features.append(stop_at(customer, kind="stop", order=next(order), **visit))
+        if route.rest:
+            place = net.xy[instance.stops[route.stops[route.rest.after - 1]]].tolist()
+            span = when(start=route.rest.start, end=route.rest.start + instance.breaks[HDV].length)
+            features.append(_feature("Point", place, kind="break", vehicle=name, **span))
     for stop in unserved(instance, plan):
         features.append(stop_at(instance.customers[stop - 1], kind="unserved"))
     for task in assign_controllers(instance, plan):

@@ -16,6 +16,7 @@ from vrpsa_cli.formats.files import naming, write_atomically
 from vrpsa_cli.problem.instance import (
     MOST_LOADS,
     VEHICLES,
+    BreakRule,
     Customer,
     Id,
     Instance,
@@ -97,6 +98,16 @@ class _Amounts(_Record):
     hdv: Amount | None = None
 
 
+class _Limits(_Record):
+    av: Positive | None = None
+    hdv: Positive | None = None
+
+
+class _Break(_Record):
+    after: Positive
+    length: Positive
+
+
 class _CostFactor(_Record):
     av_enabled: Positive
     ordinary: Positive
@@ -119,6 +130,8 @@ class _File(_Record, kw_only=True):
     fixed_cost: _Costs
     time_cost: _Costs | None = None
     min_paid: _Amounts | None = None
+    max_duration: _Limits | None = None
+    break_: _Break | None = field(default=None, name="break")
     unserved_cost: Amount | None = None
     av_cost_factor: _CostFactor
     horizon: Positive
@@ -136,7 +149,7 @@ class _File(_Record, kw_only=True):
     edges: list[_Edge]
 
 
-_BY_KIND = ("min_paid",)  # the optional fields of `VehicleType`
+_BY_KIND = "min_paid", "max_duration"  # the optional fields of `VehicleType`
 _KEYS = {key for record in _Record.__subclasses__() for key in record.__struct_encode_fields__}
 
 
@@ -175,6 +188,7 @@ def decode_instance(document: Any) -> Instance:
         reload_time=file.reload_time,
         unserved_cost=file.unserved_cost,
         roster=None if file.roster is None else _roster(file.roster),
+        break_rule=BreakRule(file.break_.after, file.break_.length) if file.break_ else None,
     )
 
 
@@ -303,6 +317,7 @@ def encode_instance(instance: Instance) -> bytes:
         fleet=_Fleet(*instance.fleet),
         fixed_cost=_Costs(*instance.fixed_cost),
         time_cost=_Costs(*instance.time_cost) if any(instance.time_cost) else None,
+        break_=_Break(*instance.break_rule) if instance.break_rule else None,
         unserved_cost=instance.unserved_cost,
         av_cost_factor=_CostFactor(*instance.av_cost_factor),
         horizon=instance.horizon,
@@ -335,7 +350,7 @@ def encode_instance(instance: Instance) -> bytes:
         ],
         edges=_edges(net),
     )
-    fields = msgspec.structs.asdict(file)
+    fields = dict(zip(file.__struct_encode_fields__, msgspec.structs.astuple(file)))
     for name in _BY_KIND:
         values = zip(VEHICLES, (getattr(vehicle, name) for vehicle in instance.vehicle_types))
         fields[name] = {k: v for k, v in values if v != VehicleType._field_defaults[name]} or None

@@ -21,8 +21,9 @@ from vrpsa_cli.problem.working_day import WorkingDay, fitting_origins
 # Up to so many seconds, a bare number is more likely meant as minutes.
 _MINUTES = {"service_time": 59, "reload_time": 60, "margin": 59, "handover": 4}
 _MINUTES |= {"assist_every": 120, "assist_time": 14}
-_HOURS = "horizon", "min_paid_av", "min_paid_hdv"  # up to 24, these are more likely hours
-_MINUTES |= dict.fromkeys(_HOURS, 1440)
+# Up to 24, these are more likely hours.
+_HOURS = "horizon", "min_paid_av", "min_paid_hdv", "max_duration_av", "max_duration_hdv", "after"
+_MINUTES |= dict.fromkeys(_HOURS, 1440) | {"length": 120}  # `after` and `length` are a break's
 _HOURLY = 0.1  # from here, a cost for each second is more likely one for each hour
 Warn = Callable[[str], None]
 _warn: Warn = logging.getLogger("vrpsa").warning

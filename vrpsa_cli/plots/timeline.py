@@ -22,6 +22,7 @@ ACTIVITIES = {
     "HDV": "#595959",
     "service": style.GREEN,
     "reload": style.PURPLE,
+    "break": "#F0E442",
     "waiting": "#D9D9D9",
     "AV with a controller": style.ORANGE,
     "hand-over": style.VERMILION,
@@ -45,6 +46,7 @@ def activities(instance: Instance, result: Result, plan: Plan) -> dict[str, list
             end = max(service.end, service.start + service.reload * instance.horizon / 400)
             if end > service.start:
                 bars["reload" if service.reload else "service"].append(Bar(row, service.start, end))
+        bars["break"] += [Bar(row, *service.rest) for service in served if service.rest]
         bars["waiting"] += [Bar(row, a, b) for _, a, b in waits(instance, stored, served)]
         for start, end in holds(instance, route):
             bars["AV with a controller"].append(Bar(row, start + instance.handover, end))

@@ -78,6 +78,7 @@ def violations(instance: Instance, result: Result) -> list[Violation]:
         drives.append(_drives(instance, name, route))
         found += _service(instance, name, route, served)
         found += _ends(instance, name, route)
+        found += _hours(instance, name, route)
         found += _times(instance, name, route, drives[-1], list(filter(None, served)))
     found += _coverage(instance, named, result.unserved)
     found += _fleet(instance, result.routes)
@@ -129,6 +130,24 @@ def _ends(instance: Instance, name: str, route: Route) -> Iterator[Violation]:
             break
 
 
+def _hours(instance: Instance, name: str, route: Route) -> Iterator[Violation]:
+    start, end, taken = route.times[0], leaves_of(route)[-1], route.break_
+    longest = instance.vehicle_types[VEHICLES.index(route.vehicle)].max_duration
+    if end - start > longest + instance.tolerance:
+        yield Violation("duration", f"{name} lasts {end - start:.9g}, of at most {longest:.9g}")
+    if not (rule := instance.break_rule) or route.vehicle == "av":
+        if taken:
+            yield Violation("break", f"{name} takes a break, but the instance has none for it")
+    elif taken and not 1 <= taken.after <= len(route.customers):
+        yield Violation("break", f"{name} takes its break after none of its customers")
+    else:
+        ends = [start, *([taken.start, taken.start + rule.length] if taken else []), end]
+        for a, b in zip(ends[::2], ends[1::2]):
+            if b - a > rule.after + instance.tolerance:
+                span = f"from time {_at(instance, a)} to {_at(instance, b)} with no break"
+                yield Violation("break", f"{name} works {span}, longer than {rule.after:.9g}")
+
+
 def _times(
     instance: Instance, name: str, route: Route, drives: list[Drive], served: list[Service]
 ) -> Iterator[Violation]:
@@ -150,7 +169,11 @@ def _stand(
     """A vehicle may wait before, between and after the services of a visit, if at all."""
     longest = math.inf if instance.waiting and served else 0.0
     events = [
-        ("reloads" if s.reload else f"serves {s.customer.id!r}", s.start, s.end) for s in served
+        (action, *span)
+        for own in served
+        for action, span in zip(
+            ("reloads" if own.reload else f"serves {own.customer.id!r}", "rests"), own.spans
+        )
     ]
     for action, start, end in [*events, ("leaves", leave, leave)]:
         if not drift.allows(start - free, 0.0, longest):

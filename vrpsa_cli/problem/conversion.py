@@ -6,13 +6,14 @@ from vrpsa_cli.problem.controllers import usage
 from vrpsa_cli.problem.instance import RELOAD, VEHICLES, Instance
 from vrpsa_cli.problem.plan import (
     Plan,
+    Rest,
     TimedRoute,
     costs,
     customers_of,
     nodes_of,
     unserved,
 )
-from vrpsa_cli.problem.result import Assignment, Reload, Result, Route, tidy
+from vrpsa_cli.problem.result import Assignment, Break, Reload, Result, Route, tidy
 from vrpsa_cli.problem.staff import assign_controllers
 from vrpsa_cli.problem.visits import calls_of, leaves_of, services
 from vrpsa_cli.runtime.arrays import Floats
@@ -44,6 +45,7 @@ def _peak(instance: Instance, controllers: list[Assignment]) -> int:
 def _route(instance: Instance, route: TimedRoute) -> Route:
     serving = np.not_equal(route.stops, RELOAD)
     reloads = zip(np.cumsum(serving)[~serving].tolist(), _tidied(route.starts[~serving]))
+    rest = route.rest
     return Route(
         vehicle=VEHICLES[route.kind],
         customers=[instance.customers[stop - 1].id for stop in customers_of(route.stops)],
@@ -52,6 +54,7 @@ def _route(instance: Instance, route: TimedRoute) -> Route:
         leaves=_tidied(route.leaves) if instance.has_standing else None,
         starts=_tidied(route.starts[serving]) if instance.has_standing else None,
         reloads=[Reload(after, start) for after, start in reloads],
+        break_=Break(int(serving[: rest.after].sum()), tidy(rest.start)) if rest else None,
     )
 
 
@@ -61,14 +64,17 @@ def _tidied(times: Floats) -> list[float]:
 
 def result_plan(instance: Instance, result: Result) -> Plan:
     """The routes of a result that has passed the checker."""
-    return [
-        TimedRoute(
-            VEHICLES.index(route.vehicle),
-            [RELOAD if name is None else instance.stop_index[name] for name, _ in calls_of(route)],
-            instance.network.edges_along(route.nodes),
-            np.array(route.times),
-            np.array(leaves_of(route)),
-            np.array([service.start for service in services(instance, route) if service]),
-        )
-        for route in result.routes
-    ]
+    return [_timed_route(instance, route) for route in result.routes]
+
+
+def _timed_route(instance: Instance, route: Route) -> TimedRoute:
+    served = list(filter(None, services(instance, route)))
+    return TimedRoute(
+        VEHICLES.index(route.vehicle),
+        [RELOAD if name is None else instance.stop_index[name] for name, _ in calls_of(route)],
+        instance.network.edges_along(route.nodes),
+        np.array(route.times),
+        np.array(leaves_of(route)),
+        np.array([service.start for service in served]),
+        next((Rest(at, own.rest[0]) for at, own in enumerate(served, 1) if own.rest), None),
+    )

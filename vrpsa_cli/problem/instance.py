@@ -59,6 +59,17 @@ class VehicleType(NamedTuple):
     fixed_cost: float  # for each one that is dispatched
     time_cost: float = 0.0  # per unit of time, from the start of a route to its end
     min_paid: float = 0.0  # that is paid for at least this long
+    max_duration: float = math.inf  # of a route
+
+
+class BreakRule(NamedTuple):
+    """A driver takes at most one break, and works no longer than `after` before or after it."""
+
+    after: float
+    length: float
+
+
+NO_BREAKS = BreakRule(math.inf, 0.0)
 
 
 class Reference(NamedTuple):
@@ -133,6 +144,7 @@ class Instance:
     roster: Roster | None = None  # without one, `budget` controllers stay all day
     unserved_cost: float | None = None  # for a customer left out, unless it has its own price
     reload_time: float | None = None  # without it, each vehicle makes one trip
+    break_rule: BreakRule | None = None  # for HDVs
 
     @property
     def tolerance(self) -> float:
@@ -189,6 +201,17 @@ class Instance:
     @property
     def time_cost(self) -> tuple[float, ...]:
         return tuple(vehicle.time_cost for vehicle in self.vehicle_types)
+
+    @property
+    def breaks(self) -> tuple[BreakRule, BreakRule]:
+        """`[kind]`"""
+        return NO_BREAKS, self.break_rule or NO_BREAKS
+
+    @property
+    def longest_day(self) -> tuple[float, ...]:
+        """`[kind]`: the most that a route may last, even with a break."""
+        pairs = zip(self.vehicle_types, self.breaks)
+        return tuple(min(own.max_duration, 2 * rule.after + rule.length) for own, rule in pairs)
 
     @property
     def entry_cost(self) -> tuple[float, ...]:
@@ -289,7 +312,8 @@ class Instance:
     @property
     def has_standing(self) -> bool:
         """Whether routes need more than one time for each node."""
-        return self.waiting or self.has_timed_stops or self.reload_time is not None
+        pauses = self.reload_time is not None or self.break_rule is not None
+        return self.waiting or self.has_timed_stops or pauses
 
     @property
     def positions(self) -> Floats | None:

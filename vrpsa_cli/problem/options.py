@@ -95,6 +95,8 @@ class Options:
     time_cost_hdv: float | None = _option(None, rate, "C", "An HDV's, such as a wage of 22/h.")
     min_paid_av: float | None = _option(None, time_span, "T", "The least time that an AV costs.")
     min_paid_hdv: float | None = _option(None, time_span, "T", "A driver's least pay, such as 4h.")
+    max_duration_av: float | None = _option(None, duration, "T", "The longest route of an AV.")
+    max_duration_hdv: float | None = _option(None, duration, "T", "A driver's longest day.")
     reload_time: float | None = _option(
         None, time_span, "T", "Let vehicles reload at the depot, which takes this long."
     )
@@ -215,7 +217,7 @@ class Options:
 
 SPECS: dict[str, Spec] = {f.name: f.metadata["spec"] for f in fields(Options) if f.metadata}
 # Each is an optional field of `VehicleType`, followed by a kind.
-VEHICLE_RULES = ("min_paid_av", "min_paid_hdv")
+VEHICLE_RULES = ("min_paid_av", "min_paid_hdv", "max_duration_av", "max_duration_hdv")
 INSTANCE_OPTIONS = (
     *("divisions", "eta1", "eta2", "time_factor", "fleet_av", "fleet_hdv"),
     *("budget", "budget_factor", "min_budget", "horizon", "horizon_factor"),

@@ -18,6 +18,13 @@ class Tour(NamedTuple):
     stops: list[int]  # with RELOAD between two trips
 
 
+class Rest(NamedTuple):
+    """A driver's break."""
+
+    after: int  # how many of the route's stops, reloads included
+    start: float
+
+
 class TimedRoute(NamedTuple):
     """One vehicle's walk, with one more time than it has edges."""
 
@@ -27,15 +34,16 @@ class TimedRoute(NamedTuple):
     times: Floats  # of arrival at each node; the first is the start of the route
     leaves: Floats  # of leaving each node; the last is the end of the route
     starts: Floats  # of service at each stop
+    rest: Rest | None = None
 
     @property
     def duration(self) -> float:
         return float(self.leaves[-1] - self.times[0])
 
     def shifted(self, delay: float) -> "TimedRoute":
-        return self._replace(
-            times=self.times + delay, leaves=self.leaves + delay, starts=self.starts + delay
-        )
+        times, leaves, starts = self.times + delay, self.leaves + delay, self.starts + delay
+        rest = self.rest and Rest(self.rest.after, self.rest.start + delay)
+        return self._replace(times=times, leaves=leaves, starts=starts, rest=rest)
 
 
 Plan: TypeAlias = list[TimedRoute]

@@ -3,7 +3,7 @@
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from msgspec import Meta, Struct, json
+from msgspec import Meta, Struct, field, json
 
 from vrpsa_cli.problem.instance import Id, Vehicle
 from vrpsa_cli.words import counted
@@ -22,6 +22,11 @@ class Reload(Struct, frozen=True):
     start: Number
 
 
+class Break(Struct, frozen=True):
+    after: int  # how many of the route's customers
+    start: Number
+
+
 class Route(Struct, frozen=True, omit_defaults=True):
     vehicle: Vehicle
     customers: list[Id]
@@ -30,6 +35,7 @@ class Route(Struct, frozen=True, omit_defaults=True):
     leaves: list[Number] | None = None  # of leaving each node; by default `times`
     starts: list[Number] | None = None  # of each service
     reloads: list[Reload] = []
+    break_: Break | None = field(default=None, name="break")
 
 
 class Assignment(Struct, frozen=True):

@@ -5,6 +5,7 @@ refused by name, and a step that nobody asked for is left out. So a new rule is 
 """
 
 from collections.abc import Callable
+from math import inf
 
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.problem.instance import Instance
@@ -22,6 +23,8 @@ IN_USE: dict[str, Callable[[Instance], bool]] = {
     "a roster": lambda instance: instance.roster is not None,
     "unserved stops": lambda instance: instance.has_prices,
     "reloading": lambda instance: instance.reload_time is not None,
+    "max_duration": lambda instance: any(v.max_duration < inf for v in instance.vehicle_types),
+    "a break": lambda instance: instance.break_rule is not None,
     "min_paid": lambda instance: any(own.min_paid for own in instance.vehicle_types),
 }
 
@@ -35,7 +38,7 @@ _VEHICLES = _ROADS | {
     "unserved stops",
 }
 _FLEET = _VEHICLES | {"time costs", "a roster"}
-_ALL = _DAY | _FLEET | {"reloading", "min_paid"}
+_ALL = _DAY | _FLEET | {"reloading", "min_paid", "max_duration", "a break"}
 KNOWN: dict[str, set[str]] = {
     # What options choose, as "OPTION VALUE":
     "method search": _ALL,

@@ -3,7 +3,7 @@
 from itertools import groupby
 from typing import NamedTuple
 
-from vrpsa_cli.problem.instance import Customer, Id, Instance
+from vrpsa_cli.problem.instance import HDV, Customer, Id, Instance, Interval
 from vrpsa_cli.problem.result import Route
 
 
@@ -14,10 +14,16 @@ class Service(NamedTuple):
     visit: int  # a position in the route's nodes
     start: float
     reload: bool = False
+    rest: Interval | None = None  # the driver's break that follows
 
     @property
     def end(self) -> float:
         return self.start + (self.customer.service_time or 0.0)
+
+    @property
+    def spans(self) -> list[Interval]:
+        """When the vehicle stands for it, and for any break."""
+        return [(self.start, self.end), *filter(None, [self.rest])]
 
 
 def leaves_of(route: Route) -> list[float]:
@@ -39,10 +45,12 @@ def services(instance: Instance, route: Route) -> list[Service | None]:
     A customer gets the visit that fits its service best, and among equals the first.
     """
     found, leaves = list[Service | None](), leaves_of(route)
-    position, free = 0, route.times[0]
+    position, free, count = 0, route.times[0], 0
     depot = Customer("reload", instance.depot, 0.0, instance.reload_time)
     for name, stated in calls_of(route):
-        best, least = None, float("inf")
+        best, least, rest, count = None, float("inf"), None, count + (name is not None)
+        if name is not None and route.break_ and route.break_.after == count:
+            rest = route.break_.start, route.break_.start + instance.breaks[HDV].length
         if name is None or name in instance.stop_index:
             customer = depot if name is None else instance.customers[instance.stop_index[name] - 1]
             for visit in _visits(route, instance.network.ids[customer.node], position):
@@ -50,14 +58,14 @@ def services(instance: Instance, route: Route) -> list[Service | None]:
                 start = (
                     _soonest(instance, customer, max(arrival, free)) if stated is None else stated
                 )
-                service = Service(customer, visit, start, name is None)
-                misfit = max(arrival - start, service.end - leaves[visit], 0.0)
+                service = Service(customer, visit, start, name is None, rest)
+                misfit = max(arrival - start, service.spans[-1][1] - leaves[visit], 0.0)
                 if stated is None and customer.window:
                     misfit = max(misfit, customer.window[0] - start, start - customer.window[1])
                 if misfit < least - 1e-3 * instance.tolerance:
                     best, least = service, misfit
         if best is not None:
-            position, free = best.visit, best.end
+            position, free = best.visit, best.spans[-1][1]
         found.append(best)
     return found
 
@@ -70,8 +78,9 @@ def waits(
     for visit, group in groupby(served, key=lambda service: service.visit):
         free = route.times[visit]
         for service in group:
-            spans.append((service, free, service.start))
-            free = service.end
+            for start, end in service.spans:
+                spans.append((service, free, start))
+                free = end
         spans.append((service, free, leaves_of(route)[visit]))
     return [span for span in spans if span[2] - span[1] > instance.tolerance]
 

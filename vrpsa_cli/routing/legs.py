@@ -2,7 +2,7 @@
 
 A leg owns a run of options, sorted by cost. An option owns a run of stretches, which take turns to
 hold a controller. A stretch owns a run of edges. The first stretches own none: number 0 stands for
-waiting, number `i` for the service of stop `i`, and the next one for a reload.
+waiting, number `i` for the service of stop `i`, and the next two for a reload and a break.
 """
 
 from typing import NamedTuple
@@ -121,13 +121,14 @@ def make_legs(router: Router) -> Legs:
     roads["held"] = instance.needs_controller
     store, paid = Pools.one(), instance.time_cost[HDV] > 0
     store.horizon, store.rate, store.detail = instance.horizon, instance.rate, COMPLETE
-    store.legs, store.stretches = NO_LEG + 1, size + 1
+    store.legs, store.stretches = NO_LEG + 1, size + 2
     store.hdv_walks = instance.has_windows and (not instance.waiting or (paid and size <= TINY))
     store.hdv_speeds = ratio(instance.road_time[HDV, 0], net.cost) is None
     options = min(256 * size**2, 4_000_000)
     stretches = Stretch.array(3 * options + 4 * len(net.ids) + 100_000)
     for field in ("low", "high", "time"):
-        stretches[field][1 : size + 1] = np.roll(instance.service, -1)
+        stretches[field][1 : size + 2] = *np.roll(instance.service, -1), instance.breaks[HDV].length
+    stretches[size + 1].cost = instance.time_cost[HDV] * instance.breaks[HDV].length
     windows = np.stack([instance.earliest, instance.latest], axis=1)
     windows[0] = 0.0, instance.horizon
     paths = [router.depot_paths(kind, FASTEST, instance.stops) for kind in KINDS]

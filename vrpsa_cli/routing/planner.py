@@ -3,7 +3,7 @@
 import numpy as np
 
 from vrpsa_cli.problem.instance import Interval
-from vrpsa_cli.problem.plan import TimedRoute, Tour, nonstop_route
+from vrpsa_cli.problem.plan import Rest, TimedRoute, Tour, nonstop_route
 from vrpsa_cli.routing.legs import COMPLETE, ONE_PATH, TWO_PATHS, WAIT, Stretch, make_legs
 from vrpsa_cli.routing.router import Router
 from vrpsa_cli.routing.timing import Timing, make_timer, time_route
@@ -12,6 +12,7 @@ from vrpsa_cli.runtime.arrays import Floats, Indices, Records
 from vrpsa_cli.runtime.clock import Clock, OutOfTime
 
 BEAM = 256  # for a route of a few stops; longer ones get less
+SHARES = 0.0, 1.0, 0.5, 0.25, 0.75  # at which a route with limited hours is tried, in the day
 FORBIDDING = 1e5  # a penalty, in typical costs per unit of time, that no route will pay
 
 
@@ -33,12 +34,13 @@ class Planner:
         """The cheapest route for a tour that keeps all its times and avoids the blocked periods."""
         if self.clock.overdue:
             raise OutOfTime
-        instance = self.instance
-        timing = self.time(tour, blocked_pieces(blocked or []), FORBIDDING, detail)
-        broken = timing.value - timing.cost > 1e-10 * instance.horizon * FORBIDDING * instance.rate
-        if not timing.moments or timing.late or broken:
-            return None
-        return self.decode(tour, self.schedule[: timing.moments])
+        rounding = 1e-10 * self.instance.horizon * FORBIDDING * self.instance.rate
+        for share in SHARES if self.timer.hours[tour.kind].apply else SHARES[:1]:
+            self.timer.query.share = share
+            timing = self.time(tour, blocked_pieces(blocked or []), FORBIDDING, detail)
+            if timing.moments and not timing.late and timing.value - timing.cost <= rounding:
+                return self.decode(tour, self.schedule[: timing.moments])
+        return None
 
     def simple_route(self, tour: Tour, blocked: list[Interval]) -> TimedRoute | None:
         """Like `route`, but legs get more than their cheapest path only if the tour needs that."""
@@ -65,15 +67,18 @@ class Planner:
         first_node = np.cumsum(stretches["count"]) - stretches["count"]  # of each, on the walk
         edges, driving = self._roads(tour.kind, stretches, first_node, durations)
 
-        # Stretches with no roads are waits and services. They add up to the standing at a node.
-        standing = numbers <= len(self.instance.stops)
+        # Stretches with no roads are waits, services and the break. They make the standing at a node.
+        resting = len(self.instance.stops) + 1
+        standing = numbers <= resting
         stood = np.bincount(first_node[standing], durations[standing], len(edges) + 1)
         start = schedule[0].time if schedule[0].time > 1e-12 * self.instance.horizon else 0.0
         times = start + np.append(0.0, np.cumsum(stood[:-1] + driving))
         if not self.instance.has_standing:
             return nonstop_route(self.instance, tour.kind, tour.stops, edges, times)
         starts = np.maximum(schedule["time"][:-1][standing & (numbers != WAIT)], start)
-        return TimedRoute(tour.kind, tour.stops, edges, times, times + stood, starts)
+        at = np.flatnonzero(numbers[standing & (numbers != WAIT)] == resting)
+        rest = Rest(int(at[0]), float(starts[at[0]])) if len(at) else None
+        return TimedRoute(*tour, edges, times, times + stood, np.delete(starts, at), rest)
 
     def _roads(
         self, kind: int, stretches: Records[Stretch], first_node: Indices, durations: Floats

@@ -4,7 +4,7 @@ Four numbers tell all that matters about the windows along a run of stops, and t
 in constant time. A vehicle that is late warps back to the end of the window, at a penalty.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from vrpsa_cli.runtime.arrays import Record
 from vrpsa_cli.runtime.jit import inline
@@ -29,13 +29,22 @@ class StoredSegment(Record):
     latest: float
 
 
+class HasSegment(Protocol):
+    """Any record with those fields."""
+
+    duration: float
+    time_warp: float
+    earliest: float
+    latest: float
+
+
 @inline
-def read(stored: StoredSegment) -> Segment:
+def read(stored: HasSegment) -> Segment:
     return Segment(stored.duration, stored.time_warp, stored.earliest, stored.latest)
 
 
 @inline
-def write(stored: StoredSegment, segment: Segment) -> None:
+def write(stored: HasSegment, segment: Segment) -> None:
     stored.duration, stored.time_warp, stored.earliest, stored.latest = segment
 
 

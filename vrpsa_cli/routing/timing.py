@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrpsa_cli.problem.instance import AV, RELOAD, Instance
+from vrpsa_cli.problem.instance import AV, Instance
 from vrpsa_cli.routing.dijkstra import NONE
 from vrpsa_cli.routing.heap import Heap, HeapEntry, pop, push
+from vrpsa_cli.routing.hours import Call, Hours, make_hours
 from vrpsa_cli.routing.labels import (
     RELEASED,
     Label,
@@ -25,14 +26,14 @@ from vrpsa_cli.routing.labels import (
     trim,
     wait,
 )
-from vrpsa_cli.routing.legs import COMPLETE, NO_LEG, WAIT, Legs, Option, Stretch, find_leg
+from vrpsa_cli.routing.legs import COMPLETE, WAIT, Legs, Option, Stretch
+from vrpsa_cli.routing.positions import Position, find_legs, frame, set_deadlines
 from vrpsa_cli.routing.tracing import bridge_gaps, trace
 from vrpsa_cli.routing.usage import Moment, Piece
-from vrpsa_cli.runtime.arrays import Indices, Int32, Record, Records
+from vrpsa_cli.runtime.arrays import Indices, Record, Records
 from vrpsa_cli.runtime.jit import inline, inner, int64, kernel
 
 MAX_LABELS = 400_000
-LATE_TOLERANCE = 1e-10  # as a share of the horizon
 BEFORE, SERVICE, AFTER = range(3)  # the steps at a stop; the first and the last are waits
 
 
@@ -43,6 +44,7 @@ class Query(Record):
     limit: float  # the most that a timing may cost, with those penalties
     beam: int  # the most labels to expand at one stop
     leave_late: bool  # among equal timings, take the latest rather than the earliest
+    share: float  # where a route's hours lie in the day, if they are limited; see `plan_day`
 
 
 class DayRules(Record):
@@ -54,28 +56,14 @@ class DayRules(Record):
     blur: float  # times this close differ only by rounding
 
 
-class Position(Record):
-    """The depot at either end of the route, or a stop between."""
-
-    ahead: float  # the least cost of the rest of the route
-    earliest: float  # start of service
-    latest: float  # start of service from which the rest of the route can keep its times
-    leave: float  # the latest time to drive on
-    fastest: float  # the least time of the next leg
-    service: Int32  # its stretch; WAIT, which takes no time, at either end
-    leg: Int32  # the next one, in `Legs.legs`
-    first: Int32  # that leg's options, in `Legs.options`
-    count: Int32
-    kept: Int32  # labels that were expanded here
-    last_kept: Int32  # the latest of them, or NONE
-
-
 class Timer(NamedTuple):
     query: Query
     day: DayRules
     labels: Labels
     positions: Records[Position]
     heap: Heap
+    hours: Records[Hours]  # [kind]
+    calls: Records[Call]
 
 
 class Timing(NamedTuple):
@@ -91,44 +79,8 @@ def make_timer(instance: Instance) -> Timer:
     day.standing, day.waiting = instance.has_standing, instance.waiting
     day.handover, day.blur = instance.handover, 1e-11 * instance.horizon
     labels, heap = Label.array(MAX_LABELS), HeapEntry.array(MAX_LABELS + 1)
-    return Timer(Query.one(), day, labels, Position.array(2 * len(instance.stops) + 2), heap)
-
-
-@inner
-def _lay_out(legs: Legs, positions: Records[Position], kind: int, stops: Indices) -> float:
-    """Fills in the positions. Returns the lateness, which is infinite if a leg is missing.
-
-    A deadline that even the fastest legs miss is put off until they meet it. The lateness is the
-    time warp: a vehicle that is late counts as if it had been just in time from there on.
-    """
-    size, time, warped, late = len(stops), 0.0, 0.0, 0.0
-    for at in range(size + 2):
-        here, stop = positions[at], int64(stops[at - 1] if 0 < at <= size else 0)
-        here.service = len(legs.stops) if stop == RELOAD and 0 < at <= size else stop
-        here.kept, here.last_kept, here.ahead = 0, NONE, 0.0
-        here.earliest, closes = legs.windows[stop, 0], legs.windows[stop, 1]
-        time, warped = max(time, here.earliest), max(warped, here.earliest)
-        late += max(0.0, warped - closes)
-        here.latest = max(closes, time)
-        if at <= size:
-            index = find_leg(legs, kind, stop, int64(stops[at] if at < size else 0))
-            if index == NO_LEG:
-                return np.inf
-            leg = legs.legs[index]
-            here.leg, here.first, here.count, here.fastest = (
-                index,
-                leg.first,
-                leg.count,
-                leg.fastest,
-            )
-            step = legs.stretches[here.service].low + leg.fastest
-            time, warped = time + step, min(warped, closes) + step
-    for at in range(size, -1, -1):
-        here, after = positions[at], positions[at + 1]
-        here.ahead = legs.options[here.first].cost + after.ahead
-        here.leave = after.latest - here.fastest
-        here.latest = min(here.latest, here.leave - legs.stretches[here.service].low)
-    return late if late > LATE_TOLERANCE * legs.store.horizon else 0.0
+    most, hours = 2 * len(instance.stops) + 3, make_hours(instance)
+    return Timer(Query.one(), day, labels, Position.array(most), heap, hours, Call.array(most))
 
 
 @inline
@@ -226,9 +178,9 @@ def _best_label(
     goal: int,
 ) -> tuple[int, int]:
     """Returns the cheapest label at position `goal` or NONE, and the labels made."""
-    query, day, labels, positions, heap = timer
+    query, day, labels, positions, heap, _, _ = timer
     tiny = 1e-10 * positions[0].ahead
-    departures = (0.0, max(0.0, positions[0].leave), 0.0, 0.0)
+    departures = (positions[0].earliest, max(positions[0].earliest, positions[0].leave), 0.0, 0.0)
     made = emit(labels, int64(0), departures, NONE, NONE, RELEASED)
     labels[0].position = labels[0].option = 0
     size = push(heap, int64(0), 0.0, int64(0))
@@ -278,14 +230,17 @@ def time_route(
 ) -> Timing:
     """Times the stops as `timer.query` asks, and writes the schedule."""
     positions, labels = timer.positions, timer.labels
-    late = _lay_out(legs, positions, kind, stops)
-    if late == np.inf:
+    hours, count = timer.hours[kind], (len(stops) + 2) * find_legs(legs, positions, kind, stops)
+    if count and hours.apply:
+        count = frame(legs, positions, timer.calls[:count], hours, kind, timer.query.share)
+    if not count:
         return Timing(np.inf, np.inf, 0.0, 0.0, 0)
+    late = set_deadlines(legs, positions[:count])
     blocked = pieces[: len(pieces) if kind == AV else 0]
-    last, made = _best_label(timer, legs.options, legs.stretches, blocked, len(stops) + 1)
+    last, made = _best_label(timer, legs.options, legs.stretches, blocked, count - 1)
     legs.store.work += made
     if last == NONE or least(labels[last]) > positions[0].ahead * (1 + 1e-9):
-        for at in range(len(stops) + 1):
+        for at in range(count - 1):
             leg = legs.legs[positions[at].leg]
             if leg.detail != COMPLETE:
                 leg.shortfalls += 1

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpsa_cli.problem.instance import Instance
-from vrpsa_cli.problem.plan import TimedRoute
+from vrpsa_cli.problem.plan import Rest, TimedRoute
 from vrpsa_cli.runtime.arrays import Floats
 
 
@@ -32,36 +32,73 @@ class Movable:
     must wait for its window.
 
     Delays keep all times if they lie between `least` and `most`, and never fall from one part to
-    the next. A buffer lowers `most`, even below `least`.
+    the next. A buffer lowers `most`, even below `least`. A break counts as a stop.
     """
 
-    def __init__(self, instance: Instance, route: TimedRoute, buffer: Buffer = NO_BUFFER) -> None:
-        self.instance, self.route = instance, route
-        self._tighten()
+    def __init__(
+        self,
+        instance: Instance,
+        route: TimedRoute,
+        buffer: Buffer = NO_BUFFER,
+        share: float | None = None,
+    ) -> None:
+        """Limited hours confine a route to a frame: around its times, or by `share` in the day."""
+        self.instance, self.route, stops = instance, route, route.stops
+        latest = instance.latest - (0.0 if buffer.leads is None else buffer.leads)
+        calls = np.array(
+            [route.starts, instance.service[stops], instance.earliest[stops], latest[stops]]
+        )
+        if route.rest:
+            pause = route.rest.start, instance.breaks[route.kind].length, 0.0, np.inf
+            calls = np.insert(calls, route.rest.after, pause, axis=1)
+        starts, service, self._earliest, latest = calls
+        self._tighten(starts, service)
 
         # The start of a window bounds the delay of all legs after its service, and the end that of
         # all legs before it.
-        least = np.append(0.0, instance.earliest[route.stops] - self._starts)
-        most = instance.latest[route.stops] - self._starts
-        most -= 0.0 if buffer.leads is None else buffer.leads[route.stops]
-        most = np.append(most, instance.horizon - self._leaves[-1]) - buffer.margin
+        least = np.append(0.0, self._earliest - self._starts)
+        most = np.append(latest - self._starts, instance.horizon - self._leaves[-1]) - buffer.margin
         lost = buffer.stretch * self._driven  # on a slow day, before each leg and after the last
         self.least = np.maximum.accumulate(least)
         self.most = np.minimum.accumulate((most - lost[1:])[::-1])[::-1] + lost[:-1]
 
         # The delays of the given route. A leg with no road has that of the service before it.
-        self.delays = np.append(route.times[0], route.starts - self._starts)
+        self.delays = np.append(route.times[0], starts - self._starts)
         self.delays[self._leg_from[:-1]] = (route.leaves - self._leaves)[:-1]
         if not instance.waiting:
             self.least, self.most, self.delays = self.least[-1:], self.most[:1], self.delays[:1]
+        elif min(instance.longest_day[route.kind], instance.breaks[route.kind].after) < np.inf:
+            self._frame(share)
         self._find_holds()
 
-    def _tighten(self) -> None:
+    def _frame(self, share: float | None) -> None:
+        """Parts that move apart make a route longer. Within these bounds it keeps its hours."""
+        route, (after, length) = self.route, self.instance.breaks[self.route.kind]
+        longest = self.instance.longest_day[route.kind]
+        spare = min(longest, np.inf if route.rest else after) - self._leaves[-1]
+        first, last = self.delays[-1] - spare, self.delays[-1]
+        if share is not None and not route.rest:
+            earliest = max(0.0, self.least[-1] - spare)
+            first = earliest + share * max(0.0, min(self.most[0], self.most[-1] - spare) - earliest)
+        if route.rest:
+            first, at = max(first, route.rest.start - after), route.rest.after
+            self._earliest[at] = route.leaves[-1] - after - length
+            self.least[at + 1 :] = np.maximum(
+                self.least[at + 1 :], self._earliest[at] - self._starts[at]
+            )
+            self.most[: at + 1] = np.minimum(
+                self.most[: at + 1], max(first, 0) + after - self._starts[at]
+            )
+        else:
+            last = max(first, 0.0) + spare
+        self.least, self.most = np.maximum(self.least, first), np.minimum(self.most, last)
+
+    def _tighten(self, starts: Floats, service: Floats) -> None:
         """Sets the times of the tight route, and the legs that arrive at and leave each node."""
         instance, route = self.instance, self.route
-        visits = route.times[1:].searchsorted(route.starts + 1e-9 * instance.horizon, "right")
+        visits = route.times[1:].searchsorted(starts + 1e-9 * instance.horizon, "right")
         driven = np.append(0.0, np.cumsum(route.times[1:] - route.leaves[:-1]))  # [node], up to it
-        served = np.append(0.0, np.cumsum(instance.service[route.stops]))  # [leg], before it
+        served = np.append(0.0, np.cumsum(service))  # [leg], before it
         self._leg_from = visits.searchsorted(np.arange(len(driven)), "right")  # [node]
         self._leg_to = np.append(0, self._leg_from[:-1])  # [node]
         self._times, self._leaves = driven + served[self._leg_to], driven + served[self._leg_from]
@@ -86,10 +123,11 @@ class Movable:
 
     def moved(self, delays: Floats) -> TimedRoute:
         """The route with a delay for each part. Service starts as soon as it may."""
-        stops = self.route.stops
-        delays = np.broadcast_to(delays, len(stops) + 1)
+        delays, rest = np.broadcast_to(delays, len(self._starts) + 1), self.route.rest
+        starts = np.maximum(self._starts + delays[:-1], self._earliest)
         return self.route._replace(
             times=self._times + delays[self._leg_to],
             leaves=self._leaves + delays[self._leg_from],
-            starts=np.maximum(self._starts + delays[:-1], self.instance.earliest[stops]),
+            starts=np.delete(starts, rest.after) if rest else starts,
+            rest=rest and Rest(rest.after, float(starts[rest.after])),
         )

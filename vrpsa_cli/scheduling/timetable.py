@@ -42,7 +42,8 @@ class Timetable:
 
         No step goes on once the `clock` is overdue.
         """
-        self.routes = [Movable(instance, route, buffer) for route in routes]
+        shares = [None] * len(routes) if keep_times else np.linspace(0, 1, len(routes)).tolist()
+        self.routes = [Movable(instance, own, buffer, share) for own, share in zip(routes, shares)]
         self.rng, self.clock, self._supply = rng, clock, instance.controllers.supply * (1 + 1e-9)
         self.board = board = _lay_out(instance, self.routes)
         self._state: list[Any] = [board.parts, board.spans, board.routes, board.events]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vrpsa_cli.routing.dijkstra import NONE
 from vrpsa_cli.routing.heap import Heap, pop, push
 from vrpsa_cli.runtime.arrays import Floats, Indices, Int32, Record, Records
 from vrpsa_cli.runtime.draws import uniform
@@ -15,13 +16,13 @@ from vrpsa_cli.runtime.jit import inline, int64, kernel
 
 
 class Step(Record):
-    """A service, or roads of one leg that all need a controller or none."""
+    """A service, a break, or roads of one leg that all need a controller or none."""
 
     start: float  # it does not begin before this
     length: float  # as planned
     leave: float  # the vehicle does not go on before this
     latest: float  # it is late if it begins after this
-    factor: Int32  # which of the day's factors stretches it
+    factor: Int32  # which of the day's factors stretches it; NONE for a break
     held: bool
     drives: bool
     alone: bool  # an AV drives it without a controller, and so may call for help
@@ -71,7 +72,9 @@ def _drive_on(
             return release
         start = max(vehicle.time, step.start)
         day.late_stops += start > step.latest + fleet.blur
-        length = step.length * factors[step.factor] - vehicle.driven
+        length = (
+            step.length * (1.0 if step.factor == NONE else factors[step.factor]) - vehicle.driven
+        )
         if step.alone and vehicle.until_assist < length:
             vehicle.time += vehicle.until_assist
             vehicle.driven += vehicle.until_assist

@@ -10,6 +10,7 @@ from vrpsa_cli.problem.instance import VEHICLES, Instance
 from vrpsa_cli.problem.result import Result, Route
 from vrpsa_cli.problem.staff import staff
 from vrpsa_cli.problem.visits import leaves_of, services
+from vrpsa_cli.routing.dijkstra import NONE
 from vrpsa_cli.routing.heap import HeapEntry
 from vrpsa_cli.simulation.replay import Fleet, Step, VehicleState
 
@@ -48,7 +49,11 @@ def _steps(instance: Instance, route: Route, factors: Iterator[int]) -> Iterator
         yield from leg(visit, service.visit)
         visit, customer = service.visit, service.customer
         leave = ANY_TIME if following and following.visit == visit else leaves[visit]
+        leave, onward = (ANY_TIME, leave) if service.rest else (leave, ANY_TIME)
         latest = customer.window[1] if customer.window else np.inf
         length = customer.service_time or 0.0
         yield service.start, length, leave, latest, next(factors), False, False, False
+        if service.rest:
+            start, end = service.rest
+            yield start, end - start, onward, np.inf, NONE, False, False, False
     yield from leg(visit, len(edges))

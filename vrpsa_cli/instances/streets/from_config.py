@@ -118,6 +118,7 @@ class City:
             roster=values.get("roster"),
             unserved_cost=usual_price,
             reload_time=values.get("reload_time"),
+            break_rule=config.break_rule,
         )
         return instance, labels
 

@@ -18,7 +18,7 @@ from vrpsa_cli.instances.streets.road_rules import RoadRules, RoadSet
 from vrpsa_cli.instances.streets.stops import Layout
 from vrpsa_cli.instances.streets.tags import SPEEDS
 from vrpsa_cli.problem import parsers, spans
-from vrpsa_cli.problem.instance import VEHICLES, VehicleType, amounts
+from vrpsa_cli.problem.instance import VEHICLES, BreakRule, VehicleType, amounts
 from vrpsa_cli.problem.options import SPECS, VEHICLE_RULES
 from vrpsa_cli.problem.roster import peak_of, roster_of
 from vrpsa_cli.problem.working_day import ORIGINS, WorkingDay
@@ -51,7 +51,7 @@ _DEFAULTS: dict[str, Any] = vars(Recipe()) | {
     "time_factor": (1.0, 1.0),
 }
 KEYS = (*_SCALARS, "stops", "depot", "av_enabled", "av_closed", "columns", "skip")
-KEYS += "speeds", "speed_factor"
+KEYS += "speeds", "speed_factor", "break"
 _REQUIRED = ("name", "network", "stops", "depot", "av_enabled", "fleet_av", "fleet_hdv", "horizon")
 # A key is required unless all the keys that can stand for it are there.
 _REPLACED = {"capacity": {"capacity_av", "capacity_hdv"}, "budget": {"roster"}}
@@ -68,7 +68,7 @@ class StreetConfig:
         self.values = _DEFAULTS | given
         self._refuse_conflicts()
         self._settle_times()
-        self.days = self._days()
+        self.days, self.break_rule = self._days(), self._break_rule()
 
     def _refuse_conflicts(self) -> None:
         fields = self.fields
@@ -92,6 +92,13 @@ class StreetConfig:
                 text = meant_roster(typed["roster"], WorkingDay(values["horizon"], day_start))
                 values["roster"] = roster_of(text, day_start, values["horizon"])
             values.setdefault("budget", peak_of(values["roster"]))
+
+    def _break_rule(self) -> BreakRule | None:
+        if "break" not in self.fields:
+            return None
+        own = self.fields["break"].mapping(BreakRule._fields, BreakRule._fields)
+        warn_of_bare_numbers({key: each.checked(parsers.duration) for key, each in own.items()})
+        return BreakRule(**{key: each.parse(parsers.duration) for key, each in own.items()})
 
     def _days(self) -> dict[str, Path]:
         """The list of stops for each instance's name. A list or a pattern gives NAME-STEM."""

@@ -26,7 +26,7 @@ ITERATION_WORK = 100  # elementary steps, besides timing
 @inline
 def _unchanged(draft: Draft, current: Solution, index: int) -> bool:
     new, old = draft.routes[index], current.routes[index]
-    if new.length != old.length or new.kind != old.kind or new.clock != old.clock:
+    if (new.length, new.kind, new.clock, new.rest) != (old.length, old.kind, old.clock, old.rest):
         return False
     start = node = depot_node(draft.trips, draft.nodes, index)
     while draft.nodes[unsigned(node)].after == current.nodes[unsigned(node)].after:

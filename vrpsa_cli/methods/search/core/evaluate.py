@@ -15,6 +15,7 @@ from vrpsa_cli.methods.search.core.route_cost import (
 from vrpsa_cli.methods.search.core.route_edits import add_up
 from vrpsa_cli.methods.search.core.runs import lateness
 from vrpsa_cli.methods.search.core.solution import EXCESS_LOAD, LATENESS, OVERLOAD, VIOLATIONS
+from vrpsa_cli.methods.search.core.workday import settle_hours
 from vrpsa_cli.methods.search.core.workspace import Workspace
 from vrpsa_cli.runtime.jit import inline, inner, int64
 
@@ -65,7 +66,10 @@ def _add_up_untimed(work: Workspace) -> float:
         route = draft.routes[index]
         if route.touched:
             add_up(problem, draft, index)
-            late = lateness(problem, draft, index) if route.length else 0.0
+            if route.length and problem.hours[route.kind].apply:
+                late = settle_hours(problem, draft, work.calls, index)
+            else:
+                late = lateness(problem, draft, index) if route.length else 0.0
             route.violations[LATENESS] = beyond_rounding(problem, late)
             route.total_cost, route.idle, route.moments = 0.0, 0.0, 0
             if not problem.mode.exact_timing:

@@ -12,7 +12,7 @@ from vrpsa_cli.problem.instance import AV
 from vrpsa_cli.routing.dijkstra import NONE
 from vrpsa_cli.routing.timing import time_route
 from vrpsa_cli.routing.usage import add_holds, find_blocked
-from vrpsa_cli.runtime.draws import random_index
+from vrpsa_cli.runtime.draws import random_index, uniform
 from vrpsa_cli.runtime.jit import inline, inner, int64
 
 
@@ -53,6 +53,8 @@ def time_exactly(work: Workspace, index: int, allowed: float) -> bool:
         return False
     # A route that cannot wait goes to either end of its free time, to leave others a wide gap.
     query.leave_late = not rules.waiting and random_index(state, 2) == 1
+    if problem.hours[kind].apply:  # at either end of the day, or anywhere between
+        query.share = min(max(0.0, 2 * uniform(state) - 0.5), 1.0)
     query.time_cost = problem.vehicles[kind].time_cost
     timing = time_route(work.legs, work.timer, work.pieces[: state.pieces], kind, stops, schedule)
     state.timings += 1

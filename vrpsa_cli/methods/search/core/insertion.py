@@ -66,7 +66,7 @@ def _time_cost(
     else:
         whole = unbroken(problem, clock, time)
     hold = route.hold + there.hold + on.hold - node.hold
-    warp, waiting = warp_and_waiting(problem, kind, clock, whole, time, hold)
+    warp, waiting = warp_and_waiting(problem, kind, clock, whole, time, hold, route.rest)
     cost = problem.vehicles[unsigned(kind)].time_cost * waiting
     if warp > 0:
         fastest = route.fastest + own.duration + there.fastest + on.fastest - node.fastest
@@ -93,6 +93,9 @@ def try_position(
             there = _plus(there, node, reload)
         else:
             on = _plus(on, node, reload)
+    elif new.before == route.rest:
+        pause = problem.hours[unsigned(kind)].pause
+        there = Drive(there.cost, there.time + pause, there.hold, there.fastest + pause)
     cost = new.cost + there.cost + on.cost - node.cost
     cost += draft.state.hold_weight * max(0.0, there.hold + on.hold - node.hold)
     if cost < best.cost:

@@ -8,6 +8,7 @@ from vrpsa_cli.methods.search.core.clocks import Window, make_windows
 from vrpsa_cli.methods.search.core.params import Mode
 from vrpsa_cli.problem.instance import HDV, KINDS, Instance
 from vrpsa_cli.routing.dijkstra import CHEAPEST
+from vrpsa_cli.routing.hours import Hours, make_hours
 from vrpsa_cli.routing.links import Distances, link_of
 from vrpsa_cli.routing.router import Router
 from vrpsa_cli.runtime.arrays import Floats, FourFloats, Indices, Record, Records, RecordTable
@@ -53,6 +54,7 @@ class Problem(NamedTuple):
     mode: Mode
     rules: Rules
     vehicles: Records[VehicleData]  # [kind]
+    hours: Records[Hours]  # [kind]
     stops: Records[StopData]
     windows: RecordTable[Window]  # [clock, stop]
     distances: Distances
@@ -93,7 +95,7 @@ def make_problem(router: Router, distances: Distances, near: Indices, mode: Mode
     rules.usable_hold, rules.hold_scale = np.inf, 1.0
     if all(instance.fleet):  # a flip takes the longer, the more stops a route has
         rules.flip_rate = min(mode.flip_rate, 2 * instance.fewest_trips() / len(stops))
-    return Problem(mode, rules, vehicles, stops, windows, distances, near)
+    return Problem(mode, rules, vehicles, make_hours(instance), stops, windows, distances, near)
 
 
 def _load_scales(instance: Instance) -> Floats:

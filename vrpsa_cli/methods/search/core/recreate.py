@@ -13,6 +13,7 @@ from vrpsa_cli.methods.search.core.runs import day_of, segment_of, warp_and_wait
 from vrpsa_cli.methods.search.core.solution import LATENESS, LEFT_OUT, depot_node
 from vrpsa_cli.problem.instance import AV, KINDS, RELOAD
 from vrpsa_cli.routing.dijkstra import NONE
+from vrpsa_cli.routing.hours import NO_BREAK
 from vrpsa_cli.routing.links import link_of
 from vrpsa_cli.routing.segments import join
 from vrpsa_cli.runtime.draws import random_index, uniform
@@ -169,7 +170,7 @@ def _best_new(problem: Problem, draft: Draft, stop: int, limit: float) -> tuple[
                     day = day_of(problem.windows, clock)
                     whole = join(day, there.time, segment_of(problem.windows, clock, stop))
                     whole = join(whole, back.time, day)
-                    warp, paid = warp_and_waiting(problem, kind, clock, whole, time, hold)
+                    warp, paid = warp_and_waiting(problem, kind, clock, whole, time, hold, NO_BREAK)
                     cost = (
                         plain + problem.vehicles[kind].time_cost * paid + state.time_weight * warp
                     )

@@ -3,7 +3,7 @@
 from vrpsa_cli.methods.search.core.draft import State
 from vrpsa_cli.methods.search.core.problem import Problem
 from vrpsa_cli.methods.search.core.solution import DELAY, LATENESS, VIOLATIONS, RouteData, Trip
-from vrpsa_cli.routing.timing import LATE_TOLERANCE
+from vrpsa_cli.routing.positions import LATE_TOLERANCE
 from vrpsa_cli.runtime.arrays import Floats
 from vrpsa_cli.runtime.jit import inline, int64, unsigned
 

@@ -11,6 +11,7 @@ from vrpsa_cli.methods.search.core.runs import forget_node, forget_runs, set_end
 from vrpsa_cli.methods.search.core.solution import EXCESS_LOAD, RouteData, depot_node
 from vrpsa_cli.problem.instance import AV, RELOAD
 from vrpsa_cli.routing.dijkstra import NONE
+from vrpsa_cli.routing.hours import NO_BREAK
 from vrpsa_cli.runtime.arrays import Indices
 from vrpsa_cli.runtime.jit import inline, inner, int64, kernel, unsigned
 
@@ -20,11 +21,13 @@ def connect(problem: Problem, draft: Draft, route: RouteData, a: int, b: int) ->
     """Lets node `b` follow node `a`, and corrects the route's sums for the link it replaces."""
     node = edit(draft, a)
     link = drive(problem, int64(route.kind), stop_at(problem, a), stop_at(problem, b))
+    pause = problem.hours[route.kind].pause if a == route.rest else 0.0
+    time, fastest = link.time + pause, link.fastest + pause
     route.link_cost += link.cost - node.cost
-    route.time += link.time - node.time
+    route.time += time - node.time
     route.hold += link.hold - node.hold
-    route.fastest += link.fastest - node.fastest
-    node.cost, node.time, node.hold, node.fastest = link
+    route.fastest += fastest - node.fastest
+    node.cost, node.time, node.hold, node.fastest = link.cost, time, link.hold, fastest
     node.after, edit(draft, b).before = b, a
 
 
@@ -57,6 +60,9 @@ def await_position(draft: Draft, stop: int) -> None:
 @inline
 def remove(problem: Problem, draft: Draft, stop: int) -> None:
     """Takes a customer out. The caller connects its neighbours, and updates the route's times."""
+    route = draft.routes[unsigned(draft.nodes[unsigned(stop)].route)]
+    if route.rest == stop:
+        route.rest = NO_BREAK
     _count_in(problem, draft, stop, -1)
     await_position(draft, stop)
 
@@ -181,7 +187,7 @@ def set_route(problem: Problem, draft: Draft, index: int, kind: int, stops: Indi
     draft.used[route.kind] -= route.length > 0
     touch(draft, index)
     _free_reloads(draft, index)
-    route.kind, last, trip, at = kind, start, index, 0
+    route.kind, route.rest, last, trip, at = kind, NO_BREAK, start, index, 0
     while True:
         while at < len(stops) and stops[at] == RELOAD:
             at += 1

@@ -9,6 +9,7 @@ from vrpsa_cli.methods.search.core.clocks import DAY, DUTY, TRUE, Window
 from vrpsa_cli.methods.search.core.draft import Draft
 from vrpsa_cli.methods.search.core.problem import Problem, stop_at
 from vrpsa_cli.methods.search.core.solution import Node, RouteData, depot_node
+from vrpsa_cli.routing.hours import NO_BREAK
 from vrpsa_cli.routing.segments import (
     HEAD,
     TAIL,
@@ -122,16 +123,23 @@ def unbroken(problem: Problem, clock: int, time: float) -> Segment:
 
 @inline
 def warp_and_waiting(
-    problem: Problem, kind: int, clock: int, whole: Segment, time: float, hold: float
+    problem: Problem, kind: int, clock: int, whole: Segment, time: float, hold: float, rest: int
 ) -> tuple[float, float]:
-    """Of a route that is busy for `time`. Forbidden waiting counts as time warp, and so does a hold
-    on a clock that knows nothing of the hours of duty. What the least pay adds counts as waiting.
+    """Of a route that is busy for `time`, which includes the break if there is a `rest`.
+
+    Time warp also counts forbidden waiting, too long a day, and a hold on a clock that knows nothing
+    of the hours of duty. Waiting also counts the break, and what the least pay adds.
     """
     warp, waiting = whole.time_warp, max(0.0, whole.duration - time)
     if clock == DAY and len(problem.windows) > DUTY:
         warp += max(0.0, hold)
     if not problem.rules.waiting:
         warp, waiting = warp + waiting, 0.0
+    hours = problem.hours[unsigned(kind)]
+    if hours.apply:
+        time -= hours.pause if rest != NO_BREAK else 0.0
+        waiting += hours.pause if time + waiting > hours.after else 0.0
+        warp += max(0.0, time + waiting - whole.time_warp - hours.longest)
     return warp, max(waiting, problem.vehicles[unsigned(kind)].min_paid - time)
 
 
@@ -145,7 +153,7 @@ def update_times(problem: Problem, draft: Draft, route: RouteData, node: int) ->
     else:
         whole = unbroken(problem, clock, route.time)
     route.time_warp, route.waiting = warp_and_waiting(
-        problem, kind, clock, whole, route.time, route.hold
+        problem, kind, clock, whole, route.time, route.hold, route.rest
     )
 
 

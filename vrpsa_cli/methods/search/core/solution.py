@@ -63,6 +63,7 @@ class RouteData(Record):
     kind: UInt32
     clock: UInt32  # by which its segments are timed; see `clocks.py`
     length: Int32  # its number of customers
+    rest: Int32  # the customer whose link also has the time of the break; NO_BREAK without one
     moments: Int32  # the length of its schedule
     touched: bool  # in the candidate: it differs from the current solution, and needs evaluating
 

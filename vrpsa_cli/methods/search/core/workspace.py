@@ -20,6 +20,7 @@ from vrpsa_cli.methods.search.core.solution import (
 )
 from vrpsa_cli.problem.instance import KINDS, Instance
 from vrpsa_cli.routing.dijkstra import NONE
+from vrpsa_cli.routing.hours import Call
 from vrpsa_cli.routing.legs import Legs
 from vrpsa_cli.routing.planner import Planner
 from vrpsa_cli.routing.segments import UNKNOWN, StoredSegment
@@ -41,6 +42,7 @@ class Workspace(NamedTuple):
     timer: Timer
     pieces: Records[Piece]  # when the routes that are timed so far leave no controller free
     weights: Floats  # of overload, in each equal part of the horizon
+    calls: Records[Call]  # room for one route
 
 
 def make_workspace(problem: Problem, planner: Planner) -> Workspace:
@@ -82,6 +84,7 @@ def make_workspace(problem: Problem, planner: Planner) -> Workspace:
         planner.timer,
         pieces=Piece.array(events + PENALTIES.day_parts + 3),
         weights=np.ones(PENALTIES.day_parts),
+        calls=Call.array(2 * stops + 2),
     )
 
 

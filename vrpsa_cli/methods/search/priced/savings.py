@@ -51,9 +51,12 @@ def savings_tours(problem: Problem, needed: int) -> list[Tour]:
     service[0] = 0.0
     segments = list(map(Segment, service, [0.0] * len(stops), earliest, latest))
 
+    longest = min(problem.hours[kind].longest, problem.hours[kind].after)
+
     def keeps_times(first: int, between: Segment, last: int) -> bool:
         there = join_segments(segments[0], out[first].time, between)
-        return join_segments(there, home[last].time, segments[0]).time_warp == 0
+        whole = join_segments(there, home[last].time, segments[0])
+        return whole.time_warp == 0 and whole.duration <= longest
 
     # A route's stops, load and segment are found under its first stop.
     routes = {s: [s] for s in stops[1:].tolist() if keeps_times(s, segments[s], s)}
