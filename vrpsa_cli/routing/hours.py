@@ -89,7 +89,7 @@ def _score(hours: Hours, day: Workday, busy: float) -> float:
 
 @inner
 def plan_day(hours: Hours, calls: Records[Call], share: float) -> Workday:
-    """The least late, and then the shortest. A `share` of 0 gives the earliest frame, 1 the latest."""
+    """The least late, and then the shortest. A `share` of 0 to 1 makes the frame early to late."""
     tail, busy, horizon = _segment(calls[len(calls) - 1]), 0.0, calls[0].closes
     for at in range(len(calls) - 2, -1, -1):
         call = calls[at]

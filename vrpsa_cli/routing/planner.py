@@ -67,7 +67,7 @@ class Planner:
         first_node = np.cumsum(stretches["count"]) - stretches["count"]  # of each, on the walk
         edges, driving = self._roads(tour.kind, stretches, first_node, durations)
 
-        # Stretches with no roads are waits, services and the break. They make the standing at a node.
+        # Stretches with no roads are waits, services and the break: the standing at a node.
         resting = len(self.instance.stops) + 1
         standing = numbers <= resting
         stood = np.bincount(first_node[standing], durations[standing], len(edges) + 1)

@@ -127,8 +127,8 @@ def warp_and_waiting(
 ) -> tuple[float, float]:
     """Of a route that is busy for `time`, which includes the break if there is a `rest`.
 
-    Time warp also counts forbidden waiting, too long a day, and a hold on a clock that knows nothing
-    of the hours of duty. Waiting also counts the break, and what the least pay adds.
+    Time warp also counts forbidden waiting, too long a day, and a hold on a clock that knows
+    nothing of the hours of duty. Waiting also counts the break, and what the least pay adds.
     """
     warp, waiting = whole.time_warp, max(0.0, whole.duration - time)
     if clock == DAY and len(problem.windows) > DUTY:

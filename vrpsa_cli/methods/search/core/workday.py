@@ -16,7 +16,7 @@ from vrpsa_cli.runtime.jit import inline, inner, int64, unsigned
 
 @inner
 def _plan(problem: Problem, draft: Draft, calls: Records[Call], index: int, hurry: bool) -> Workday:
-    """As planned; or in a `hurry`, on fastest legs and by the true clock. `order` gets the nodes."""
+    """As planned, or in a `hurry` on fastest legs by the true clock. `order` gets the nodes."""
     route, start = draft.routes[index], depot_node(draft.trips, draft.nodes, index)
     hours, clock, at, count = problem.hours[route.kind], TRUE if hurry else route.clock, start, 0
     while count < 2 or draft.order[count - 1] != start:
