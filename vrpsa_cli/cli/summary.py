@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from vrpsa_cli.formats.dispatch import clock
-from vrpsa_cli.instances.streets.segments import metres_between
 from vrpsa_cli.problem.conversion import result_plan
 from vrpsa_cli.problem.disturbances import conditions_of, target_of
+from vrpsa_cli.problem.globe import metres_between
 from vrpsa_cli.problem.instance import RELOAD, VEHICLES, Instance, load_text
 from vrpsa_cli.problem.plan import Plan
 from vrpsa_cli.problem.result import Result

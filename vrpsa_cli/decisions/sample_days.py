@@ -12,7 +12,7 @@ from vrpsa_cli.formats.config import read_config
 from vrpsa_cli.instances.build import instances_of
 from vrpsa_cli.instances.load import CONFIG_SUFFIXES, load, locate
 from vrpsa_cli.instances.settings import own_settings
-from vrpsa_cli.instances.streets.segments import metres_between
+from vrpsa_cli.problem.globe import metres_between
 from vrpsa_cli.problem.instance import HDV, Instance
 
 Source = Instance | str | os.PathLike[str]

@@ -17,7 +17,7 @@ from vrpsa_cli.formats.config import Entry, parse_config, read_config
 from vrpsa_cli.formats.cvrp import Cvrp
 from vrpsa_cli.formats.files import naming
 from vrpsa_cli.formats.instance_file import digest, read_instance_file
-from vrpsa_cli.instances.doubts import in_seconds, options_for
+from vrpsa_cli.instances.doubts import in_seconds, options_for, require_units
 from vrpsa_cli.instances.grid.from_cvrp import quickly_built
 from vrpsa_cli.instances.grid.regrid import require_plain_grid
 from vrpsa_cli.instances.load import is_vrp, locate_all
@@ -90,9 +90,11 @@ def read_sweep(path: Path, changes: Iterable[str] = ()) -> tuple[str, list[Sweep
     for paths, combinations in combined:
         for source in [_source(each, [options for _, options in combinations]) for each in paths]:
             for typed, options in combinations:
-                if isinstance(source.data, Instance) and in_seconds(source.data):
-                    with naming(path):
-                        options = options_for(source.data, typed, warnings.append)
+                instance = source.data if isinstance(source.data, Instance) else None
+                with naming(path):
+                    require_units(instance, typed)
+                    if instance and in_seconds(instance):
+                        options = options_for(instance, typed, warnings.append)
                 file = result_name(source.data.name, source.content, options)
                 runs.append(SweepRun(source, options, file))
     for warning in dict.fromkeys(warnings):

@@ -30,6 +30,7 @@ from vrpsa_cli.problem.instance import (
 from vrpsa_cli.problem.parsers import clock_text, factor_range
 from vrpsa_cli.problem.result import Number
 from vrpsa_cli.problem.roster import MAX_SHIFTS, Roster, Shift
+from vrpsa_cli.problem.rules import require_sense
 from vrpsa_cli.problem.spans import clock_time
 from vrpsa_cli.words import counted
 
@@ -62,6 +63,7 @@ class _Edge(_Record):
     time_factor: tuple[Positive, Positive] | None = None
     geometry: list[tuple[Number, Number]] | None = None
     av_closed: bool | None = False
+    length: Positive | None = None
 
 
 class _Customer(_Record):
@@ -131,6 +133,8 @@ class _File(_Record, kw_only=True):
     time_cost: _Costs | None = None
     min_paid: _Amounts | None = None
     max_duration: _Limits | None = None
+    range: _Limits | None = None
+    recharge: _Amounts | None = None
     break_: _Break | None = field(default=None, name="break")
     unserved_cost: Amount | None = None
     av_cost_factor: _CostFactor
@@ -149,7 +153,7 @@ class _File(_Record, kw_only=True):
     edges: list[_Edge]
 
 
-_BY_KIND = "min_paid", "max_duration"  # the optional fields of `VehicleType`
+_BY_KIND = "min_paid", "max_duration", "range", "recharge"  # the optional fields of `VehicleType`
 _KEYS = {key for record in _Record.__subclasses__() for key in record.__struct_encode_fields__}
 
 
@@ -170,7 +174,7 @@ def decode_instance(document: Any) -> Instance:
     _positions([customer.id for customer in file.customers], "customers[{}].id")
     with naming("day_start"):
         day_start = None if file.day_start is None else clock_time(file.day_start)
-    return Instance(
+    instance = Instance(
         name=file.name,
         network=_network(file, index),
         depot=_look_up(index, [file.depot], "depot")[0],
@@ -190,6 +194,8 @@ def decode_instance(document: Any) -> Instance:
         roster=None if file.roster is None else _roster(file.roster),
         break_rule=BreakRule(file.break_.after, file.break_.length) if file.break_ else None,
     )
+    require_sense(instance)
+    return instance
 
 
 def _roster(rows: list[tuple[float, float, int]]) -> Roster:
@@ -264,6 +270,7 @@ def _network(file: _File, index: dict[Id, int]) -> Network:
     _positions([(edge.origin, edge.to) for edge in edges], "edges[{}]")
     if both := [at for at, edge in enumerate(edges) if edge.av_closed and edge.av_enabled]:
         raise InputError(f"edges[{both[0]}]: an edge cannot be both av_closed and av_enabled")
+    lengths = np.array([edge.length or edge.cost for edge in edges], dtype=np.float64)
     return Network(
         ids=list(index),
         xy=np.array([(node.x, node.y) for node in file.nodes], dtype=np.float64).reshape(-1, 2),
@@ -280,6 +287,7 @@ def _network(file: _File, index: dict[Id, int]) -> Network:
         geometry={at: edge.geometry for at, edge in enumerate(edges) if edge.geometry},
         geographic=bool(file.geographic),
         av_closed=frozenset(at for at, edge in enumerate(edges) if edge.av_closed),
+        length=lengths if any(edge.length for edge in edges) else None,
     )
 
 
@@ -360,11 +368,10 @@ def encode_instance(instance: Instance) -> bytes:
 def _edges(net: Network) -> list[_Edge]:
     ends = ([net.ids[node] for node in end.tolist()] for end in (net.tail, net.head))
     rows = zip(*ends, net.cost.tolist(), net.time.tolist(), net.av_enabled.tolist())
+    lengths = [None] * len(net.tail) if net.length is None else net.length.tolist()
     return [
-        _Edge(
-            a, b, cost, time, av, net.time_factor.get(at), net.geometry.get(at), at in net.av_closed
-        )
-        for at, (a, b, cost, time, av) in enumerate(rows)
+        _Edge(*row, net.time_factor.get(at), net.geometry.get(at), at in net.av_closed, lengths[at])
+        for at, row in enumerate(rows)
     ]
 
 

@@ -18,7 +18,7 @@ from vrpsa_cli.instances.settings import own_settings, with_settings
 from vrpsa_cli.problem.instance import AV, HDV, Instance, amounts
 from vrpsa_cli.problem.options import Options, Settings
 from vrpsa_cli.problem.roster import peak_of, roster_of
-from vrpsa_cli.problem.rules import require_known
+from vrpsa_cli.problem.rules import require_known, require_sense
 from vrpsa_cli.problem.spans import horizon_seconds
 from vrpsa_cli.runtime.arrays import Floats
 from vrpsa_cli.words import counted
@@ -65,7 +65,14 @@ def with_values(instance: Instance, options: Options) -> Instance:
     loads = instance.capacities.shape[1]
     if options.capacity_av is not None and len(amounts(options.capacity_av)) != loads:
         raise InputError(f"capacity_av: {instance.name} has {counted(loads, 'load')}; give each")
-    instance = with_settings(instance, values)
+    if (
+        (options.range_av or options.range_hdv)
+        and instance.network.is_map
+        and not instance.has_range
+    ):
+        net = instance.network  # its costs may be in any unit, but a range is in kilometres
+        instance = replace(instance, network=replace(net, length=np.maximum(net.kilometres, 1e-5)))
+    require_sense(instance := with_settings(instance, values))
     if options.budget_factor is not None:
         least = 1 if options.min_budget is None else options.min_budget
         budget = budget_for(instance.fleet[AV], options.budget_factor, least)

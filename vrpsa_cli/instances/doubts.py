@@ -13,7 +13,7 @@ from vrpsa_cli.errors import InputError
 from vrpsa_cli.formats.files import naming
 from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.instance import Instance
-from vrpsa_cli.problem.options import Options, make_options
+from vrpsa_cli.problem.options import DISTANCES, Options, make_options
 from vrpsa_cli.problem.roster import Written, read_shifts, roster_text
 from vrpsa_cli.problem.spans import DAY, HOUR, Ends, horizon_seconds
 from vrpsa_cli.problem.working_day import WorkingDay, fitting_origins
@@ -35,6 +35,7 @@ def options_for(instance: Instance, given: Mapping[str, Any], warn: Warn = _warn
     settled = (c.required or c.unserved_cost is not None for c in instance.customers)
     if options.unserved_cost is not None and instance.customers and all(settled):
         warn("Warning: unserved_cost has no effect: each customer is required or has its own.")
+    require_units(instance, given)
     if not in_seconds(instance):
         return options
     warn_of_bare_numbers(given, warn)
@@ -45,6 +46,13 @@ def options_for(instance: Instance, given: Mapping[str, Any], warn: Warn = _warn
     with naming("roster"):
         day = WorkingDay(horizon, instance.day_start)
         return replace(options, roster=meant_roster(given["roster"], day, warn))
+
+
+def require_units(instance: Instance | None, given: Mapping[str, Any]) -> None:
+    """Only a map has kilometres."""
+    for name in DISTANCES if instance is None or not instance.network.is_map else ():
+        if given.get(name) is not None and not parsers.is_number(given[name]):
+            raise InputError(f"{name}: only an instance from streets takes a unit; give a number")
 
 
 def in_seconds(instance: Instance) -> bool:
@@ -61,6 +69,8 @@ def warn_of_bare_numbers(given: Mapping[str, Any], warn: Warn = _warn) -> None:
         amount = parsers.number(value)
         if name.startswith("time_cost_") and amount >= _HOURLY:
             meaning, likely, sure = f"{HOUR * amount:,.0f} an hour", "/h", "/s"
+        elif name in DISTANCES and amount >= 2000:
+            meaning, likely, sure = f"{amount:,.0f} km", "m", "km"
         elif 0 < amount <= _MINUTES.get(name, 0):
             hours = name in _HOURS and amount <= 24
             meaning, likely, sure = f"{amount:g} s", "h" if hours else "min", "s"

@@ -5,7 +5,7 @@ import math
 import pyomo.environ as pyo
 
 from vrpsa_cli.models.walk import Block, TimeAt, Walk, add_rows, add_walk, chosen, decode_walk
-from vrpsa_cli.problem.instance import KINDS, Instance
+from vrpsa_cli.problem.instance import KINDS, RANGE_TOLERANCE, Instance
 from vrpsa_cli.problem.plan import Plan, TimedRoute, Tour
 
 
@@ -23,6 +23,7 @@ def fleet_model(walks: list[Walk]) -> Block:
         add_walk(model.vehicle[at], walk)
     serve_once(model, walks)
     capacity(model, walks)
+    keep_range(model, walks)
     order_vehicles(model, walks)
     total_cost(model, walks)
     return model
@@ -45,6 +46,15 @@ def capacity(model: Block, walks: list[Walk]) -> None:
         add_rows(block, "capacity", (load <= block.dispatched for load in loads))
         able = instance.can_serve[walk.kind].astype(int).tolist()
         add_rows(block, "on_duty", (block.serves[s] <= able[s] * block.dispatched for s in stops))
+
+
+def keep_range(model: Block, walks: list[Walk]) -> None:
+    """The roads of a walk, as shares of the range."""
+    for block, walk in zip(model.vehicle.values(), walks):
+        if (most := walk.instance.vehicle_types[walk.kind].range) < math.inf:
+            shares = (walk.instance.network.lengths / most).tolist()
+            used = pyo.quicksum(shares[arc.edge] * block.x[at] for at, arc in walk.roads)
+            add_rows(block, "keep_range", [used <= (1 + RANGE_TOLERANCE) * block.dispatched])
 
 
 def keep_apart(model: Block, overloads: list[Tour]) -> None:

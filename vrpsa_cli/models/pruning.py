@@ -11,7 +11,7 @@ from vrpsa_cli.routing.router import Router
 from vrpsa_cli.runtime.arrays import Flags
 from vrpsa_cli.runtime.clock import Clock, OutOfTime
 
-LEAST_HELD = (1e-9, 0.0, 1.0)
+LEAST_HELD = (1e-9, 0.0, 1.0, 0.0)
 
 
 def prune(router: Router, stops: list[int], kinds: list[int], clock: Clock) -> Flags:

@@ -7,7 +7,15 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from vrpsa_cli.problem.instance import LOAD_TOLERANCE, NO_EDGE, VEHICLES, Id, Instance, amounts
+from vrpsa_cli.problem.instance import (
+    LOAD_TOLERANCE,
+    NO_EDGE,
+    RANGE_TOLERANCE,
+    VEHICLES,
+    Id,
+    Instance,
+    amounts,
+)
 from vrpsa_cli.problem.result import Result, Route
 from vrpsa_cli.problem.visits import Service, calls_of, leaves_of, services
 
@@ -80,6 +88,7 @@ def violations(instance: Instance, result: Result) -> list[Violation]:
         found += _ends(instance, name, route)
         found += _hours(instance, name, route)
         found += _times(instance, name, route, drives[-1], list(filter(None, served)))
+        found += _range(instance, name, route, drives[-1], list(filter(None, served)))
     found += _coverage(instance, named, result.unserved)
     found += _fleet(instance, result.routes)
     found += _budget(instance, drives)
@@ -146,6 +155,22 @@ def _hours(instance: Instance, name: str, route: Route) -> Iterator[Violation]:
             if b - a > rule.after + instance.tolerance:
                 span = f"from time {_at(instance, a)} to {_at(instance, b)} with no break"
                 yield Violation("break", f"{name} works {span}, longer than {rule.after:.9g}")
+
+
+def _range(
+    instance: Instance, name: str, route: Route, drives: list[Drive], served: list[Service]
+) -> Iterator[Violation]:
+    vehicle = instance.vehicle_types[VEHICLES.index(route.vehicle)]
+    if vehicle.range == math.inf:
+        return
+    left, reloads = vehicle.range, Counter(own.visit for own in served if own.reload)
+    for visit, drive in enumerate(drives):
+        left = min(vehicle.range, left + reloads[visit] * vehicle.recharge)
+        left -= 0.0 if drive.edge == NO_EDGE else instance.network.lengths[drive.edge]
+        if left < -RANGE_TOLERANCE * vehicle.range:
+            place = f"on {drive.road} at time {_at(instance, drive.enter)}"
+            yield Violation("range", f"{name} has used up its range of {vehicle.range:.9g} {place}")
+            return
 
 
 def _times(

@@ -6,11 +6,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
 from vrpsa_cli.problem.controllers import Controllers
+from vrpsa_cli.problem.globe import metres_between
 from vrpsa_cli.problem.parsers import short_clock
 from vrpsa_cli.problem.roster import Roster, Shift, periods
 from vrpsa_cli.runtime.arrays import Flags, Floats, Indices
@@ -29,6 +31,7 @@ NO_EDGE = -1
 RELOAD = 0  # among the stops of a route, the depot stands for a reload
 MOST_LOADS = 4
 LOAD_TOLERANCE = 1e-13  # relative; it only absorbs the rounding in sums such as 0.1 + 0.2
+RANGE_TOLERANCE = 1e-6  # relative
 
 
 def amounts(load: Load) -> tuple[float, ...]:
@@ -60,6 +63,8 @@ class VehicleType(NamedTuple):
     time_cost: float = 0.0  # per unit of time, from the start of a route to its end
     min_paid: float = 0.0  # that is paid for at least this long
     max_duration: float = math.inf  # of a route
+    range: float = math.inf  # the length that it can drive when it is full, as it is at its start
+    recharge: float = 0.0  # the range that each reload gives back
 
 
 class BreakRule(NamedTuple):
@@ -95,6 +100,25 @@ class Network:
     geometry: dict[int, list[Point]] = field(default_factory=dict)  # bends between an edge's ends
     geographic: bool = False  # x is longitude, y is latitude, and times are seconds
     av_closed: frozenset[int] = frozenset()  # edges that no AV may drive
+    length: Floats | None = None  # which a range limits; without it, the cost
+
+    @property
+    def lengths(self) -> Floats:
+        return self.cost if self.length is None else self.length
+
+    @property
+    def is_map(self) -> bool:
+        return self.geographic and not np.isnan(self.xy).any()
+
+    @cached_property
+    def kilometres(self) -> Floats:
+        """Of each edge of a map: as stated, or else along its shape."""
+        if self.length is not None:
+            return self.length
+        shapes = list(map(self.shape, range(len(self.tail))))
+        ends = np.reshape([pair for shape in shapes for pair in pairwise(shape)], (-1, 2, 2))
+        edges = np.repeat(np.arange(len(shapes)), [len(shape) - 1 for shape in shapes])
+        return np.bincount(edges, metres_between(ends[:, 0], ends[:, 1]), len(shapes)) / 1000
 
     @cached_property
     def node_index(self) -> dict[Id, int]:
@@ -346,6 +370,15 @@ class Instance:
     def road_hold(self) -> Floats:
         """The least controller time of an AV on each edge."""
         return np.where(self.needs_controller[AV], self.road_time[AV, 0], 0.0)
+
+    @property
+    def has_range(self) -> bool:
+        return any(vehicle.range < math.inf for vehicle in self.vehicle_types)
+
+    @cached_property
+    def road_length(self) -> Floats:
+        """`[kind, edge]`: what it takes of the range; 0 for a kind that has no such limit."""
+        return np.outer([own.range < math.inf for own in self.vehicle_types], self.network.lengths)
 
     @cached_property
     def rate(self) -> float:

@@ -97,6 +97,12 @@ class Options:
     min_paid_hdv: float | None = _option(None, time_span, "T", "A driver's least pay, such as 4h.")
     max_duration_av: float | None = _option(None, duration, "T", "The longest route of an AV.")
     max_duration_hdv: float | None = _option(None, duration, "T", "A driver's longest day.")
+    range_av: float | None = _option(None, parsers.reach, "L", "An AV's range, such as 80km.")
+    range_hdv: float | None = _option(None, parsers.reach, "L", "An HDV's range.")
+    recharge_av: float | None = _option(
+        None, parsers.distance, "L", "The range that each reload gives back to an AV."
+    )
+    recharge_hdv: float | None = _option(None, parsers.distance, "L", "And to an HDV.")
     reload_time: float | None = _option(
         None, time_span, "T", "Let vehicles reload at the depot, which takes this long."
     )
@@ -217,7 +223,8 @@ class Options:
 
 SPECS: dict[str, Spec] = {f.name: f.metadata["spec"] for f in fields(Options) if f.metadata}
 # Each is an optional field of `VehicleType`, followed by a kind.
-VEHICLE_RULES = ("min_paid_av", "min_paid_hdv", "max_duration_av", "max_duration_hdv")
+DISTANCES = "range_av", "range_hdv", "recharge_av", "recharge_hdv"
+VEHICLE_RULES = "min_paid_av", "min_paid_hdv", "max_duration_av", "max_duration_hdv", *DISTANCES
 INSTANCE_OPTIONS = (
     *("divisions", "eta1", "eta2", "time_factor", "fleet_av", "fleet_hdv"),
     *("budget", "budget_factor", "min_budget", "horizon", "horizon_factor"),

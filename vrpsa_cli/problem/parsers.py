@@ -10,6 +10,7 @@ from vrpsa_cli.errors import InputError, suggest
 
 Parser = Callable[[Any], Any]
 _DECIMAL = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+KILOMETRES = {"km": 1.0, "m": 0.001, "mi": 1.609344}
 _UNITS = {"s": 1, "min": 60, "h": 3600}
 
 
@@ -78,6 +79,18 @@ def time_span(value: Any) -> float:
 def duration(value: Any) -> float:
     """A time span above 0."""
     return time_span(value) or positive(0)
+
+
+def distance(value: Any) -> float:
+    """A number of at least 0, or kilometres written as `80km`, `500m` or `50mi`."""
+    if given := re.fullmatch(r"(.*[0-9.])\s*(km|m|mi)\s*", str(value)):
+        return non_negative(given[1]) * KILOMETRES[given[2]]
+    return non_negative(value)
+
+
+def reach(value: Any) -> float:
+    """A distance above 0."""
+    return distance(value) or positive(0)
 
 
 def rate(value: Any) -> float:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from math import inf
 
 from vrpsa_cli.errors import InputError
-from vrpsa_cli.problem.instance import Instance
+from vrpsa_cli.problem.instance import VEHICLES, Instance
 
 IN_USE: dict[str, Callable[[Instance], bool]] = {
     "service times": lambda instance: bool(instance.service[1:].any()),
@@ -24,6 +24,7 @@ IN_USE: dict[str, Callable[[Instance], bool]] = {
     "unserved stops": lambda instance: instance.has_prices,
     "reloading": lambda instance: instance.reload_time is not None,
     "max_duration": lambda instance: any(v.max_duration < inf for v in instance.vehicle_types),
+    "a range": lambda instance: instance.has_range,
     "a break": lambda instance: instance.break_rule is not None,
     "min_paid": lambda instance: any(own.min_paid for own in instance.vehicle_types),
 }
@@ -34,6 +35,7 @@ _ROADS = {"closed roads"}
 _VEHICLES = _ROADS | {
     "two capacities",
     "several loads",
+    "a range",
     "stops that need a person",
     "unserved stops",
 }
@@ -60,6 +62,13 @@ KNOWN: dict[str, set[str]] = {
     "screening by reach": _ALL,
     "the references": _DAY,
 }
+
+
+def require_sense(instance: Instance) -> None:
+    """Refuses a rule that lacks the one that it builds on."""
+    for kind, own in zip(VEHICLES, instance.vehicle_types):
+        if own.recharge and own.range == inf:
+            raise InputError(f"recharge: an {kind.upper()} has no range to recharge; give it one")
 
 
 def rules_in_use(instance: Instance) -> list[str]:

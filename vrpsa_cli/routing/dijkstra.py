@@ -1,4 +1,4 @@
-"""Dijkstra's algorithm on a blend of cost, time and controller time."""
+"""Dijkstra's algorithm on a blend of cost, time, controller time and length."""
 
 from typing import NamedTuple, TypeAlias
 
@@ -11,9 +11,10 @@ from vrpsa_cli.runtime.jit import inline, inner, int64, kernel
 
 FORWARD, BACKWARD = 0, 1
 NONE = -1  # in place of an index
-Blend: TypeAlias = tuple[float, float, float]  # weights of cost, time and controller time
-CHEAPEST: Blend = (1.0, 0.0, 0.0)
-FASTEST: Blend = (0.0, 1.0, 0.0)
+Blend: TypeAlias = tuple[float, float, float, float]  # weights of those four
+CHEAPEST: Blend = (1.0, 0.0, 0.0, 0.0)
+FASTEST: Blend = (0.0, 1.0, 0.0, 0.0)
+SHORTEST: Blend = (0.0, 0.0, 0.0, 1.0)  # only for a kind that has a range
 
 
 class Arc(Record):
@@ -22,6 +23,7 @@ class Arc(Record):
     cost: float
     time: float
     hold: float  # the time, if it needs a controller; else 0
+    length: float  # as in `Instance.road_length`
     node: Int32  # the far end
     edge: Int32  # its position in the network
 
@@ -43,6 +45,7 @@ class Branch(Record):
     cost: float
     time: float
     hold: float  # controller time
+    length: float
     stamp: Int32  # the branch belongs to the tree only if this is the tree's stamp
     weight: Int32  # what the node counts for, in how far a tree grows
     parent: Int32  # the next node towards the root; NONE at the root
@@ -76,6 +79,7 @@ def _adjacency(instance: Instance, road_cost: Floats, kind: int, way: int) -> Ad
     arcs["node"], arcs["edge"] = far[edges], edges
     arcs["cost"] = road_cost[kind, edges]
     arcs["time"] = instance.road_time[kind, 0, edges]
+    arcs["length"] = instance.road_length[kind, edges]
     if kind == AV:
         arcs["hold"] = instance.road_hold[edges]
     degrees = np.bincount(near[edges], minlength=len(net.ids))
@@ -109,7 +113,7 @@ def grow(
     branches, heap = tree.branches, tree.heap
     tree.stamp.value += 1
     stamp, here = tree.stamp.value, branches[root]
-    here.distance = here.cost = here.time = here.hold = 0.0
+    here.distance = here.cost = here.time = here.hold = here.length = 0.0
     here.stamp, here.parent = stamp, NONE
     size = push(heap, int64(0), 0.0, root)
     settled, weight, enough = 0, 0, 2**62
@@ -128,6 +132,7 @@ def grow(
             arc = graph.arcs[at]
             there = branches[arc.node]
             reach = distance + blend[0] * arc.cost + blend[1] * arc.time + blend[2] * arc.hold
+            reach += blend[3] * arc.length
             cost, time, hold = here.cost + arc.cost, here.time + arc.time, here.hold + arc.hold
             if there.stamp != stamp or reach < there.distance * (1 - 1e-12):
                 there.distance, there.stamp = reach, stamp
@@ -137,7 +142,7 @@ def grow(
                 if not (tied and _wins_tie(cost, time, hold, there)):
                     continue
             there.cost, there.time, there.hold = cost, time, hold
-            there.parent, there.edge = node, arc.edge
+            there.length, there.parent, there.edge = here.length + arc.length, node, arc.edge
     return np.inf, settled
 
 
@@ -145,11 +150,12 @@ def grow(
 def measure(
     graph: Adjacency, tree: Tree, blend: Blend, root: int, goals: Indices, out: Floats
 ) -> None:
-    """Fills `out[0 to 2, i]` with the cost, time and controller time of the path to `goals[i]`."""
+    """Fills `out[0 to 3, i]` with the four sums of the path to `goals[i]`."""
     grow(graph, tree, blend, root, goals[0] if len(goals) == 1 else NONE, int64(0))
     for at in range(len(goals)):
         branch = tree.branches[int64(goals[at])]
         if branch.stamp == tree.stamp.value:
             out[0, at], out[1, at], out[2, at] = branch.cost, branch.time, branch.hold
+            out[3, at] = branch.length
         else:
-            out[0, at] = out[1, at] = out[2, at] = np.inf
+            out[0, at] = out[1, at] = out[2, at] = out[3, at] = np.inf

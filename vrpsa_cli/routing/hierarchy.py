@@ -19,7 +19,8 @@ from vrpsa_cli.runtime.arrays import Floats, Indices
 from vrpsa_cli.runtime.clock import Clock, OutOfTime
 from vrpsa_cli.runtime.jit import inline, kernel
 
-DISTANCE, TIME, HOLD = range(3)  # what is summed along a path; the distance is under the blend
+# What is summed along a path. The distance is under the blend.
+DISTANCE, TIME, HOLD, LENGTH = range(SUMS := 4)
 WORK_PER_CALL = 20_000_000  # elementary steps between looks at the clock
 
 
@@ -56,12 +57,13 @@ class Hierarchy:
         instance, net, shortcuts = self.instance, self.instance.network, self.shortcuts
         cost, time = instance.driving_cost[kind], instance.road_time[kind, 0]
         hold = instance.road_hold if kind == AV else np.zeros(len(time))
-        sums = np.stack([blend[0] * cost + blend[1] * time + blend[2] * hold, time, hold], axis=1)
+        distance = blend[0] * cost + blend[1] * time + blend[2] * hold
+        sums = np.stack([distance, time, hold, instance.road_length[kind]], axis=1)
         roads = instance.can_drive[kind] & (net.tail != net.head)
-        weights = np.full((2, len(shortcuts.upper), 3), np.inf)
+        weights = np.full((2, len(shortcuts.upper), SUMS), np.inf)
         weights[self._ways[roads], self._arcs[roads]] = sums[roads]
         node = stop = 0
-        scratch = np.zeros((int(shortcuts.depth.max()) + 1, 3))
+        scratch = np.zeros((int(shortcuts.depth.max()) + 1, SUMS))
         while stop < len(self.homes):
             if clock.overdue:
                 raise OutOfTime
@@ -132,7 +134,7 @@ def add_arcs(
 def _relax(known: Floats, one: Floats, other: Floats) -> None:
     """Replaces a path by the sum of two, if that is shorter."""
     if one[DISTANCE] + other[DISTANCE] < known[DISTANCE]:
-        for quantity in range(3):
+        for quantity in range(SUMS):
             known[quantity] = one[quantity] + other[quantity]
 
 
@@ -176,7 +178,7 @@ def climb(
             node = homes[stop]
             for level in range(depth[node] + 1):
                 paths[level, DISTANCE] = np.inf if level < depth[node] else 0.0
-                paths[level, TIME] = paths[level, HOLD] = 0.0
+                paths[level, TIME] = paths[level, HOLD] = paths[level, LENGTH] = 0.0
             for level in range(depth[node], -1, -1):
                 hubs[first[stop] + level] = node
                 for quantity in range(len(out)):

@@ -77,11 +77,12 @@ class HubLabels:
         tails, heads = np.divmod(np.arange(size**2), size)
         found = np.stack([links(cache, kind, tails, heads).reshape(size, size) for kind in KINDS])
         hold = found["hold"][AV] - cache.terms.handover * (found["hold"][AV] > 0)
-        return Tables(found["cost"], found["time"], found["fastest"], hold)
+        return Tables(found["cost"], found["time"], found["fastest"], hold, found["length"])
 
     def _label_cheapest(self, kind: int) -> None:
         """Among equally cheap paths, the least controller time wins, and then the least time."""
         tie, first = TIE * self.instance.rate, CHEAPEST_ROW[kind]
-        self._blends[kind] = blend = 1.0, self.time_prices[kind] + tie / 100, self.hold_price + tie
-        out = self.labels[first : first + (3 if kind == AV else 2)]  # HDVs hold no controller
-        self.hierarchy.label(kind, blend, out, self.clock)
+        blend = 1.0, self.time_prices[kind] + tie / 100, self.hold_price + tie, 0.0
+        rows = 4 if self.instance.has_range else 3 if kind == AV else 2  # the others stay 0
+        self._blends[kind] = blend[:3]
+        self.hierarchy.label(kind, blend, self.labels[first : first + rows], self.clock)

@@ -25,6 +25,7 @@ class Label(Record):
     cost: float  # of the route so far, if the point is reached at `lo`
     slope: float  # what each later unit of time adds
     gap: float  # if it still has a controller: the least time since it needed one; else RELEASED
+    used: float  # at a stop: how much of the range
     parent: Int32  # the label at the start of the last stretch; NONE at the depot
     stretch: Int32  # that stretch
     position: Int32  # at a stop: how many legs lie behind
@@ -177,7 +178,7 @@ def trim(labels: Labels, label: Label, rival: int, tiny: float) -> bool:
         lo, hi = max(label.lo, other.lo), min(label.hi, other.hi)
         if lo > hi or other.gap > label.gap or cost_at(other, lo) > cost_at(label, lo) + tiny:
             continue
-        if cost_at(other, hi) > cost_at(label, hi) + tiny:
+        if cost_at(other, hi) > cost_at(label, hi) + tiny or other.used > label.used:
             continue
         if lo == label.lo and hi == label.hi:
             return False

@@ -16,6 +16,7 @@ from vrpsa_cli.routing.dijkstra import (
     FASTEST,
     FORWARD,
     NONE,
+    SHORTEST,
     Branch,
     Graph,
     Tree,
@@ -29,7 +30,7 @@ from vrpsa_cli.runtime.jit import inline, inner, int64
 
 NO_LEG = 0  # the first slot stays empty, so that a table of zeros knows no leg
 WAIT = 0  # the stretch
-# A leg's detail: the cheapest path, the fastest too, or all options.
+# A leg's detail: the cheapest path, the fastest and the shortest too, or all options.
 ONE_PATH, TWO_PATHS, COMPLETE = range(3)
 TINY = 10  # stops, up to which an instance gets many more walks
 WALKS = 12  # per leg
@@ -48,6 +49,7 @@ class Road(Record):
     low: float  # the least time
     high: float  # the most time
     time: float  # the time within that range that is nearest to the road's own
+    length: float  # as in `Instance.road_length`
     held: bool  # it needs a controller
 
 
@@ -66,6 +68,7 @@ class Stretch(Record):
 class Option(Record):
     cost: float
     low: float  # the least time
+    length: float
     first: Int32  # in `Legs.stretches`
     count: Int32
 
@@ -73,6 +76,7 @@ class Option(Record):
 class Leg(Record):
     key: int  # tells its kind of vehicle and its two stops
     fastest: float  # the least time of any option
+    shortest: float  # the least length
     first: Int32  # in `Legs.options`
     count: Int32
     shortfalls: Int32  # timings in which the cheapest paths of a route with this leg did not do
@@ -118,7 +122,7 @@ def make_legs(router: Router) -> Legs:
     roads["cost"] = router.road_cost
     roads["low"], roads["high"] = instance.road_time[:, 0], instance.road_time[:, 1]
     roads["time"] = np.clip(net.time, roads["low"], roads["high"])
-    roads["held"] = instance.needs_controller
+    roads["held"], roads["length"] = instance.needs_controller, instance.road_length
     store, paid = Pools.one(), instance.time_cost[HDV] > 0
     store.horizon, store.rate, store.detail = instance.horizon, instance.rate, COMPLETE
     store.legs, store.stretches = NO_LEG + 1, size + 2
@@ -159,13 +163,13 @@ def _begin_stretch(stretch: Stretch, first: int, held: bool) -> None:
 
 
 @inline
-def _split(legs: Legs, kind: int, length: int) -> tuple[float, float, int]:
+def _split(legs: Legs, kind: int, length: int) -> tuple[float, float, float, int]:
     """Splits the `length` edges past the used end of their pool into stretches past that of theirs.
 
-    Returns the cost, the least time and the number of stretches, which is 1 if there is no edge.
+    Returns the cost, the least time, the distance and the stretches; one if there is no edge.
     """
     store = legs.store
-    cost, low, count = 0.0, 0.0, 1
+    cost, low, distance, count = 0.0, 0.0, 0.0, 1
     stretch = legs.stretches[store.stretches]
     _begin_stretch(stretch, store.edges, False)
     for at in range(store.edges, store.edges + length):
@@ -183,7 +187,8 @@ def _split(legs: Legs, kind: int, length: int) -> tuple[float, float, int]:
         stretch.count += 1
         cost += road.cost
         low += road.low
-    return cost, low, count
+        distance += road.length
+    return cost, low, distance, count
 
 
 @inline
@@ -202,10 +207,11 @@ def _same_timing(stretches: Records[Stretch], one: int, other: int, count: int, 
 def _add_option(legs: Legs, kind: int, leg: Leg, length: int) -> None:
     """Files the `length` edges past the used end of the pool as an option, unless it is known."""
     store, options = legs.store, legs.options
-    cost, low, count = _split(legs, kind, length)
+    cost, low, distance, count = _split(legs, kind, length)
     for at in range(leg.first, leg.first + leg.count):
         known = options[at]
         rival = known.count == count and known.cost <= cost * (1 + 1e-12)
+        rival = rival and known.length <= distance * (1 + 1e-12)
         if rival and _same_timing(legs.stretches, int64(known.first), store.stretches, count, low):
             return
     at = leg.first + leg.count
@@ -215,7 +221,8 @@ def _add_option(legs: Legs, kind: int, leg: Leg, length: int) -> None:
     option = options[at]
     option.cost, option.low, option.first, option.count = cost, low, store.stretches, count
     leg.count += 1
-    leg.fastest = min(leg.fastest, low)
+    option.length = distance
+    leg.fastest, leg.shortest = min(leg.fastest, low), min(leg.shortest, distance)
     store.options += 1
     store.stretches += count
     store.edges += length
@@ -271,7 +278,7 @@ def _make_options(legs: Legs, kind: int, a: int, b: int, leg: Leg) -> None:
     """Makes the options from stop `a` to stop `b`, in place of any that there were."""
     store, tree, backward = legs.store, legs.tree, legs.graph[kind][BACKWARD]
     origin, goal = int64(legs.stops[a]), int64(legs.stops[b])
-    leg.first, leg.count, leg.fastest = store.options, 0, np.inf
+    leg.first, leg.count, leg.fastest, leg.shortest = store.options, 0, np.inf, np.inf
     if not legs.can_serve[kind, b]:
         return
     if leg.detail == ONE_PATH and (a == 0 or b == 0):  # a search would cover much of the map
@@ -296,7 +303,7 @@ def _make_options(legs: Legs, kind: int, a: int, b: int, leg: Leg) -> None:
         promising = may_be_faster if time else may_hold_less
         if promising and (kind == AV or not hold) and leg.detail != ONE_PATH and leg.count:
             before = leg.count
-            blend = (cost, time * store.rate, hold * store.rate)
+            blend = (cost, time * store.rate, hold * store.rate, 0.0)
             work += grow(backward, tree, blend, goal, origin, int64(0))[1]
             _add_path(
                 legs, kind, leg, tree.branches, int64(BACKWARD), origin, int64(tree.stamp.value)
@@ -304,6 +311,9 @@ def _make_options(legs: Legs, kind: int, a: int, b: int, leg: Leg) -> None:
             may_be_faster = leg.fastest < cheapest_time * (1 - 1e-12)
             if not time and leg.count == before:
                 may_hold_less = False  # a lower weight on holds would find nothing new either
+    if leg.detail != ONE_PATH and 0 < leg.shortest < np.inf:
+        work += grow(backward, tree, SHORTEST, goal, origin, int64(0))[1]
+        _add_path(legs, kind, leg, tree.branches, int64(BACKWARD), origin, int64(tree.stamp.value))
     store.work += work
 
 

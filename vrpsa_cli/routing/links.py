@@ -13,12 +13,21 @@ from numpy.typing import NDArray
 from vrpsa_cli.problem.instance import AV, KINDS, Instance
 from vrpsa_cli.routing.dijkstra import BACKWARD, FORWARD
 from vrpsa_cli.routing.router import Tables
-from vrpsa_cli.runtime.arrays import Flags, Floats, Indices, Record, Records, RecordTable
+from vrpsa_cli.runtime.arrays import (
+    Flags,
+    Float32,
+    Floats,
+    Indices,
+    Int32,
+    Record,
+    Records,
+    RecordTable,
+)
 from vrpsa_cli.runtime.jit import inline, inner, int64, kernel, unsigned
 
-# Rows of `Distances.labels`: cost, time and controller time on the AV's cheapest paths; cost and
-# time on the HDV's; and the time on each kind's fastest paths.
-CHEAPEST_ROW, HOLD_ROW, FASTEST_ROW, ROWS = (0, 3), 2, (5, 6), 7
+# Rows of `Distances.labels`: cost, time, controller time and length on each kind's cheapest paths,
+# and then the time on each kind's fastest paths.
+CHEAPEST_ROW, FASTEST_ROW, ROWS = (0, 4), (8, 9), 10
 
 
 class Link(Record):
@@ -28,7 +37,8 @@ class Link(Record):
     time: float
     hold: float  # controller time
     fastest: float  # the least time of any path
-    tag: int  # the far stop, plus the stamp under which the link was made
+    length: Float32  # as in `Instance.road_length`
+    tag: Int32  # the far stop, plus the stamp under which the link was made
 
 
 class Terms(Record):
@@ -36,6 +46,7 @@ class Terms(Record):
     no_time: float
     handover: float  # added to the controller time of a link that has any
     width: int  # of the row of a customer
+    lengths: bool  # some kind has a range
 
 
 class Distances(NamedTuple):
@@ -54,7 +65,7 @@ def make_distances(
     instance: Instance, columns: Indices, first: Indices, hubs: Indices, labels: Floats
 ) -> Distances:
     terms, stamp, stops = Terms.one(), np.ones(len(KINDS), np.int64), len(columns)
-    terms.width = columns.max() + 1
+    terms.width, terms.lengths = columns.max() + 1, instance.has_range
     terms.no_cost = 1e3 * (instance.driving_cost.sum() + sum(instance.fixed_cost))
     terms.no_time, terms.handover = 1e3 * instance.horizon, instance.handover
     return Distances(
@@ -79,6 +90,7 @@ def from_tables(instance: Instance, tables: Tables) -> Distances:
     links["cost"], links["tag"] = costs.reshape(shape), np.tile(stops + 1, len(stops))
     links["time"] = np.minimum(tables.time + barred, terms.no_time).reshape(shape)
     links["fastest"] = np.minimum(tables.fastest + barred, terms.no_time).reshape(shape)
+    links["length"] = np.nan_to_num(tables.length, posinf=0.0).reshape(shape)
     hold = np.nan_to_num(tables.hold, posinf=0.0).ravel()
     links["hold"][AV] = hold + instance.handover * (hold > 0)
     return distances
@@ -108,11 +120,14 @@ def _look_up(distances: Distances, kind: int, a: int, b: int, link: Link) -> Non
         if through < cost:
             cost, best = through, level
     link.cost, link.time, link.hold, link.fastest = cost, distances.terms.no_time, 0.0, fastest
+    link.length = 0.0
     if best >= 0:
         up, down = first[a] + best, first[b] + best
         link.time = labels[row + 1, FORWARD, up] + labels[row + 1, BACKWARD, down]
         if kind == AV:
-            link.hold = labels[HOLD_ROW, FORWARD, up] + labels[HOLD_ROW, BACKWARD, down]
+            link.hold = labels[row + 2, FORWARD, up] + labels[row + 2, BACKWARD, down]
+        if distances.terms.lengths:
+            link.length = labels[row + 3, FORWARD, up] + labels[row + 3, BACKWARD, down]
         link.cost -= distances.blends[kind, 1] * link.time + distances.blends[kind, 2] * link.hold
     if link.hold > 0:
         link.hold += distances.terms.handover

@@ -1,6 +1,7 @@
 """Lays out a stop order for timing: its legs, and the times that it must keep at each position."""
 
 from vrpsa_cli.problem.instance import RELOAD
+from vrpsa_cli.routing.battery import Battery, end_trip
 from vrpsa_cli.routing.dijkstra import NONE
 from vrpsa_cli.routing.hours import NO_BREAK, Call, Hours, plan_day
 from vrpsa_cli.routing.legs import NO_LEG, Legs, find_leg
@@ -18,6 +19,9 @@ class Position(Record):
     latest: float  # start of service from which the rest of the route can keep its times
     leave: float  # the latest time to drive on
     fastest: float  # the least time of the next leg
+    shortest: float  # its least length
+    most_used: float  # of the range on arrival, for the rest of the route to keep within it
+    recharge: float  # the range that it gets back here
     service: Int32  # its stretch; WAIT, which takes no time, at either end
     leg: Int32  # the next one, in `Legs.legs`
     first: Int32  # that leg's options, in `Legs.options`
@@ -31,7 +35,8 @@ def _set_leg(legs: Legs, here: Position, kind: int, a: int, b: int) -> bool:
     """Returns whether there is such a leg."""
     here.leg = find_leg(legs, kind, a, b)
     leg = legs.legs[here.leg]
-    here.first, here.count, here.fastest = leg.first, leg.count, leg.fastest
+    here.first, here.count = leg.first, leg.count
+    here.fastest, here.shortest = leg.fastest, leg.shortest
     return here.leg != NO_LEG
 
 
@@ -89,6 +94,22 @@ def frame(
     rest.earliest = max(0.0, day.end - hours.after - hours.pause)
     rest.latest = day.start + hours.after
     return end + 2
+
+
+@inline
+def set_reserves(legs: Legs, positions: Records[Position], battery: Battery) -> float:
+    """Like `set_deadlines`, for the range: it is stretched until the shortest legs keep to it."""
+    used = late = 0.0
+    for at in range(len(positions)):
+        here, reload = positions[at], positions[at].service == len(legs.stops)
+        here.most_used, here.recharge = max(battery.reach, used), battery.recharge * reload
+        if reload or at == len(positions) - 1:
+            used, late = end_trip(battery, used, late)
+        used += here.shortest
+    for at in range(len(positions) - 2, -1, -1):
+        here, after = positions[at], positions[at + 1]
+        here.most_used = min(here.most_used, after.most_used - here.shortest + here.recharge)
+    return late
 
 
 @inline

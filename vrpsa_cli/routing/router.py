@@ -28,6 +28,7 @@ class Paths(NamedTuple):
     cost: Floats
     time: Floats
     hold: Floats  # controller time
+    length: Floats  # as in `Instance.road_length`
 
 
 class Tables(NamedTuple):
@@ -37,6 +38,7 @@ class Tables(NamedTuple):
     time: Floats  # of the cheapest leg
     fastest: Floats  # the least time
     hold: Floats  # controller time of the AV's cheapest leg; it has no `kind` axis
+    length: Floats  # of the cheapest leg, if its kind has a range; else 0
 
 
 class Router:
@@ -57,7 +59,7 @@ class Router:
         self, kind: int, blend: Blend, root: int, goals: Indices, way: int = FORWARD
     ) -> Paths:
         """The best paths from the root to each goal node, or with `BACKWARD` the other way."""
-        out = np.empty((3, len(goals)))
+        out = np.empty((4, len(goals)))
         measure(self.graph[kind][way], self._tree, blend, int(root), goals, out)
         return Paths(*out)
 
@@ -90,16 +92,16 @@ class Router:
     def matrices(self, kind: int, blend: Blend, clock: Clock) -> Paths:
         """The best paths as `[from stop, to stop]`."""
         size = len(self.instance.stops)
-        paths = Paths(*np.empty((3, size, size)))
+        paths = Paths(*np.zeros((4, size, size)))
         self._fill(kind, blend, clock, **paths._asdict())
         return paths
 
     def tables(self, clock: Clock) -> Tables:
         instance, size = self.instance, len(self.instance.stops)
         cost, time, fastest = np.empty((3, len(KINDS), size, size))
-        hold = np.empty((size, size))
-        self._fill(AV, CHEAPEST, clock, cost=cost[AV], time=time[AV], hold=hold)
-        self._fill(HDV, CHEAPEST, clock, cost=cost[HDV], time=time[HDV])
+        hold, length = np.empty((size, size)), np.zeros(cost.shape)
+        self._fill(AV, CHEAPEST, clock, cost=cost[AV], time=time[AV], hold=hold, length=length[AV])
+        self._fill(HDV, CHEAPEST, clock, cost=cost[HDV], time=time[HDV], length=length[HDV])
         if ratio(instance.road_time[HDV, 0], instance.network.cost):
             fastest[HDV] = time[HDV]
         else:
@@ -108,11 +110,13 @@ class Router:
             np.multiply(fastest[HDV], factor, out=fastest[AV])
         else:
             self._fill(AV, FASTEST, clock, time=fastest[AV])
-        return Tables(cost, time, fastest, hold)
+        return Tables(cost, time, fastest, hold, length)
 
     def _fill(self, kind: int, blend: Blend, clock: Clock, **matrices: Floats) -> None:
         """Writes the paths between all stops to the matrices, which are named as in `Paths`."""
         stops = self.instance.stops
+        if not self.instance.has_range:  # zeros that are never written take no memory
+            matrices.pop("length", None)
         for origin, node in enumerate(stops.tolist()):
             if clock.expired:
                 raise OutOfTime

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpsa_cli.problem.instance import AV, Instance
+from vrpsa_cli.routing.battery import Battery, make_batteries
 from vrpsa_cli.routing.dijkstra import NONE
 from vrpsa_cli.routing.heap import Heap, HeapEntry, pop, push
 from vrpsa_cli.routing.hours import Call, Hours, make_hours
@@ -27,7 +28,7 @@ from vrpsa_cli.routing.labels import (
     wait,
 )
 from vrpsa_cli.routing.legs import COMPLETE, WAIT, Legs, Option, Stretch
-from vrpsa_cli.routing.positions import Position, find_legs, frame, set_deadlines
+from vrpsa_cli.routing.positions import Position, find_legs, frame, set_deadlines, set_reserves
 from vrpsa_cli.routing.tracing import bridge_gaps, trace
 from vrpsa_cli.routing.usage import Moment, Piece
 from vrpsa_cli.runtime.arrays import Indices, Record, Records
@@ -63,13 +64,14 @@ class Timer(NamedTuple):
     positions: Records[Position]
     heap: Heap
     hours: Records[Hours]  # [kind]
+    batteries: Records[Battery]  # [kind]
     calls: Records[Call]
 
 
 class Timing(NamedTuple):
     cost: float  # routing and time cost, but for services; infinite if none is within the limit
     value: float  # the cost plus the penalised overload and idle time
-    late: float  # by how much even the fastest legs miss windows and the horizon
+    late: float  # by how much even the best legs miss windows, the horizon, hours and the range
     idle: float  # the time that the vehicle stands without serving
     moments: int  # entries written to the schedule
 
@@ -79,8 +81,8 @@ def make_timer(instance: Instance) -> Timer:
     day.standing, day.waiting = instance.has_standing, instance.waiting
     day.handover, day.blur = instance.handover, 1e-11 * instance.horizon
     labels, heap = Label.array(MAX_LABELS), HeapEntry.array(MAX_LABELS + 1)
-    most, hours = 2 * len(instance.stops) + 3, make_hours(instance)
-    return Timer(Query.one(), day, labels, Position.array(most), heap, hours, Call.array(most))
+    most, limits = 2 * len(instance.stops) + 3, (make_hours(instance), make_batteries(instance))
+    return Timer(Query.one(), day, labels, Position.array(most), heap, *limits, Call.array(most))
 
 
 @inline
@@ -178,11 +180,17 @@ def _best_label(
     goal: int,
 ) -> tuple[int, int]:
     """Returns the cheapest label at position `goal` or NONE, and the labels made."""
-    query, day, labels, positions, heap, _, _ = timer
+    query, day, labels, positions, heap = (
+        timer.query,
+        timer.day,
+        timer.labels,
+        timer.positions,
+        timer.heap,
+    )
     tiny = 1e-10 * positions[0].ahead
     departures = (positions[0].earliest, max(positions[0].earliest, positions[0].leave), 0.0, 0.0)
     made = emit(labels, int64(0), departures, NONE, NONE, RELEASED)
-    labels[0].position = labels[0].option = 0
+    labels[0].position, labels[0].option, labels[0].used = 0, 0, 0.0
     size = push(heap, int64(0), 0.0, int64(0))
     closed = 0  # no label before this position can get past its full beam
     while size and made < len(labels):
@@ -200,12 +208,15 @@ def _best_label(
             here.kept += 1
             if here.kept == query.beam:
                 closed = label.position
-        ahead = positions[label.position + 1].ahead
+        there = positions[label.position + 1]
+        ahead = there.ahead
         bonus = tiny * (label.position + 1)  # among equal keys the deeper label goes first
         option = options[here.first + label.option]
-        first, end = _follow(timer, stretches, pieces, index, option, made)
+        first, end, used = made, made, max(0.0, label.used - here.recharge) + option.length
+        if used <= there.most_used * (1 + 1e-9):
+            first, end = _follow(timer, stretches, pieces, index, option, made)
         for at in range(first, end):
-            labels[at].position, labels[at].option = label.position + 1, 0
+            labels[at].position, labels[at].option, labels[at].used = label.position + 1, 0, used
             if day.handover == 0:
                 labels[at].gap = RELEASED  # a controller that it has is then of no use
             size = push(heap, size, least(labels[at]) + ahead - bonus, at)
@@ -236,6 +247,7 @@ def time_route(
     if not count:
         return Timing(np.inf, np.inf, 0.0, 0.0, 0)
     late = set_deadlines(legs, positions[:count])
+    late += set_reserves(legs, positions[:count], timer.batteries[kind])
     blocked = pieces[: len(pieces) if kind == AV else 0]
     last, made = _best_label(timer, legs.options, legs.stretches, blocked, count - 1)
     legs.store.work += made

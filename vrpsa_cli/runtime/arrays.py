@@ -11,12 +11,14 @@ Floats: TypeAlias = NDArray[np.floating[Any]]
 Indices: TypeAlias = NDArray[np.integer[Any]]  # positions in another array, or counts
 Flags: TypeAlias = NDArray[np.bool_]
 Int32: TypeAlias = Annotated[int, "32 bits"]  # halves a field in records that are many
+Float32: TypeAlias = Annotated[float, "32 bits"]
 UInt32: TypeAlias = Annotated[int, "unsigned"]  # as an index, it spares the test for a negative one
 FourFloats: TypeAlias = Annotated[Floats, "a vector within a record"]
 
 _FIELD_TYPES = {
     float: np.float64,
     int: np.int64,
+    Float32: np.float32,
     Int32: np.int32,
     UInt32: np.uint32,
     bool: np.bool_,

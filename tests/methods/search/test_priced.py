@@ -50,7 +50,7 @@ def test_hub_labels_agree_with_dijkstra_at_any_price(seed):
         labels.set_price(price)
         for kind in KINDS:
             found = links(cache, kind, tails, heads)
-            paths = run.router.matrices(kind, (1.0, 0.0, price), run.clock)
+            paths = run.router.matrices(kind, (1.0, 0.0, price, 0.0), run.clock)
             exists = np.isfinite(paths.cost).ravel()
             priced = paths.cost.ravel()[exists] + price * paths.hold.ravel()[exists]
             fastest = run.router.matrices(kind, FASTEST, run.clock).time.ravel()

@@ -64,5 +64,5 @@ def edge_candidates(instance: Instance) -> Candidates:
     for road, edges in enumerate(roads.values()):
         road_of[edges] = road
         ends = {"from": net.ids[net.tail[edges[0]]], "to": net.ids[net.head[edges[0]]]}
-        entries.append([ends | {"length": float(net.cost[edges].max())}])
+        entries.append([ends | {"length": float(net.lengths[edges].max())}])
     return Candidates([instance], [road_of], entries)

@@ -39,7 +39,6 @@ from vrpsa_cli.problem.options import Options, make_options
 from vrpsa_cli.problem.result import tidy
 
 DATA, PAGE, GEOJSON = "upgrades.json", "upgrades.html", "upgrades.geojson"
-KILOMETRES = {"km": 1.0, "m": 0.001, "mi": 1.609344}
 UNSEEN_SHARE = 0.25  # of the days, rounded up
 
 
@@ -95,16 +94,14 @@ def choose_upgrades(
 
 
 def _kilometres(length: float | str) -> float:
-    if given := re.fullmatch(r"(.*[0-9.])\s*(km|m|mi)\s*", str(length)):
-        return parsers.non_negative(given[1]) * KILOMETRES[given[2]]
-    if re.fullmatch(r"\s*0+\.?0*\s*", str(length)):
-        return 0.0
+    if re.fullmatch(r".*[0-9.]\s*(km|m|mi)\s*|\s*0+\.?0*\s*", str(length)):
+        return parsers.distance(length)
     raise InputError(f"expected a length with its unit, such as 60km, 500m or 4mi; got {length!r}")
 
 
 def _plain_length(length: float | str) -> float:
-    if str(length).strip().endswith(tuple(KILOMETRES)):
-        cause = "a road of an instance is as long as it costs"
+    if str(length).strip().endswith(tuple(parsers.KILOMETRES)):
+        cause = "a road of an instance has its length, or else its cost"
         raise InputError(f"{cause}, so give a plain number; a street config takes {length!r}")
     return parsers.non_negative(length)
 

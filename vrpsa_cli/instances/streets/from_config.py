@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Set
+from dataclasses import replace
 from operator import le
 from pathlib import Path
 
@@ -19,6 +20,7 @@ from vrpsa_cli.instances.streets.street_config import StreetConfig
 from vrpsa_cli.instances.streets.street_map import StreetMap
 from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.instance import Customer, Instance, amounts, load_text
+from vrpsa_cli.problem.rules import require_sense
 from vrpsa_cli.runtime.arrays import Indices
 from vrpsa_cli.words import counted
 
@@ -120,7 +122,10 @@ class City:
             reload_time=values.get("reload_time"),
             break_rule=config.break_rule,
         )
-        return instance, labels
+        require_sense(instance)
+        if instance.has_range:
+            network = replace(network, length=network.cost / values["cost_per_km"])
+        return replace(instance, network=network), labels
 
 
 def _customers(

@@ -14,10 +14,10 @@ from vrpsa_cli.formats.files import naming
 from vrpsa_cli.instances.streets import tags as rules
 from vrpsa_cli.instances.streets.clipping import Clip
 from vrpsa_cli.instances.streets.profile import Profile
-from vrpsa_cli.instances.streets.segments import metres_between
 from vrpsa_cli.instances.streets.street_map import Steps, Street, StreetMap, kept_steps
 from vrpsa_cli.instances.streets.tags import Tags
 from vrpsa_cli.problem import parsers
+from vrpsa_cli.problem.globe import metres_between
 from vrpsa_cli.problem.instance import Id, Point
 from vrpsa_cli.runtime.arrays import Floats
 

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from vrpsa_cli.instances.streets.road_rules import RoadRules
 from vrpsa_cli.instances.streets.street_map import StreetMap
 from vrpsa_cli.instances.streets.turns import Edges, Forbidden, Split, split_junctions
+from vrpsa_cli.problem.globe import metres_between
 from vrpsa_cli.problem.instance import Id
 from vrpsa_cli.runtime.arrays import Flags, Floats, Indices
 
-EARTH_RADIUS = 6_371_008.8
 SEGMENT = np.dtype(
     [
         ("tail", np.int64),  # positions in `Segments.nodes`
@@ -43,13 +43,6 @@ class Segments:
     def split(self) -> Split:
         columns = (self.rows[name] for name in ("tail", "head", "map_head", "map_tail"))
         return split_junctions(len(self.nodes), Edges(*columns), self.forbidden)
-
-
-def metres_between(a: Floats, b: Floats) -> Floats:
-    """The great-circle distance between rows of longitude and latitude."""
-    (x0, y0), (x1, y1) = np.radians(a).T, np.radians(b).T
-    half = np.sin((y1 - y0) / 2) ** 2 + np.cos(y0) * np.cos(y1) * np.sin((x1 - x0) / 2) ** 2
-    return np.asarray(2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(half, 1))))
 
 
 def make_segments(streets: StreetMap, rules: RoadRules, labels: Indices | None = None) -> Segments:

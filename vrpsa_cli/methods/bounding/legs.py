@@ -44,7 +44,7 @@ def cheapest_legs(run: Run, kind: int, price: float) -> LegTable:
     if kind != AV:
         hold = np.broadcast_to(0.0, cost.shape)
     elif price:
-        cost, time, hold = run.router.matrices(AV, (1.0, 0.0, price), run.clock)
+        cost, time, hold, _ = run.router.matrices(AV, (1.0, 0.0, price, 0.0), run.clock)
     return LegTable(cost[..., None], time[..., None], hold[..., None])
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrpsa_cli.instances.streets.segments import EARTH_RADIUS
+from vrpsa_cli.problem.globe import EARTH_RADIUS
 from vrpsa_cli.problem.instance import Instance, Network
 from vrpsa_cli.problem.plan import TimedRoute
 from vrpsa_cli.runtime.arrays import Floats, Indices

@@ -10,14 +10,21 @@ from vrpsa_cli.methods.search.core.route_cost import (
     beyond_rounding,
     estimate,
     least_objective,
+    overrun,
     penalised,
 )
 from vrpsa_cli.methods.search.core.route_edits import add_up
 from vrpsa_cli.methods.search.core.runs import lateness
-from vrpsa_cli.methods.search.core.solution import EXCESS_LOAD, LATENESS, OVERLOAD, VIOLATIONS
+from vrpsa_cli.methods.search.core.solution import (
+    EXCESS_LOAD,
+    LATENESS,
+    OVERLOAD,
+    VIOLATIONS,
+    depot_node,
+)
 from vrpsa_cli.methods.search.core.workday import settle_hours
 from vrpsa_cli.methods.search.core.workspace import Workspace
-from vrpsa_cli.runtime.jit import inline, inner, int64
+from vrpsa_cli.runtime.jit import boolean, inline, inner, int64
 
 MOST_RISE = 30.0  # of the logarithm of the price of controller time, so that it stays finite
 
@@ -70,6 +77,12 @@ def _add_up_untimed(work: Workspace) -> float:
                 late = settle_hours(problem, draft, work.calls, index)
             else:
                 late = lateness(problem, draft, index) if route.length else 0.0
+            if problem.rules.ranges and not problem.mode.exact_timing:  # timing knows shorter legs
+                start, battery = (
+                    depot_node(draft.trips, draft.nodes, index),
+                    problem.batteries[route.kind],
+                )
+                late += overrun(battery, draft.trips, draft.nodes, start, 0.0, boolean(False))
             route.violations[LATENESS] = beyond_rounding(problem, late)
             route.total_cost, route.idle, route.moments = 0.0, 0.0, 0
             if not problem.mode.exact_timing:

@@ -2,17 +2,19 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from vrpsa_cli.methods.search.core.draft import Draft
 from vrpsa_cli.methods.search.core.params import MOVES
 from vrpsa_cli.methods.search.core.problem import Drive, Problem, drive, stop_at
-from vrpsa_cli.methods.search.core.route_cost import excess_load
+from vrpsa_cli.methods.search.core.route_cost import excess_load, overrun
 from vrpsa_cli.methods.search.core.runs import runs_around, segment_of, unbroken, warp_and_waiting
 from vrpsa_cli.methods.search.core.solution import EXCESS_LOAD, LATENESS, Node, RouteData
 from vrpsa_cli.problem.instance import RELOAD
 from vrpsa_cli.routing.dijkstra import NONE
 from vrpsa_cli.routing.segments import join
 from vrpsa_cli.runtime.draws import uniform
-from vrpsa_cli.runtime.jit import inline, int64, unsigned
+from vrpsa_cli.runtime.jit import boolean, inline, int64, unsigned
 
 
 class Insertion(NamedTuple):
@@ -95,11 +97,20 @@ def try_position(
             on = _plus(on, node, reload)
     elif new.before == route.rest:
         pause = problem.hours[unsigned(kind)].pause
-        there = Drive(there.cost, there.time + pause, there.hold, there.fastest + pause)
+        there = Drive(
+            there.cost, there.time + pause, there.hold, there.fastest + pause, there.length
+        )
     cost = new.cost + there.cost + on.cost - node.cost
     cost += draft.state.hold_weight * max(0.0, there.hold + on.hold - node.hold)
     if cost < best.cost:
         cost += _time_cost(problem, draft, route, new.before, stop, there, on)
+        if problem.rules.ranges and cost < best.cost and problem.batteries[kind].reach < np.inf:
+            trips, more = draft.trips, there.length + on.length - node.distance
+            late = overrun(problem.batteries[kind], trips, draft.nodes, new.before, more, new.alone)
+            late -= overrun(
+                problem.batteries[kind], trips, draft.nodes, new.before, 0.0, boolean(False)
+            )
+            cost += draft.state.penalties[LATENESS] * max(0.0, late)
         if cost < best.cost and (best.before == NONE or uniform(draft.state) > MOVES.blink_rate):
             return Insertion(cost, new.before, new.alone)
     return best
@@ -108,4 +119,6 @@ def try_position(
 @inline
 def _plus(one: Drive, other: Node, standing: float) -> Drive:
     time, fastest = one.time + other.time + standing, one.fastest + other.fastest + standing
-    return Drive(one.cost + other.cost, time, one.hold + other.hold, fastest)
+    return Drive(
+        one.cost + other.cost, time, one.hold + other.hold, fastest, one.length + other.distance
+    )

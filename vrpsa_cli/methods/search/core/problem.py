@@ -7,6 +7,7 @@ import numpy as np
 from vrpsa_cli.methods.search.core.clocks import Window, make_windows
 from vrpsa_cli.methods.search.core.params import Mode
 from vrpsa_cli.problem.instance import HDV, KINDS, Instance
+from vrpsa_cli.routing.battery import Battery, make_batteries
 from vrpsa_cli.routing.dijkstra import CHEAPEST
 from vrpsa_cli.routing.hours import Hours, make_hours
 from vrpsa_cli.routing.links import Distances, link_of
@@ -23,6 +24,7 @@ class Rules(Record):
     waiting: bool
     windows: bool  # some stop has one
     reloading: bool
+    ranges: bool  # some kind has one
     optional: bool  # customers may be left out
     rate: float  # a typical cost per unit of time
     flip_rate: float  # of changing a route's kind of vehicle
@@ -55,6 +57,7 @@ class Problem(NamedTuple):
     rules: Rules
     vehicles: Records[VehicleData]  # [kind]
     hours: Records[Hours]  # [kind]
+    batteries: Records[Battery]  # [kind]
     stops: Records[StopData]
     windows: RecordTable[Window]  # [clock, stop]
     distances: Distances
@@ -68,6 +71,7 @@ class Drive(NamedTuple):
     time: float
     hold: float
     fastest: float
+    length: float
 
 
 def make_problem(router: Router, distances: Distances, near: Indices, mode: Mode) -> Problem:
@@ -92,10 +96,11 @@ def make_problem(router: Router, distances: Distances, near: Indices, mode: Mode
     rules.handover, rules.waiting = instance.handover, instance.waiting
     rules.windows, rules.reloading = instance.has_windows, instance.reload_time is not None
     rules.optional, rules.rate, rules.loads = instance.has_prices, instance.rate, len(scales)
-    rules.usable_hold, rules.hold_scale = np.inf, 1.0
+    rules.usable_hold, rules.hold_scale, rules.ranges = np.inf, 1.0, instance.has_range
     if all(instance.fleet):  # a flip takes the longer, the more stops a route has
         rules.flip_rate = min(mode.flip_rate, 2 * instance.fewest_trips() / len(stops))
-    return Problem(mode, rules, vehicles, make_hours(instance), stops, windows, distances, near)
+    limits = make_hours(instance), make_batteries(instance)
+    return Problem(mode, rules, vehicles, *limits, stops, windows, distances, near)
 
 
 def _load_scales(instance: Instance) -> Floats:
@@ -119,4 +124,4 @@ def drive(problem: Problem, kind: int, a: int, b: int) -> Drive:
     """From stop `a` to stop `b`."""
     link, rules = link_of(problem.distances, kind, a, b), problem.rules
     time = link.time * (1 + rules.stretch) + rules.queueing * link.hold
-    return Drive(link.cost, time, link.hold, link.fastest)
+    return Drive(link.cost, time, link.hold, link.fastest, link.length)

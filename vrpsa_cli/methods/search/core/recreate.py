@@ -12,6 +12,7 @@ from vrpsa_cli.methods.search.core.route_edits import insert, list_stops, set_ro
 from vrpsa_cli.methods.search.core.runs import day_of, segment_of, warp_and_waiting
 from vrpsa_cli.methods.search.core.solution import LATENESS, LEFT_OUT, depot_node
 from vrpsa_cli.problem.instance import AV, KINDS, RELOAD
+from vrpsa_cli.routing.battery import end_trip
 from vrpsa_cli.routing.dijkstra import NONE
 from vrpsa_cli.routing.hours import NO_BREAK
 from vrpsa_cli.routing.links import link_of
@@ -164,7 +165,8 @@ def _best_new(problem: Problem, draft: Draft, stop: int, limit: float) -> tuple[
             time, hold = there.time + own.service + back.time, there.hold + back.hold
             spare = there.time + back.time - there.fastest - back.fastest
             plain = route_cost(problem, kind, there.cost + back.cost, own.service)
-            plain += state.hold_weight * hold
+            late = end_trip(problem.batteries[kind], there.length + back.length, 0.0)[1]
+            plain += state.hold_weight * hold + state.penalties[LATENESS] * late
             for clock in range(DAY, len(problem.windows) if kind == AV else DAY + 1):
                 if plain < least:
                     day = day_of(problem.windows, clock)

@@ -2,10 +2,19 @@
 
 from vrpsa_cli.methods.search.core.draft import State
 from vrpsa_cli.methods.search.core.problem import Problem
-from vrpsa_cli.methods.search.core.solution import DELAY, LATENESS, VIOLATIONS, RouteData, Trip
+from vrpsa_cli.methods.search.core.solution import (
+    DELAY,
+    LATENESS,
+    VIOLATIONS,
+    Node,
+    RouteData,
+    Trip,
+    depot_node,
+)
+from vrpsa_cli.routing.battery import Battery, end_trip
 from vrpsa_cli.routing.positions import LATE_TOLERANCE
-from vrpsa_cli.runtime.arrays import Floats
-from vrpsa_cli.runtime.jit import inline, int64, unsigned
+from vrpsa_cli.runtime.arrays import Floats, Records
+from vrpsa_cli.runtime.jit import inline, inner, int64, unsigned
 
 
 @inline
@@ -22,6 +31,32 @@ def excess_load(problem: Problem, kind: int, trip: Trip, stop: int) -> float:
     for load in range(unsigned(problem.rules.loads)):
         excess += max(0.0, trip.load[load] + own.demand[load] - vehicle.max_load[load])
     return excess
+
+
+@inner
+def overrun(
+    battery: Battery,
+    trips: Records[Trip],
+    nodes: Records[Node],
+    node: int,
+    more: float,
+    alone: bool,
+) -> float:
+    """By how much a node's route passes its range, as lateness.
+
+    That is with `more` to drive on the node's trip, or if `alone` on a new trip after it.
+    """
+    start = at = depot_node(trips, nodes, nodes[node].route)
+    used = late = 0.0
+    while True:
+        trip = nodes[at].trip
+        used += trips[trip].distance
+        if trip == nodes[node].trip:
+            used, late = end_trip(battery, used, late) if alone else (used, late)
+            used += more
+        (used, late), at = end_trip(battery, used, late), int64(trips[trip].end)
+        if at == start:
+            return late
 
 
 @inline

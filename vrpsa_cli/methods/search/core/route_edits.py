@@ -28,6 +28,9 @@ def connect(problem: Problem, draft: Draft, route: RouteData, a: int, b: int) ->
     route.hold += link.hold - node.hold
     route.fastest += fastest - node.fastest
     node.cost, node.time, node.hold, node.fastest = link.cost, time, link.hold, fastest
+    if problem.rules.ranges:
+        draft.trips[node.trip].distance += link.length - node.distance
+        node.distance = link.length
     node.after, edit(draft, b).before = b, a
 
 
@@ -39,6 +42,7 @@ def _count_in(problem: Problem, draft: Draft, stop: int, sign: int) -> None:
     edit(draft, depot_node(draft.trips, draft.nodes, node.trip))
     for load in range(unsigned(problem.rules.loads)):
         trip.load[load] += sign * own.demand[load]
+    trip.distance += sign * node.distance
     excess = excess_load(problem, route.kind, trip, RELOAD)
     route.violations[EXCESS_LOAD] += excess - trip.excess
     trip.excess, trip.length, route.length = excess, trip.length + sign, route.length + sign
@@ -74,7 +78,7 @@ def insert(problem: Problem, draft: Draft, stop: int, before: int) -> None:
     index, after = int64(previous.route), int64(previous.after)
     route = draft.routes[unsigned(index)]
     node.route, node.trip = index, previous.trip
-    node.cost = node.time = node.hold = node.fastest = 0.0
+    node.cost = node.time = node.hold = node.fastest = node.distance = 0.0
     _count_in(problem, draft, stop, 1)
     for a, b in ((before, stop), (stop, after)):
         connect(problem, draft, route, a, b)
@@ -89,13 +93,13 @@ def insert(problem: Problem, draft: Draft, stop: int, before: int) -> None:
 def add_up(problem: Problem, draft: Draft, index: int) -> None:
     """Makes the sums of a route and its trips anew, so that rounding errors cannot pile up."""
     route, start = draft.routes[index], depot_node(draft.trips, draft.nodes, index)
-    cost = hold = time = fastest = standing = 0.0
+    cost = hold = time = fastest = standing = distance = 0.0
     route.violations[EXCESS_LOAD] = 0.0
     at, trip, length, route.length = start, index, 0, 0
     loads = 0.0, 0.0, 0.0, 0.0
     while True:
         node = draft.nodes[unsigned(at)]
-        cost, hold = cost + node.cost, hold + node.hold
+        cost, hold, distance = cost + node.cost, hold + node.hold, distance + node.distance
         time, fastest = time + node.time, fastest + node.fastest
         at = int64(node.after)
         if at < len(problem.stops):
@@ -105,6 +109,7 @@ def add_up(problem: Problem, draft: Draft, index: int) -> None:
             edit(draft, depot_node(draft.trips, draft.nodes, trip))
             own = draft.trips[trip]
             own.load[0], own.load[1], own.load[2], own.load[3] = loads
+            own.distance, distance = distance, 0.0
             own.excess, own.length, own.end = (
                 excess_load(problem, route.kind, own, RELOAD),
                 length,

@@ -34,6 +34,7 @@ class Node(Record):
     time: float  # of that link, as planned
     hold: float  # controller time on that link
     fastest: float  # the least time of any path to the next node
+    distance: float  # the length of the link, if the vehicle has a range
     route: Int32  # or LEFT_OUT; NONE if it is unused, awaits a position, or is in another region
     trip: UInt32
     before: UInt32
@@ -43,6 +44,7 @@ class Node(Record):
 class Trip(Record):
     load: FourFloats
     excess: float  # over the capacity, in all loads
+    distance: float  # the sum of its nodes'
     length: Int32  # its number of customers
     end: UInt32  # the depot node after them
 

@@ -35,7 +35,7 @@ def savings_tours(problem: Problem, needed: int) -> list[Tour]:
     customers that their kind of vehicle cannot serve in time.
     """
     kind = _main_kind(problem, needed)
-    max_load = problem.vehicles[kind].max_load.tolist()
+    max_load, reach = problem.vehicles[kind].max_load.tolist(), problem.batteries[kind].reach
     stops, near = np.arange(len(problem.stops)), problem.near[1:, 1 : PARTNERS + 1]
     out = links(problem.distances, kind, 0 * stops, stops)
     home = links(problem.distances, kind, stops, 0 * stops)
@@ -61,16 +61,21 @@ def savings_tours(problem: Problem, needed: int) -> list[Tour]:
     # A route's stops, load and segment are found under its first stop.
     routes = {s: [s] for s in stops[1:].tolist() if keeps_times(s, segments[s], s)}
     first_of = {stop: stop for stop in routes}  # under its last stop
-    for tail, head, time in zip(*(a[order].tolist() for a in (tails, heads, between["time"]))):
+    driven = (out["length"] + home["length"]).tolist()  # of the range, under its first stop
+    spared = home["length"][tails] + out["length"][heads] - between["length"]
+    joins = zip(*(each[order].tolist() for each in (tails, heads, between["time"], spared)))
+    for tail, head, time, shorter in joins:
         first = first_of.get(tail, head)
         if first == head or head not in routes:
             continue
         if any(map(gt, load := list(map(add, loads[first], loads[head])), max_load)):
+            continue
+        if (length := driven[first] + driven[head] - shorter) > reach:
             continue
         joined, last = join_segments(segments[first], time, segments[head]), routes[head][-1]
         waits = joined.duration > segments[first].duration + time + segments[head].duration
         if keeps_times(first, joined, last) and (problem.rules.waiting or not waits):
             routes[first] += routes.pop(head)
             first_of[last] = first_of.pop(tail)
-            loads[first], segments[first] = load, joined
+            loads[first], segments[first], driven[first] = load, joined, length
     return [Tour(kind, route) for route in routes.values()]
