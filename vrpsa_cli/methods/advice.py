@@ -7,6 +7,7 @@ import numpy as np
 from vrpsa_cli.methods.obstacles import out_of_reach, too_much_to_carry
 from vrpsa_cli.problem.instance import AV, VEHICLES, Instance
 from vrpsa_cli.problem.plan import Plan, unserved
+from vrpsa_cli.problem.rules import rules_in_use
 from vrpsa_cli.routing.dijkstra import CHEAPEST
 from vrpsa_cli.routing.router import Router
 
@@ -25,7 +26,11 @@ def without_plan(instance: Instance, remedy: str | None) -> str:
         more = "--budget" if instance.roster is None else "--roster"
         cause = "There may be too few controllers on duty, or too few vehicles"
         return f"{cause}. Try {more} or --fleet-hdv{ending}"
-    return f"The fleet may be used up. Try --fleet-av, --fleet-hdv or --horizon{ending}"
+    limits = [
+        rule for rule in rules_in_use(instance) if rule in ("a range", "max_duration", "a break")
+    ]
+    cause = "The fleet may be used up" + f", as vehicles have {' and '.join(limits)}" * bool(limits)
+    return f"{cause}. Try --fleet-av, --fleet-hdv or --horizon{ending}"
 
 
 def on_unserved(instance: Instance, plan: Plan) -> list[str]:

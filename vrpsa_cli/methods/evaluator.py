@@ -13,6 +13,7 @@ from functools import cached_property
 
 import numpy as np
 
+from vrpsa_cli.methods.lone_tour import why_no_route
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.methods.search.core.annealer import Annealer
 from vrpsa_cli.methods.search.core.params import PENALTIES, TIMED
@@ -23,7 +24,6 @@ from vrpsa_cli.problem.instance import AV, HDV, Instance
 from vrpsa_cli.problem.options import Options
 from vrpsa_cli.problem.plan import Plan, TimedRoute, Tour, fits, total_cost
 from vrpsa_cli.problem.tours import broken_rules, tour_name
-from vrpsa_cli.routing.dijkstra import FASTEST
 from vrpsa_cli.routing.legs import COMPLETE, ONE_PATH
 from vrpsa_cli.routing.links import from_tables
 from vrpsa_cli.routing.nearest import nearest_customers
@@ -90,7 +90,7 @@ class Evaluator:
         for number, tour in enumerate(tours, 1):
             if tour.stops:
                 if (route := self._alone(tour)) is None:
-                    return self._obstacle(tour_name(number, tour), tour)
+                    return why_no_route(self.planner, tour_name(number, tour), tour)
                 routes.append(route)
                 names += [tour_name(number, tour)] * (tour.kind == AV)
         if fits(instance, routes):
@@ -134,23 +134,3 @@ class Evaluator:
             if annealer.best_cost == math.inf:
                 annealer.state.penalties *= 1.2
         run.offer(annealer.best_plan())
-
-    def _obstacle(self, name: str, tour: Tour) -> Violation:
-        """Why a tour has no route even by itself, from a drive along its fastest paths."""
-        instance, time, here = self.instance, 0.0, self.instance.depot
-        for stop in [*tour.stops, 0]:
-            there = instance.stops[stop : stop + 1]
-            time += self.planner.router.measure(tour.kind, FASTEST, here, there).time[0]
-            goal = f"customer {instance.customers[stop - 1].id!r}" if stop else "the depot"
-            if time == math.inf:
-                return Violation("road", f"{name} has no way to {goal} that it may drive")
-            rule = "window" if instance.latest[stop] < instance.horizon else "horizon"
-            if time > (end := min(instance.latest[stop], instance.horizon)):
-                late = f"at {instance.when(time)} at the soonest, after {instance.when(end)}"
-                return Violation(rule, f"{name} reaches {goal} {late}")
-            time, here = max(time, instance.earliest[stop]) + instance.service[stop], there[0]
-        if self.planner.route(tour):
-            return Violation("budget", f"{name} needs a controller while nobody is on duty")
-        return Violation(
-            "window", f"no way was found for {name} to meet its windows without waiting"
-        )

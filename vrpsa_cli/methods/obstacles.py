@@ -5,10 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrpsa_cli.problem.instance import AV, HDV, Instance, amounts, load_text
-from vrpsa_cli.routing.dijkstra import FASTEST
+from vrpsa_cli.problem.instance import (
+    AV,
+    HDV,
+    RANGE_TOLERANCE,
+    VEHICLES,
+    Instance,
+    amounts,
+    load_text,
+)
+from vrpsa_cli.routing.dijkstra import FASTEST, SHORTEST
 from vrpsa_cli.routing.router import Router
 from vrpsa_cli.routing.warm_up import prepare_paths
+from vrpsa_cli.runtime.arrays import Flags, Floats
 
 
 class Obstacle(NamedTuple):
@@ -42,6 +51,7 @@ def out_of_reach(instance: Instance) -> Iterator[Obstacle]:
     in_window = there <= instance.latest + instance.grace
     home = np.maximum(there, instance.earliest) + instance.service + back
     served = (in_window & (home <= instance.longest_route) & (home < np.inf)).any(axis=0)
+    yield from _beyond_limits(router, (in_window & (home <= instance.longest_route)), there + back)
     others = ["--fleet-hdv"] * (HDV not in kinds)
     more = "--budget" if instance.roster is None else "--roster"
     others += [more] * (kinds == [AV] and not instance.controllers.peak)
@@ -66,3 +76,36 @@ def out_of_reach(instance: Instance) -> Iterator[Obstacle]:
                 )
             remedy = " or ".join(["--horizon", *others])
             yield Obstacle(stop, "out of reach within the day", remedy, proof)
+
+
+def _beyond_limits(router: Router, in_time: Flags, driving: Floats) -> Iterator[Obstacle]:
+    """Of the customers that some kind reaches in time. Both arrays are `[kind of the fleet, stop]`."""
+    instance = router.instance
+    limits: dict[int, list[tuple[str, str, str]]] = {}  # [stop]: the rule, its option and a proof
+    for row, kind in enumerate(instance.kinds):
+        vehicle, name = instance.vehicle_types[kind], VEHICLES[kind]
+        length = np.zeros(len(instance.stops))
+        if vehicle.range < np.inf:
+            length = np.add(
+                *(way.length for way in router.depot_paths(kind, SHORTEST, instance.stops))
+            )
+        time, longest = driving[row] + instance.service, instance.longest_day[kind]
+        far = length > vehicle.range * (1 + RANGE_TOLERANCE)
+        for stop in np.flatnonzero(
+            in_time[row] & (far | (time > longest + instance.grace))
+        ).tolist():
+            if far[stop]:
+                fact = f"drives {length[stop]:.6g}, and its range is {vehicle.range:.9g}"
+                limit = "out of range", f"--range-{name}"
+            else:
+                fact = f"takes {time[stop]:.6g}, and its day may last {longest:.9g}"
+                remedy = (
+                    f"--max-duration-{name}" if longest == vehicle.max_duration else "a later break"
+                )
+                limit = "too far for the longest day", remedy
+            limits.setdefault(stop, []).append((*limit, f"an {name.upper()} {fact}"))
+    for stop, own in sorted(limits.items()):
+        if stop and len(own) == in_time[:, stop].sum():
+            causes, remedies, facts = zip(*own)
+            trip = f"on the best round trip to customer {instance.customers[stop - 1].id!r}"
+            yield Obstacle(stop, causes[0], " or ".join(remedies), f"{trip}, {'; '.join(facts)}")
