@@ -77,7 +77,7 @@ def pyvrp(
     prepare_paths()
     router, paths = Router(replace(instance, budget=1, roster=None)), Clock(3600)
     blends = FASTEST if fast_avs else CHEAPEST, CHEAPEST
-    cost, time, _ = np.stack([router.matrices(k, blends[k], paths) for k in KINDS], axis=1)
+    cost, time, *_ = np.stack([router.matrices(k, blends[k], paths) for k in KINDS], axis=1)
     stops = list(range(1, len(instance.stops)))
     clock = Clock((time_limit - (paths.elapsed if with_paths else 0)) / 0.97)
     tours = solve_fleet(

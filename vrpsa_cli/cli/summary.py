@@ -1,14 +1,11 @@
 """What `vrpsa solve` and `vrpsa build-instances` print."""
 
 import math
-from itertools import pairwise
-
-import numpy as np
 
 from vrpsa_cli.formats.dispatch import clock
 from vrpsa_cli.problem.conversion import result_plan
 from vrpsa_cli.problem.disturbances import conditions_of, target_of
-from vrpsa_cli.problem.globe import metres_between
+from vrpsa_cli.problem.effort import effort_of, mean_speed
 from vrpsa_cli.problem.instance import RELOAD, VEHICLES, Instance, load_text
 from vrpsa_cli.problem.plan import Plan
 from vrpsa_cli.problem.result import Result
@@ -100,18 +97,19 @@ def _costs(instance: Instance, result: Result) -> list[str]:
 
 
 def _work(instance: Instance, routes: Plan) -> str:
-    """What the vehicles of one kind do together. With no map, a road's cost is its length."""
-    net, edges = instance.network, np.concatenate([route.edges for route in routes])
-    time = sum(route.leaves[-1] - route.times[0] for route in routes)
+    """What the vehicles of one kind do together, and the most that one of them does."""
+    efforts = [effort_of(instance, route) for route in routes]
+    distances, _, times = zip(*efforts)
     reloads = sum(route.stops.count(RELOAD) for route in routes)
-    counts = {f"{VEHICLES[routes[0].kind].upper()}": len(routes), "trip": len(routes) + reloads}
-    counts["stop"] = sum(len(route.stops) for route in routes) - reloads
+    counts = {"trip": len(routes) + reloads, "stop": sum(len(r.stops) for r in routes) - reloads}
     parts = [counted(count, word) for word, count in counts.items()]
-    if net.geographic and not np.isnan(net.xy).any():
-        pairs = [pair for edge in edges.tolist() for pair in pairwise(net.shape(edge))]
-        ends = np.reshape(pairs, (-1, 2, 2))
-        parts.append(f"{metres_between(ends[:, 0], ends[:, 1]).sum() / 1000:,.1f} km")
-    else:
-        parts.append(f"length {net.cost[edges].sum():.6g}")
-    parts.append(f"{time / 3600:,.1f} hours" if instance.has_clock else f"time {time:.6g}")
-    return f"{parts[0]}: {', '.join(parts[1:])}"
+    on_map, far = instance.network.is_map, max(distances)
+    parts.append(f"{sum(distances):,.1f} km" if on_map else f"length {sum(distances):.6g}")
+    parts.append(
+        f"{sum(times) / 3600:,.1f} hours" if instance.has_clock else f"time {sum(times):.6g}"
+    )
+    most = [f"mean speed {mean_speed(efforts):.0f} km/h"] * on_map
+    most.append(f"longest day {duration(round(max(times), 6), instance.has_clock)}")
+    most.append(f"longest distance {far:,.1f} km" if on_map else f"longest distance {far:.6g}")
+    vehicles = counted(len(routes), VEHICLES[routes[0].kind].upper())
+    return f"{vehicles}: {', '.join(parts)}; {', '.join(most)}"

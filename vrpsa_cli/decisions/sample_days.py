@@ -49,10 +49,16 @@ def _cost_per_km(day: Instance) -> float | None:
     """An instance does not state it, but its straight roads show it."""
     net = day.network
     straight = np.setdiff1d(np.arange(len(net.tail)), list(net.geometry))
-    if not net.geographic or np.isnan(net.xy).any() or not len(straight):
+    if not net.is_map or not len(straight):
         return None
     metres = metres_between(net.xy[net.tail[straight]], net.xy[net.head[straight]])
     return float(f"{np.median(1000 * net.cost[straight] / np.maximum(metres, 1e-3)):.3g}")
+
+
+def speed_factor_of(day: Instance) -> Any:
+    """As its street config gave it, if that has one."""
+    streets = day.source.get("streets")
+    return streets.get("speed_factor") if isinstance(streets, dict) else None
 
 
 def _terms(day: Instance) -> dict[str, Any]:
@@ -61,6 +67,7 @@ def _terms(day: Instance) -> dict[str, Any]:
     depot = day.network.ids[day.depot] if np.isnan(position).any() else position.round(6).tolist()
     terms = {"depot": depot, "day_start": day.day_start}
     terms |= {"capacity": day.vehicle_types[HDV].capacity, "cost_per_km": _cost_per_km(day)}
+    terms |= {"break": day.break_rule, "speed_factor": speed_factor_of(day)}
     return terms | own_settings(day) | {"budget": None, "roster": None}
 
 

@@ -50,7 +50,7 @@ def _polygons(item: Any) -> list[Any]:
 
 
 def require_geographic(instance: Instance) -> None:
-    if not instance.network.geographic or np.isnan(instance.network.xy).any():
+    if not instance.network.is_map:
         raise InputError(f"{instance.name}: GeoJSON needs an instance that was built from streets")
 
 

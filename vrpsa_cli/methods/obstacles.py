@@ -79,7 +79,7 @@ def out_of_reach(instance: Instance) -> Iterator[Obstacle]:
 
 
 def _beyond_limits(router: Router, in_time: Flags, driving: Floats) -> Iterator[Obstacle]:
-    """Of the customers that some kind reaches in time. Both arrays are `[kind of the fleet, stop]`."""
+    """Of the customers that some kind reaches in time. Arrays are `[kind in use, stop]`."""
     instance = router.instance
     limits: dict[int, list[tuple[str, str, str]]] = {}  # [stop]: the rule, its option and a proof
     for row, kind in enumerate(instance.kinds):

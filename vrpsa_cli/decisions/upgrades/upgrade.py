@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 import msgspec
-import numpy as np
 
 from vrpsa_cli.decisions.sample_days import Source, is_config
 from vrpsa_cli.decisions.solves import Day, Request, solving_in, why_not
@@ -88,7 +87,7 @@ def choose_upgrades(
         day, lines = candidates.days[0], [candidates.lines(road) for _, road in listed]
         write_atomically(folder / DATA, json_file.dump(msgspec.to_builtins(upgrades)))
         write_atomically(folder / PAGE, upgrades_page(upgrades, day, lines))
-        if day.network.geographic and not np.isnan(day.network.xy).any():
+        if day.network.is_map:
             write_roads(folder / GEOJSON, day, upgrades.roads, lines)
     return upgrades
 
