@@ -28,7 +28,9 @@ def is_for_streets(config: Entry) -> bool:
 
 
 def instances_of(config: Entry, base: Path) -> list[Instance]:
-    """Builds them, and writes nothing."""
+    """Builds them, and writes nothing. A street config needs no budget here."""
+    if is_for_streets(config):
+        return City(StreetConfig(config, base, needs_budget=False)).instances()
     drafts, complete = _drafts(config, base)
     return list(map(complete, drafts))
 

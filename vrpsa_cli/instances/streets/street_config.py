@@ -60,14 +60,17 @@ _REPLACED = {"capacity": {"capacity_av", "capacity_hdv"}, "budget": {"roster"}}
 class StreetConfig:
     """`fields` has each key as it stands in the file, and `values` the plain ones as parsed."""
 
-    def __init__(self, config: Entry, base: Path) -> None:
+    def __init__(self, config: Entry, base: Path, needs_budget: bool = True) -> None:
+        """Where it needs none, the budget is by default a controller for each AV."""
         keys = config.mapping(KEYS).keys()
         needed = [key for key, others in _REPLACED.items() if not others <= keys]
+        needed = [key for key in needed if key != "budget" or needs_budget]
         self.fields, self.base = config.mapping(KEYS, [*_REQUIRED, *needed]), base
         given = {key: self.fields[key].parse(_SCALARS[key]) for key in keys if key in _SCALARS}
         self.values = _DEFAULTS | given
         self._refuse_conflicts()
         self._settle_times()
+        self.values.setdefault("budget", self.values["fleet_av"])
         self.days, self.break_rule = self._days(), self._break_rule()
 
     def _refuse_conflicts(self) -> None:
