@@ -38,7 +38,7 @@ def solve(
     write_model: Path | None,
     **flags: Any,
 ) -> None:
-    """Solve INSTANCE: a .json or benchmark file, or a name such as P-n40-k5 or R101."""
+    """Solve INSTANCE: a .json or benchmark file, a street config, or a name such as P-n40-k5."""
     from vrpsa_cli.cli.summary import summary
     from vrpsa_cli.experiments.store import result_name
     from vrpsa_cli.formats.geojson import require_geographic

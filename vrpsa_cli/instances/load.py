@@ -1,6 +1,7 @@
 """Finds instances by path, name or pattern."""
 
 import glob
+import logging
 from difflib import get_close_matches
 from fnmatch import filter as matching
 from pathlib import Path
@@ -13,7 +14,7 @@ from vrpsa_cli.formats.benchmark_file import (
     read_vrp,
     window_catalogue,
 )
-from vrpsa_cli.formats.config import Entry
+from vrpsa_cli.formats.config import Entry, read_config
 from vrpsa_cli.formats.files import naming, read_text
 from vrpsa_cli.formats.instance_file import read_instance_file
 from vrpsa_cli.instances.grid.from_cvrp import build_instance
@@ -80,7 +81,7 @@ def _may_be_vrp(path: Path) -> bool:
 
 
 def load(path: Path) -> Instance:
-    """Reads an instance file, or builds a benchmark file with the paper's settings."""
+    """Reads an instance file, or builds a benchmark file or a street config with one day."""
     try:
         if not is_vrp(path):
             return read_instance_file(path)
@@ -88,7 +89,26 @@ def load(path: Path) -> Instance:
     except InputError:
         if path.suffix.lower() not in CONFIG_SUFFIXES:
             raise
+    else:
+        with naming(path):
+            return build_instance(cvrp, Recipe())
+    return _only_day(path)
+
+
+def _only_day(path: Path) -> Instance:
+    from vrpsa_cli.instances.build import is_for_streets  # which imports this file
+    from vrpsa_cli.instances.streets.from_config import City
+    from vrpsa_cli.instances.streets.street_config import StreetConfig
+
+    if not is_for_streets(config := read_config(path)):
         advice = "give it to `vrpsa build-instances` or `vrpsa sweep`"
-        raise InputError(f"{path}: this is no instance; if it is a config, {advice}") from None
-    with naming(path):
-        return build_instance(cvrp, Recipe())
+        raise InputError(f"{path}: this is no instance; if it is a config, {advice}")
+    streets = StreetConfig(config, path.parent, needs_budget=False)
+    if len(streets.days) > 1 or len((city := City(streets)).stops) > 1:
+        advice = "give it to `vrpsa build-instances`, and then take one of the instances"
+        raise InputError(f"{path}: this config has several days; {advice}")
+    if not streets.fields.keys() & {"budget", "roster"}:
+        logging.getLogger("vrpsa").info(
+            "%s has no budget: by default each AV has a controller.", path
+        )
+    return city.instances()[0]
