@@ -184,10 +184,12 @@ def simulate(
     day_noise: float = 0.0,
     assist_every: float | str | None = None,
     assist_time: float | str | None = None,
+    roster: str | Mapping[str, int] | None = None,
 ) -> Simulation:
     """Replays a valid plan under random delays, with a row for each number of controllers.
 
     By default the rows run from the plan's budget up to where nobody waits; a roster has one.
+    `roster` replaces the plan's own, as when somebody is absent.
     """
     from vrpsa_cli.simulation.simulate import simulate_plan
 
@@ -195,7 +197,7 @@ def simulate(
     given = dict(zip(Disturbances._fields, (noise, day_noise, assist_every, assist_time)))
     if in_seconds(instance):
         warn_of_bare_numbers(given)
-    return simulate_plan(instance, result, disturbances_of(given), days, controllers, seed)
+    return simulate_plan(instance, result, disturbances_of(given), days, controllers, seed, roster)
 
 
 def size(

@@ -40,6 +40,7 @@ SPARE = 2  # controllers beyond the greatest budget, in a comparison of plans
     multiple=True,
     help="Controllers all day; repeat it. By default the roster, or from the budget upwards.",
 )
+@click.option("--roster", metavar="SHIFTS", help="Shifts in place of the plan's own.")
 @click.option("--seed", metavar="N", default="1", show_default=True, help="Random seed.")
 @common.format_option
 @click.option("--output", type=common.PATH, metavar="FILE", help="Write the rows as JSON.")
@@ -107,7 +108,7 @@ def _compare(instance: Instance, folder: Path, settings: dict[str, Any]) -> Tabl
     solved = [common.read_valid(instance, folder / name) for name in names]
     budgets = [changed.budget for changed, _ in solved]
     usual = range(max(1, min(budgets)), max(budgets) + SPARE + 1)
-    rosters = any(changed.roster is not None for changed, _ in solved)
+    rosters = settings["roster"] or any(changed.roster is not None for changed, _ in solved)
     numbers = parse_controllers(settings["controllers"]) or ([] if rosters else list(usual))
     each: dict[str, Any] = settings | {"controllers": numbers}
     plans = [(result, api.simulate(instance, result, **each)) for _, result in solved]

@@ -12,6 +12,8 @@ import numpy as np
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.formats.files import naming
 from vrpsa_cli.formats.instance_file import digest
+from vrpsa_cli.instances.apply_options import with_values
+from vrpsa_cli.instances.doubts import options_for
 from vrpsa_cli.instances.from_result import as_planned, as_solved
 from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.checker import violations
@@ -28,7 +30,13 @@ MOST_DAYS = 100_000
 
 
 def simulate_plan(
-    given: Instance, result: Result, model: Disturbances, days: Any, controllers: Any, seed: Any
+    given: Instance,
+    result: Result,
+    model: Disturbances,
+    days: Any,
+    controllers: Any,
+    seed: Any,
+    roster: Any = None,
 ) -> Simulation:
     with naming("days"):
         days = parsers.whole(1, MOST_DAYS)(days)
@@ -41,9 +49,16 @@ def simulate_plan(
     require_few_assists(instance, model)
     replayed, rows = Days(instance, result, model), []
     numbers = parse_controllers(controllers)
+    if roster is not None and numbers:
+        raise InputError("give either roster or controllers, not both")
+    staffed = (
+        with_values(instance, options_for(instance, {"roster": roster}))
+        if roster is not None
+        else instance
+    )
     prepare_simulation()
-    if instance.roster is not None and not numbers:
-        rows.append(_row(replayed, instance, days, seed))
+    if staffed.roster is not None and not numbers:
+        rows.append(_row(replayed, staffed, days, seed))
     else:
         for number in numbers or itertools.count(
             max(instance.budget, int(replayed.needs_controller))
