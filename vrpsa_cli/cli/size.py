@@ -33,7 +33,13 @@ def size(
     The time limit is for each of many solves. They are kept, so a rerun resumes.
     """
     from vrpsa_cli.decisions.sizing.size import PAGE, size_fleet
-    from vrpsa_cli.decisions.sizing.verdict import caveats, decision, left_out, name_of
+    from vrpsa_cli.decisions.sizing.verdict import (
+        caveats,
+        decision,
+        left_out,
+        name_of,
+        turning_points,
+    )
     from vrpsa_cli.words import counted, money
 
     own = {name: flags.pop(name) for name in ("shift_cost", "shift", "days_per_year")}
@@ -46,6 +52,6 @@ def size(
             outcome = f"{money(row.daily_cost)} a day, with {fleet}"
             outcome += f"; it {left_out(row)}" if row.unserved else ""
         click.echo(f"{name_of(sizing, row)}: {outcome}")
-    lines = [decision(sizing, day), *caveats(sizing), f"Page written to {output / PAGE}"]
-    click.echo("\n".join(lines))
+    lines = [decision(sizing, day), *caveats(sizing), *turning_points(sizing, day)]
+    click.echo("\n".join([*lines, f"Page written to {output / PAGE}"]))
     raise click.exceptions.Exit(1 if sizing.recommended is None else 0)

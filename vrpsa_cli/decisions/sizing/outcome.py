@@ -10,6 +10,7 @@ from vrpsa_cli.decisions.solves import Solved, why_not
 from vrpsa_cli.problem.instance import AV, HDV, Instance
 from vrpsa_cli.problem.result import Result, tidy
 from vrpsa_cli.problem.roster import Roster, Shift
+from vrpsa_cli.problem.visits import leaves_of
 
 Starts = tuple[float, ...]  # of each shift, in rising order
 
@@ -33,6 +34,7 @@ class Row(Struct, frozen=True, kw_only=True):
     daily_cost: float | None = None
     saving: float | None = None
     unserved: float = 0.0  # the mean number of stops that are left out
+    driver_time: float | None = None  # the mean for which the HDVs' time cost is paid
     late_stops: float | None = None
     late_days: float | None = None
     parts: dict[str, float] = {}  # of the daily cost
@@ -51,6 +53,7 @@ class Sizing(Struct, frozen=True, kw_only=True):
     parameters: dict[str, Any]
     recommended: int | None  # None if no row has a cost
     break_even_shift_cost: float | None  # the highest at which any roster beats staffing nobody
+    break_even: dict[str, float | None] = {}  # the nearest prices at which the choice changes
     search_noise: float | None  # how much a daily cost depends on the seed
     rows: list[Row]
 
@@ -76,6 +79,9 @@ def make_row(terms: Instance, staffing: Staffing, starts: Starts, plans: list[So
         for result in results
     ]
     parts = standing | {name: fmean(day[name] for day in running) for name in running[0]}
+    least = terms.vehicle_types[HDV].min_paid
+    driven = [route for result in results for route in result.routes if route.vehicle == "hdv"]
+    paid = sum(max(least, leaves_of(route)[-1] - route.times[0]) for route in driven)
     risks = [result.risk["row"] for result in results if result.risk]
     return Row(
         roster=roster,
@@ -83,6 +89,7 @@ def make_row(terms: Instance, staffing: Staffing, starts: Starts, plans: list[So
         hdvs=hdvs,
         daily_cost=tidy(sum(parts.values())),
         unserved=tidy(fmean(len(result.unserved) for result in results)),
+        driver_time=tidy(paid / len(results)),
         late_stops=fmean(risk["late_stops"] for risk in risks),
         late_days=fmean(risk["late_days"] for risk in risks),
         parts={name: tidy(cost) for name, cost in parts.items()},

@@ -7,7 +7,14 @@ import numpy as np
 
 from vrpsa_cli.decisions.markup import bullets, legend, page, table
 from vrpsa_cli.decisions.sizing.outcome import Row, Sizing
-from vrpsa_cli.decisions.sizing.verdict import caveats, decision, hours_of, left_out, name_of
+from vrpsa_cli.decisions.sizing.verdict import (
+    caveats,
+    decision,
+    hours_of,
+    left_out,
+    name_of,
+    turning_points,
+)
 from vrpsa_cli.plots import style
 from vrpsa_cli.problem.disturbances import target_of
 from vrpsa_cli.problem.instance import Instance, load_text
@@ -26,6 +33,9 @@ PARTS = {
 def sizing_page(sizing: Sizing, day: Instance, plans: list[Result]) -> str:
     """`plans` are those of the recommended row."""
     parts = [bullets(caveats(sizing)), "<h2>What a day costs</h2>", _cost_bars(sizing, day)]
+    if turning := turning_points(sizing, day):
+        note = "<p>Each price changes alone, and the plans stay as they are.</p>"
+        parts += ["<h2>What would change the answer</h2>", bullets(turning), note]
     if sizing.recommended is not None and (best := sizing.rows[sizing.recommended]).shifts:
         parts += ["<h2>When the controllers are busy</h2>", _load(best, day, plans)]
     parts += ["<h2>Punctuality, and the range over the days</h2>", _table(sizing)]

@@ -10,6 +10,7 @@ from typing import Any
 import msgspec
 
 from vrpsa_cli.decisions.sample_days import Source, read_days, require_alike
+from vrpsa_cli.decisions.sizing.break_even import break_even, highest_shift_cost
 from vrpsa_cli.decisions.sizing.outcome import Row, Sizing, Staffing
 from vrpsa_cli.decisions.sizing.page import sizing_page
 from vrpsa_cli.decisions.sizing.refining import refined, search_noise
@@ -73,10 +74,11 @@ def size_fleet(
         sizing = Sizing(
             parameters=own | options.settings(),
             recommended=planned.index(best) if found else None,
-            break_even_shift_cost=_break_even(rows, shift_cost),
+            break_even_shift_cost=highest_shift_cost(rows, shift_cost),
             search_noise=search_noise(search, planned),
             rows=rows,
         )
+        sizing = msgspec.structs.replace(sizing, break_even=break_even(sizing, terms))
         write_atomically(folder / DATA, json_file.dump(msgspec.to_builtins(sizing)))
         write_atomically(folder / PAGE, sizing_page(sizing, terms, [p.result for p in best.plans]))
     return sizing, terms
@@ -109,12 +111,3 @@ def _with_saving(row: Row, alone: Row) -> Row:
     if row.daily_cost is None or alone.daily_cost is None:
         return row
     return msgspec.structs.replace(row, saving=tidy(alone.daily_cost - row.daily_cost))
-
-
-def _break_even(rows: list[Row], shift_cost: float) -> float | None:
-    """Against the best row with no shifts, which may have AVs."""
-    priced = [(row.shifts, row.daily_cost) for row in rows if row.daily_cost is not None]
-    unstaffed = min((cost for shifts, cost in priced if not shifts), default=None)
-    if unstaffed is None or not any(shifts for shifts, _ in priced):
-        return None
-    return tidy(max(0.0, *(shift_cost + (unstaffed - cost) / n for n, cost in priced if n)))

@@ -1,5 +1,6 @@
 """A sizing in plain words, for the terminal and the page."""
 
+from vrpsa_cli.decisions.sizing.break_even import prices_of, turns
 from vrpsa_cli.decisions.sizing.outcome import Row, Sizing
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.words import counted, money, stops_a_day
@@ -93,3 +94,19 @@ def caveats(sizing: Sizing) -> list[str]:
         lead = "less than the lead over any other choice shown"
         lines.append(f"{varies}, which is {'no less than the lead' if _rivals(sizing) else lead}.")
     return lines
+
+
+def turning_points(sizing: Sizing, day: Instance) -> list[str]:
+    """A line for each price, as all others stay."""
+    hour, unit = (3600, " an hour") if day.has_clock else (1, " for each unit of time")
+    things = ("A shift", 1, ""), ("A driver", hour, unit), ("An AV", 1, " a day")
+    lines = []
+    for (name, now), (thing, per, unit) in zip(prices_of(sizing, day).items(), things):
+        changes = [
+            f"{'Above' if turn.rising else 'Below'} {money(per * turn.price)}, "
+            f"{_QUOTED.format(name_of(sizing, turn.row))} is cheaper."
+            for turn in turns(sizing, name, now)
+        ]
+        outcome = " ".join(changes) or "No other price changes the choice."
+        lines.append(f"{thing} costs {money(per * now)}{unit}. {outcome}")
+    return lines if sizing.recommended is not None else []
