@@ -53,5 +53,5 @@ def size(
             outcome += f"; it {left_out(row)}" if row.unserved else ""
         click.echo(f"{name_of(sizing, row)}: {outcome}")
     lines = [decision(sizing, day), *caveats(sizing), *turning_points(sizing, day)]
-    click.echo("\n".join([*lines, f"Page written to {output / PAGE}"]))
+    click.echo("\n".join([*lines, *sizing.omissions, f"Page written to {output / PAGE}"]))
     raise click.exceptions.Exit(1 if sizing.recommended is None else 0)

@@ -55,6 +55,7 @@ class Sizing(Struct, frozen=True, kw_only=True):
     break_even_shift_cost: float | None  # the highest at which any roster beats staffing nobody
     break_even: dict[str, float | None] = {}  # the nearest prices at which the choice changes
     search_noise: float | None  # how much a daily cost depends on the seed
+    omissions: list[str] = []  # facts that could change the answer, but were not given
     rows: list[Row]
 
 

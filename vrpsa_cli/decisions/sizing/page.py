@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from vrpsa_cli.decisions.markup import bullets, legend, page, table
+from vrpsa_cli.decisions.sizing.assumptions import assumptions
 from vrpsa_cli.decisions.sizing.outcome import Row, Sizing
 from vrpsa_cli.decisions.sizing.verdict import (
     caveats,
@@ -16,10 +17,9 @@ from vrpsa_cli.decisions.sizing.verdict import (
     turning_points,
 )
 from vrpsa_cli.plots import style
-from vrpsa_cli.problem.disturbances import target_of
-from vrpsa_cli.problem.instance import Instance, load_text
+from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.result import Result
-from vrpsa_cli.words import counted, duration, money
+from vrpsa_cli.words import counted, money
 
 PARTS = {
     "vehicles": ("Owning vehicles", style.BLUE),
@@ -36,10 +36,12 @@ def sizing_page(sizing: Sizing, day: Instance, plans: list[Result]) -> str:
     if turning := turning_points(sizing, day):
         note = "<p>Each price changes alone, and the plans stay as they are.</p>"
         parts += ["<h2>What would change the answer</h2>", bullets(turning), note]
+    if sizing.omissions:
+        parts += ["<h2>What was left out</h2>", bullets(sizing.omissions)]
     if sizing.recommended is not None and (best := sizing.rows[sizing.recommended]).shifts:
         parts += ["<h2>When the controllers are busy</h2>", _load(best, day, plans)]
     parts += ["<h2>Punctuality, and the range over the days</h2>", _table(sizing)]
-    parts += ["<h2>Assumptions</h2>", bullets(_assumptions(sizing, day))]
+    parts += ["<h2>Assumptions</h2>", bullets(assumptions(sizing, day))]
     return page("Vehicles and controllers", decision(sizing, day), parts)
 
 
@@ -115,50 +117,3 @@ def _table(sizing: Sizing) -> str:
     note = "A day has a delay if any stop is served after its window, or a vehicle is back late."
     note += " Stops that are left out do not count as late." * leaving
     return f"{table(titles, lines)}<p>{note}</p>"
-
-
-def _assumptions(sizing: Sizing, day: Instance) -> list[str]:
-    given = sizing.parameters
-    per, unit = (3600, "an hour") if day.has_clock else (1, "for each unit of time")
-
-    def span(time: float) -> str:
-        return duration(time, day.has_clock)
-
-    lines = [
-        f"The sample days are typical: {', '.join(given['instances'])}. A year has "
-        f"{given['days_per_year']} such days, from {day.when(0)} to {day.when(day.horizon)}.",
-        f"A shift lasts {span(given['shift'])} and costs {money(given['shift_cost'])}. All days "
-        "have the same shifts. Amounts are in the currency of the inputs.",
-        "Vehicles are owned, so each day pays for as many as the busiest needs.",
-    ]
-    for name, vehicle in zip(("An AV", "A human-driven vehicle"), day.vehicle_types):
-        wage = (
-            f", plus {money(per * vehicle.time_cost)} {unit} on the road"
-            if vehicle.time_cost
-            else ""
-        )
-        fixed = money(vehicle.fixed_cost)
-        lines.append(
-            f"{name} carries {load_text(vehicle.capacity, 'g')} and costs {fixed} a day{wage}."
-        )
-    if day.unserved_cost is not None:
-        lines.append(f"A stop may be left out, which costs {money(day.unserved_cost)}.")
-    approved, other = day.av_cost_factor
-    lines.append(
-        f"To drive an AV costs {approved:.0%} of a human-driven vehicle on approved roads, and "
-        f"{other:.0%} on others. A controller needs {span(day.handover)} to take one over."
-    )
-    varies = f"Lateness is simulated. Each drive and each stop varies by about {given['noise']:.0%}"
-    if given.get("day_noise"):
-        varies += f", and a whole day's traffic by {given['day_noise']:.0%}"
-    lines.append(f"{varies}.")
-    if "assist_every" in given:
-        every, helping = span(given["assist_every"]), span(given["assist_time"])
-        lines.append(
-            f"An AV needs {helping} of unplanned help for every {every} on approved roads."
-        )
-    if target := target_of(given):
-        lines.append(f"Every plan was made to be late for at most {target}.")
-    else:
-        lines.append("The plans were made for the least cost, with no limit on lateness.")
-    return lines + [style.MAP_CREDIT] * day.network.geographic

@@ -10,6 +10,7 @@ from typing import Any
 import msgspec
 
 from vrpsa_cli.decisions.sample_days import Source, read_days, require_alike
+from vrpsa_cli.decisions.sizing.assumptions import omissions
 from vrpsa_cli.decisions.sizing.break_even import break_even, highest_shift_cost
 from vrpsa_cli.decisions.sizing.outcome import Row, Sizing, Staffing
 from vrpsa_cli.decisions.sizing.page import sizing_page
@@ -71,11 +72,17 @@ def size_fleet(
         rows = [_with_saving(each.row, planned[0].row) for each in planned]
         own = {"instances": [day.name for day in days], "shift": staffing.length}
         own |= {"shift_cost": shift_cost, "days_per_year": days_per_year}
+        compared = [
+            planned[0],
+            min(planned[1:], key=lambda each: each.cost),
+        ]  # without and with AVs
+        plans = [(day, p.result) for each in compared for day, p in zip(stated, each.plans)]
         sizing = Sizing(
             parameters=own | options.settings(),
             recommended=planned.index(best) if found else None,
             break_even_shift_cost=highest_shift_cost(rows, shift_cost),
             search_noise=search_noise(search, planned),
+            omissions=omissions(terms, plans),
             rows=rows,
         )
         sizing = msgspec.structs.replace(sizing, break_even=break_even(sizing, terms))
