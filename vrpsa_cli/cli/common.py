@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -48,7 +49,7 @@ scheduler_option = click.option(
 )
 
 
-def solve_options(command: click.Command) -> click.Command:
+def solve_options(command: click.Command, hidden: Collection[str] = ()) -> click.Command:
     """Adds an option for each field of `Options`, with no default so that a config can set it."""
     for position, (name, spec) in enumerate(SPECS.items(), 1):
         flag = name.replace("_", "-")
@@ -60,6 +61,7 @@ def solve_options(command: click.Command) -> click.Command:
         else:
             words = len(str(spec.metavar).split())
             option = click.Option([f"--{flag}"], metavar=spec.metavar, nargs=words, help=help)
+        option.hidden = name in hidden
         command.params.insert(position, option)
     return command
 

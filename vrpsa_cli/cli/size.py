@@ -1,14 +1,20 @@
 """`vrpsa size`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
 from vrpsa_cli.cli import common
+from vrpsa_cli.problem.options import SPECS, Options
+
+# They stay options, so that one who gives them hears why they do not apply.
+NOT_FOR_SIZE = {"roster", "budget", "budget_factor", "min_budget", "method", "bound"}
+NOT_FOR_SIZE |= {name for name in SPECS if not Options().applies(name)}
 
 
-@common.solve_options
+@partial(common.solve_options, hidden=NOT_FOR_SIZE)
 @click.command()
 @click.argument("sources", metavar="INSTANCE...", nargs=-1, required=True)
 @click.option("--shift-cost", metavar="C", required=True, help="What a controller's shift costs.")

@@ -28,6 +28,7 @@ from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.options import Options
 from vrpsa_cli.problem.result import Result
 from vrpsa_cli.runtime.progress import progress_bar
+from vrpsa_cli.words import counted
 
 PLANS, BUILT = "plans", "instances"  # subfolders
 WRITTEN = "sweep.instances"  # a list of the files in BUILT that are ours
@@ -84,6 +85,8 @@ class Solves:
         unknown = {r.file: r for r in longest_first if r.file not in self._known}
         pending = {file: r for file, r in unknown.items() if not r.is_in(self.store)}
         with progress_bar(len(pending), label, unit="solve") as bar:
+            if pending and bar.disable:  # as in a log
+                logging.getLogger("vrpsa").info("%s: %s.", counted(len(pending), "solve"), label)
             for last_try in (False, True):
                 for file, reply in self.executor.each([(f, r.job) for f, r in pending.items()]):
                     if reply.failure is None:
