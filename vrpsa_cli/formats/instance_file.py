@@ -34,7 +34,7 @@ from vrpsa_cli.problem.rules import require_sense
 from vrpsa_cli.problem.spans import clock_time
 from vrpsa_cli.words import counted
 
-STAMP = "references_for"  # a key of `source` that the hash leaves out
+STAMP, PLACES = "references_for", "street_names"  # keys of `source` that the hash leaves out
 OPEN_END = 1e100  # stands for the end of a window that has none
 Positive = Annotated[float, Meta(gt=0, le=1e100)]
 Amount = Annotated[float, Meta(ge=0, le=1e100)]
@@ -377,5 +377,5 @@ def _edges(net: Network) -> list[_Edge]:
 
 def digest(instance: Instance) -> str:
     """The SHA-256 of the instance as vrpsa writes it, so layout and encoding do not matter."""
-    source = {key: value for key, value in instance.source.items() if key != STAMP}
+    source = {key: value for key, value in instance.source.items() if key not in (STAMP, PLACES)}
     return hashlib.sha256(encode_instance(replace(instance, source=source))).hexdigest()

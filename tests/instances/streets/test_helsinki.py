@@ -118,7 +118,7 @@ def test_helsinki_distances_agree_with_pyrosm_under_the_same_tag_rules(helsinki)
     nodes = random.Random(1).sample(
         sorted(max(nx.strongly_connected_components(theirs), key=len)), 200
     )
-    net, at, _ = merge(
+    net, at, *_ = merge(
         segments, [segments.nodes.index(node) for node in nodes], RoadRules(cost_per_km=1000)
     )
     ours = nx.DiGraph()

@@ -1,14 +1,19 @@
 """Builds instances from a street network, lists of stops and a config."""
 
 import logging
+from collections import defaultdict
 from collections.abc import Set
 from dataclasses import replace
 from operator import le
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.formats.config import Entry
 from vrpsa_cli.formats.files import file_stem, naming
+from vrpsa_cli.formats.instance_file import PLACES
 from vrpsa_cli.instances.streets.clipping import Clip
 from vrpsa_cli.instances.streets.maps import read_map
 from vrpsa_cli.instances.streets.network import connect
@@ -19,7 +24,7 @@ from vrpsa_cli.instances.streets.stops import Layout, Stop, read_stop_days
 from vrpsa_cli.instances.streets.street_config import StreetConfig
 from vrpsa_cli.instances.streets.street_map import StreetMap
 from vrpsa_cli.problem import parsers
-from vrpsa_cli.problem.instance import Customer, Instance, amounts, load_text
+from vrpsa_cli.problem.instance import Customer, Id, Instance, Network, amounts, load_text
 from vrpsa_cli.problem.rules import require_sense
 from vrpsa_cli.runtime.arrays import Indices
 from vrpsa_cli.words import counted
@@ -93,13 +98,19 @@ class City:
         if len(self.stops) > 1:
             log.info("Placing the stops of %s.", self.places[name])
         places = config.fields["depot"].place, self.places[name]
-        network, nodes, labels, facts = connect(
+        network, nodes, labels, streets, facts = connect(
             segments, stops, values["max_snap"], self.rules, places
         )
         facts["clipped_ways"] = self.streets.incomplete
         if set(self.rules.speed_factor.values()) - {1.0}:
             facts["speed_factor"] = config.fields["speed_factor"].typed()
-        source = {"credit": CREDIT, "streets": {"network": Path(values["network"]).name, **facts}}
+        if len(loads := config.load_titles()) > 1:
+            facts["loads"] = loads
+        source: dict[str, Any] = {
+            "credit": CREDIT,
+            "streets": {"network": Path(values["network"]).name, **facts},
+        }
+        source[PLACES] = self._street_names(network, streets)
         # A program that knows only prices must also see that a required stop has none.
         price, any_required = values.get("unserved_cost"), any(s.required for s in stops[1:])
         own_price, usual_price = (price, None) if any_required else (None, price)
@@ -126,6 +137,13 @@ class City:
         if instance.has_range:
             network = replace(network, length=network.cost / values["cost_per_km"])
         return replace(instance, network=network), labels
+
+    def _street_names(self, network: Network, streets: Indices) -> dict[str, list[Id]]:
+        """The nodes on each street that has a name."""
+        nodes, ends = defaultdict[str, set[int]](set), np.append(network.tail, network.head)
+        for street, node in zip(streets.ravel().tolist(), ends.tolist()):
+            nodes[self.streets.streets[street].name].add(node)
+        return {name: [network.ids[n] for n in sorted(own)] for name, own in nodes.items() if name}
 
 
 def _customers(

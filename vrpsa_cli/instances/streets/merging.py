@@ -28,8 +28,9 @@ class _Roads(NamedTuple):
 
 def merge(
     segments: Segments, stops: list[int], rules: RoadRules
-) -> tuple[Network, list[int], Indices]:
-    """The network, with times in seconds; its node for each of `stops`; and each edge's label.
+) -> tuple[Network, list[int], Indices, Indices]:
+    """The network, with times in seconds; its node for each of `stops`; each edge's label; and
+    `[tail or head, edge]`, the street on which the edge begins or ends.
 
     Junctions are split after merging, which leaves no new place to turn around just behind them.
     """
@@ -66,7 +67,8 @@ def merge(
         },
         geographic=True,
     )
-    return network, np.searchsorted(used, homes).tolist(), rows["label"][first]
+    streets = rows["street"][np.stack([first, last])]
+    return network, np.searchsorted(used, homes).tolist(), rows["label"][first], streets
 
 
 def _ids(segments: Segments, split: Split, used: Indices) -> list[Id]:

@@ -21,6 +21,7 @@ class Streets(NamedTuple):
     network: Network
     nodes: list[int]  # of the stops
     labels: Indices  # of the edges
+    streets: Indices  # [tail or head, edge]
     facts: dict[str, Any]  # for the instance's `source`
 
 
@@ -38,14 +39,14 @@ def connect(
     with naming(places[1]):
         segments, homes, snaps = snap_stops(everything.only(usable), stops, max_snap, cut_off)
     segments = close_unneeded(segments, homes)
-    network, nodes, labels = merge(segments, homes, rules)
+    network, nodes, labels, streets = merge(segments, homes, rules)
     facts = _announce_snaps(stops, snaps, cut_off)
     if dropped := round(float(everything.rows["metres"][~usable].sum()) / 1000, 3):
         cause = "they cannot both reach the depot and be reached from it"
         log.info("Dropped %g km of roads, counting each direction: %s.", dropped, cause)
     if not network.av_enabled.any():
         log.warning("Warning: no usable road is AV-enabled.")
-    return Streets(network, nodes, labels, facts | {"dropped_km": dropped})
+    return Streets(network, nodes, labels, streets, facts | {"dropped_km": dropped})
 
 
 def _announce_snaps(stops: list[Stop], snaps: list[Snap], cut_off: list[float]) -> dict[str, Any]:

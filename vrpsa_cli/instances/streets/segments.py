@@ -24,6 +24,7 @@ SEGMENT = np.dtype(
         ("doorless", np.bool_),  # a motorway, a tunnel or a bridge
         ("local", np.bool_),  # closed to through traffic
         ("label", np.int64),  # of its street; segments with different labels are never merged
+        ("street", np.int64),  # a position in `StreetMap.streets`
         ("map_tail", np.int64),  # its ends before any stop divided it
         ("map_head", np.int64),
     ]
@@ -74,7 +75,9 @@ def make_segments(streets: StreetMap, rules: RoadRules, labels: Indices | None =
     rows["closed"] |= rows["speed"] > rules.closed.above_speed  # as posted
     rows["speed"] *= np.array(traffic)[street]
     rows["label"] = 0 if labels is None else labels[street]
-    rows = _without_repeats(rows, len(streets.xy))
+    kept = _unrepeated(rows, len(streets.xy))
+    rows = rows[kept]
+    rows["street"] = street[kept]
     tails, heads = streets.xy[rows["tail"]], streets.xy[rows["head"]]
     rows["metres"] = np.maximum(0.01, rows["metres"] * metres_between(tails, heads))
     middles = (tails + heads) / 2
@@ -84,14 +87,14 @@ def make_segments(streets: StreetMap, rules: RoadRules, labels: Indices | None =
     return Segments(streets.ids, streets.xy, rows, forbidden)
 
 
-def _without_repeats(rows: NDArray[np.void], nodes: int) -> NDArray[np.void]:
+def _unrepeated(rows: NDArray[np.void], nodes: int) -> Flags:
     """Ways that overlap can give the same segment twice."""
     _, pair, count = np.unique(
         rows["tail"] * nodes + rows["head"], return_inverse=True, return_counts=True
     )
     kept, parallel = count[pair] == 1, np.flatnonzero(count[pair] > 1)
     kept[parallel[np.unique(rows[parallel], return_index=True)[1]]] = True
-    return np.asarray(rows[kept])
+    return np.asarray(kept)
 
 
 def _through(barriers: list[int], rows: NDArray[np.void]) -> Forbidden:

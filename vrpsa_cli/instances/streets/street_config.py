@@ -152,18 +152,21 @@ class StreetConfig:
 
     def layout(self) -> Layout:
         plain = ("sheet", "horizon", "day_start", "times_from", "hidden_rows")
-        choices = self._choices()
-        loads = sum(main_role(role) == "demand" for role in choices.named) or 1
+        loads = len(self.load_titles()) or 1
         for key in _CAPACITIES:
             if key in self.values and len(amounts(self.values[key])) != loads:
                 example = "as in `capacity: [12, 120]` with `columns: {demand: [Crates, Weight]}`"
                 cause = f"the stops have {counted(loads, 'load')}; give a number for each"
                 raise self.fields[key].error(f"{cause},\n{example}")
         return Layout(
-            columns=choices,
+            columns=self._choices(),
             capacity=max(amounts(vehicle.capacity)[0] for vehicle in self.vehicle_types),
             **{key: self.values[key] for key in plain if key in self.values},
         )
+
+    def load_titles(self) -> list[str]:
+        """The columns that the config names as demands."""
+        return [t for role, t in self._choices().named.items() if main_role(role) == "demand"]
 
     def _choices(self) -> Choices:
         roles = self._mapping("columns", [*PATTERNS, "ignore"])
