@@ -27,7 +27,14 @@ def test_the_summary_gives_the_cost_by_parts_and_the_work_of_each_kind(summary):
 
 def test_the_workbook_has_a_sheet_for_each_vehicle_and_controller(summary):
     book = load_workbook("d.xlsx")
-    assert book.sheetnames == ["AV 1", "Controller 1", "Controller 2", "Unserved"]
+    assert book.sheetnames == [
+        "Summary",
+        "AV 1",
+        "Controller 1",
+        "Controller 2",
+        "Loading",
+        "Unserved",
+    ]
     titles, *rows = book["AV 1"].values
     columns = dict(zip(titles, zip(*rows)))
     assert columns["Event"] == ("depart", "serve", "reload", "serve", "return")
@@ -58,5 +65,5 @@ def test_a_plan_that_serves_nobody_has_every_output(vrpsa, figure):
     case = FLEET_CASES / "unserved-all.json"
     outputs = "--output", "r.json", "--dispatch", "d.xlsx", "--plot", figure
     assert "2 unserved" in vrpsa("solve", case, "--iterations", 99, *outputs).stdout
-    assert load_workbook("d.xlsx").sheetnames == ["Unserved"] and Path(figure).exists()
+    assert load_workbook("d.xlsx").sheetnames == ["Summary", "Unserved"] and Path(figure).exists()
     assert "late" in vrpsa("simulate", case, "r.json").stdout

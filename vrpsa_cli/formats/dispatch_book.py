@@ -1,127 +1,161 @@
 """The dispatch plan as a workbook, with a sheet to hand to each driver and each controller."""
 
 import math
-import re
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import timedelta
-from io import BytesIO
+from itertools import pairwise
 from pathlib import Path
-from typing import Any
 
-from openpyxl import Workbook
-from openpyxl.styles import Font
-from openpyxl.utils import get_column_letter
-
+from vrpsa_cli.formats.book_writer import Row, write_book
 from vrpsa_cli.formats.dispatch import day_of, vehicle_names
-from vrpsa_cli.formats.files import write_atomically
+from vrpsa_cli.formats.instance_file import PLACES
 from vrpsa_cli.problem.conversion import result_plan
-from vrpsa_cli.problem.instance import Customer, Id, Instance
+from vrpsa_cli.problem.effort import effort_of
+from vrpsa_cli.problem.instance import Customer, Id, Instance, amounts
 from vrpsa_cli.problem.result import Assignment, Result, Route, tidy
 from vrpsa_cli.problem.staff import assign_controllers, staff
 
-Row = dict[str, Any]  # by the title of each column
-_NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")  # a spreadsheet would show _x0041_ as A
-
 
 def write_dispatch_book(path: Path, instance: Instance, result: Result) -> None:
-    book, names = Workbook(), vehicle_names(result)
-    book.remove(book.worksheets[0])
-    for name, route in zip(names, result.routes):
-        _add_sheet(book, name, list(_vehicle_rows(instance, route)))
-    tasks = assign_controllers(instance, result_plan(instance, result))
-    for number in sorted({task.controller for task in tasks}):
-        own = [task for task in tasks if task.controller == number]
-        _add_sheet(book, f"Controller {number}", list(_controller_rows(instance, result, own)))
-    if result.unserved or not result.routes:
-        left_out = [_customer(instance, stop) for stop in result.unserved]
-        _add_sheet(book, "Unserved", [_stop(instance, customer) for customer in left_out])
-    book.save(buffer := BytesIO())
-    write_atomically(path, buffer.getvalue())
+    write_book(path, _Book(instance, result).sheets())
 
 
-def _vehicle_rows(instance: Instance, route: Route) -> Iterator[Row]:
-    """The load on board is that after each event."""
-    demands = [_customer(instance, stop).demand for stop in route.customers]
-    trip_ends = iter([*(reload.after for reload in route.reloads), len(demands)])
-    served = trip_end = 0
-    for event in day_of(instance, "", route):
-        served += event.event == "serve"
-        if event.event in ("depart", "reload"):
-            trip_end = next(trip_ends)
-        row = _when(instance, event.start, event.end) | {"Event": event.event}
-        customer = None if event.stop is None else _customer(instance, event.stop)
-        row |= _stop(instance, customer or Customer("depot", instance.depot, 0.0))
-        if event.event != "serve":
-            row |= dict.fromkeys(("Demand", "Earliest", "Latest", "Note"))
-        note = row.pop("Note")
-        yield row | {"On board": tidy(math.fsum(demands[served:trip_end])), "Note": note}
+class _Book:
+    def __init__(self, instance: Instance, result: Result) -> None:
+        self.instance, self.result, self.plan = instance, result, result_plan(instance, result)
+        self.routes = dict(zip(vehicle_names(result), result.routes))
+        self.tasks = defaultdict[int, list[Assignment]](list)  # by controller
+        for task in assign_controllers(instance, self.plan):
+            self.tasks[task.controller].append(task)
+        self.streets = defaultdict[Id, list[str]](list)  # by node
+        for name, nodes in instance.source.get(PLACES, {}).items():
+            for node in nodes:
+                self.streets[node].append(name)
+        numbers, streets = (
+            range(1, instance.capacities.shape[1] + 1),
+            instance.source.get("streets"),
+        )
+        self.loads = ["Demand"] if len(numbers) == 1 else [f"Load {number}" for number in numbers]
+        if isinstance(streets, dict) and len(titles := streets.get("loads", [])) == len(numbers):
+            self.loads = [f"Load: {title}" for title in titles]
 
+    def sheets(self) -> dict[str, list[Row]]:
+        sheets = {"Summary": list(self._summary())}
+        sheets |= {name: list(self._vehicle(route)) for name, route in self.routes.items()}
+        sheets |= {f"Controller {n}": list(self._controller(n)) for n in sorted(self.tasks)}
+        sheets["Loading"] = list(self._loading())
+        sheets["Unserved"] = [self._stop(self._customer(stop)) for stop in self.result.unserved]
+        return {name: rows for name, rows in sheets.items() if rows}
 
-def _controller_rows(instance: Instance, result: Result, tasks: list[Assignment]) -> Iterator[Row]:
-    shifts, names = staff(instance, len(result.routes)), vehicle_names(result)
-    start, end = shifts[min(tasks[0].controller, len(shifts)) - 1]
-    yield _when(instance, max(0, start), min(end, instance.horizon)) | {"Event": "on duty"}
-    for task in tasks:
-        row = _when(instance, task.start, task.end)
-        row |= {"Event": "control", "Vehicle": names[task.route - 1]}
-        for side, at in (("From", task.first), ("To", task.last)):
-            node = instance.network.node_index[result.routes[task.route - 1].nodes[at]]
-            row |= {f"{side} {key.lower()}": value for key, value in _place(instance, node).items()}
-        yield row
+    def _summary(self) -> Iterator[Row]:
+        far = "km" if self.instance.network.is_map else "Length"
+        for (name, stored), route in zip(self.routes.items(), self.plan):
+            row = {"Sheet": name} | self._when(route.times[0], route.leaves[-1])
+            row |= {"Break": self._time(route.rest.start) if route.rest else None}
+            row |= {"Trips": len(stored.reloads) + 1, "Stops": len(stored.customers)}
+            yield row | {far: round(effort_of(self.instance, route).distance, 1)}
+        for number in sorted(self.tasks):
+            yield {"Sheet": f"Controller {number}", "Tasks": len(self.tasks[number])} | self._shift(
+                number
+            )
+        if self.result.unserved:
+            yield {"Sheet": "Unserved", "Stops": len(self.result.unserved)}
+        total = {
+            "Stops": len(self.instance.customers),
+            "Cost": round(self.result.total_cost or 0, 2),
+        }
+        yield {"Sheet": f"All of {self.instance.name}"} | total
 
+    def _trips(self, route: Route) -> list[list[Customer]]:
+        ends = 0, *(reload.after for reload in route.reloads), len(route.customers)
+        return [list(map(self._customer, route.customers[a:b])) for a, b in pairwise(ends)]
 
-def _customer(instance: Instance, stop: Id) -> Customer:
-    return instance.customers[instance.stop_index[stop] - 1]
+    def _sum(self, customers: list[Customer]) -> list[float]:
+        demands = [amounts(customer.demand) for customer in customers]
+        return [tidy(math.fsum(own[at] for own in demands)) for at in range(len(self.loads))]
 
+    def _vehicle(self, route: Route) -> Iterator[Row]:
+        """The load on board is that after each event."""
+        trips, left = iter(self._trips(route)), list[Customer]()
+        depot = Customer("depot", self.instance.depot, 0.0)
+        titles = [f"{load} on board" for load in self.loads] if self.loads[1:] else ["On board"]
+        for event in day_of(self.instance, "", route):
+            left = (
+                next(trips)
+                if event.event in ("depart", "reload")
+                else left[event.event == "serve" :]
+            )
+            row = self._stop(depot if event.stop is None else self._customer(event.stop))
+            if event.event != "serve":
+                row |= dict.fromkeys((*self.loads, "Earliest", "Latest", "Needs a person", "Note"))
+            note = {"Note": row.pop("Note")}
+            row |= dict(zip(titles, self._sum(left))) | note
+            yield self._when(event.start, event.end) | {"Event": event.event} | row
 
-def _stop(instance: Instance, customer: Customer) -> Row:
-    earliest, latest = (_time(instance, time) for time in customer.window or (None, None))
-    row = {"Stop": str(customer.id), "Earliest": earliest, "Latest": latest}
-    row |= _place(instance, customer.node)
-    return row | {"Demand": customer.demand, "Note": customer.note or None}
+    def _loading(self) -> Iterator[Row]:
+        """Each trip's total, and then its stops in the order of delivery."""
+        for name, route in self.routes.items():
+            times = route.times[0], *(reload.start for reload in route.reloads)
+            for number, (time, trip) in enumerate(zip(times, self._trips(route)), 1):
+                row = {
+                    "Vehicle": name,
+                    "Trip": number,
+                    "Load at": self._time(time),
+                    "Stop": "in all",
+                }
+                yield row | dict(zip(self.loads, self._sum(trip)))
+                for customer in trip:
+                    own = {"Stop": str(customer.id), "Load at": None, "Note": customer.note or None}
+                    yield row | dict(zip(self.loads, amounts(customer.demand))) | own
 
+    def _shift(self, controller: int) -> Row:
+        shifts = staff(self.instance, len(self.routes))
+        start, end = shifts[min(controller, len(shifts)) - 1]
+        return self._when(max(0, start), min(end, self.instance.horizon))
 
-def _place(instance: Instance, node: int) -> Row:
-    x, y = instance.network.xy[node].tolist()
-    if math.isnan(x + y):
-        return {"Node": str(instance.network.ids[node])}
-    if instance.network.geographic:
-        return {"Latitude": round(y, 6), "Longitude": round(x, 6)}
-    return {"X": x, "Y": y}
+    def _controller(self, number: int) -> Iterator[Row]:
+        yield self._shift(number) | {"Event": "on duty"}
+        for task in self.tasks[number]:
+            name, route = list(self.routes.items())[task.route - 1]
+            row = self._when(task.start, task.end) | {"Event": "control", "Vehicle": name}
+            row["Seconds"] = round(task.end - task.start) if self.instance.has_clock else None
+            ends = {"From": route.nodes[task.first], "To": route.nodes[task.last]}
+            row |= {side: self._street(node) for side, node in ends.items()}
+            for side, node in ends.items():
+                place = self._place(self.instance.network.node_index[node])
+                row |= {f"{side} {key.lower()}": value for key, value in place.items()}
+            yield row
 
+    def _customer(self, stop: Id) -> Customer:
+        return self.instance.customers[self.instance.stop_index[stop] - 1]
 
-def _when(instance: Instance, start: float | None, end: float | None) -> Row:
-    return {"Start": _time(instance, start), "End": _time(instance, end)}
+    def _stop(self, customer: Customer) -> Row:
+        earliest, latest = map(self._time, customer.window or (None, None))
+        row: Row = {"Stop": str(customer.id), "Earliest": earliest, "Latest": latest}
+        row["Needs a person"] = "yes" if customer.needs_person else None
+        row |= {"Street": self._street(self.instance.network.ids[customer.node])}
+        row |= self._place(customer.node) | dict(zip(self.loads, amounts(customer.demand)))
+        return row | {"Note": customer.note or None}
 
+    def _street(self, node: Id) -> str | None:
+        return " / ".join(self.streets[node]) or None
 
-def _time(instance: Instance, time: float | None) -> timedelta | float | None:
-    """A spreadsheet shows no negative time, so a hand-over before midnight begins at it."""
-    if time is None or time == math.inf:
-        return None
-    if not instance.has_clock or time > 1e9:
-        return time
-    return timedelta(seconds=max(0, round((instance.day_start or 0) + time)))
+    def _place(self, node: int) -> Row:
+        x, y = self.instance.network.xy[node].tolist()
+        if math.isnan(x + y):
+            return {"Node": str(self.instance.network.ids[node])}
+        if self.instance.network.geographic:
+            return {"Latitude": round(y, 6), "Longitude": round(x, 6)}
+        return {"X": x, "Y": y}
 
+    def _when(self, start: float | None, end: float | None) -> Row:
+        return {"Start": self._time(start), "End": self._time(end)}
 
-def _add_sheet(book: Workbook, name: str, rows: list[Row]) -> None:
-    """It prints one page wide, with its name on each page. Empty columns are left out."""
-    sheet = book.create_sheet(name)
-    titles = list(dict.fromkeys(title for row in rows for title in row))
-    titles = [title for title in titles if any(row.get(title) is not None for row in rows)]
-    for column, title in enumerate(titles, 1):
-        values = [title, *(row.get(title) for row in rows)]
-        for line, value in enumerate(values, 1):
-            if isinstance(value, str):
-                text = _NOT_XML.sub("\N{REPLACEMENT CHARACTER}", value)
-                text = _ESCAPE.sub("_x005F_", text)
-                sheet.cell(line, column, text).data_type = "s"  # never a formula
-            else:
-                sheet.cell(line, column, value)
-        sheet.cell(1, column).font = Font(bold=True)
-        width = min(60, 2 + max(len(str(value)) for value in values))
-        sheet.column_dimensions[get_column_letter(column)].width = width
-    sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
-    sheet.oddHeader.center.text = "&A"
-    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
-    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    def _time(self, time: float | None) -> timedelta | float | None:
+        """A spreadsheet shows no negative time, so a hand-over before midnight begins at it."""
+        if time is None or time == math.inf:
+            return None
+        if not self.instance.has_clock or time > 1e9:
+            return float(time)
+        return timedelta(minutes=max(0, round(((self.instance.day_start or 0) + time) / 60)))
