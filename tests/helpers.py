@@ -2,6 +2,7 @@
 
 import csv
 import json
+import math
 import random
 import subprocess
 import sys
@@ -9,10 +10,12 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import psutil
 
 from vrpsa_cli import check, make_instance, solve
 from vrpsa_cli.methods.run import Run
+from vrpsa_cli.problem.instance import BreakRule
 from vrpsa_cli.problem.options import Options
 from vrpsa_cli.problem.roster import Shift
 from vrpsa_cli.routing.warm_up import prepare_timing
@@ -23,6 +26,7 @@ CASES = ROOT / "tests" / "cases"
 FAULTS = ROOT / "tests" / "faults"
 DAY_CASES = ROOT / "tests" / "day-cases"
 FLEET_CASES = ROOT / "tests" / "fleet-cases"
+RULE_CASES = ROOT / "tests" / "rule-cases"
 SOLVERS = ["highs", "gurobi"]
 
 
@@ -122,6 +126,10 @@ def fleet_case(name, **changes):
     return make_instance(json.loads((FLEET_CASES / f"{name}.json").read_text()) | changes)
 
 
+def rule_case(name, **changes):
+    return make_instance(json.loads((RULE_CASES / f"{name}.json").read_text()) | changes)
+
+
 def fleet_day():
     """One AV makes two trips on a road of 1.1 km, and cannot serve the third stop."""
     road = {"cost": 1, "time": 600, "av_enabled": False}
@@ -176,6 +184,32 @@ def with_fleet_rules(instance, seed, reloading=False):
         roster=rng.choice([None, shifts]),
         unserved_cost=rng.choice([None, None, 6, 40]),
         reload_time=rng.randint(0, 1) if reloading else None,
+    )
+
+
+def with_fair_rules(instance, seed):
+    """Adds some of: a second load, own prices, hours, a break and a range, with whole numbers."""
+    rng, net, horizon = random.Random(f"fair {seed}"), instance.network, int(instance.horizon)
+
+    def by_kind(low, high, off):
+        return [rng.choice([off, rng.randint(low, high)]) for _ in range(2)]
+
+    customers = tuple(
+        c._replace(demand=(c.demand, rng.randint(0, 3)), unserved_cost=rng.choice([None, None, 15]))
+        for c in instance.customers
+    )
+    ranges = by_kind(5, 12, math.inf)
+    return replace(
+        instance.with_vehicles(
+            capacity=[(own.capacity, rng.randint(3, 6)) for own in instance.vehicle_types],
+            min_paid=by_kind(1, horizon, 0),
+            max_duration=by_kind(horizon // 3, horizon, math.inf),
+            range=ranges,
+            recharge=[rng.choice([0, 2, own]) if own < math.inf else 0 for own in ranges],
+        ),
+        customers=customers,
+        network=replace(net, length=np.array([rng.randint(1, 3) for _ in net.cost], float)),
+        break_rule=rng.choice([None, BreakRule(rng.randint(3, horizon // 2), rng.randint(1, 2))]),
     )
 
 

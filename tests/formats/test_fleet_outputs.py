@@ -67,3 +67,13 @@ def test_a_plan_that_serves_nobody_has_every_output(vrpsa, figure):
     assert "2 unserved" in vrpsa("solve", case, "--iterations", 99, *outputs).stdout
     assert load_workbook("d.xlsx").sheetnames == ["Summary", "Unserved"] and Path(figure).exists()
     assert "late" in vrpsa("simulate", case, "r.json").stdout
+
+
+def test_a_plan_is_replayed_with_somebody_absent(summary, vrpsa, refusal):
+    def late(*roster):
+        vrpsa("simulate", "day.json", "r.json", "--noise", 0, "--output", "s.json", *roster)
+        return json.loads(Path("s.json").read_text())["rows"][0]["late_stops"]
+
+    assert (late(), late("--roster", "8:05-9:00=1")) == (0, 0.5)
+    both = "--roster", "8:05-9:00=1", "--controllers", 1
+    assert "not both" in refusal("simulate", "day.json", "r.json", *both)

@@ -9,6 +9,7 @@ from tests.helpers import (
     DAY_CASES,
     FLEET_CASES,
     ROOT,
+    RULE_CASES,
     case,
     cost,
     fleet_case,
@@ -42,7 +43,9 @@ def test_the_tours_of_the_records_get_their_costs_back():
     assert max(ratios) <= 1.01 and sum(ratio <= 1.005 for ratio in ratios) >= 21
 
 
-@pytest.mark.parametrize("folder", [CASES, DAY_CASES, FLEET_CASES], ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "folder", [CASES, DAY_CASES, FLEET_CASES, RULE_CASES], ids=lambda path: path.name
+)
 def test_the_tours_of_an_optimum_get_its_cost_back(folder):
     for name, optimum in optima(folder).items():
         instance = read_instance(folder / f"{name}.json")

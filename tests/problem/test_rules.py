@@ -78,4 +78,4 @@ def test_the_table_has_every_choice_and_only_real_rules():
 def test_no_field_is_added_unnoticed():
     """If a new field changes what plans are valid or cost, give it a rule. Then count it here."""
     sizes = [len(fields(Instance)), len(fields(Network)), len(Customer._fields)]
-    assert [*sizes, len(VehicleType._fields)] == [17, 11, 7, 4]
+    assert [*sizes, len(VehicleType._fields)] == [18, 12, 9, 8]

@@ -9,9 +9,11 @@ import numpy as np
 import pyvrp
 from pyvrp.stop import NoImprovement
 
+from vrpsa_cli.errors import InputError
 from vrpsa_cli.problem.instance import HDV, KINDS, RELOAD, Instance
 from vrpsa_cli.problem.plan import Tour
 from vrpsa_cli.problem.ticks import common_tick
+from vrpsa_cli.routing.router import ratio
 from vrpsa_cli.runtime.arrays import Floats, Indices
 from vrpsa_cli.runtime.clock import Clock
 from vrpsa_cli.runtime.isolate import isolated
@@ -89,7 +91,8 @@ def _problem(
             unit_duration_cost=round(wages[profile] * money / tick),
             reload_depots=[1] * reloading,
             fixed_cost=round(instance.fixed_cost[kind] * money),
-            shift_duration=horizon,
+            shift_duration=int(min(horizon, instance.longest_day[kind] * tick)),
+            max_distance=_farthest(instance, kind, money),
             tw_late=horizon if instance.has_windows else np.iinfo(np.int64).max,
             profile=profile,
         )
@@ -109,6 +112,17 @@ def _problem(
         list(np.rint(np.minimum(cost * money, _NO_PATH)).astype(np.int64)),
         list(_round_up(time * tick)),
     )
+
+
+def _farthest(instance: Instance, kind: int, money: float) -> int:
+    """PyVRP's distance is our cost, so it can limit a range only if each length costs alike."""
+    if (most := instance.vehicle_types[kind].range) == math.inf:
+        return int(np.iinfo(np.int64).max)
+    if not (price := ratio(instance.road_cost[kind], instance.network.lengths)):
+        raise InputError(
+            "PyVRP can keep a range only where the cost is in proportion to the length"
+        )
+    return int(0.999 * most * price * money)  # the rest is for the rounding of each leg
 
 
 def _loads(instance: Instance, stops: list[int]) -> tuple[Indices, Indices]:

@@ -67,9 +67,9 @@ def assert_consistent(annealer, solution, evaluated=True):
         loads = np.array([instance.demands[trip].sum() for trip in trips])
         for trip, load in zip(trips, loads):
             [own] = solution.trips[np.unique(solution.nodes["trip"][trip])]
-            assert (own["load"], own["length"]) == approx((load, len(trip)))
+            assert (own["load"][0], own["length"]) == approx((load, len(trip)))
             assert solution.nodes["before"][trip[1:]].tolist() == trip[:-1].tolist()
-        excess = np.maximum(0, loads - instance.vehicle_types[tour.kind].max_load).sum()
+        excess = np.maximum(0, loads - instance.max_loads[tour.kind]).sum()
         assert route["violations"][EXCESS_LOAD] == approx(excess, abs=1e-7)
         if evaluated and not annealer.problem.mode.exact_timing:
             late = min(

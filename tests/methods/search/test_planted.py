@@ -11,7 +11,7 @@ from vrpsa_cli import check
 from vrpsa_cli.methods.search.single_trips import single_trips
 from vrpsa_cli.problem.controllers import usage
 from vrpsa_cli.problem.conversion import plan_result
-from vrpsa_cli.problem.instance import AV, HDV, KINDS, RELOAD
+from vrpsa_cli.problem.instance import AV, HDV, KINDS, RELOAD, BreakRule
 from vrpsa_cli.problem.plan import Tour, holds
 from vrpsa_cli.problem.roster import Shift
 
@@ -23,7 +23,7 @@ SHAPES = {
 }
 
 
-def planted(seed, shape, longest):
+def planted(seed, shape, longest, fair=False):
     """An instance whose limits are drawn round random routes of up to `longest` customers."""
     rng, count = random.Random(f"{shape} {seed}"), 40
     roads = [(a, b, rng.uniform(1, 3), rng.random() < 0.5) for a, b in SHAPES[shape]]
@@ -35,13 +35,18 @@ def planted(seed, shape, longest):
     if real := rng.random() < 0.5:
         instance = replace(instance.with_vehicles(time_cost=(0.01, 0.5)), reload_time=1.0)
 
+    if fair:  # any two of a route's legs fit before or after the break
+        longest_leg = sum(length for _, _, length, _ in roads)
+        instance = replace(instance, break_rule=BreakRule(longest_leg * rng.uniform(2, 3), 4.0))
+
     stops, plan, planner = rng.sample(range(1, count + 1), count), [], new_run(instance).planner
     while stops:
         size = rng.randint(1, longest)
         tour, stops = Tour(rng.choice(KINDS), stops[:size]), stops[size:]
         if real and len(tour.stops) > 2:
             tour.stops.insert(2, RELOAD)
-        plan.append(planner.simple_route(tour, []).shifted(rng.uniform(0, 300)))
+        route = planner.simple_route(tour, []) or planner.simple_route(tour._replace(kind=AV), [])
+        plan.append(route.shifted(rng.uniform(0, 300)))
 
     customers, width = list(instance.customers), rng.choice([0.01, 5, 50])
     for route in plan:
@@ -67,8 +72,17 @@ def planted(seed, shape, longest):
         budget=peak,
         roster=(Shift(0, last, peak),) if real else None,
     )
+    if fair:
+        instance = with_limits_of(instance, plan)
     assert check(instance, plan_result(instance, plan)) == []
     return instance
+
+
+def with_limits_of(instance, plan):
+    own = [[route for route in plan if route.kind == kind] for kind in KINDS]
+    far = [max(instance.network.cost[route.edges].sum() for route in routes) for routes in own]
+    days = [max(route.duration for route in routes) for routes in own]
+    return instance.with_vehicles(range=far, max_duration=days, min_paid=[day / 2 for day in days])
 
 
 @pytest.mark.parametrize("strategy", ["timed", "priced"])
@@ -76,6 +90,14 @@ def planted(seed, shape, longest):
 @pytest.mark.parametrize("seed", range(8))
 def test_each_engine_finds_a_plan_where_one_was_planted(seed, shape, strategy):
     instance = planted(seed, shape, longest=(1, 4)[seed % 2])
+    assert solved(instance, strategy=strategy, iterations=5000).has_plan
+
+
+@pytest.mark.parametrize("strategy", ["timed", "priced"])
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("seed", range(4))
+def test_so_it_does_with_hours_a_break_and_a_range(seed, shape, strategy):
+    instance = planted(seed, shape, longest=(1, 4)[seed % 2], fair=True)
     assert solved(instance, strategy=strategy, iterations=5000).has_plan
 
 
