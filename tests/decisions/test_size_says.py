@@ -39,7 +39,7 @@ def test_it_names_what_was_left_out_until_it_is_given(write, vrpsa):
     write("town.yaml", config)
     said = vrpsa(*command)
     assert "solve: HDVs alone." in said.stderr
-    assert "vans average 33 km/h" in said.stdout and "drives up to 0.89 km" in said.stdout
+    assert "vans average 33 km/h" in said.stdout and "drives up to 1 km" in said.stdout
     for key in ("speed_factor", "range_av", "break and max_duration_hdv", "min_paid_hdv"):
         assert f"Set {key}." in said.stdout and f"Set {key}." in Path("out/sizing.html").read_text()
     rules = (

@@ -90,7 +90,7 @@ def fair_town(seed, waiting=True):
         fixed_cost=(5, 20),
     )
     return replace(
-        instance, customers=tuple(customers), break_rule=BreakRule(80, 8), waiting=waiting
+        instance, customers=tuple(customers), break_rule=BreakRule(65, 8), waiting=waiting
     )
 
 
@@ -156,6 +156,6 @@ def test_the_simulation_keeps_the_length_of_a_break_and_counts_it_as_no_stop():
     instance = rule_case("break", horizon=32, **{"break": {"after": 9, "length": 20}})
     result = solved(instance, iterations=500)
     assert result.routes[0].break_.after == 1
-    # The day has no slack, so it is late whenever the four legs take longer than planned.
-    assert 0.4 < simulate(instance, result, noise=0.1).rows[0].late_days < 0.55
+    # The day has no slack for its 12 units of driving. Noise on the break would use up 4 more.
+    assert simulate(instance, result, noise=0.1).rows[0].late_days > 0.5
     assert simulate(replace(instance, horizon=36), result, noise=0.1).rows[0].late_days == 0

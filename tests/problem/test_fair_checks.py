@@ -50,7 +50,7 @@ def rest(after, start):
         (8, plan(27, stands={2: 2}, **rest(1, 3)), {"break"}),
         (8, plan(27, stands={6: 2}, **rest(2, 9)), {"break"}),
         (9, plan(26, stands={2: 1}, **rest(1, 3)), {"time"}),
-        (9, plan(28, stands={2: 3}, **rest(1, 3)), {"time"}),
+        (10, plan(28, stands={2: 3}, **rest(1, 3)), {"time"}),
         (9, plan(27, stands={4: 2}, **rest(1, 6)), {"time"}),
         (9, plan(27, stands={2: 2}, **rest(0, 3)), {"break", "time"}),
     ],

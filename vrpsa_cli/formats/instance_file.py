@@ -366,8 +366,8 @@ def encode_instance(instance: Instance) -> bytes:
 
 
 def _edges(net: Network) -> list[_Edge]:
-    ends = ([net.ids[node] for node in end.tolist()] for end in (net.tail, net.head))
-    rows = zip(*ends, net.cost.tolist(), net.time.tolist(), net.av_enabled.tolist())
+    tails, heads = ([net.ids[node] for node in end.tolist()] for end in (net.tail, net.head))
+    rows = zip(tails, heads, net.cost.tolist(), net.time.tolist(), net.av_enabled.tolist())
     lengths = [None] * len(net.tail) if net.length is None else net.length.tolist()
     return [
         _Edge(*row, net.time_factor.get(at), net.geometry.get(at), at in net.av_closed, lengths[at])

@@ -422,7 +422,8 @@ class Instance:
     def heaviest_trip(self, stops: list[int]) -> Floats:
         """`[load]`: the most of each that a tour carries at once."""
         trips = np.split(self.loads[stops], np.flatnonzero(np.equal(stops, RELOAD)))
-        return np.array([[math.fsum(load) for load in trip.T] for trip in trips]).max(axis=0)
+        sums = [[math.fsum(load) for load in trip.T] for trip in trips]
+        return np.asarray(np.max(sums, axis=0))
 
     def fewest_trips(self) -> int:
         """A lower bound on the number of trips, if all customers are served."""

@@ -11,6 +11,7 @@ import numpy as np
 
 from vrpsa_cli.routing.usage import Event, Piece, find_blocked, piece_at
 from vrpsa_cli.runtime.arrays import Floats, Indices, Record, Records
+from vrpsa_cli.runtime.draws import uniform
 from vrpsa_cli.runtime.jit import inline, inner, int64, kernel
 
 FRONT = 24  # the most delays that are kept for each part
@@ -22,6 +23,7 @@ class Part(Record):
     delay: float
     least: float
     most: float
+    spare: float  # by how much the delays of its route may differ
     clash: float  # the time for which it holds a controller above the budget
     first: int  # its holds, in `Board.spans`
     end: int
@@ -48,6 +50,7 @@ class Day(Record):
     horizon: float
     blur: float  # by which a hold stays clear of a blocked period, so that rounding cannot matter
     events: int  # how many of `Board.events` are in use
+    random: int  # the generator's state
 
 
 class Board(NamedTuple):
@@ -123,6 +126,18 @@ def _rewind(board: Board, pieces: int, part: Part, delay: float) -> None:
 
 
 @inline
+def _frame(day: Day, first: Part, last: Part) -> tuple[float, float]:
+    """Bounds on all delays of a route whose hours are limited: around its own, or anywhere."""
+    if first.spare >= last.most - first.least:
+        return -np.inf, np.inf
+    low, high = last.delay - first.spare, first.delay
+    if uniform(day) < 0.5:
+        low, high = first.least, min(first.most, last.most - first.spare)
+    start = low + uniform(day) * (high - low)
+    return start, start + first.spare
+
+
+@inline
 def _choose_delays(board: Board, pieces: int, route: int) -> None:
     """Among equally cheap delays, the earliest win. The route never ends up worse than it is."""
     parts, choices = board.parts[board.routes[route] : board.routes[route + 1]], board.choices
@@ -131,10 +146,11 @@ def _choose_delays(board: Board, pieces: int, route: int) -> None:
         _rewind(board, pieces, parts[at], parts[at].delay)
         known += _overlap(board, parts[at], parts[at].delay, np.inf)[0]
     choices[0].delay, choices[0].cost = -np.inf, 0.0
+    least, most = _frame(board.day, parts[0], parts[len(parts) - 1])
     first, end = 0, 1  # the front of the part before
     for at in range(len(parts)):
         part, before, made, best = parts[at], first, end, known
-        delay = max(part.least, choices[before].delay)
+        delay, latest = max(part.least, least, choices[before].delay), min(part.most, most)
         _rewind(board, pieces, part, delay)
         while best > choices[end - 1].cost:
             while before + 1 < end and choices[before + 1].delay <= delay:
@@ -144,11 +160,11 @@ def _choose_delays(board: Board, pieces: int, route: int) -> None:
                 made = min(made + 1, end + FRONT)
                 choice, best = choices[made - 1], cost
                 choice.delay, choice.cost, choice.before = delay, cost, before
-            if delay >= part.most:
+            if delay >= latest:
                 break
-            later = min(later, part.delay if part.delay > delay else part.most)
+            later = min(later, part.delay if part.delay > delay else latest, latest)
             delay = min(later, choices[before + 1].delay) if before + 1 < end else later
-        if made == end:  # a full front has lost the route's own delays
+        if made == end:  # a full front or the frame has lost the route's own delays
             return
         first, end = end, made
     chosen = end - 1

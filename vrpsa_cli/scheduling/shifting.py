@@ -32,17 +32,11 @@ class Movable:
     must wait for its window.
 
     Delays keep all times if they lie between `least` and `most`, and never fall from one part to
-    the next. A buffer lowers `most`, even below `least`. A break counts as a stop.
+    the next, nor rise by more than `spare` in all. A buffer lowers `most`, even below `least`. A
+    break counts as a stop.
     """
 
-    def __init__(
-        self,
-        instance: Instance,
-        route: TimedRoute,
-        buffer: Buffer = NO_BUFFER,
-        share: float | None = None,
-    ) -> None:
-        """Limited hours confine a route to a frame: around its times, or by `share` in the day."""
+    def __init__(self, instance: Instance, route: TimedRoute, buffer: Buffer = NO_BUFFER) -> None:
         self.instance, self.route, stops = instance, route, route.stops
         latest = instance.latest - (0.0 if buffer.leads is None else buffer.leads)
         calls = np.array(
@@ -67,30 +61,27 @@ class Movable:
         self.delays[self._leg_from[:-1]] = (route.leaves - self._leaves)[:-1]
         if not instance.waiting:
             self.least, self.most, self.delays = self.least[-1:], self.most[:1], self.delays[:1]
-        elif min(instance.longest_day[route.kind], instance.breaks[route.kind].after) < np.inf:
-            self._frame(share)
+        longest, after = instance.longest_day[route.kind], instance.breaks[route.kind].after
+        self.spare = max(0.0, min(longest, np.inf if route.rest else after) - self._leaves[-1])
+        self.least = np.maximum(self.least, self.least[-1] - self.spare)
+        self.most = np.minimum(self.most, self.most[0] + self.spare)
         self._find_holds()
 
-    def _frame(self, share: float | None) -> None:
-        """Parts that move apart make a route longer. Within these bounds it keeps its hours."""
+    def confine(self) -> None:
+        """Narrows the bounds to a frame around the given times, in which it keeps all its hours."""
         route, (after, length) = self.route, self.instance.breaks[self.route.kind]
-        longest = self.instance.longest_day[route.kind]
-        spare = min(longest, np.inf if route.rest else after) - self._leaves[-1]
-        first, last = self.delays[-1] - spare, self.delays[-1]
-        if share is not None and not route.rest:
-            earliest = max(0.0, self.least[-1] - spare)
-            first = earliest + share * max(0.0, min(self.most[0], self.most[-1] - spare) - earliest)
+        first = max(0.0, self.delays[-1] - self.spare)
+        last = first + self.spare
         if route.rest:
-            first, at = max(first, route.rest.start - after), route.rest.after
+            first, last, at = (
+                max(first, route.rest.start - after),
+                self.delays[-1],
+                route.rest.after,
+            )
             self._earliest[at] = route.leaves[-1] - after - length
-            self.least[at + 1 :] = np.maximum(
-                self.least[at + 1 :], self._earliest[at] - self._starts[at]
-            )
-            self.most[: at + 1] = np.minimum(
-                self.most[: at + 1], max(first, 0) + after - self._starts[at]
-            )
-        else:
-            last = max(first, 0.0) + spare
+            least, most = self._earliest[at] - self._starts[at], first + after - self._starts[at]
+            self.least[at + 1 :] = np.maximum(self.least[at + 1 :], least)
+            self.most[: at + 1] = np.minimum(self.most[: at + 1], most)
         self.least, self.most = np.maximum(self.least, first), np.minimum(self.most, last)
 
     def _tighten(self, starts: Floats, service: Floats) -> None:

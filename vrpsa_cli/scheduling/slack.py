@@ -36,6 +36,8 @@ def with_slack_used(instance: Instance, plan: Plan, buffer: Buffer, clock: Clock
 
 def _retimed(instance: Instance, given: TimedRoute, buffer: Buffer, blocked: Floats) -> TimedRoute:
     route = Movable(instance, given, buffer)
+    if instance.waiting:
+        route.confine()
     held = np.split(route.holds, route.owners.searchsorted(np.arange(1, len(route.delays))))
     blur = 1e-10 * instance.horizon
 

@@ -42,8 +42,7 @@ class Timetable:
 
         No step goes on once the `clock` is overdue.
         """
-        shares = [None] * len(routes) if keep_times else np.linspace(0, 1, len(routes)).tolist()
-        self.routes = [Movable(instance, own, buffer, share) for own, share in zip(routes, shares)]
+        self.routes = [Movable(instance, route, buffer) for route in routes]
         self.rng, self.clock, self._supply = rng, clock, instance.controllers.supply * (1 + 1e-9)
         self.board = board = _lay_out(instance, self.routes)
         self._state: list[Any] = [board.parts, board.spans, board.routes, board.events]
@@ -161,6 +160,7 @@ def _lay_out(instance: Instance, routes: list[Movable]) -> Board:
     parts, spans = Part.array(firsts[-1]), Span.array(len(owners))
     parts["delay"] = parts["least"] = np.concatenate([route.least for route in routes])
     parts["most"] = np.maximum(parts["least"], np.concatenate([route.most for route in routes]))
+    parts["spare"] = np.repeat([route.spare for route in routes], np.diff(firsts))
     ends = owners.searchsorted(np.arange(len(parts) + 1))
     parts["first"], parts["end"] = ends[:-1], ends[1:]
     # Holds that just fit between two others must not fail for the blur.

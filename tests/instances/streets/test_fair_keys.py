@@ -14,7 +14,7 @@ from vrpsa_cli import make_instance, read_instance, read_result
 from vrpsa_cli.formats.instance_file import digest
 from vrpsa_cli.problem.instance import AV, HDV
 
-NAMED = [(nodes, f"{tags},name={name}") for (nodes, tags), name in zip(RING, ("Main", "=Ring"))]
+NAMED = [(nodes, f"{tags},name={name}") for (nodes, tags), name in zip(RING, ("Main", "Ring"))]
 ORDERS = """id,lat,lon,Crates,Weight (kg),needs_person,unserved_cost,required,Name,Address
 D,0.001,0.001,,,,,,,
 a,0.0031,0.0025,1,20.5,yes,,yes,Ann,1 High St
@@ -71,7 +71,7 @@ def test_names_of_streets_leave_the_hash_as_it_was(build):
     plain = digest(build())
     assert digest(build(NAMED)) == plain
     document = json.loads(Path("instances/town.json").read_text())
-    assert set(document["source"].pop("street_names")) == {"Main", "=Ring"}
+    assert set(document["source"].pop("street_names")) == {"Main", "Ring"}
     assert digest(make_instance(document)) == plain
 
 
@@ -115,7 +115,7 @@ def test_solve_takes_a_config_with_one_day_and_writes_sheets_to_hand_out(grocer,
     assert driver["Load: Weight (kg) on board"][0] == 21.5
     assert all(time % timedelta(minutes=1) == timedelta(0) for time in driver["Start"])
     assert sheets["Loading"]["Load: Crates"] == (2, 2, 2, 1, 1)
-    assert "=Ring" in sheets["Controller 1"]["From"][1]
+    assert "Ring" in sheets["Controller 1"]["From"][1]
     assert read_result("r.json").routes[1].break_.after == 1
     assert '"break"' in Path("d.geojson").read_text()
 

@@ -34,7 +34,7 @@ def turns(sizing: Sizing, name: str, now: float) -> list[Turn]:
     for row in sizing.rows:
         if row.daily_cost is not None and (fewer := AMOUNTS[name](best) - AMOUNTS[name](row)):
             price = now + (row.daily_cost - (best.daily_cost or 0.0)) / fewer
-            if price > 0 or (price == 0 and fewer > 0):
+            if fewer > 0 or price > 1e-9 * now:  # no price falls below 0
                 found.append(Turn(tidy(price), fewer > 0, row))
     found.sort(key=lambda turn: abs(turn.price - now))
     return found[:1] + [turn for turn in found if turn.rising != found[0].rising][:1]

@@ -137,7 +137,7 @@ def _require_plain_cells(table: StopTable, found: dict[str, int]) -> None:
             if row.uncomputed if row is table.header else row.uncomputed & set(found.values()):
                 advice = "open the workbook in a spreadsheet program, and save it"
                 raise InputError(f"a formula has never been computed; {advice}")
-            if row is not table.header and loads & row.merged:
+            if row is not table.header and loads & row.merged.keys():
                 cause = "the demand is merged with another cell, so it may be for each or for all"
                 raise InputError(f"{cause}; give each stop its own")
 

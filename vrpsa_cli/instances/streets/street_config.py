@@ -172,7 +172,7 @@ class StreetConfig:
         roles = self._mapping("columns", [*PATTERNS, "ignore"])
         ignored = roles.pop("ignore").items() if "ignore" in roles else []
         named, units = {}, {}
-        for role in (role for role in ("demand", "note") if role in roles):
+        for role in sorted(roles.keys() & {"demand", "note"}):
             first, *further = roles[role].items()
             titles = [words(each.parse(parsers.text)) for each in (first, *further) if further]
             if len(set(titles)) < len(titles):

@@ -124,4 +124,4 @@ def drive(problem: Problem, kind: int, a: int, b: int) -> Drive:
     """From stop `a` to stop `b`."""
     link, rules = link_of(problem.distances, kind, a, b), problem.rules
     time = link.time * (1 + rules.stretch) + rules.queueing * link.hold
-    return Drive(link.cost, time, link.hold, link.fastest, link.length)
+    return Drive(link.cost, time, link.hold, link.fastest, float(np.float64(link.length)))
