@@ -46,9 +46,11 @@ def test_options_that_change_the_network_or_costs_keep_references_true(write):
     assert solved(instance, eta1=0.3, iterations=10).reference["av_cost"] is None
 
 
-@pytest.mark.parametrize("text", ["instances: P-n16-*", "name: a\nnetwork: a.osm\nmax_snap: 30"])
-def test_a_config_in_place_of_an_instance_is_sent_to_be_built(write, vrpsa, text):
-    assert "vrpsa build-instances" in vrpsa("solve", write("c.yaml", text), code=2).output
+def test_a_grid_config_in_place_of_an_instance_is_sent_to_be_built(write, refusal):
+    assert "vrpsa build-instances" in refusal("solve", write("c.yaml", "instances: P-n16-*"))
+    assert "'stops' is missing" in refusal(
+        "solve", write("c.yaml", "name: a\nnetwork: a.osm\ndepot: D")
+    )
 
 
 def test_a_horizon_factor_also_applies_with_windows(vrpsa, write):

@@ -9,7 +9,15 @@ from tests.helpers import FAULTS, ROOT, VRP, solved
 from vrpsa_cli import InputError, make_instance, read_instance, write_instance
 from vrpsa_cli.instances.apply_options import effective
 from vrpsa_cli.instances.references.compute import solve_reference
-from vrpsa_cli.problem.instance import AV, HDV, Customer, Instance, Reference, VehicleType
+from vrpsa_cli.problem.instance import (
+    AV,
+    HDV,
+    BreakRule,
+    Customer,
+    Instance,
+    Reference,
+    VehicleType,
+)
 from vrpsa_cli.problem.options import Options
 from vrpsa_cli.problem.roster import Shift
 
@@ -71,8 +79,16 @@ def test_divisions_keeps_every_field():
         day_start=3600,
     )
     people = tuple(c._replace(needs_person=True) for c in instance.customers)
+    musts = tuple(c._replace(required=True) for c in instance.customers)
     refused = {
         "needs_person": replace(instance, customers=people),
+        "required": replace(instance, customers=musts, unserved_cost=90.0),
+        "break_rule": replace(instance, break_rule=BreakRule(90.0, 5.0)),
+        **{rule: instance.with_vehicles(**{rule: (9, 9)}) for rule in ("min_paid", "max_duration")},
+        **{
+            rule: instance.with_vehicles(range=(9, 9), recharge=(1, 1))
+            for rule in ("range", "recharge")
+        },
         "time_cost": instance.with_vehicles(time_cost=(1, 1)),
         "reload_time": replace(instance, reload_time=4.0),
         "unserved_cost": replace(instance, unserved_cost=90.0),

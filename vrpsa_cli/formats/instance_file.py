@@ -34,7 +34,8 @@ from vrpsa_cli.problem.rules import require_sense
 from vrpsa_cli.problem.spans import clock_time
 from vrpsa_cli.words import counted
 
-STAMP, PLACES = "references_for", "street_names"  # keys of `source` that the hash leaves out
+STAMP = "references_for"  # a key of `source` that the hash leaves out
+PLACES = "street_names"  # another, which has a file of its own beside the instance's
 OPEN_END = 1e100  # stands for the end of a window that has none
 Positive = Annotated[float, Meta(gt=0, le=1e100)]
 Amount = Annotated[float, Meta(ge=0, le=1e100)]
@@ -159,11 +160,25 @@ _KEYS = {key for record in _Record.__subclasses__() for key in record.__struct_e
 
 def read_instance_file(path: Path) -> Instance:
     with naming(path):
-        return decode_instance(json_file.read_json(path))
+        instance = decode_instance(json_file.read_json(path))
+    if not (beside := _names_beside(path)).is_file():
+        return instance
+    with naming(beside):
+        try:
+            names = msgspec.convert(json_file.read_json(beside), dict[str, list[Id]])
+        except msgspec.ValidationError as error:
+            raise InputError(f"expected the nodes of each street: {error}") from None
+    return replace(instance, source=instance.source | {PLACES: names})
 
 
 def write_instance_file(path: Path, instance: Instance) -> None:
     write_atomically(path, encode_instance(instance))
+    if names := instance.source.get(PLACES):
+        write_atomically(_names_beside(path), json_file.dump(names))
+
+
+def _names_beside(path: Path) -> Path:
+    return path.with_suffix(".streets")
 
 
 def decode_instance(document: Any) -> Instance:
@@ -319,7 +334,7 @@ def encode_instance(instance: Instance) -> bytes:
         format="vrpsa-instance",
         version=1,
         name=instance.name,
-        source=instance.source or None,
+        source={key: value for key, value in instance.source.items() if key != PLACES} or None,
         depot=ids[instance.depot],
         capacity=_Capacities(*capacities) if len(set(capacities)) > 1 else capacities[0],
         fleet=_Fleet(*instance.fleet),
@@ -377,5 +392,5 @@ def _edges(net: Network) -> list[_Edge]:
 
 def digest(instance: Instance) -> str:
     """The SHA-256 of the instance as vrpsa writes it, so layout and encoding do not matter."""
-    source = {key: value for key, value in instance.source.items() if key not in (STAMP, PLACES)}
+    source = {key: value for key, value in instance.source.items() if key != STAMP}
     return hashlib.sha256(encode_instance(replace(instance, source=source))).hexdigest()

@@ -1,6 +1,5 @@
 """Traffic, loads, prices, hours and range in a street config, and what reaches the sheets."""
 
-import json
 from datetime import timedelta
 from pathlib import Path
 
@@ -10,7 +9,7 @@ from pytest import approx
 
 from tests.instances.streets.test_fleet_keys import MAIN, speeds
 from tests.instances.streets.towns import CONFIG, RING
-from vrpsa_cli import make_instance, read_instance, read_result
+from vrpsa_cli import read_instance, read_result
 from vrpsa_cli.formats.instance_file import digest
 from vrpsa_cli.problem.instance import AV, HDV
 
@@ -68,11 +67,11 @@ def test_a_bare_number_that_looks_like_another_unit_gets_a_warning(town, vrpsa, 
 
 
 def test_names_of_streets_leave_the_hash_as_it_was(build):
-    plain = digest(build())
-    assert digest(build(NAMED)) == plain
-    document = json.loads(Path("instances/town.json").read_text())
-    assert set(document["source"].pop("street_names")) == {"Main", "Ring"}
-    assert digest(make_instance(document)) == plain
+    plain, text = digest(build()), Path("instances/town.json").read_text()
+    assert (
+        digest(named := build(NAMED)) == plain and Path("instances/town.json").read_text() == text
+    )
+    assert set(named.source["street_names"]) == {"Main", "Ring"}
 
 
 @pytest.fixture
