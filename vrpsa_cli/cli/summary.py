@@ -109,7 +109,10 @@ def _work(instance: Instance, routes: Plan) -> str:
         f"{sum(times) / 3600:,.1f} hours" if instance.has_clock else f"time {sum(times):.6g}"
     )
     most = [f"mean speed {mean_speed(efforts):.0f} km/h"] * on_map
-    most.append(f"longest day {duration(round(max(times), 6), instance.has_clock)}")
+    day = max(times)
+    most.append(
+        f"longest day {day / 3600:,.1f} hours" if instance.has_clock else f"longest day {day:.6g}"
+    )
     most.append(f"longest distance {far:,.1f} km" if on_map else f"longest distance {far:.6g}")
     vehicles = counted(len(routes), VEHICLES[routes[0].kind].upper())
     return f"{vehicles}: {', '.join(parts)}; {', '.join(most)}"

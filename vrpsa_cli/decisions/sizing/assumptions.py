@@ -51,7 +51,7 @@ def _limits(day: Instance) -> list[str]:
         own = factor.items() if isinstance(factor, dict) else [("all", factor)]
         factors = ", ".join(f"{value} on {name} roads" for name, value in own)
         lines.append(f"Traffic multiplies speeds by {factors}, all day.")
-    for name, vehicle in zip(("An AV", "A human-driven vehicle"), day.vehicle_types):
+    for name, vehicle in zip(("An AV", "A driver"), day.vehicle_types):
         rules = {
             f"is paid for at least {_span(day, vehicle.min_paid)}": vehicle.min_paid,
             f"works at most {_span(day, vehicle.max_duration)}": vehicle.max_duration < math.inf,

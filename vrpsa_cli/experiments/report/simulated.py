@@ -26,7 +26,7 @@ def delays(simulation: Simulation, in_seconds: bool) -> Table:
         rows.append([row.controllers, row.mean_wait, row.wait_95, *(100 * s for s in shares)])
     title = f"{simulation.instance.name}: {_conditions(simulation, in_seconds)}"
     if simulation.rows[0].roster is not None:
-        title += ", with the plan's roster"
+        title += ", with a roster"
     return Table("delays", title, columns, rows, "The bounds on late days have 95% confidence.")
 
 
