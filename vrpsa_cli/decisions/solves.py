@@ -21,7 +21,7 @@ from vrpsa_cli.experiments.executors import (
 from vrpsa_cli.experiments.store import Store, result_name
 from vrpsa_cli.experiments.sweep import solve_job
 from vrpsa_cli.formats.files import file_stem, naming
-from vrpsa_cli.formats.instance_file import write_instance_file
+from vrpsa_cli.formats.instance_file import names_beside, write_instance_file
 from vrpsa_cli.formats.result_file import read_result, write_result
 from vrpsa_cli.methods.registry import method_of
 from vrpsa_cli.problem.instance import Instance
@@ -131,5 +131,7 @@ def solving_in(
             if path.resolve() not in kept:
                 with naming(path):
                     path.unlink(missing_ok=True)
+                    if path in built:
+                        names_beside(path).unlink(missing_ok=True)
         store.write_list(WRITTEN, [])
         yield Solves(store, executor)

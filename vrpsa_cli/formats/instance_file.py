@@ -161,7 +161,7 @@ _KEYS = {key for record in _Record.__subclasses__() for key in record.__struct_e
 def read_instance_file(path: Path) -> Instance:
     with naming(path):
         instance = decode_instance(json_file.read_json(path))
-    if not (beside := _names_beside(path)).is_file():
+    if not (beside := names_beside(path)).is_file():
         return instance
     with naming(beside):
         try:
@@ -174,10 +174,10 @@ def read_instance_file(path: Path) -> Instance:
 def write_instance_file(path: Path, instance: Instance) -> None:
     write_atomically(path, encode_instance(instance))
     if names := instance.source.get(PLACES):
-        write_atomically(_names_beside(path), json_file.dump(names))
+        write_atomically(names_beside(path), json_file.dump(names))
 
 
-def _names_beside(path: Path) -> Path:
+def names_beside(path: Path) -> Path:
     return path.with_suffix(".streets")
 
 
