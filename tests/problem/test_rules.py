@@ -8,7 +8,8 @@ from tests.helpers import ROOT, case, solved
 from vrpsa_cli import InputError, read_instance, solve
 from vrpsa_cli.instances.references.compute import solve_reference
 from vrpsa_cli.problem import rules
-from vrpsa_cli.problem.instance import HDV, Customer, Instance, Network, VehicleType
+from vrpsa_cli.problem.instance import HDV, Customer, Instance, VehicleType
+from vrpsa_cli.problem.network import Network
 from vrpsa_cli.problem.options import SPECS
 
 P21 = ROOT / "instances" / "P-n21-k2.json"

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from vrpsa_cli.errors import InputError
-from vrpsa_cli.problem.instance import Id, Interval, Point
+from vrpsa_cli.problem.instance import Interval
+from vrpsa_cli.problem.network import Id, Point
 
 
 class Cvrp(NamedTuple):

@@ -8,7 +8,8 @@ from typing import NamedTuple
 from vrpsa_cli.formats.files import write_atomically
 from vrpsa_cli.formats.spreadsheet import csv_file
 from vrpsa_cli.problem.conversion import result_plan
-from vrpsa_cli.problem.instance import Id, Instance, Load, amounts
+from vrpsa_cli.problem.instance import Instance, Load, amounts
+from vrpsa_cli.problem.network import Id
 from vrpsa_cli.problem.parsers import clock_text
 from vrpsa_cli.problem.result import Result, Route, tidy
 from vrpsa_cli.problem.staff import assign_controllers

@@ -12,7 +12,8 @@ from vrpsa_cli.formats.dispatch import day_of, vehicle_names
 from vrpsa_cli.formats.instance_file import PLACES
 from vrpsa_cli.problem.conversion import result_plan
 from vrpsa_cli.problem.effort import effort_of
-from vrpsa_cli.problem.instance import Customer, Id, Instance, amounts
+from vrpsa_cli.problem.instance import Customer, Instance, amounts
+from vrpsa_cli.problem.network import Id
 from vrpsa_cli.problem.result import Assignment, Result, Route, tidy
 from vrpsa_cli.problem.staff import assign_controllers, staff
 

@@ -13,7 +13,8 @@ from vrpsa_cli.formats import json_file
 from vrpsa_cli.formats.dispatch import clock, vehicle_names
 from vrpsa_cli.formats.files import naming, write_atomically
 from vrpsa_cli.problem.conversion import result_plan
-from vrpsa_cli.problem.instance import HDV, RELOAD, Customer, Instance, Point
+from vrpsa_cli.problem.instance import HDV, RELOAD, Customer, Instance
+from vrpsa_cli.problem.network import Point
 from vrpsa_cli.problem.plan import unserved
 from vrpsa_cli.problem.result import Result
 from vrpsa_cli.problem.staff import assign_controllers

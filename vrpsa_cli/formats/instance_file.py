@@ -18,15 +18,14 @@ from vrpsa_cli.problem.instance import (
     VEHICLES,
     BreakRule,
     Customer,
-    Id,
     Instance,
     Interval,
     Load,
-    Network,
     Reference,
     VehicleType,
     amounts,
 )
+from vrpsa_cli.problem.network import Id, Network
 from vrpsa_cli.problem.parsers import clock_text, factor_range
 from vrpsa_cli.problem.result import Number
 from vrpsa_cli.problem.roster import MAX_SHIFTS, Roster, Shift

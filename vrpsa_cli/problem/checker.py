@@ -7,15 +7,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from vrpsa_cli.problem.instance import (
-    LOAD_TOLERANCE,
-    NO_EDGE,
-    RANGE_TOLERANCE,
-    VEHICLES,
-    Id,
-    Instance,
-    amounts,
-)
+from vrpsa_cli.problem.instance import LOAD_TOLERANCE, RANGE_TOLERANCE, VEHICLES, Instance, amounts
+from vrpsa_cli.problem.network import NO_EDGE, Id
 from vrpsa_cli.problem.result import Result, Route
 from vrpsa_cli.problem.visits import Service, calls_of, leaves_of, services
 

@@ -5,7 +5,8 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from msgspec import Meta, Struct, field, json
 
-from vrpsa_cli.problem.instance import Id, Vehicle
+from vrpsa_cli.problem.instance import Vehicle
+from vrpsa_cli.problem.network import Id
 from vrpsa_cli.words import counted
 
 Number = Annotated[float, Meta(ge=-1e100, le=1e100)]  # the bounds shut out NaN and infinity

@@ -3,7 +3,8 @@
 from itertools import groupby
 from typing import NamedTuple
 
-from vrpsa_cli.problem.instance import HDV, Customer, Id, Instance, Interval
+from vrpsa_cli.problem.instance import HDV, Customer, Instance, Interval
+from vrpsa_cli.problem.network import Id
 from vrpsa_cli.problem.result import Route
 
 

@@ -4,7 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from vrpsa_cli.problem.instance import AV, Customer, Instance, Network, VehicleType
+from vrpsa_cli.problem.instance import AV, Customer, Instance, VehicleType
+from vrpsa_cli.problem.network import Network
 from vrpsa_cli.problem.plan import Tour
 from vrpsa_cli.routing.dijkstra import measure
 from vrpsa_cli.routing.planner import Planner

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from vrpsa_cli.problem.instance import Instance, Network, Point
+from vrpsa_cli.problem.instance import Instance
+from vrpsa_cli.problem.network import Network, Point
 from vrpsa_cli.runtime.arrays import Flags, Floats, Indices
 
 NO_ROAD = -1

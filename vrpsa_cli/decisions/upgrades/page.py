@@ -10,7 +10,8 @@ from vrpsa_cli.decisions.upgrades.outcome import Upgrades, saving
 from vrpsa_cli.decisions.upgrades.verdict import caveats, decision, length_of
 from vrpsa_cli.plots import style
 from vrpsa_cli.plots.explorer.tracks import flat
-from vrpsa_cli.problem.instance import Instance, Point
+from vrpsa_cli.problem.instance import Instance
+from vrpsa_cli.problem.network import Point
 from vrpsa_cli.words import money
 
 Lines = list[list[Point]]

@@ -9,7 +9,8 @@ from vrpsa_cli.instances.grid.roads import rounding_distorts, stratified_grid
 from vrpsa_cli.instances.references.compute import solve_reference, with_references
 from vrpsa_cli.instances.references.fingerprint import stamped
 from vrpsa_cli.instances.settings import with_settings
-from vrpsa_cli.problem.instance import HDV, Customer, Instance, Network, Point, VehicleType
+from vrpsa_cli.problem.instance import HDV, Customer, Instance, VehicleType
+from vrpsa_cli.problem.network import Network, Point
 
 
 def build_instance(cvrp: Cvrp, recipe: Recipe) -> Instance:

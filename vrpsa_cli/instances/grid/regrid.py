@@ -10,7 +10,8 @@ from vrpsa_cli.instances.grid.from_cvrp import ample_time, grid_for, size_up
 from vrpsa_cli.instances.grid.recipe import Recipe, recipe_of, sizes
 from vrpsa_cli.instances.references.fingerprint import stamped
 from vrpsa_cli.instances.settings import own_settings, with_settings
-from vrpsa_cli.problem.instance import Instance, Network, Reference
+from vrpsa_cli.problem.instance import Instance, Reference
+from vrpsa_cli.problem.network import Network
 from vrpsa_cli.problem.options import Settings
 from vrpsa_cli.problem.rules import require_known
 

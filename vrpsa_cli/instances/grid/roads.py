@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from vrpsa_cli.errors import MAX_EDGES, require_within
-from vrpsa_cli.problem.instance import Network, Point
+from vrpsa_cli.problem.network import Network, Point
 
 
 def stratified_grid(

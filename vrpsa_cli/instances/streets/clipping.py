@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpsa_cli.errors import InputError
-from vrpsa_cli.problem.instance import Point
+from vrpsa_cli.problem.network import Point
 from vrpsa_cli.runtime.arrays import Flags, Floats
 
 # Sizes count the straight steps that the drivable ways consist of.

@@ -24,7 +24,8 @@ from vrpsa_cli.instances.streets.stops import Layout, Stop, read_stop_days
 from vrpsa_cli.instances.streets.street_config import StreetConfig
 from vrpsa_cli.instances.streets.street_map import StreetMap
 from vrpsa_cli.problem import parsers
-from vrpsa_cli.problem.instance import Customer, Id, Instance, Network, amounts, load_text
+from vrpsa_cli.problem.instance import Customer, Instance, amounts, load_text
+from vrpsa_cli.problem.network import Id, Network
 from vrpsa_cli.problem.rules import require_sense
 from vrpsa_cli.runtime.arrays import Indices
 from vrpsa_cli.words import counted

@@ -18,7 +18,7 @@ from vrpsa_cli.instances.streets.street_map import Steps, Street, StreetMap, kep
 from vrpsa_cli.instances.streets.tags import Tags
 from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.globe import metres_between
-from vrpsa_cli.problem.instance import Id, Point
+from vrpsa_cli.problem.network import Id, Point
 from vrpsa_cli.runtime.arrays import Floats
 
 

@@ -9,7 +9,7 @@ from vrpsa_cli.errors import MAX_EDGES, require_within
 from vrpsa_cli.instances.streets.road_rules import RoadRules
 from vrpsa_cli.instances.streets.segments import Segments
 from vrpsa_cli.instances.streets.turns import Edges, Split, split_junctions, via_nodes
-from vrpsa_cli.problem.instance import Id, Network
+from vrpsa_cli.problem.network import Id, Network
 from vrpsa_cli.runtime.arrays import Flags, Floats, Indices
 
 

@@ -10,7 +10,7 @@ from vrpsa_cli.instances.streets.road_rules import RoadRules
 from vrpsa_cli.instances.streets.segments import Segments
 from vrpsa_cli.instances.streets.snapping import Snap, depot_part, distances, snap_stops
 from vrpsa_cli.instances.streets.stops import Stop
-from vrpsa_cli.problem.instance import Network
+from vrpsa_cli.problem.network import Network
 from vrpsa_cli.runtime.arrays import Indices
 
 NEARER = 10.0  # metres by which a cut-off road must be nearer to count as a stop's own

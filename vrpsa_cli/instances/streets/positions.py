@@ -9,7 +9,7 @@ from vrpsa_cli.formats.files import naming
 from vrpsa_cli.formats.rows import SheetRow
 from vrpsa_cli.instances.streets.choices import Choices, words
 from vrpsa_cli.problem import parsers
-from vrpsa_cli.problem.instance import Point
+from vrpsa_cli.problem.network import Point
 
 _DEGREES = r"([-+\N{MINUS SIGN}]?\d{1,3}(?:%s\d+)?)\N{DEGREE SIGN}?"
 _PAIRS = [

@@ -12,7 +12,7 @@ from vrpsa_cli.instances.streets.segments import SEGMENT, Segments
 from vrpsa_cli.instances.streets.stops import Stop
 from vrpsa_cli.instances.streets.turns import via_nodes
 from vrpsa_cli.problem.globe import EARTH_RADIUS, metres_between
-from vrpsa_cli.problem.instance import Point
+from vrpsa_cli.problem.network import Point
 from vrpsa_cli.runtime.arrays import Flags, Floats, Indices
 
 SAME_PLACE = 0.5  # metres along a road within which a stop shares a node

@@ -20,7 +20,8 @@ from vrpsa_cli.instances.streets.stop_days import find_days, with_serial_dates_s
 from vrpsa_cli.instances.streets.stop_notices import announce
 from vrpsa_cli.instances.streets.stop_table import StopTable, read_table
 from vrpsa_cli.problem import parsers
-from vrpsa_cli.problem.instance import Interval, Load, Point
+from vrpsa_cli.problem.instance import Interval, Load
+from vrpsa_cli.problem.network import Point
 from vrpsa_cli.problem.working_day import WorkingDay
 
 MAX_DAYS = 366  # in one list

@@ -8,7 +8,7 @@ import numpy as np
 from vrpsa_cli.instances.streets.clipping import Clip
 from vrpsa_cli.instances.streets.profile import Road
 from vrpsa_cli.instances.streets.turns import Forbidden
-from vrpsa_cli.problem.instance import Id
+from vrpsa_cli.problem.network import Id
 from vrpsa_cli.runtime.arrays import Floats, Indices
 
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpsa_cli.problem.globe import EARTH_RADIUS
-from vrpsa_cli.problem.instance import Instance, Network
+from vrpsa_cli.problem.instance import Instance
+from vrpsa_cli.problem.network import Network
 from vrpsa_cli.problem.plan import TimedRoute
 from vrpsa_cli.runtime.arrays import Floats, Indices
 
