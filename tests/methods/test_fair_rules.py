@@ -159,3 +159,14 @@ def test_the_simulation_keeps_the_length_of_a_break_and_counts_it_as_no_stop():
     # The day has no slack for its 12 units of driving. Noise on the break would use up 4 more.
     assert simulate(instance, result, noise=0.1).rows[0].late_days > 0.5
     assert simulate(replace(instance, horizon=36), result, noise=0.1).rows[0].late_days == 0
+
+
+@pytest.mark.parametrize(
+    ("idle", "needed"),
+    [({"recharge_av": 2}, {"reload_time": 1}), ({"min_paid_hdv": 5}, {"time_cost_hdv": 1})],
+)
+def test_a_rule_that_can_have_no_effect_gets_a_warning(caplog, idle, needed):
+    solved(rule_case("range"), iterations=10, **idle, **needed)
+    assert "no effect" not in caplog.text
+    solved(rule_case("range"), iterations=10, **idle)
+    assert f"{next(iter(idle))} has no effect" in caplog.text

@@ -11,8 +11,9 @@ from typing import Any
 
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.formats.files import naming
+from vrpsa_cli.instances.settings import own_settings
 from vrpsa_cli.problem import parsers
-from vrpsa_cli.problem.instance import Instance
+from vrpsa_cli.problem.instance import VEHICLES, Instance
 from vrpsa_cli.problem.options import DISTANCES, Options, make_options
 from vrpsa_cli.problem.roster import Written, read_shifts, roster_text
 from vrpsa_cli.problem.spans import DAY, HOUR, Ends, horizon_seconds
@@ -36,6 +37,7 @@ def options_for(instance: Instance, given: Mapping[str, Any], warn: Warn = _warn
     if options.unserved_cost is not None and instance.customers and all(settled):
         warn("Warning: unserved_cost has no effect: each customer is required or has its own.")
     require_units(instance, given)
+    _warn_of_idle_rules(instance, options, warn)
     if not in_seconds(instance):
         return options
     warn_of_bare_numbers(given, warn)
@@ -46,6 +48,15 @@ def options_for(instance: Instance, given: Mapping[str, Any], warn: Warn = _warn
     with naming("roster"):
         day = WorkingDay(horizon, instance.day_start)
         return replace(options, roster=meant_roster(given["roster"], day, warn))
+
+
+def _warn_of_idle_rules(instance: Instance, options: Options, warn: Warn) -> None:
+    settings = own_settings(instance) | options.settings()
+    for kind in VEHICLES:
+        if settings[f"recharge_{kind}"] and settings["reload_time"] is None:
+            warn(f"Warning: recharge_{kind} has no effect without reload_time.")
+        if settings[f"min_paid_{kind}"] and not settings[f"time_cost_{kind}"]:
+            warn(f"Warning: min_paid_{kind} has no effect without a time cost.")
 
 
 def require_units(instance: Instance | None, given: Mapping[str, Any]) -> None:
