@@ -15,9 +15,9 @@ class Mode(NamedTuple):
 
 class MoveParams(NamedTuple):
     longest_string: float = 10.0  # stops that a ruin takes from one trip
-    spare_more_rate: float = 0.9  # of sparing one more stop in the middle of a string
+    spare_more_rate: float = 0.99  # of sparing one more stop in the middle of a string
     blink_rate: float = 0.01  # of overlooking a better position
-    neighbours: int = 10  # the near customers that are too far to pay, after which insertion stops
+    neighbours: int = 6  # the near customers that are too far to pay, after which insertion stops
     exchange_rate: float = 0.04  # of exchanging tails, of exchanging trips, and of opening a trip
     retime_rate: float = 0.15  # of timing an AV route again that has not changed
     hold_weight: float = 2.0  # the most that insertion guesses a hold to cost, over `Rules.rate`
