@@ -1,4 +1,4 @@
-"""First tours by savings (Clarke and Wright, 1964), among near customers only.
+"""First tours by savings (Clarke and Wright, 1964), among near customers and then all routes' ends.
 
 To go from `a` straight to `b` saves `cost(a, depot) + cost(depot, b) - cost(a, b)`.
 """
@@ -13,6 +13,7 @@ from vrpsa_cli.problem.instance import AV, KINDS
 from vrpsa_cli.problem.plan import Tour
 from vrpsa_cli.routing.links import links
 from vrpsa_cli.routing.segments import Segment, join_segments
+from vrpsa_cli.runtime.arrays import Indices
 
 PARTNERS = 30  # near customers that may follow each customer
 
@@ -39,10 +40,6 @@ def savings_tours(problem: Problem, needed: int) -> list[Tour]:
     stops, near = np.arange(len(problem.stops)), problem.near[1:, 1 : PARTNERS + 1]
     out = links(problem.distances, kind, 0 * stops, stops)
     home = links(problem.distances, kind, stops, 0 * stops)
-    tails, heads = np.repeat(stops[1:], near.shape[1]), near.ravel()
-    between = links(problem.distances, kind, tails, heads)
-    saving = home["cost"][tails] + out["cost"][heads] - between["cost"]
-    order = np.lexsort((between["cost"], -saving.astype(np.float32)))  # ties go to the shortest
 
     windows, loads = problem.windows[-1 if kind == AV else DAY], problem.stops["demand"].tolist()
     service, earliest, latest = (
@@ -62,20 +59,29 @@ def savings_tours(problem: Problem, needed: int) -> list[Tour]:
     routes = {s: [s] for s in stops[1:].tolist() if keeps_times(s, segments[s], s)}
     first_of = {stop: stop for stop in routes}  # under its last stop
     driven = (out["length"] + home["length"]).tolist()  # of the range, under its first stop
-    spared = home["length"][tails] + out["length"][heads] - between["length"]
-    joins = zip(*(each[order].tolist() for each in (tails, heads, between["time"], spared)))
-    for tail, head, time, shorter in joins:
-        first = first_of.get(tail, head)
-        if first == head or head not in routes:
-            continue
-        if any(map(gt, load := list(map(add, loads[first], loads[head])), max_load)):
-            continue
-        if (length := driven[first] + driven[head] - shorter) > reach:
-            continue
-        joined, last = join_segments(segments[first], time, segments[head]), routes[head][-1]
-        waits = joined.duration > segments[first].duration + time + segments[head].duration
-        if keeps_times(first, joined, last) and (problem.rules.waiting or not waits):
-            routes[first] += routes.pop(head)
-            first_of[last] = first_of.pop(tail)
-            loads[first], segments[first], driven[first] = load, joined, length
+
+    def join_all(tails: Indices, heads: Indices) -> None:
+        between = links(problem.distances, kind, tails, heads)
+        saving = home["cost"][tails] + out["cost"][heads] - between["cost"]
+        order = np.lexsort((between["cost"], -saving.astype(np.float32)))  # ties: the shortest
+        spared = home["length"][tails] + out["length"][heads] - between["length"]
+        joins = zip(*(each[order].tolist() for each in (tails, heads, between["time"], spared)))
+        for tail, head, time, shorter in joins:
+            first = first_of.get(tail, head)
+            if first == head or head not in routes:
+                continue
+            if any(map(gt, load := list(map(add, loads[first], loads[head])), max_load)):
+                continue
+            if (length := driven[first] + driven[head] - shorter) > reach:
+                continue
+            joined, last = join_segments(segments[first], time, segments[head]), routes[head][-1]
+            waits = joined.duration > segments[first].duration + time + segments[head].duration
+            if keeps_times(first, joined, last) and (problem.rules.waiting or not waits):
+                routes[first] += routes.pop(head)
+                first_of[last] = first_of.pop(tail)
+                loads[first], segments[first], driven[first] = load, joined, length
+
+    join_all(np.repeat(stops[1:], near.shape[1]), near.ravel())
+    if 0 < len(routes) ** 2 < near.size:  # the ends of routes are seldom near each other
+        join_all(np.repeat(list(first_of), len(routes)), np.tile(list(routes), len(routes)))
     return [Tour(kind, route) for route in routes.values()]
