@@ -121,7 +121,7 @@ class Annealer:
         for first in range(0, len(missing), STOPS_PER_CALL):
             batch = missing[first : first + STOPS_PER_CALL]
             draft.lists[REMOVED, : len(batch)], self.state.removed = batch, len(batch)
-            if clock.expired or not recreate(self.problem, draft, False, np.inf):
+            if clock.overdue or not recreate(self.problem, draft, False, np.inf):
                 return False
         left_out = [stop for stop in missing if draft.nodes[stop].route < 0]
         return self.start_from(tours_of(self.work.candidate), clock, left_out)
