@@ -109,7 +109,8 @@ class PricedSearch:
         """What a unit of each violation should cost to mend."""
         instance = self.instance
         costs = np.full(VIOLATIONS, instance.rate + max(instance.fixed_cost) / instance.horizon)
-        costs[EXCESS_LOAD] = (now.cost or 1.0) / (instance.demands.sum() or 1.0)
+        carried = max(instance.demands.sum() - now.violations[EXCESS_LOAD], instance.demands.max())
+        costs[EXCESS_LOAD] = (now.cost or 1.0) / (carried or 1.0)
         costs *= PARAMS.mending
         return costs
 
