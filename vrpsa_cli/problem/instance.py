@@ -305,6 +305,12 @@ class Instance:
         """The least controller time of an AV on each edge."""
         return np.where(self.needs_controller[AV], self.road_time[AV, 0], 0.0)
 
+    @cached_property
+    def contested(self) -> bool:
+        """Whether an AV can ever find no controller free when it needs one."""
+        fewest = min(period.controllers for period in self.controllers.periods)
+        return fewest < self.fleet[AV] and not self.network.av_enabled.all()
+
     @property
     def has_range(self) -> bool:
         return any(vehicle.range < math.inf for vehicle in self.vehicle_types)

@@ -73,6 +73,7 @@ def _needs_timing(run: Run) -> bool:
     if instance.has_windows and not instance.waiting:
         return len(run.customers) <= STRATEGY.most_with_detours
     delays_suffice = instance.waiting and instance.reload_time is not None
+    delays_suffice |= not (instance.contested or instance.has_range)
     return len(run.customers) <= STRATEGY.most_blended and not delays_suffice
 
 

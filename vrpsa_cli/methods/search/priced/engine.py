@@ -98,7 +98,8 @@ class PricedSearch:
             strictness[self._mending(now) * (valid or now).violations > tolerated] *= 2
             if valid:
                 best, self.tours = valid, valid.tours
-            due = plans.share < PARAMS.timetables * done or (valid and plans.cost == math.inf)
+            share = PARAMS.timetables if self.instance.contested else PARAMS.epoch
+            due = plans.share < share * done or (valid and plans.cost == math.inf)
             if due and progress.done < 1:
                 plans.attempt(self.planner, now if now.valid else valid or now, PARAMS.epoch)
         last = now if now.valid else self.regions.mend(now, self._terms(now, 0.0, math.inf))
