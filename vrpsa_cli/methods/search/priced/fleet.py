@@ -6,13 +6,14 @@ one gets a *trial*: a few epochs in which its fixed costs and least pay are sunk
 is catching up. The tours may still break rules, at what those should cost to mend.
 """
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from vrpsa_cli.methods.search.params import PRICED_SEARCH as PARAMS
 from vrpsa_cli.methods.search.priced.regions import Mix, Outcome, Regions, Terms
-from vrpsa_cli.problem.instance import AV
+from vrpsa_cli.problem.instance import AV, HDV, KINDS
 from vrpsa_cli.problem.plan import Tour, within_fleet
 
 Epoch = Callable[[list[Tour], Terms], Outcome]
@@ -31,7 +32,8 @@ class FleetSearch:
         best = self._leap(best)
         steps, tried = list(STEPS), {best.fleet}
         while has_time():
-            mixes = {step: (best.fleet[0] + step[0], best.fleet[1] + step[1]) for step in steps}
+            every = [*self._exchanges(best.fleet), *steps]
+            mixes = {step: (best.fleet[0] + step[0], best.fleet[1] + step[1]) for step in every}
             open_steps = [s for s, mix in mixes.items() if mix not in tried and self._may_do(mix)]
             if not open_steps:
                 break
@@ -53,6 +55,21 @@ class FleetSearch:
             if not (drop.max() > 1 and self._may_do(mix) and (better := self._trial(best, mix))):
                 return best
             best = better
+
+    def _exchanges(self, mix: Mix) -> Iterator[tuple[int, int]]:
+        """Gives up all vehicles of one size, then half of them, and so on, for as much room.
+
+        The best mix may be several small vehicles away, with only dearer ones in between.
+        """
+        sizes = self.instance.max_loads[:, 0]
+        if sizes[AV] == sizes[HDV] or self.instance.reload_time is not None:
+            return
+        spare = max(0.0, mix @ sizes - self.instance.demands.sum())
+        for halvings in range(max(mix).bit_length()):
+            for kind in KINDS:
+                fewer = mix[kind] >> halvings
+                more = max(0, math.ceil((fewer * sizes[kind] - spare) / sizes[1 - kind]))
+                yield (-fewer, more) if kind == AV else (more, -fewer)
 
     def _may_do(self, mix: Mix) -> bool:
         instance = self.instance
