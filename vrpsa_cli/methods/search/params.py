@@ -29,9 +29,10 @@ class TimedParams(NamedTuple):
 class PricedParams(NamedTuple):
     nearest: int = 80  # customers that each stop knows
     epoch: float = 0.0125  # the least share of one, and the share for shifting a timetable
-    hot: float = 3.0
-    cold: float = 0.015
-    long_run: float = 400.0  # iterations for each customer; a shorter run begins less hot
+    melting: float = 0.5  # the first temperature, over the mean cost of driving to a customer
+    hot: float = 0.9  # at which the main cooling begins after trials
+    cold: float = 0.02
+    long_run: float = 100.0  # iterations for each customer; a shorter run begins less hot
     pace: float = 70_000.0  # iterations that a second is taken to hold, for that alone
     mending: float = 1.5  # what a unit of load or time costs to mend, over its mean cost
     small: float = 0.004  # of the total cost: a smaller fixed cost or broken rule hardly matters

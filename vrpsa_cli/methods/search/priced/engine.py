@@ -26,7 +26,7 @@ from vrpsa_cli.methods.search.params import STRATEGY
 from vrpsa_cli.methods.search.priced.congestion import Congestion
 from vrpsa_cli.methods.search.priced.fleet import FleetSearch
 from vrpsa_cli.methods.search.priced.plans import LAST_EFFORT, Plans
-from vrpsa_cli.methods.search.priced.regions import Outcome, Regions, Terms
+from vrpsa_cli.methods.search.priced.regions import Mix, Outcome, Regions, Terms
 from vrpsa_cli.methods.search.single_trips import single_trips
 from vrpsa_cli.methods.search.task import Progress, Task
 from vrpsa_cli.problem.instance import AV
@@ -72,27 +72,36 @@ class PricedSearch:
         """A run with few iterations for each customer could not recover from much heat."""
         task, progress = self.task, self.progress
         length = self.run.options.threads * (task.iterations or PARAMS.pace * task.clock.seconds)
-        hot = PARAMS.hot * min(1.0, length / len(self.instance.customers) / PARAMS.long_run)
-        hot = max(task.heat * hot, PARAMS.cold)
+        heat = task.heat * min(1.0, length / len(self.instance.customers) / PARAMS.long_run)
+        first, fleet = heat * PARAMS.melting * self.regions.remoteness, self.instance.fleet
         if max(self.instance.entry_cost) > PARAMS.small * now.cost:
-            (begin, end), warm = PARAMS.trials, STRATEGY.warm_heat
+            (begin, end), hot = PARAMS.trials, heat * PARAMS.hot
             while (done := progress.done / begin) < 1:
                 self._reprice(now)
-                now = self._epoch(now.tours, self._terms(now, hot * warm ** (2 * done), 1.0))
+                temperature = self._temperature(first, STRATEGY.warm_heat * hot, done)
+                now = self._epoch(now.tours, self._terms(now, temperature, 1.0))
             self.plans.attempt(self.planner, now, PARAMS.epoch)
-            terms = self._terms(now, hot * warm**2, 1.0)
+            terms = self._terms(now, STRATEGY.warm_heat * hot * self._unit, 1.0)
             trials = FleetSearch(self.regions, terms, self._epoch)
-            now, hot = trials.improve(now, lambda: progress.done < end), hot * warm
-        self._cool(now, max(hot, PARAMS.cold))
+            now, first = trials.improve(now, lambda: progress.done < end), hot * self._unit
+            # Heat favours roomy vehicles, and would undo the trials.
+            fleet = tuple(np.minimum(np.add(now.fleet, 1), fleet).tolist())
+        self._cool(now, first, fleet)
 
-    def _cool(self, now: Outcome, hot: float) -> None:
+    def _temperature(self, first: float, last_heat: float, done: float) -> float:
+        last = last_heat * self._unit
+        return float(max(first, last) ** (1 - done) * last**done)
+
+    def _cool(self, now: Outcome, first: float, fleet: Mix) -> None:
+        """The main cooling, whose first half has only this fleet."""
         progress, plans, start = self.progress, self.plans, self.progress.done
         best, strictness = self.regions.best(), np.ones(VIOLATIONS)
         while (done := progress.done) < 1:
             done = min(1.0, (done + self._share - start) / (1 - start))
             if done < 0.5:  # new paths make tours late, which only a high temperature can mend
                 self._reprice(now)
-            terms = self._terms(now, hot * (PARAMS.cold / hot) ** done, strictness)
+            terms = self._terms(now, self._temperature(first, PARAMS.cold, done), strictness)
+            terms = terms._replace(fleet=fleet) if done < 0.5 else terms
             now, valid = self._epoch(now.tours, terms), self.regions.best()
             tolerated = PARAMS.small * max(0.0, 1 - 2 * done) * now.cost
             strictness[self._mending(now) * (valid or now).violations > tolerated] *= 2
@@ -115,7 +124,7 @@ class PricedSearch:
         costs *= PARAMS.mending
         return costs
 
-    def _terms(self, now: Outcome, heat: float, strictness: Floats | float) -> Terms:
+    def _terms(self, now: Outcome, temperature: float, strictness: Floats | float) -> Terms:
         instance, mending = self.instance, self._mending(now)
         ceilings = strictness * mending
         ceilings[DELAY] = min(ceilings[DELAY], PARAMS.delay_ceiling * mending[DELAY])
@@ -125,7 +134,7 @@ class PricedSearch:
             per_time = prices / now.work[AV]
             ceilings[DELAY] = min(ceilings[DELAY], PARAMS.mending * per_time)
         queue = self.congestion.queue(now.fleet[AV], now.hold, now.work[AV])
-        return Terms(heat * self._unit, instance.fleet, instance.fixed_cost, ceilings, queue)
+        return Terms(temperature, instance.fleet, instance.fixed_cost, ceilings, queue)
 
     def _epoch(self, tours: list[Tour], terms: Terms) -> Outcome:
         progress, regions = self.progress, self.regions

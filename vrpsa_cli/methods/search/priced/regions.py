@@ -80,6 +80,7 @@ class Regions:
             for thread in range(run.options.threads)
         ]
         self._at_work = self.annealers[:1]
+        self.remoteness = float(self.annealers[0].problem.stops["remoteness"].mean())
 
     @property
     def iterations(self) -> int:
