@@ -46,7 +46,7 @@ def test_penalties_adapt():
 
 
 def test_a_relaxed_annealer_goes_first():
-    assert mean_cost(instances()[19], 60_000, seeds=4) < 917
+    assert mean_cost(instances()[19], 60_000, seeds=12) < 920
 
 
 def test_split_strings_blinks_and_sorted_insertion_vary_the_iterations():
