@@ -1,17 +1,23 @@
 """Guesses of the priced engine whose worth on a whole run is less than the noise of a few seeds."""
 
 from dataclasses import replace
+from math import ceil
 
 import numpy as np
 import pytest
 
+from benchmarks.plain import complete_graph
 from tests.helpers import new_run, random_town, two_way
-from vrpsa_cli.methods.search.core.solution import DELAY, VIOLATIONS
+from vrpsa_cli.formats.cvrp import Cvrp
+from vrpsa_cli.methods.search.core.draft import REMOVED, RUINED
+from vrpsa_cli.methods.search.core.recreate import recreate
+from vrpsa_cli.methods.search.core.solution import DELAY, EXCESS_LOAD, VIOLATIONS
 from vrpsa_cli.methods.search.priced.congestion import Congestion
 from vrpsa_cli.methods.search.priced.engine import PricedSearch
+from vrpsa_cli.methods.search.priced.fleet import FleetSearch
 from vrpsa_cli.methods.search.task import Task
 from vrpsa_cli.methods.search.warm_up import prepare_priced_search
-from vrpsa_cli.problem.instance import AV
+from vrpsa_cli.problem.instance import AV, HDV
 from vrpsa_cli.problem.plan import Tour
 
 CHEAP_AV_ROADS = {"av_cost_factor": {"av_enabled": 0.3, "ordinary": 1.1}}
@@ -63,3 +69,70 @@ def test_a_late_stop_is_left_out_although_faster_legs_after_it_seem_to_help():
     annealer.start_from([Tour(AV, list(range(1, 63)))], search.run.clock)
     annealer.cool(1.0, 1.0, 500, search.run.clock, by_time=False)
     assert 1000 < annealer.best_cost < 1100
+
+
+def test_hdvs_take_what_the_last_timetable_sheds_even_as_the_time_runs_out():
+    search = engine(random_town(1, 130))
+    search.run.clock.interrupt()
+    assert [sorted(tour.stops) for tour in search.regions.give_to_hdvs([], [7])] == [[7]]
+
+
+def test_savings_joins_routes_whose_ends_are_far_apart():
+    town = random_town(1, 600, capacity=150, horizon=1000)
+    search = engine(replace(town, customers=tuple(c._replace(demand=1) for c in town.customers)))
+    assert len(search.regions.begin([], search.run.clock).tours) <= 5
+
+
+def test_overloading_fewer_vehicles_does_not_make_a_load_seem_cheaper_to_carry():
+    search = engine(random_town(1, 130))
+    whole = search.regions.begin([], search.run.clock)
+    half = whole._replace(cost=whole.cost / 2, violations=np.zeros(VIOLATIONS))
+    half.violations[EXCESS_LOAD] = search.instance.demands.sum() / 2
+    assert search._mending(half) == pytest.approx(search._mending(whole))
+
+
+def test_a_stop_finds_the_gap_in_a_ruined_trip_far_from_both_its_ends():
+    ends, village = [(-900, 500), (900, 500)], [(x, 480) for x in range(12)]
+    points = [(0, 0), (0, 500), *ends, *village]
+    file = Cvrp("gap", "", 99, range(len(points)), points, [0] + [1] * (len(points) - 1))
+    search = engine(complete_graph(file, ceil, 2))
+    annealer = search.regions.annealers[0]
+    annealer.start_from([Tour(HDV, [2, 3]), Tour(HDV, list(range(4, 16)))], search.run.clock, [])
+    draft = annealer.work.draft
+    draft.lists[RUINED, 0], draft.lists[REMOVED, 0] = 0, 1
+    draft.state.ruined = draft.state.removed = 1
+    assert recreate(annealer.problem, draft, False, np.inf)
+    assert (draft.nodes[1].before, draft.nodes[1].after) == (2, 3)
+
+
+def two_sizes():
+    town = random_town(1, 150, budget=99, fleet={"av": 60, "hdv": 60})
+    town = replace(town, customers=tuple(c._replace(demand=1) for c in town.customers))
+    return town.with_vehicles(capacity=(4, 5), fixed_cost=(400, 520))
+
+
+def test_trials_exchange_many_vehicles_of_one_size_for_as_much_room():
+    search = engine(two_sizes())
+    first = search.regions.begin([], search.run.clock)
+    trials = FleetSearch(search.regions, search._terms(first, 1.0, 1.0), search._epoch)
+    steps = [step for step in trials._exchanges((0, 30)) if any(step)]
+    assert steps == [(38, -30), (19, -15), (9, -7), (4, -3), (2, -1)]
+
+
+def test_the_heat_of_the_main_cooling_cannot_undo_the_trials(monkeypatch):
+    search, fleets = engine(two_sizes()), []
+    anneal = search.regions.anneal
+
+    def watched(tours, terms, length):
+        fleets.append(terms.fleet)
+        anneal(tours, terms, length)
+
+    def win(trials, best, has_time):
+        fleets.append(best.fleet)
+        monkeypatch.setattr(search.regions, "anneal", watched)
+        return best
+
+    monkeypatch.setattr(FleetSearch, "improve", win)
+    search.improve()
+    won, hottest, *_, coldest = fleets
+    assert hottest == (won[AV] + 1, won[HDV] + 1) and coldest == (60, 60)
