@@ -76,9 +76,9 @@ def test_a_record_is_found_by_the_problem_and_a_new_one_is_marked(table, monkeyp
     known = {row["best known"] for row in table("records") if row["from"] == "record"}
     assert known == {390.4, 394.7}
     assert sorted(row["from"] for row in table("records")) == ["", *["record"] * 3, "these runs"]
-    monkeypatch.setattr(records, "_records", lambda: {records.problem_hash(instance): 400.0})
+    monkeypatch.setattr(records, "_records", lambda: {records.problem_hash(instance): 500.0})
     [new] = [row for row in table("records") if row["from"] == "NEW RECORD"]
-    assert new["best gap % search"] == approx(100 * (read_result("r/0.json").total_cost / 400 - 1))
+    assert new["best gap % search"] == approx(100 * (read_result("r/0.json").total_cost / 500 - 1))
 
 
 def test_each_shipped_record_has_a_checked_plan():
