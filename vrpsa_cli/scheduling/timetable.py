@@ -64,8 +64,8 @@ class Timetable:
     def _measure(self) -> None:
         pieces = self.board.pieces[: find_clashes(self.board, np.ones(1))]
         begins = np.flatnonzero(pieces["rate"][:-1])
-        self._overloaded = pieces["time"][begins], pieces["time"][begins + 1]
-        self.overload = float(np.diff(self._overloaded, axis=0).sum())  # how long it lasts
+        self.overloaded = np.array([pieces["time"][begins], pieces["time"][begins + 1]])
+        self.overload = float(np.diff(self.overloaded, axis=0).sum())  # how long it lasts
         if self.overload < self.least_overload:
             self.least_overload = self.overload
             self._best = [part.copy() for part in self._state], self._mirrored
@@ -76,7 +76,7 @@ class Timetable:
         if sum(np.diff(self.routes[route].holds).sum() for route in self.booked) > self._supply:
             return False
         while self.overload and self.moves < last and not (clock and clock.expired):
-            ends = np.array(self._overloaded) * len(weights) / self.board.day.horizon
+            ends = self.overloaded * len(weights) / self.board.day.horizon
             for first, end in ends.clip(0, len(weights) - 1).astype(int).T.tolist():
                 weights[first : end + 1] += GAIN
             if self.rng.random() < MIRROR_RATE:

@@ -32,7 +32,7 @@ def engine(instance):
 def test_hand_overs_that_the_links_lack_leave_less_time_usable():
     congestion = Congestion(random_town(1, 90, day=True))
     before = congestion.usable
-    congestion.learn(on_links=100, hold=150, overload=0, ease=1)
+    congestion.learn(on_links=100, hold=150, overloaded=np.zeros((2, 0)), ease=1)
     assert congestion.usable == pytest.approx(before / 1.5)
 
 
@@ -44,6 +44,14 @@ def test_an_overload_raises_the_caution_only_if_the_tours_kept_to_the_guess(dela
     for _ in range(2):  # the first timetable never changes the caution
         search.plans.attempt(search.planner, outcome, 0.0)
     assert (search.congestion.caution > 1) == more_cautious
+
+
+def test_an_overload_slows_the_clock_only_in_its_part_of_the_day():
+    congestion = Congestion(random_town(1, 90, day=True, horizon=240))
+    for _ in range(2):
+        congestion.learn(on_links=300, hold=300, overloaded=np.array([[65.0], [66.0]]), ease=0)
+    paces = congestion.queue(avs=10, hold=300, work=1500).paces
+    assert np.flatnonzero(paces < 1).tolist() == [3] and paces[3] < 0.95
 
 
 @pytest.mark.parametrize("fixed_cost, roads", [(0, 4), (100, 2)])

@@ -113,7 +113,7 @@ def test_whole_trips_move_between_routes():
 
 
 def test_a_guessed_delay_never_becomes_a_hard_rule():
-    assert mean_cost(generated_day(5), 120_000, seeds=4, strategy="priced") < 400
+    assert mean_cost(generated_day(7), 60_000, seeds=6, strategy="priced") < 395
 
 
 def test_a_short_run_drops_idle_vehicles_at_once_and_mends_its_last_tours():

@@ -46,6 +46,7 @@ class PricedParams(NamedTuple):
     hold_price: float = 0.3  # when all usable time is in use, over `Instance.rate`
     steepness: float = 25.0  # the rise of that price's logarithm over all the time on duty
     caution_step: float = 0.08  # its fall after an easy timetable, and twice its least rise
+    focus: float = 3.0  # its further rise in an overloaded part of the day, over the usual rise
     path_step: float = 0.3  # the relative change of an AV's cost for which paths are made anew
 
     timetables: float = 0.15  # the share for them all; the last one shifts for a third of that

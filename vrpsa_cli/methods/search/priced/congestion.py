@@ -5,7 +5,8 @@
 - Their total of controller time must stay near what is usable. So it has a price, which grows
   exponentially with that total. The price decides which stops go to HDVs, and the AVs' paths.
 
-Both are guesses. One factor, the *caution*, scales them, and each timetable corrects it.
+Both are guesses. A factor, the *caution*, scales them, and each timetable corrects it. Windows can
+crowd the work into a few hours, so the wait also grows in any part of the day that was overloaded.
 """
 
 import math
@@ -13,15 +14,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vrpsa_cli.methods.search.core.clocks import part_ends
 from vrpsa_cli.methods.search.core.evaluate import MOST_RISE
+from vrpsa_cli.methods.search.core.params import PENALTIES
 from vrpsa_cli.methods.search.params import PRICED_SEARCH as PARAMS
 from vrpsa_cli.problem.instance import AV, Instance
 from vrpsa_cli.runtime.arrays import Floats, Indices
 
 
 class Queue(NamedTuple):
-    queueing: float  # how long an AV waits for each unit of controller time, in the best period
-    paces: Floats  # [period]: how fast AVs get on, as a share of their pace in that period
+    queueing: float  # how long an AV waits for each unit of controller time, at the best time
+    paces: Floats  # [part of the day]: how fast AVs get on, as a share of their pace at that time
 
 
 def repairmen(machines: int, servers: Indices, intensity: float) -> tuple[Floats, Floats]:
@@ -47,10 +50,11 @@ class Congestion:
         self._handovers = 1.0  # real controller time over that on links, which count one each
         self._fitted = 0.0  # the most that has fitted, since a timetable last failed
         self._has_learnt = False
-        periods = np.array(instance.controllers.periods)
-        self._staffed = periods[:, 2] > 0
-        self._lengths = (periods[:, 1] - periods[:, 0])[self._staffed]
-        self._servers = periods[self._staffed, 2].astype(int)
+        periods = [period.controllers for period in instance.controllers.periods]
+        on_duty = np.repeat(periods, math.ceil(PENALTIES.day_parts / len(periods)))
+        self._ends, self._staffed = part_ends(instance, len(on_duty)), on_duty > 0
+        self._lengths, self._servers = np.diff(self._ends)[self._staffed], on_duty[self._staffed]
+        self._crowding = np.ones(len(self._servers))  # a factor on the caution in each part
 
     @property
     def usable(self) -> float:
@@ -76,18 +80,23 @@ class Congestion:
         work = math.sqrt(work * max(work, avs * self.instance.horizon))
         intensity = self._handovers * min(hold, self.usable) / max(work - hold, 1e-3 * hold)
         busy, waiting = repairmen(avs, self._servers, intensity)
-        waits = self.caution**3 * waiting / busy
+        waits = (self.caution * self._crowding) ** 3 * waiting / busy
         slowness = 1 + intensity * (1 + waits)
         paces[self._staffed] = slowness.min() / slowness
         return Queue(self._handovers * float(waits.min()), paces)
 
-    def learn(self, on_links: float, hold: float, overload: float, ease: float) -> None:
+    def learn(self, on_links: float, hold: float, overloaded: Floats, ease: float) -> None:
         """From a timetable with so much controller time, and this share of its effort to spare.
 
         The first one only shows how many hand-overs the links lack, and so leaves the caution.
         """
+        starts, ends = overloaded
+        overload = float((ends - starts).sum())
         if self._has_learnt and overload:
             self.caution *= 1 + PARAMS.caution_step / 2 + math.sqrt(overload / hold)
+            in_parts = np.histogram((starts + ends) / 2, self._ends, weights=ends - starts)[0]
+            self._crowding *= 1 + PARAMS.focus * np.sqrt(in_parts[self._staffed] / self._lengths)
+            self._crowding /= np.median(self._crowding)
         elif self._has_learnt:
             self.caution *= 1 - PARAMS.caution_step * ease
         self._fitted = 0.0 if overload else max(self._fitted, hold)

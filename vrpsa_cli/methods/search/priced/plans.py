@@ -40,7 +40,7 @@ class Plans:
         ease = schedule.shift(progress.shifting(effort))
         heeded = not 0 < schedule.overload < outcome.violations[DELAY]  # the last guess
         if heeded and not schedule.dropped:
-            self.congestion.learn(outcome.hold, schedule.hold, schedule.overload, ease)
+            self.congestion.learn(outcome.hold, schedule.hold, schedule.overloaded, ease)
         if self.would_gain(outcome):
             routes = schedule.fit(progress.shifting(effort))
             tours = self._hdv_tours(planner, outcome, schedule)

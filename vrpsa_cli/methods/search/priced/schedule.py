@@ -11,7 +11,8 @@ from vrpsa_cli.problem.instance import AV, RELOAD
 from vrpsa_cli.problem.plan import Plan, TimedRoute, Tour, controller_time, fits
 from vrpsa_cli.routing.legs import COMPLETE, ONE_PATH, TWO_PATHS
 from vrpsa_cli.routing.planner import Planner
-from vrpsa_cli.scheduling.shifting import Buffer
+from vrpsa_cli.runtime.arrays import Floats
+from vrpsa_cli.scheduling.shifting import Buffer, Movable
 from vrpsa_cli.scheduling.timetable import Timetable
 
 
@@ -35,6 +36,11 @@ class Schedule:
     def overload(self) -> float:
         """The time for which the routes need too many controllers."""
         return self._table.overload if self._table else 0.0
+
+    @property
+    def overloaded(self) -> Floats:
+        """`[start or end, span]`: when they do."""
+        return self._table.overloaded if self._table else np.zeros((2, 0))
 
     def _lay_out(self, keep_times: bool) -> None:
         self._table = None
