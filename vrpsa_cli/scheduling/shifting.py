@@ -112,6 +112,12 @@ class Movable:
         first[1:] = last[:-1] = apart
         self.holds, self.owners = np.stack([starts[first], ends[last]], axis=1), parts[first]
 
+    def moved_like(self, other: "Movable", calls: list[int]) -> TimedRoute:
+        """The route, arriving as another one does at these of its calls, and at the depot."""
+        arrivals = other.delays + np.append(other._starts, other._leaves[-1])
+        delays = arrivals[[*calls, -1]] - np.append(self._starts, self._leaves[-1])
+        return self.moved(np.maximum.accumulate(np.clip(delays, self.least, self.most)))
+
     def moved(self, delays: Floats) -> TimedRoute:
         """The route with a delay for each part. Service starts as soon as it may."""
         delays, rest = np.broadcast_to(delays, len(self._starts) + 1), self.route.rest

@@ -15,6 +15,7 @@ from vrpsa_cli.methods.search.core.solution import DELAY, EXCESS_LOAD, VIOLATION
 from vrpsa_cli.methods.search.priced.congestion import Congestion
 from vrpsa_cli.methods.search.priced.engine import PricedSearch
 from vrpsa_cli.methods.search.priced.fleet import FleetSearch
+from vrpsa_cli.methods.search.priced.schedule import Schedule, _calls_without
 from vrpsa_cli.methods.search.task import Task
 from vrpsa_cli.methods.search.warm_up import prepare_priced_search
 from vrpsa_cli.problem.instance import AV, HDV
@@ -52,6 +53,25 @@ def test_an_overload_slows_the_clock_only_in_its_part_of_the_day():
         congestion.learn(on_links=300, hold=300, overloaded=np.array([[65.0], [66.0]]), ease=0)
     paces = congestion.queue(avs=10, hold=300, work=1500).paces
     assert np.flatnonzero(paces < 1).tolist() == [3] and paces[3] < 0.95
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_route_that_sheds_a_stop_keeps_its_other_times(seed):
+    search = engine(random_town(seed, 130, day=True, fleet={"av": 99, "hdv": 0}))
+    tours = search.regions.begin([], search.run.clock).tours
+    schedule = Schedule(search.planner, tours, search.regions.rng, search.run.buffer)
+    schedule.routes = schedule._table.plan()
+    before = max(schedule.routes, key=lambda route: route.leaves[-1] - route.times[0])
+    schedule._shed(before.stops[0])
+    assert schedule.routes[-1].starts[1:] == pytest.approx(before.starts[2:])
+
+
+@pytest.mark.parametrize(
+    "stops, left",
+    [([5, 7], [7]), ([5], []), ([5, 0, 7], [7]), ([7, 0, 5], [7]), ([7, 0, 5, 0, 8], [7, 0, 8])],
+)
+def test_a_trip_that_sheds_its_last_stop_goes_too(stops, left):
+    assert [stops[call] for call in _calls_without(stops, 5)] == left
 
 
 @pytest.mark.parametrize("fixed_cost, roads", [(0, 4), (100, 2)])

@@ -68,7 +68,7 @@ def test_routes_that_may_not_wait_keep_to_one_span_of_duty():
 @pytest.mark.parametrize("price", [20, 1000])
 def test_a_clash_costs_a_few_customers_and_not_a_route(price):
     tight = replace(stored("tight-fleet-150"), unserved_cost=price)
-    results = [solved(tight, iterations=150_000, seed=seed) for seed in range(3)]
+    results = [solved(tight, iterations=150_000, seed=seed) for seed in range(6)]
     assert fmean(len(result.unserved) for result in results) <= 4  # a route has about 37
 
 

@@ -1,7 +1,6 @@
 """Turns tours into routes that keep the budget: by delays, and failing that by shedding stops."""
 
 import math
-from itertools import pairwise
 
 import numpy as np
 
@@ -83,22 +82,24 @@ class Schedule:
         return self._table.plan() if self._table else self.routes
 
     def _shed(self, stop: int) -> None:
+        """The other legs keep their times, or the route would clash anew all day."""
         route = self.routes.pop(next(n for n, own in enumerate(self.routes) if stop in own.stops))
-        rest = Tour(AV, _without(route.stops, stop))
+        calls = _calls_without(route.stops, stop)
+        rest = Tour(AV, [route.stops[at] for at in calls])
         self.shed.append(stop)
         if rest.stops and (shorter := trace(self.planner, rest)):
-            self.routes.append(shorter)
+            old, new = (Movable(self.instance, each, self.buffer) for each in (route, shorter))
+            self.routes.append(new.moved_like(old, calls))
         elif rest.stops:
             self.dropped.append(rest)
 
 
-def _without(stops: list[int], stop: int) -> list[int]:
-    """A trip that is left empty goes too."""
-    rest = [each for each in stops if each != stop]
-    rest = [
-        each for before, each in pairwise([RELOAD, *rest]) if (before, each) != (RELOAD, RELOAD)
-    ]
-    return rest[:-1] if rest[-1:] == [RELOAD] else rest
+def _calls_without(stops: list[int], stop: int) -> list[int]:
+    """The positions of the others. A trip that is left empty goes too, with one reload."""
+    at, padded = stops.index(stop), [*stops, RELOAD]
+    reload = at - 1 if at else 1
+    gone = {at, reload} if padded[at - 1] == padded[at + 1] == RELOAD else {at}
+    return [call for call in range(len(stops)) if call not in gone]
 
 
 def trace(planner: Planner, tour: Tour) -> TimedRoute | None:
