@@ -128,11 +128,9 @@ class PricedSearch:
         instance, mending = self.instance, self._mending(now)
         ceilings = strictness * mending
         ceilings[DELAY] = min(ceilings[DELAY], PARAMS.delay_ceiling * mending[DELAY])
-        if (prices := instance.prices[1:].sum()) and now.work[
-            AV
-        ]:  # a timetable can leave out stops
-            per_time = prices / now.work[AV]
-            ceilings[DELAY] = min(ceilings[DELAY], PARAMS.mending * per_time)
+        prices = instance.prices[1:].sum()
+        if prices and now.work[AV]:  # a timetable can mend a delay by leaving out stops
+            ceilings[DELAY] = min(ceilings[DELAY], PARAMS.mending * prices / now.work[AV])
         queue = self.congestion.queue(now.fleet[AV], now.hold, now.work[AV])
         return Terms(temperature, instance.fleet, instance.fixed_cost, ceilings, queue)
 
