@@ -116,7 +116,8 @@ class Movable:
         """The route, arriving as another one does at these of its calls, and at the depot."""
         arrivals = other.delays + np.append(other._starts, other._leaves[-1])
         delays = arrivals[[*calls, -1]] - np.append(self._starts, self._leaves[-1])
-        return self.moved(np.maximum.accumulate(np.clip(delays, self.least, self.most)))
+        delays = np.maximum(np.minimum(delays, self.most), self.least)
+        return self.moved(np.maximum.accumulate(delays))
 
     def moved(self, delays: Floats) -> TimedRoute:
         """The route with a delay for each part. Service starts as soon as it may."""

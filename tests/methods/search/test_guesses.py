@@ -20,6 +20,7 @@ from vrpsa_cli.methods.search.task import Task
 from vrpsa_cli.methods.search.warm_up import prepare_priced_search
 from vrpsa_cli.problem.instance import AV, HDV
 from vrpsa_cli.problem.plan import Tour
+from vrpsa_cli.scheduling.shifting import Buffer
 
 CHEAP_AV_ROADS = {"av_cost_factor": {"av_enabled": 0.3, "ordinary": 1.1}}
 
@@ -64,6 +65,17 @@ def test_a_route_that_sheds_a_stop_keeps_its_other_times(seed):
     before = max(schedule.routes, key=lambda route: route.leaves[-1] - route.times[0])
     schedule._shed(before.stops[0])
     assert schedule.routes[-1].starts[1:] == pytest.approx(before.starts[2:])
+
+
+def test_a_route_that_sheds_a_stop_is_never_early_for_the_sake_of_its_buffer():
+    search = engine(random_town(1, 130, day=True, fleet={"av": 99, "hdv": 0}))
+    tours = search.regions.begin([], search.run.clock).tours
+    schedule = Schedule(search.planner, tours, search.regions.rng, Buffer(0.5, 100.0))
+    for tour in tours:
+        schedule._shed(tour.stops[0])
+    for route in schedule.routes:
+        served = route.starts + search.instance.service[route.stops]
+        assert route.times[0] >= 0 and served.max() <= route.times[-1]
 
 
 @pytest.mark.parametrize(
