@@ -32,6 +32,11 @@ def test_tours_leave_time_to_queue_and_learn_how_much():
     assert mean_cost(random_town(2, 450, day=True, budget=2), 25_000, seeds=3) < 640
 
 
+def test_a_target_is_learnt_on_the_way_though_controllers_are_ample():
+    day = replace(generated_day(5), roster=None, budget=30).with_vehicles(available=(30, 30))
+    assert mean_cost(day, 15_000, seeds=3, late_stops=0.005, day_noise=0.2) < 140
+
+
 def test_controller_time_that_has_fitted_counts_as_usable():
     assert mean_cost(random_town(2, 450, budget=1), 20_000) < 640
 

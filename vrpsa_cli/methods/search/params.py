@@ -49,7 +49,7 @@ class PricedParams(NamedTuple):
     focus: float = 3.0  # its further rise in an overloaded part of the day, over the usual rise
     path_step: float = 0.3  # the relative change of an AV's cost for which paths are made anew
 
-    timetables: float = 0.15  # the share for them all; the last one shifts for a third of that
+    timetables: float = 0.15  # their share, and the simulations'; the last shifts for a third
     shedding_rounds: int = 12  # in each, a clashing route may give up one customer
 
 

@@ -96,6 +96,9 @@ class PricedSearch:
         """The main cooling, whose first half has only this fleet."""
         progress, plans, start = self.progress, self.plans, self.progress.done
         best, strictness = self.regions.best(), np.ones(VIOLATIONS)
+        # Timetables show what time the tours must leave for queues, and simulations for delays.
+        lessons = int(self.instance.contested) + bool(self.run.options.targets)
+        share = max(PARAMS.epoch, lessons * PARAMS.timetables)
         while (done := progress.done) < 1:
             done = min(1.0, (done + self._share - start) / (1 - start))
             if done < 0.5:  # new paths make tours late, which only a high temperature can mend
@@ -107,7 +110,6 @@ class PricedSearch:
             strictness[self._mending(now) * (valid or now).violations > tolerated] *= 2
             if valid:
                 best, self.tours = valid, valid.tours
-            share = PARAMS.timetables if self.instance.contested else PARAMS.epoch
             due = plans.share < share * done or (valid and plans.cost == math.inf)
             if due and progress.done < 1:
                 plans.attempt(self.planner, now if now.valid else valid or now, PARAMS.epoch)
