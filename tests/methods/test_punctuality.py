@@ -67,10 +67,13 @@ def test_a_town_meets_its_target_on_fresh_days_with_a_plan_that_needs_no_margin(
     model = {"noise": 0.2, "day_noise": 0.2}
     [(name, share)] = target.items()
     assert solved(instance, iterations=20_000, **model).risk["row"][name] > share
-    result = solved(instance, iterations=20_000, **model, **target)
-    assert check(instance, result, strict=True) == [] and result.risk["met"]
-    [fresh] = simulate(instance, result, days=4000, seed=9, controllers=4, **model).rows
-    assert getattr(fresh, name) <= 1.2 * share
+    results = [solved(instance, iterations=20_000, seed=n, **model, **target) for n in (1, 2, 3)]
+    # A result's own sample of days is small, so it may miss a target that the plan meets.
+    assert sum(result.risk["met"] for result in results) >= 2
+    for result in results:
+        assert check(instance, result, strict=True) == []
+        [fresh] = simulate(instance, result, days=4000, seed=9, controllers=4, **model).rows
+        assert getattr(fresh, name) <= share
     [same] = simulate(instance, result, controllers=4, **result.risk["parameters"]).rows
     assert msgspec.json.decode(msgspec.json.encode(same)) == result.risk["row"]
 
