@@ -44,6 +44,10 @@ class Progress:
             return self._iterations / self.task.iterations
         return min(1.0, self.clock.elapsed / self._seconds)
 
+    def has_time(self, seconds: float) -> bool:
+        """Whether work of this length would end before the annealing does."""
+        return self.done < 1 and self.clock.elapsed + seconds < self._seconds
+
     def annealing(self, share: float) -> Length:
         """For the next share of the run, which then counts as done."""
         share, limit = min(share, 1 - self.done), self.task.iterations

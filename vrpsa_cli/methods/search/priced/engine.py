@@ -111,7 +111,7 @@ class PricedSearch:
             if valid:
                 best, self.tours = valid, valid.tours
             due = plans.share < share * done or (valid and plans.cost == math.inf)
-            if due and progress.done < 1:
+            if due and progress.has_time(plans.seconds):
                 plans.attempt(self.planner, now if now.valid else valid or now, PARAMS.epoch)
         last = now if now.valid else self.regions.mend(now, self._terms(now, 0.0, math.inf))
         if gains := [own for own in (best, last) if own and plans.would_gain(own)]:

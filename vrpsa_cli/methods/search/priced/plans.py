@@ -21,6 +21,7 @@ class Plans:
         self.congestion = regions.congestion
         self.cost = run.cost  # of the best plan
         self.attempts, self.share = 0, 0.0  # so far; the share is of the whole run
+        self.seconds = 0.0  # that the latest attempt took
         self._plans: list[Plan] = []  # each cheaper than the one before
 
     def would_gain(self, outcome: Outcome) -> bool:
@@ -47,15 +48,15 @@ class Plans:
             hdvs = [route for tour in tours or [] if (route := trace(planner, tour))]
             if tours is not None and len(hdvs) == len(tours):
                 self.keep(routes + hdvs)
-        seconds, legs = run.clock.elapsed - began, sum(len(tour.stops) for tour in avs)
-        self.share += progress.share_of(seconds, schedule.moves + legs)
+        self.seconds, legs = run.clock.elapsed - began, sum(len(tour.stops) for tour in avs)
+        self.share += progress.share_of(self.seconds, schedule.moves + legs)
         self.attempts += 1
 
         shifting = LAST_EFFORT * progress.clock.seconds if ease < 1 else 0.0
         days = run.punctuality.days if run.punctuality else 0
         roads = sum(len(route.edges) for route in (self._plans or [run.plan or []])[-1])
         progress.reserve = (CHECKING + SIMULATING * days) * roads + shifting
-        progress.reserve += seconds - schedule.seconds
+        progress.reserve += self.seconds - schedule.seconds
 
     def _hdv_tours(self, planner: Planner, own: Outcome, schedule: Schedule) -> list[Tour] | None:
         """With the customers that the AVs have given up, unless those are cheaper to leave out."""
