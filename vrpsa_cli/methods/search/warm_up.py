@@ -52,8 +52,10 @@ def prepare_annealing() -> None:
     def moves() -> None:
         annealer = _tiny_annealer()
         problem, draft = annealer.problem, annealer.work.draft
+        types, indices = (numba.typeof(problem), numba.typeof(draft)), numba.int64[::1]
+        cast(Any, set_routes).compile((*types, indices, indices))  # before the other half needs it
         recreate(problem, draft, False, np.inf)
-        cast(Any, perturb).compile((numba.typeof(problem), numba.typeof(draft)))
+        cast(Any, perturb).compile(types)
 
     def exercise() -> None:
         annealer = timing()
