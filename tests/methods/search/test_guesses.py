@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from benchmarks.plain import complete_graph
-from tests.helpers import new_run, random_town, two_way
+from tests.helpers import new_run, random_town, solved, two_way
 from vrpsa_cli.formats.cvrp import Cvrp
 from vrpsa_cli.methods.search.core.draft import REMOVED, RUINED
 from vrpsa_cli.methods.search.core.recreate import recreate
@@ -16,10 +16,11 @@ from vrpsa_cli.methods.search.priced.congestion import Congestion
 from vrpsa_cli.methods.search.priced.engine import PricedSearch
 from vrpsa_cli.methods.search.priced.fleet import FleetSearch
 from vrpsa_cli.methods.search.priced.schedule import Schedule, _calls_without
-from vrpsa_cli.methods.search.task import Task
+from vrpsa_cli.methods.search.task import Progress, Task
 from vrpsa_cli.methods.search.warm_up import prepare_priced_search
 from vrpsa_cli.problem.instance import AV, HDV
 from vrpsa_cli.problem.plan import Tour
+from vrpsa_cli.runtime.clock import Clock
 from vrpsa_cli.scheduling.shifting import Buffer
 
 CHEAP_AV_ROADS = {"av_cost_factor": {"av_enabled": 0.3, "ordinary": 1.1}}
@@ -29,6 +30,19 @@ def engine(instance):
     prepare_priced_search()
     run = new_run(instance)
     return PricedSearch(run, Task([], 1.0, run.clock, 2000, lambda done: None))
+
+
+def test_no_timetable_begins_that_would_take_the_time_of_the_last_one():
+    progress = Progress(Task([], 1.0, Clock(4000), None, lambda done: None))
+    progress.reserve = 1000
+    assert progress.has_time(2000) and not progress.has_time(3500)
+
+
+def test_simulations_get_a_share_of_the_run_beside_that_of_the_timetables():
+    town = random_town(2, 150, day=True, horizon=150, budget=4)
+    options = {"iterations": 10_000, "strategy": "priced", "day_noise": 0.1}
+    plain, punctual = solved(town, **options), solved(town, **options, late_days=0.5)
+    assert punctual.stages[-1]["schedules"] > 1.4 * plain.stages[-1]["schedules"]
 
 
 def test_hand_overs_that_the_links_lack_leave_less_time_usable():
