@@ -105,6 +105,13 @@ def test_methods_are_compared_in_pairs(table):
     assert row["p"] == approx(2 * 2 / 2**8)  # two of the patterns of signs are as extreme
 
 
+def test_a_small_p_is_not_printed_as_zero(vrpsa):
+    for number in range(20):
+        store(f"i{number}", 100, "a")
+        store(f"i{number}", 101 + number, "b")
+    assert "1.91e-06" in vrpsa("report", "r", "--table", "comparison").stdout  # 2 / 2**20
+
+
 def test_the_seeds_of_a_single_instance_are_its_cases(table):
     for seed in range(4):
         store("only", 100, "a", seed)

@@ -76,7 +76,8 @@ def comparison(groups: Groups) -> Table:
         p = float(wilcoxon(decided).pvalue) if decided else None
         rows.append([first, second, wins, len(leads) - len(decided), len(decided) - wins, p])
     columns = [Column("method"), Column("against")]
-    columns += [*(Column(title, 0) for title in ("wins", "ties", "losses")), Column("p", 4)]
+    columns += [Column(title, 0) for title in ("wins", "ties", "losses")]
+    columns.append(Column("p", 3, significant=True))
     cases = "a seed" if by_seed else "an instance and setting, by its mean over the seeds"
     note = f"A case is {cases}. It is lost if a run has no plan. p is from Wilcoxon's two-sided"
     note += " signed-rank test on relative differences, and is not corrected for several pairs."

@@ -27,6 +27,7 @@ class Column(NamedTuple):
     title: str
     digits: int | None = None  # None for text, and for numbers as they are
     contest: str = ""  # among the columns that share one, the least number in a row wins
+    significant: bool = False  # the digits count from the first that is not zero
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Table:
 
     def text(self) -> list[list[str]]:
         """The cells as they are printed."""
-        return [[_text(cell, c.digits) for cell, c in zip(row, self.columns)] for row in self.rows]
+        return [[_text(cell, c) for cell, c in zip(row, self.columns)] for row in self.rows]
 
     def winners(self) -> set[tuple[int, int]]:
         """The rows and columns of the best numbers, as printed. A partial mean cannot win."""
@@ -71,13 +72,15 @@ class Table:
         return replace(self, columns=[*self.columns, Column("runs with a plan")], rows=rows)
 
 
-def _text(cell: Cell, digits: int | None) -> str:
+def _text(cell: Cell, column: Column) -> str:
     if cell is None or isinstance(cell, str):
         return "-" if cell is None else " ".join(cell.split())
     if isinstance(cell, Partial):
-        return f"{_text(float(cell), digits)} ({cell.remark})"
-    if digits is None:
+        return f"{_text(float(cell), column)} ({cell.remark})"
+    if (digits := column.digits) is None:
         return str(cell)
+    if column.significant:
+        return f"{cell:.{digits}g}"
     if digits == 1 and 0 < abs(cell) < 100:  # costs in small units need more digits
         return f"{cell:.4g}"
     return f"{cell:z.{digits}f}"
