@@ -156,6 +156,7 @@ def test_references_follow_the_network_and_costs(vrpsa, write):
         ("smoke", 16),
         ("paper", 46),
         ("tight", 92),
+        ("open", 80),
     ],
 )
 def test_shipped_configs_are_valid(name, runs):
