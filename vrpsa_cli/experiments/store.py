@@ -15,7 +15,6 @@ from vrpsa_cli.formats.result_file import read_result
 from vrpsa_cli.instances.from_result import fault_of
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.options import INSTANCE_OPTIONS, Options, Settings
-from vrpsa_cli.runtime.locks import CannotLock, locked
 from vrpsa_cli.version import __version__
 
 MANIFEST = "sweep.manifest"
@@ -87,16 +86,18 @@ class Store:
     @contextmanager
     def claim(self, runs: dict[str, str]) -> Iterator[None]:
         """Locks the folder for one sweep, and records the identity of each file that it plans."""
+        from filelock import FileLock, Timeout  # a single solve need not wait for this import
+
         require_writable(self.folder / MANIFEST)
         with naming(self.folder):
             self.folder.mkdir(parents=True, exist_ok=True)
         with ExitStack() as stack:
             try:
-                stack.enter_context(locked(self.folder / LOCK, wait=False))
-            except BlockingIOError:
+                stack.enter_context(FileLock(self.folder / LOCK, timeout=0))
+            except Timeout:
                 cause = "another sweep is running in this folder"
                 raise InputError(f"{self.folder}: {cause}") from None
-            except CannotLock as error:
+            except OSError as error:
                 advice = "choose a folder on a local disk with --output"
                 raise InputError(f"{self.folder}: cannot lock it ({error});\n{advice}") from None
             for leftover in self.folder.glob(".vrpsa-*.tmp"):

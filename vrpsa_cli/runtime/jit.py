@@ -26,7 +26,6 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from vrpsa_cli.runtime.cache import cache_folder, how_often
 from vrpsa_cli.runtime.clock import Clock
 from vrpsa_cli.runtime.isolate import isolated, side_by_side
-from vrpsa_cli.runtime.locks import CannotLock, locked
 
 Work = Callable[[], object]
 Halves = tuple[Work, Work] | None
@@ -126,10 +125,12 @@ def _compile_or_load(label: str, kernels: list[Any], exercise: Work, halves: Hal
         yield
 
     if not all(mark.exists() for mark in marks):
+        from filelock import FileLock
+
         with ExitStack() as stack:
             try:
-                stack.enter_context(locked(marks[0].with_name("lock"), wait=True))
-            except CannotLock as cause:
+                stack.enter_context(FileLock(marks[0].with_name("lock")))
+            except OSError as cause:
                 effect = "parallel runs will each compile"
                 log.warning("Cannot lock the cache %s (%s), so %s.", marks[0].parent, cause, effect)
             if not all(mark.exists() for mark in marks):
