@@ -5,7 +5,7 @@ from importlib.resources import files
 
 
 def page(title: str, decision: str, parts: list[str]) -> str:
-    css = files("vrpsa_cli.decisions").joinpath("page.css").read_text()
+    css = files("vrpsa_cli.decisions").joinpath("page.css").read_text("utf-8")
     head = [
         '<!doctype html><html lang="en"><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',

@@ -77,7 +77,9 @@ def sources(module: str) -> set[Path]:
         path = _ROOT / f"{waiting.pop().replace('.', '/')}.py"
         if path not in found and path.exists():
             found.add(path)
-            waiting += re.findall(r"^from (vrpsa_cli\.\S+) import", path.read_text(), re.MULTILINE)
+            waiting += re.findall(
+                r"^from (vrpsa_cli\.\S+) import", path.read_text("utf-8"), re.MULTILINE
+            )
     return found
 
 

@@ -16,7 +16,7 @@ REFERENCES = "f1 is HGS with only AVs and no budget or horizon; f2 is HGS with o
 @cache
 def _published() -> dict[str, dict[str, str]]:
     """Appendix D of Hu and Samaranayake (arXiv 2502.03655)."""
-    text = files("vrpsa_cli.experiments").joinpath("published.csv").read_text()
+    text = files("vrpsa_cli.experiments").joinpath("published.csv").read_text("utf-8")
     return {row["instance"]: row for row in csv.DictReader(text.splitlines())}
 
 

@@ -14,7 +14,7 @@ from vrpsa_cli.problem.instance import AV, Instance
 from vrpsa_cli.problem.plan import unserved
 from vrpsa_cli.problem.result import Result
 
-SCRIPT = files("vrpsa_cli.plots.explorer").joinpath("page.js").read_text()
+SCRIPT = files("vrpsa_cli.plots.explorer").joinpath("page.js").read_text("utf-8")
 
 
 class Scene:
