@@ -281,7 +281,8 @@ def until(condition):
 
 
 def children(process):
-    return psutil.Process(process.pid).children(recursive=True)
+    """The latest first, so that a worker comes before the helpers that its library started."""
+    return sorted(psutil.Process(process.pid).children(recursive=True), key=lambda each: -each.pid)
 
 
 def alive(process):

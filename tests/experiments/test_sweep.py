@@ -1,7 +1,6 @@
 """Real sweeps in real processes, which are then interrupted in every way."""
 
 import json
-import os
 import signal
 from pathlib import Path
 
@@ -161,16 +160,3 @@ def test_references_follow_the_network_and_costs(vrpsa, write):
 )
 def test_shipped_configs_are_valid(name, runs):
     assert len(read_sweep(ROOT / "configs" / f"{name}.yaml")[1]) == runs
-
-
-def test_a_worker_closes_where_a_dead_group_may_not_be_signalled(monkeypatch):
-    """macOS answers so for a process that has ended, but has not been waited for."""
-
-    def kill_and_complain(group, sent):
-        os.kill(group, sent)
-        raise PermissionError
-
-    worker = Worker()
-    assert worker.run(Job("build", (7,), 600)) == (7, None)
-    monkeypatch.setattr(os, "killpg", kill_and_complain)
-    worker.close()

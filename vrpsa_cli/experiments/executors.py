@@ -2,19 +2,17 @@
 
 import os
 import pickle
-import signal
-import subprocess
-import sys
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
-from contextlib import closing, suppress
-from multiprocessing.connection import Pipe
+from contextlib import closing
+from functools import partial
 from queue import SimpleQueue
 from typing import Any, NamedTuple
 
 from vrpsa_cli.errors import InputError
-from vrpsa_cli.runtime.isolate import cause_of_exit
+from vrpsa_cli.runtime.clock import Clock
+from vrpsa_cli.runtime.processes import Child, cause_of_exit
 from vrpsa_cli.version import __version__
 
 START_SECONDS = 900  # for imports and the first compilation
@@ -38,10 +36,10 @@ def require_one_place(jobs: int | None, scheduler: str | None) -> None:
 
 
 class Worker:
-    """A subprocess in a process group of its own. It is started on demand, and reused."""
+    """A child process, which is started on demand and reused."""
 
     def __init__(self) -> None:
-        self._process: subprocess.Popen[bytes] | None = None
+        self._child: Child | None = None
         self._closed = False
 
     def run(self, job: Job) -> Reply:
@@ -54,42 +52,39 @@ class Worker:
         return self._ask(job)
 
     def _ask(self, job: Job) -> Reply:
-        if self._process is None or self._process.poll() is not None:
-            self._start()
-        try:
-            if self._closed:
-                raise EOFError
-            self._connection.send((job.version, job.action, job.arguments))
-            if self._connection.poll(min(job.timeout, 2e6)):
-                return Reply(*self._connection.recv())
-            self._kill()
+        if self._child is None or not self._child.alive:
+            self._child = Child()
+        if self._closed:
+            self._child.kill()
+        replies, clock = list[Reply](), Clock(job.timeout)
+        self._child.give(partial(_answer, job), clock)
+        if (code := self._child.collect(replies.append, clock)) is None:
+            self._child.kill()
             return Reply(None, f"the run hung, and was stopped after {job.timeout:.0f} s")
-        except (EOFError, OSError):
-            return Reply(None, f"the run's process died ({cause_of_exit(self._kill())})")
-
-    def _start(self) -> None:
-        self._connection, theirs = Pipe()
-        command = [sys.executable, "-P", "-m", "vrpsa_cli.experiments.worker"]
-        with theirs:
-            self._process = subprocess.Popen(
-                [*command, str(theirs.fileno()), str(os.getpid())],
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.DEVNULL,
-                pass_fds=[theirs.fileno()],
-                start_new_session=True,
-            )
-
-    def _kill(self) -> int:
-        if (process := self._process) is None:
-            return 0
-        if process.returncode is None:
-            with suppress(ProcessLookupError, PermissionError):  # macOS raises the latter
-                os.killpg(process.pid, signal.SIGKILL)
-        return process.wait()
+        return (
+            Reply(None, f"the run's process died ({cause_of_exit(code)})") if code else replies[0]
+        )
 
     def close(self) -> None:
         self._closed = True
-        self._kill()
+        if self._child:
+            self._child.kill()
+
+
+def _answer(job: Job, send: Callable[[Reply], object]) -> None:
+    """Runs in the worker, whose printing would only garble the progress bar."""
+    from vrpsa_cli.experiments.actions import ACTIONS
+
+    with open(os.devnull, "w") as nowhere:
+        os.dup2(nowhere.fileno(), 1)
+    try:
+        if job.version != __version__:
+            raise InputError(f"the worker has vrpsa {__version__}, not {job.version}")
+        send(Reply(ACTIONS[job.action](*job.arguments), None))
+    except Exception as error:
+        cause = str(error).strip().splitlines() or [""]
+        crash = f"{type(error).__name__}: {cause[-1]}"
+        send(Reply(None, " ".join(cause) if isinstance(error, InputError) else crash))
 
 
 class Executor(ABC):

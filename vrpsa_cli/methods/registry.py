@@ -1,6 +1,8 @@
 """The methods by name, and what they need. Slow imports wait until a method is chosen."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from typing import NamedTuple
 
@@ -13,6 +15,7 @@ from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.options import Options, require_solver
 from vrpsa_cli.problem.rules import require_known
 from vrpsa_cli.routing.warm_up import prepare_timing
+from vrpsa_cli.runtime.isolate import warm_child
 from vrpsa_cli.simulation.days import prepare_simulation
 
 
@@ -25,6 +28,7 @@ class Method(NamedTuple):
     takes_start: bool = False
     has_model: bool = False  # that it can write to a file
     needs_tables: bool = True  # of all legs
+    has_children: bool = True  # it runs some work in other processes
 
 
 def _search(run: Run, share: float) -> None:
@@ -81,7 +85,14 @@ def _bound(run: Run, share: float) -> None:
 
 
 METHODS = {
-    "search": Method(prepare_search, _search, anytime=True, takes_start=True, needs_tables=False),
+    "search": Method(
+        prepare_search,
+        _search,
+        anytime=True,
+        takes_start=True,
+        needs_tables=False,
+        has_children=False,
+    ),
     "two-phase": Method(_prepare_two_phase, _two_phase),
     "exact": Method(_prepare_exact, _exact, takes_start=True, has_model=True),
 }
@@ -100,6 +111,9 @@ def prepare(options: Options, customers: int) -> None:
         prepare_simulation()
     if options.bound:
         BOUND.prepare(options, customers)
+    for method in [method_of(options), *[BOUND] * options.bound]:
+        if method.has_children:
+            warm_child(partial(method.prepare, replace(options, own=None), customers))
 
 
 def require_size(instance: Instance, options: Options) -> None:

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,7 @@ from vrpsa_cli.routing.planner import Planner
 from vrpsa_cli.routing.router import Router, Tables
 from vrpsa_cli.runtime.arrays import Floats
 from vrpsa_cli.runtime.clock import Clock, OutOfTime
-from vrpsa_cli.runtime.isolate import ChildError
+from vrpsa_cli.runtime.processes import ChildError
 from vrpsa_cli.scheduling.shifting import NO_BUFFER, Buffer
 from vrpsa_cli.scheduling.slack import with_slack_used
 
@@ -54,6 +55,11 @@ class Run:
         self.stages: list[dict[str, Any]] = []
         self.history: list[tuple[float, float]] = []
         self.notes: list[str] = []
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A spawned child finds the paths for itself, and tells no caller of its plans."""
+        own = {k: v for k, v in vars(self).items() if k not in ("router", "planner", "tables")}
+        return own | {"on_best": None, "options": replace(self.options, own=None)}
 
     def for_hdvs_alone(self) -> "Run":
         """A run beside this one, whose plans are also valid here."""

@@ -12,7 +12,7 @@ import re
 import threading
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -25,7 +25,8 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from vrpsa_cli.runtime.cache import cache_folder, how_often
 from vrpsa_cli.runtime.clock import Clock
-from vrpsa_cli.runtime.isolate import isolated, side_by_side
+from vrpsa_cli.runtime.isolate import isolated
+from vrpsa_cli.runtime.processes import CAN_FORK, Child, ChildError
 
 Work = Callable[[], object]
 Halves = tuple[Work, Work] | None
@@ -42,11 +43,12 @@ _folders: set[Path] = set()  # of the kernels that are imported
 _configuring = threading.Lock()
 log = logging.getLogger("vrpsa")
 # A child that is forked while another thread compiles would wait for that thread for ever.
-os.register_at_fork(
-    before=global_compiler_lock.acquire,
-    after_in_parent=global_compiler_lock.release,
-    after_in_child=global_compiler_lock.release,
-)
+if CAN_FORK:
+    os.register_at_fork(
+        before=global_compiler_lock.acquire,
+        after_in_parent=global_compiler_lock.release,
+        after_in_child=global_compiler_lock.release,
+    )
 
 
 def kernel(function: F) -> F:
@@ -111,7 +113,7 @@ def compile_once(label: str, kernels: list[Any], exercise: Work, halves: Halves 
 
 
 def _compile_or_load(label: str, kernels: list[Any], exercise: Work, halves: Halves) -> None:
-    """A child compiles, so that Ctrl-C answers at once. A lock lets parallel runs share that."""
+    """A fork compiles if it can, so that Ctrl-C answers at once. Parallel runs share a lock."""
     marks = [kernel_folder(each.__module__) / f"{each.__name__}.done" for each in kernels]
 
     def compile_all() -> Iterator[None]:
@@ -120,10 +122,11 @@ def _compile_or_load(label: str, kernels: list[Any], exercise: Work, halves: Hal
         numba.config.LOOP_VECTORIZE = 0
         gc.disable()
         if halves:
-            side_by_side(*halves)
+            other = Child((lambda _: halves[1](), clock := Clock(3600)))
+            halves[0]()
+            with suppress(ChildError):
+                other.collect(print, clock)
         exercise()
-        for mark in marks:
-            mark.touch()
         yield
 
     if not all(mark.exists() for mark in marks):
@@ -137,5 +140,9 @@ def _compile_or_load(label: str, kernels: list[Any], exercise: Work, halves: Hal
                 log.warning("Cannot lock the cache %s (%s), so %s.", marks[0].parent, cause, effect)
             if not all(mark.exists() for mark in marks):
                 log.info("Compiling the %s kernels, %s.", label, how_often(marks[0]))
-                isolated(compile_all, Clock(3600))
+                if CAN_FORK:
+                    isolated(compile_all, Clock(3600))
+                exercise()
+                for mark in marks:
+                    mark.touch()
     exercise()

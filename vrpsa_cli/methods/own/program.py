@@ -17,7 +17,7 @@ from vrpsa_cli.methods.own.offers import Offers
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.own_method import PLACEHOLDER, Program
 from vrpsa_cli.problem.tours import read_tours
-from vrpsa_cli.runtime.isolate import cause_of_exit, kill_descendants
+from vrpsa_cli.runtime.processes import cause_of_exit, kill_descendants
 
 
 def run_program(program: Program, offers: Offers, values: dict[str, Any], seconds: float) -> None:

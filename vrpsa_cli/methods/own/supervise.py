@@ -24,7 +24,8 @@ from vrpsa_cli.problem.options import Options
 from vrpsa_cli.problem.own_method import InFile, OwnMethod, Program
 from vrpsa_cli.problem.result import Result
 from vrpsa_cli.runtime.clock import Clock
-from vrpsa_cli.runtime.isolate import cause_of_exit, in_child, in_thread, kill_descendants
+from vrpsa_cli.runtime.isolate import in_child, in_thread
+from vrpsa_cli.runtime.processes import cause_of_exit, kill_descendants
 
 Message = Result | str  # an offer, or why the method failed
 PACKAGE = str(Path(__file__).parents[2])
@@ -50,7 +51,8 @@ def run_own(run: Run, method: OwnMethod, limit: float) -> None:
     clock = Clock(limit + grace(limit), run.clock)
     work = partial(_work, run.instance, run.options, method, limit, clock)
     with run.stage("method"):
-        code = (in_thread if callable(method.code) else in_child)(work, receive, clock)
+        apart = in_thread if callable(method.code) else partial(in_child, reuse=False)
+        code = apart(work, receive, clock)
     if code:
         faults.append(f"the method's process died ({cause_of_exit(code)})")
     elif code is None and not clock.interrupted:
