@@ -1,15 +1,17 @@
 """HGS-CVRP (Vidal, 2022) through hygese, guarded against the inputs on which it fails."""
 
 from collections.abc import Iterator
+from importlib.util import find_spec
 from typing import NamedTuple
 
-import hygese
 import numpy as np
 
 from vrpsa_cli.runtime.arrays import Floats
 from vrpsa_cli.runtime.clock import Clock
 from vrpsa_cli.runtime.isolate import isolated
 
+INSTALLED = find_spec("hygese") is not None  # it has no wheel for some systems
+STAND_IN = "hygese is not installed, so PyVRP took the place of HGS"
 SECONDS_PER_STOP = 8e-6  # about what one iteration takes for each customer
 OTHER_SEED = 2**31 - 2  # in place of 0, which HGS takes for 1
 
@@ -35,6 +37,8 @@ def solve_cvrp(
     It stops after `patience` iterations without progress. HGS cannot have both that limit and a
     time limit, so it runs in a child: briefly on time, for a fallback, and then on iterations.
     """
+    import hygese
+
     size = len(demands) - 1
     vehicles = min(size, _enough(demands, capacity) if vehicles is None else vehicles)
     if vehicles < min(1, size) or demands.max() > capacity or demands.sum() > vehicles * capacity:

@@ -12,6 +12,7 @@ from vrpsa_cli.errors import InputError
 from vrpsa_cli.formats.instance_file import digest
 from vrpsa_cli.instances.apply_options import effective, margin_leads, parameters, with_margin
 from vrpsa_cli.instances.grid.catalogue import has_paper_settings
+from vrpsa_cli.instances.references.compute import SOLVER
 from vrpsa_cli.methods import advice, registry, screening
 from vrpsa_cli.methods.punctuality import Punctuality, require_simulable
 from vrpsa_cli.methods.run import OnBest, Run
@@ -77,6 +78,8 @@ def solve_instance(
         elif not run.clock.interrupted and (proof or not options.own):
             run.notes.append(advice.without_plan(instance, proof.remedy if proof else None))
         run.notes += _scope_of_proof(run)
+        if SOLVER in instance.source:
+            run.notes.append(f"For the references, {instance.source[SOLVER]}.")
         return result_of(run, tag, parameters(stated, options))
 
 

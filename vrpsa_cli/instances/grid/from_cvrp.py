@@ -78,9 +78,9 @@ def size_up(instance: Instance, recipe: Recipe, scale_horizon: bool = False) -> 
     """
     if (hdv := solve_reference(instance, HDV, recipe.seed)) is None:
         return instance  # it has no plan, which `solve` will report
+    instance = with_references(instance, recipe.seed)
     sized = replace(
         with_settings(instance, sizes(instance, recipe, hdv.routes, hdv.longest)),
-        reference=with_references(instance, recipe.seed).reference,
         source=instance.source | {"hdv_routes": hdv.routes, "repeatable": hdv.repeatable},
     )
     if scale_horizon and instance.has_windows:

@@ -56,8 +56,10 @@ def _av_only(run: Run, options: Options, clock: Clock) -> list[Tour] | None:
     """
     instance, (av_cost, hdv_cost) = run.instance, run.tables.cost
     cost = np.where(np.isinf(av_cost), hdv_cost, av_cost)
+    if not hgs.INSTALLED and not instance.has_timed_stops:
+        run.notes.append(f"In phase 1, {hgs.STAND_IN}.")
     for vehicles in dict.fromkeys([instance.fleet[AV], sum(instance.fleet)]):
-        if instance.has_timed_stops:
+        if instance.has_timed_stops or not hgs.INSTALLED:
             costs, share = np.stack([cost, hdv_cost]), clock.share(0.7)
             if tours := _fleet_tours(run, costs, run.customers, (vehicles, 0), options, share):
                 return tours
