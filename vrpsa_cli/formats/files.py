@@ -58,7 +58,7 @@ def stream_text(path: Path, limit: int) -> Iterator[str]:
 
 
 def _parts(path: Path, limit: int) -> Iterator[bytes]:
-    """The unpacked bytes. By the file's descriptor, its content tells the format and not its name."""
+    """The unpacked bytes. With only a descriptor, xopen goes by the content and not the name."""
     if path.stat().st_size > limit:
         raise too_large("the file", limit)
     with path.open("rb") as named, open(named.fileno(), "rb", closefd=False) as file:
