@@ -5,7 +5,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from vrpsa_cli.decisions.markup import bullets, legend, page, table
 from vrpsa_cli.decisions.sizing.assumptions import assumptions
 from vrpsa_cli.decisions.sizing.outcome import Row, Sizing
 from vrpsa_cli.decisions.sizing.verdict import (
@@ -17,6 +16,7 @@ from vrpsa_cli.decisions.sizing.verdict import (
     turning_points,
 )
 from vrpsa_cli.plots import style
+from vrpsa_cli.plots.markup import ON_AVS, bullets, legend, page, table
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.result import Result
 from vrpsa_cli.words import counted, money
@@ -42,7 +42,7 @@ def sizing_page(sizing: Sizing, day: Instance, plans: list[Result]) -> str:
         parts += ["<h2>When the controllers are busy</h2>", _load(best, day, plans)]
     parts += ["<h2>Punctuality, and the range over the days</h2>", _table(sizing)]
     parts += ["<h2>Assumptions</h2>", bullets(assumptions(sizing, day))]
-    return page("Vehicles and controllers", decision(sizing, day), parts)
+    return page("Vehicles and controllers", decision(sizing, day), [ON_AVS, *parts])
 
 
 def _cost_bars(sizing: Sizing, day: Instance) -> str:

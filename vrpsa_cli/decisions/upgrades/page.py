@@ -5,11 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from vrpsa_cli.decisions.markup import bullets, legend, page, table
 from vrpsa_cli.decisions.upgrades.outcome import Upgrades, saving
 from vrpsa_cli.decisions.upgrades.verdict import caveats, decision, length_of
 from vrpsa_cli.plots import style
 from vrpsa_cli.plots.explorer.tracks import flat
+from vrpsa_cli.plots.markup import ON_AVS, bullets, legend, page, table
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.network import Point
 from vrpsa_cli.words import money
@@ -27,7 +27,7 @@ def upgrades_page(upgrades: Upgrades, day: Instance, shapes: list[Lines]) -> str
     parts += ["<h2>What each part saves</h2>", _curve(upgrades), _steps(upgrades, day)]
     if upgrades.roads:
         parts += ["<h2>The roads, in their order</h2>", _roads(upgrades)]
-    return page("Roads to upgrade", decision(upgrades), parts)
+    return page("Roads to upgrade", decision(upgrades), [ON_AVS, *parts])
 
 
 def _map(upgrades: Upgrades, day: Instance, shapes: list[Lines]) -> str:

@@ -9,18 +9,9 @@ from matplotlib.figure import Figure
 
 from vrpsa_cli.experiments.report.table import Table
 from vrpsa_cli.formats.files import write_atomically
-from vrpsa_cli.plots import charts
+from vrpsa_cli.plots import charts, markup
 from vrpsa_cli.plots.style import figure_bytes
 from vrpsa_cli.runtime.arrays import Floats
-
-_STYLE = """
-body { font: 15px/1.45 system-ui, sans-serif; max-width: 68rem; margin: 2rem auto; padding: 0 1rem;
-       color: #1a1a1a; background: #fff }
-h2 { font-size: 1.15rem; margin-top: 2.2rem } p { color: #555 } img { max-width: 100% }
-div { overflow-x: auto } table { border-collapse: collapse; font-variant-numeric: tabular-nums }
-th, td { padding: .2rem .7rem; text-align: left; border-bottom: 1px solid #ddd }
-th { border-bottom: 2px solid #555 } td { white-space: nowrap } .number { text-align: right }
-"""
 
 
 def save_figures(tables: list[Table], folder: Path, format: str) -> None:
@@ -30,12 +21,7 @@ def save_figures(tables: list[Table], folder: Path, format: str) -> None:
 
 
 def save_page(tables: list[Table], title: str, path: Path) -> None:
-    heading = f"vrpsa report: {escape(title)}"
-    parts = [
-        '<!doctype html><html lang="en"><meta charset="utf-8">',
-        '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f"<title>{heading}</title><style>{_STYLE}</style><h1>{heading}</h1>",
-    ]
+    heading, parts = f"vrpsa report: {title}", []
     for table in (table for table in tables if table.chart or not table.on_request):
         parts.append(f"<h2>{escape(table.title)}</h2>")
         if (figure := _figure(table, tables)) is not None:
@@ -44,16 +30,11 @@ def save_page(tables: list[Table], title: str, path: Path) -> None:
                 f'<img alt="{escape(table.title)}" src="data:image/svg+xml;base64,{data}">'
             )
         if not table.on_request:
-            parts += ["<div><table>", _row(table, [each.title for each in table.columns], "th")]
-            parts += [*(_row(table, row, "td") for row in table.text()), "</table></div>"]
+            cells = markup.table([column.title for column in table.columns], table.text())
+            parts.append(f'<div class="wide">{cells}</div>')
         if table.note:
             parts.append(f"<p>{escape(table.note)}</p>")
-    write_atomically(path, "\n".join([*parts, "</html>\n"]))
-
-
-def _row(table: Table, cells: list[str], tag: str) -> str:
-    styles = ["" if column.digits is None else ' class="number"' for column in table.columns]
-    return f"<tr>{''.join(f'<{tag}{s}>{escape(c)}</{tag}>' for s, c in zip(styles, cells))}</tr>"
+    write_atomically(path, markup.page(heading, heading, parts))
 
 
 def _numbers(table: Table) -> Floats:
