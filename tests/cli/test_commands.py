@@ -184,3 +184,9 @@ def test_a_name_that_the_locale_cannot_spell_is_refused_as_a_file_name():
         [sys.executable, "-c", script], env=os.environ | locale, capture_output=True
     )
     assert b"cannot write: ascii has no spelling for" in done.stderr
+
+
+def test_the_help_of_solve_begins_with_the_common_options(vrpsa):
+    first, rest = vrpsa("solve", "--help").stdout.split("Changes to the instance:")
+    assert "--time-limit" in first and "--output" in first and "--handover" not in first
+    assert rest.index("--handover") < rest.index("Punctuality:") < rest.index("--formulation")

@@ -12,7 +12,7 @@ import click
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.formats.files import naming, require_writable
 from vrpsa_cli.problem import parsers
-from vrpsa_cli.problem.options import SPECS, Settings, override
+from vrpsa_cli.problem.options import INSTANCE_OPTIONS, SPECS, Settings, override
 
 if TYPE_CHECKING:
     from vrpsa_cli.problem.instance import Instance
@@ -21,6 +21,13 @@ if TYPE_CHECKING:
 PATH = click.Path(path_type=Path)
 FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
 PLAN_SUFFIXES = (*FIGURE_SUFFIXES, ".html")
+# An option goes in the first group that names it, and any other in the first.
+GROUPS = {
+    "Options": ("method", "budget", "time_limit", "iterations"),
+    "Changes to the instance": INSTANCE_OPTIONS,
+    "Punctuality": ("late_days", "late_stops", "noise", "day_noise", "assist_every", "assist_time"),
+    "For one method": tuple(name for name, spec in SPECS.items() if spec.scopes),
+}
 format_option = click.option(
     "--format",
     "style",
@@ -47,6 +54,21 @@ jobs_option = click.option(
 scheduler_option = click.option(
     "--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler instead."
 )
+
+
+class GroupedHelp(click.Command):
+    """Lists its options in groups, as the manual does."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        groups: dict[str, list[tuple[str, str]]] = {title: [] for title in GROUPS}
+        for option in self.get_params(ctx):
+            if line := option.get_help_record(ctx):
+                title = next((t for t, names in GROUPS.items() if option.name in names), "Options")
+                groups[title].append(line)
+        for title, lines in groups.items():
+            if lines:
+                with formatter.section(title):
+                    formatter.write_dl(lines)
 
 
 def solve_options(command: click.Command, hidden: Collection[str] = ()) -> click.Command:

@@ -15,7 +15,7 @@ NOT_FOR_SIZE |= {name for name in SPECS if not Options().applies(name)}
 
 
 @partial(common.solve_options, hidden=NOT_FOR_SIZE)
-@click.command()
+@click.command(cls=common.GroupedHelp)
 @click.argument("sources", metavar="INSTANCE...", nargs=-1, required=True)
 @click.option("--shift-cost", metavar="C", required=True, help="What a controller's shift costs.")
 @click.option("--shift", metavar="T", help="Its length, such as 4h. [default: the whole day]")

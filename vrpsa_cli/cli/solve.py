@@ -14,7 +14,7 @@ from vrpsa_cli.problem.options import make_options
 
 
 @common.solve_options
-@click.command()
+@click.command(cls=common.GroupedHelp)
 @click.argument("source", metavar="INSTANCE")
 @common.config_option
 @click.option("--start", type=common.PATH, metavar="RESULT", help="Begin from a stored plan.")

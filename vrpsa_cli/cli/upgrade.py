@@ -9,7 +9,7 @@ from vrpsa_cli.cli import common
 
 
 @common.solve_options
-@click.command()
+@click.command(cls=common.GroupedHelp)
 @click.argument("source", metavar="CONFIG_OR_INSTANCE")
 @click.option(
     "--length", metavar="L", required=True, help="The most to upgrade: 60km, or an instance's cost."
