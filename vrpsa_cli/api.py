@@ -32,23 +32,6 @@ if TYPE_CHECKING:
 AnyInstance = Instance | str | os.PathLike[str] | Mapping[str, Any]
 AnyResult = Result | str | os.PathLike[str] | Mapping[str, Any]
 
-__all__ = [
-    "InputError",
-    "build_model",
-    "check",
-    "evaluate",
-    "make_instance",
-    "read_instance",
-    "read_result",
-    "read_results",
-    "simulate",
-    "size",
-    "solve",
-    "upgrade",
-    "write_instance",
-    "write_result",
-]
-
 
 def read_instance(source: str | os.PathLike[str]) -> Instance:
     """Reads an instance `.json`, builds a `.vrp`, or looks up a name such as `P-n40-k5`."""
