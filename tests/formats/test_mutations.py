@@ -22,12 +22,12 @@ from vrpsa_cli.formats.benchmark_file import read_vrp
 from vrpsa_cli.formats.config import read_config
 from vrpsa_cli.formats.geojson import read_area
 from vrpsa_cli.formats.instance_file import read_instance_file
+from vrpsa_cli.instances.maps.clipping import Clip
+from vrpsa_cli.instances.maps.profile import Profile
+from vrpsa_cli.instances.maps.road_rules import RoadRules, RoadSet
+from vrpsa_cli.instances.maps.segments import make_segments
+from vrpsa_cli.instances.stop_lists.stops import Layout
 from vrpsa_cli.instances.streets import from_config, maps
-from vrpsa_cli.instances.streets.clipping import Clip
-from vrpsa_cli.instances.streets.profile import Profile
-from vrpsa_cli.instances.streets.road_rules import RoadRules, RoadSet
-from vrpsa_cli.instances.streets.segments import make_segments
-from vrpsa_cli.instances.streets.stops import Layout
 from vrpsa_cli.instances.streets.street_config import StreetConfig
 
 ROUNDS = 300

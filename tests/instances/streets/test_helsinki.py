@@ -14,13 +14,13 @@ import pytest
 
 from tests.helpers import ROOT, cost, solved
 from vrpsa_cli import read_instance
-from vrpsa_cli.instances.streets.clipping import Clip
-from vrpsa_cli.instances.streets.maps import read_map
-from vrpsa_cli.instances.streets.merging import merge
-from vrpsa_cli.instances.streets.profile import Profile
-from vrpsa_cli.instances.streets.road_rules import RoadRules
-from vrpsa_cli.instances.streets.segments import make_segments
-from vrpsa_cli.instances.streets.tags import directions
+from vrpsa_cli.instances.maps.clipping import Clip
+from vrpsa_cli.instances.maps.merging import merge
+from vrpsa_cli.instances.maps.profile import Profile
+from vrpsa_cli.instances.maps.reading import read_map
+from vrpsa_cli.instances.maps.road_rules import RoadRules
+from vrpsa_cli.instances.maps.segments import make_segments
+from vrpsa_cli.instances.maps.tags import directions
 
 
 @pytest.fixture

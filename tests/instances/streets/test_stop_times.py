@@ -7,7 +7,7 @@ import pytest
 
 from tests.instances.streets.towns import read_stops
 from vrpsa_cli import InputError, read_result
-from vrpsa_cli.instances.streets.stops import Layout
+from vrpsa_cli.instances.stop_lists.stops import Layout
 
 MORNING = Layout(horizon=8 * 3600, day_start=8 * 3600)
 NIGHT = Layout(horizon=8 * 3600, day_start=22 * 3600)

@@ -5,7 +5,7 @@ import pytest
 
 from tests.instances.streets.towns import read_stops
 from vrpsa_cli import InputError
-from vrpsa_cli.instances.streets.stops import Layout, Stop
+from vrpsa_cli.instances.stop_lists.stops import Layout, Stop
 
 CLEAN = "id,latitude,longitude,demand\n007,60.17,24.94,1.5\n8,60.18,24.95,2\n"
 STOPS = [Stop("007", (24.94, 60.17), 1.5), Stop("8", (24.95, 60.18), 2)]

@@ -10,11 +10,11 @@ import pytest
 from tests.helpers import solved
 from tests.instances.streets.towns import BLOCK, RING, STOPS, osm
 from vrpsa_cli import read_instance, read_result
-from vrpsa_cli.instances.streets.clipping import Clip
-from vrpsa_cli.instances.streets.maps import read_map
-from vrpsa_cli.instances.streets.profile import Profile
-from vrpsa_cli.instances.streets.road_rules import RoadRules
-from vrpsa_cli.instances.streets.segments import make_segments
+from vrpsa_cli.instances.maps.clipping import Clip
+from vrpsa_cli.instances.maps.profile import Profile
+from vrpsa_cli.instances.maps.reading import read_map
+from vrpsa_cli.instances.maps.road_rules import RoadRules
+from vrpsa_cli.instances.maps.segments import make_segments
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ import pytest
 from tests.instances.streets.towns import read_stops
 from vrpsa_cli import InputError
 from vrpsa_cli.instances.doubts import meant_roster
-from vrpsa_cli.instances.streets.stops import Layout
+from vrpsa_cli.instances.stop_lists.stops import Layout
 from vrpsa_cli.problem.roster import roster_of
 from vrpsa_cli.problem.working_day import WorkingDay
 

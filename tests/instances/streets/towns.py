@@ -1,6 +1,6 @@
 """Small written maps. Node `10 * row + column` lies on a grid of about 111 m."""
 
-from vrpsa_cli.instances.streets.stops import Layout, read_stop_days
+from vrpsa_cli.instances.stop_lists.stops import Layout, read_stop_days
 
 BLOCK = 111.195
 RING = [([11, 12, 13], "highway=primary"), ([13, 23, 33, 32, 31, 21, 11], "highway=residential")]

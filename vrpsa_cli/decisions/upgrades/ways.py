@@ -11,9 +11,9 @@ import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
 from vrpsa_cli.decisions.upgrades.candidates import NO_ROAD, Candidates, ordinary_edges
+from vrpsa_cli.instances.maps.segments import Segments, make_segments
+from vrpsa_cli.instances.maps.street_map import Street
 from vrpsa_cli.instances.streets.from_config import City
-from vrpsa_cli.instances.streets.segments import Segments, make_segments
-from vrpsa_cli.instances.streets.street_map import Street
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.runtime.arrays import Flags
 

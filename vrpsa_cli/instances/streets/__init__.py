@@ -1,1 +1,1 @@
-"""From a map and a list of stops to a road network."""
+"""Joins a map and lists of stops into instances, as a street config says."""

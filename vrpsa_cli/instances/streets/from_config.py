@@ -14,15 +14,15 @@ from vrpsa_cli.errors import InputError
 from vrpsa_cli.formats.config import Entry
 from vrpsa_cli.formats.files import file_stem, naming
 from vrpsa_cli.formats.instance_file import PLACES
-from vrpsa_cli.instances.streets.clipping import Clip
-from vrpsa_cli.instances.streets.maps import read_map
+from vrpsa_cli.instances.maps.clipping import Clip
+from vrpsa_cli.instances.maps.profile import Profile
+from vrpsa_cli.instances.maps.reading import read_map
+from vrpsa_cli.instances.maps.segments import Segments, make_segments
+from vrpsa_cli.instances.maps.street_map import StreetMap
+from vrpsa_cli.instances.stop_lists.positions import place
+from vrpsa_cli.instances.stop_lists.stops import Layout, Stop, read_stop_days
 from vrpsa_cli.instances.streets.network import connect
-from vrpsa_cli.instances.streets.positions import place
-from vrpsa_cli.instances.streets.profile import Profile
-from vrpsa_cli.instances.streets.segments import Segments, make_segments
-from vrpsa_cli.instances.streets.stops import Layout, Stop, read_stop_days
 from vrpsa_cli.instances.streets.street_config import StreetConfig
-from vrpsa_cli.instances.streets.street_map import StreetMap
 from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.instance import Customer, Instance, amounts, load_text
 from vrpsa_cli.problem.network import Id, Network

@@ -4,12 +4,12 @@ import logging
 from typing import Any, NamedTuple
 
 from vrpsa_cli.formats.files import naming
-from vrpsa_cli.instances.streets.local_roads import close_unneeded
-from vrpsa_cli.instances.streets.merging import merge
-from vrpsa_cli.instances.streets.road_rules import RoadRules
-from vrpsa_cli.instances.streets.segments import Segments
+from vrpsa_cli.instances.maps.local_roads import close_unneeded
+from vrpsa_cli.instances.maps.merging import merge
+from vrpsa_cli.instances.maps.road_rules import RoadRules
+from vrpsa_cli.instances.maps.segments import Segments
+from vrpsa_cli.instances.stop_lists.stops import Stop
 from vrpsa_cli.instances.streets.snapping import Snap, depot_part, distances, snap_stops
-from vrpsa_cli.instances.streets.stops import Stop
 from vrpsa_cli.problem.network import Network
 from vrpsa_cli.runtime.arrays import Indices
 

@@ -8,9 +8,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from vrpsa_cli.errors import InputError
-from vrpsa_cli.instances.streets.segments import SEGMENT, Segments
-from vrpsa_cli.instances.streets.stops import Stop
-from vrpsa_cli.instances.streets.turns import via_nodes
+from vrpsa_cli.instances.maps.segments import SEGMENT, Segments
+from vrpsa_cli.instances.maps.turns import via_nodes
+from vrpsa_cli.instances.stop_lists.stops import Stop
 from vrpsa_cli.problem.globe import EARTH_RADIUS, metres_between
 from vrpsa_cli.problem.network import Point
 from vrpsa_cli.runtime.arrays import Flags, Floats, Indices

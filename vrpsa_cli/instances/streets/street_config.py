@@ -12,11 +12,11 @@ from vrpsa_cli.formats.files import file_stem, naming
 from vrpsa_cli.formats.geojson import read_area
 from vrpsa_cli.instances.doubts import meant_roster, warn_of_bare_numbers
 from vrpsa_cli.instances.grid.recipe import Recipe
-from vrpsa_cli.instances.streets.choices import UNITS, Choices, main_role, words
-from vrpsa_cli.instances.streets.columns import PATTERNS
-from vrpsa_cli.instances.streets.road_rules import RoadRules, RoadSet
-from vrpsa_cli.instances.streets.stops import Layout
-from vrpsa_cli.instances.streets.tags import SPEEDS
+from vrpsa_cli.instances.maps.road_rules import RoadRules, RoadSet
+from vrpsa_cli.instances.maps.tags import SPEEDS
+from vrpsa_cli.instances.stop_lists.choices import UNITS, Choices, main_role, words
+from vrpsa_cli.instances.stop_lists.columns import PATTERNS
+from vrpsa_cli.instances.stop_lists.stops import Layout
 from vrpsa_cli.problem import parsers, spans
 from vrpsa_cli.problem.instance import VEHICLES, BreakRule, VehicleType, amounts
 from vrpsa_cli.problem.options import SPECS, VEHICLE_RULES

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from xml.parsers import expat
 
 from vrpsa_cli.errors import InputError
-from vrpsa_cli.instances.streets.osm import NO_ID, Extract
-from vrpsa_cli.instances.streets.restrictions import Member
+from vrpsa_cli.instances.maps.osm import NO_ID, Extract
+from vrpsa_cli.instances.maps.restrictions import Member
 
 
 def read_osm_xml(parts: Iterable[str], extract: Extract) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from vrpsa_cli.errors import InputError
-from vrpsa_cli.instances.streets.dates import looks_like_date
+from vrpsa_cli.instances.stop_lists.dates import looks_like_date
 from vrpsa_cli.problem.spans import DATED, read_range, read_time
 
 SAMPLE = 200  # filled cells, from which a column is judged

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from vrpsa_cli.instances.streets.segments import Segments
+from vrpsa_cli.instances.maps.segments import Segments
 
 _PENALTY = 1e6  # a metre of a local road counts as more than any way round
 

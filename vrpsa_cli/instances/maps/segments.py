@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from vrpsa_cli.instances.streets.road_rules import RoadRules
-from vrpsa_cli.instances.streets.street_map import StreetMap
-from vrpsa_cli.instances.streets.turns import Edges, Forbidden, Split, split_junctions
+from vrpsa_cli.instances.maps.road_rules import RoadRules
+from vrpsa_cli.instances.maps.street_map import StreetMap
+from vrpsa_cli.instances.maps.turns import Edges, Forbidden, Split, split_junctions
 from vrpsa_cli.problem.globe import metres_between
 from vrpsa_cli.problem.network import Id
 from vrpsa_cli.runtime.arrays import Flags, Floats, Indices

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrpsa_cli.errors import MAX_EDGES, require_within
-from vrpsa_cli.instances.streets.road_rules import RoadRules
-from vrpsa_cli.instances.streets.segments import Segments
-from vrpsa_cli.instances.streets.turns import Edges, Split, split_junctions, via_nodes
+from vrpsa_cli.instances.maps.road_rules import RoadRules
+from vrpsa_cli.instances.maps.segments import Segments
+from vrpsa_cli.instances.maps.turns import Edges, Split, split_junctions, via_nodes
 from vrpsa_cli.problem.network import Id, Network
 from vrpsa_cli.runtime.arrays import Flags, Floats, Indices
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrpsa_cli.instances.streets.clipping import Clip
-from vrpsa_cli.instances.streets.profile import Profile, Road
-from vrpsa_cli.instances.streets.restrictions import Member, Restriction, forbidden_walks
-from vrpsa_cli.instances.streets.street_map import Steps, Street, StreetMap, kept_steps
-from vrpsa_cli.instances.streets.tags import Tags
+from vrpsa_cli.instances.maps.clipping import Clip
+from vrpsa_cli.instances.maps.profile import Profile, Road
+from vrpsa_cli.instances.maps.restrictions import Member, Restriction, forbidden_walks
+from vrpsa_cli.instances.maps.street_map import Steps, Street, StreetMap, kept_steps
+from vrpsa_cli.instances.maps.tags import Tags
 from vrpsa_cli.runtime.arrays import Floats, Indices
 
 NO_ID = -(10**18)  # a node that has no id is known by a number below this one

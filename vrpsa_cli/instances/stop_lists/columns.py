@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterable
 
 from vrpsa_cli.errors import InputError
-from vrpsa_cli.instances.streets.cells import (
+from vrpsa_cli.instances.stop_lists.cells import (
     hints_at_times,
     holds_dates,
     holds_numbers,
     kind_of_times,
 )
-from vrpsa_cli.instances.streets.choices import Choices, Columns, main_role, words
+from vrpsa_cli.instances.stop_lists.choices import Choices, Columns, main_role, words
 
 
 class Guess(str):

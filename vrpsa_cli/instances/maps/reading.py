@@ -7,11 +7,11 @@ from pathlib import Path
 
 from vrpsa_cli.errors import MAX_MAP_BYTES, InputError
 from vrpsa_cli.formats.files import naming, stream_text
-from vrpsa_cli.instances.streets.clipping import Clip
-from vrpsa_cli.instances.streets.osm import Extract
-from vrpsa_cli.instances.streets.osm_xml import read_osm_xml
-from vrpsa_cli.instances.streets.profile import Profile
-from vrpsa_cli.instances.streets.street_map import StreetMap
+from vrpsa_cli.instances.maps.clipping import Clip
+from vrpsa_cli.instances.maps.osm import Extract
+from vrpsa_cli.instances.maps.osm_xml import read_osm_xml
+from vrpsa_cli.instances.maps.profile import Profile
+from vrpsa_cli.instances.maps.street_map import StreetMap
 
 log = logging.getLogger("vrpsa")
 
@@ -39,7 +39,7 @@ def _read(path: Path, profile: Profile, clip: Clip) -> StreetMap:
     with path.open("rb") as file:
         binary = b"\x09OSMHeader" in file.read(32)
     if binary:
-        from vrpsa_cli.instances.streets.osm_pbf import read_osm_pbf
+        from vrpsa_cli.instances.maps.osm_pbf import read_osm_pbf
 
         read_osm_pbf(path, extract)
         return extract.street_map()
@@ -51,7 +51,7 @@ def _read(path: Path, profile: Profile, clip: Clip) -> StreetMap:
     if root[1] == "osm":
         read_osm_xml(chain([first], parts), extract)
         return extract.street_map()
-    from vrpsa_cli.instances.streets.graphml import read_graphml
+    from vrpsa_cli.instances.maps.graphml import read_graphml
 
     log.info("GraphML holds no turn restrictions, so every turn is allowed.")
     return read_graphml("".join([first, *parts]), profile, clip)

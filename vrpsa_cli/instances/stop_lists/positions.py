@@ -7,7 +7,7 @@ from itertools import pairwise
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.formats.files import naming
 from vrpsa_cli.formats.rows import SheetRow
-from vrpsa_cli.instances.streets.choices import Choices, words
+from vrpsa_cli.instances.stop_lists.choices import Choices, words
 from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.network import Point
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrpsa_cli.instances.streets.turns import Forbidden
+from vrpsa_cli.instances.maps.turns import Forbidden
 from vrpsa_cli.runtime.arrays import Indices
 
 Ways = Mapping[int, Sequence[int]]  # the nodes of each drivable way

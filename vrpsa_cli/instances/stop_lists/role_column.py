@@ -5,8 +5,8 @@ from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
 from vrpsa_cli.errors import InputError
-from vrpsa_cli.instances.streets.cells import share
-from vrpsa_cli.instances.streets.choices import UNITS, Choices
+from vrpsa_cli.instances.stop_lists.cells import share
+from vrpsa_cli.instances.stop_lists.choices import UNITS, Choices
 
 T = TypeVar("T")
 

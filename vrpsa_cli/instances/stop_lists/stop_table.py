@@ -11,9 +11,9 @@ from typing import NamedTuple
 from vrpsa_cli.errors import InputError, suggest
 from vrpsa_cli.formats.rows import MAX_ROWS, SheetRow
 from vrpsa_cli.formats.sheets import read_sheets
-from vrpsa_cli.instances.streets.choices import Choices, Columns, words
-from vrpsa_cli.instances.streets.columns import position_columns
-from vrpsa_cli.instances.streets.positions import advice_on_positions, pair_columns
+from vrpsa_cli.instances.stop_lists.choices import Choices, Columns, words
+from vrpsa_cli.instances.stop_lists.columns import position_columns
+from vrpsa_cli.instances.stop_lists.positions import advice_on_positions, pair_columns
 from vrpsa_cli.words import counted
 
 TITLE_ROWS = 20  # that may stand above the header

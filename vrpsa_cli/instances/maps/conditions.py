@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from opening_hours import OpeningHours, State, validate
 
-from vrpsa_cli.instances.streets.tags import CARS, Tags
+from vrpsa_cli.instances.maps.tags import CARS, Tags
 from vrpsa_cli.problem.instance import Interval
 from vrpsa_cli.problem.spans import DAY
 

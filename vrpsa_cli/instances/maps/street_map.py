@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrpsa_cli.instances.streets.clipping import Clip
-from vrpsa_cli.instances.streets.profile import Road
-from vrpsa_cli.instances.streets.turns import Forbidden
+from vrpsa_cli.instances.maps.clipping import Clip
+from vrpsa_cli.instances.maps.profile import Road
+from vrpsa_cli.instances.maps.turns import Forbidden
 from vrpsa_cli.problem.network import Id
 from vrpsa_cli.runtime.arrays import Floats, Indices
 

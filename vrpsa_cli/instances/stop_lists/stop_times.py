@@ -3,8 +3,8 @@
 import logging
 
 from vrpsa_cli.errors import InputError
-from vrpsa_cli.instances.streets.choices import Choices
-from vrpsa_cli.instances.streets.role_column import RoleColumn, each_row
+from vrpsa_cli.instances.stop_lists.choices import Choices
+from vrpsa_cli.instances.stop_lists.role_column import RoleColumn, each_row
 from vrpsa_cli.problem.instance import Interval
 from vrpsa_cli.problem.parsers import short_clock
 from vrpsa_cli.problem.spans import (

@@ -5,9 +5,9 @@ from contextlib import suppress
 from datetime import date, timedelta
 
 from vrpsa_cli.errors import InputError
-from vrpsa_cli.instances.streets.choices import Columns, words
-from vrpsa_cli.instances.streets.columns import date_column, match_columns, names_a_day
-from vrpsa_cli.instances.streets.dates import date_part, read_dates
+from vrpsa_cli.instances.stop_lists.choices import Columns, words
+from vrpsa_cli.instances.stop_lists.columns import date_column, match_columns, names_a_day
+from vrpsa_cli.instances.stop_lists.dates import date_part, read_dates
 from vrpsa_cli.problem.spans import DAY, TimeCell, read_range, read_time
 from vrpsa_cli.problem.working_day import WorkingDay
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from vrpsa_cli.errors import MAX_MAP_BYTES, InputError, too_large
-from vrpsa_cli.instances.streets.osm import Extract
-from vrpsa_cli.instances.streets.restrictions import Member
-from vrpsa_cli.instances.streets.tags import NODE_KEYS, SPEEDS
+from vrpsa_cli.instances.maps.osm import Extract
+from vrpsa_cli.instances.maps.restrictions import Member
+from vrpsa_cli.instances.maps.tags import NODE_KEYS, SPEEDS
 from vrpsa_cli.runtime.arrays import Floats
 from vrpsa_cli.runtime.progress import progress_bar
 

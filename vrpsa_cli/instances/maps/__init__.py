@@ -1,0 +1,1 @@
+"""Reads a map, and turns its streets into a road network."""
