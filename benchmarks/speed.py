@@ -18,7 +18,7 @@ from vrpsa_cli.instances.grid.recipe import Recipe
 from vrpsa_cli.problem.instance import Instance
 from vrpsa_cli.problem.rules import knows
 
-CASES = ("cases", "day-cases", "fleet-cases", "faults/search-misses")
+CASES = ("cases", "day-cases", "fleet-cases", "rule-cases", "faults/search-misses")
 LARGEST = ROOT / "instances" / "P-n101-k4.json"
 SMALLEST = ROOT / "instances" / "P-n16-k8.json"
 
@@ -27,7 +27,7 @@ def cases(bench: Bench) -> None:
     """the small cases with known optima"""
     for folder in CASES:
         print(f"{folder}:")
-        _cases(bench, ROOT / "tests" / folder)
+        _cases(bench, ROOT / "tests" / "data" / folder)
 
 
 def _cases(bench: Bench, folder: Path) -> None:

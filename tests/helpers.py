@@ -22,11 +22,12 @@ from vrpsa_cli.routing.warm_up import prepare_timing
 from vrpsa_cli.runtime.clock import Clock
 
 ROOT = Path(__file__).parent.parent
-CASES = ROOT / "tests" / "cases"
-FAULTS = ROOT / "tests" / "faults"
-DAY_CASES = ROOT / "tests" / "day-cases"
-FLEET_CASES = ROOT / "tests" / "fleet-cases"
-RULE_CASES = ROOT / "tests" / "rule-cases"
+DATA = ROOT / "tests" / "data"
+CASES = DATA / "cases"
+FAULTS = DATA / "faults"
+DAY_CASES = DATA / "day-cases"
+FLEET_CASES = DATA / "fleet-cases"
+RULE_CASES = DATA / "rule-cases"
 SOLVERS = ["highs", "gurobi"]
 
 
