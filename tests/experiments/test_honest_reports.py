@@ -2,13 +2,13 @@
 
 import csv
 import json
-import shutil
 from pathlib import Path
 
 import pytest
 from msgspec.structs import replace
 
-from tests.helpers import FAULTS, case, document, solved
+from tests.helpers import case, document, solved
+from tests.instances.streets.remedies import bring
 from vrpsa_cli import read_result, write_result
 from vrpsa_cli.problem.result import Result
 
@@ -79,7 +79,7 @@ def test_the_controllers_table_shows_the_best_plan_with_at_most_that_many(vrpsa)
 
 
 def test_a_street_instance_saves_in_total_cost_over_a_like_run_with_hdvs(vrpsa):
-    shutil.copytree(FAULTS / "saving-misleads", ".", dirs_exist_ok=True)
+    bring("saving-misleads")
     vrpsa("build-instances", "town.yaml", "--output", "out")
     assert "2 solved" in vrpsa("sweep", "sweep.yaml", "--set", "fleet_av=2").stdout
     simulated = vrpsa("simulate", "out/town.json", "results/saving", "--format", "csv").stdout

@@ -12,6 +12,8 @@ BUILD = "build-instances", "town.yaml"
 
 def bring(name, stops=None):
     shutil.copytree(FAULTS / name, ".", dirs_exist_ok=True)
+    for config in Path().glob("*.yaml"):  # many inputs share a map
+        config.write_bytes(config.read_bytes().replace(b"../maps", bytes(FAULTS / "maps")))
     if not any(Path().glob("*.osm*")) and "network: town.osm\n" in Path("town.yaml").read_text():
         shutil.copy(FAULTS / "street.osm", "town.osm")
     if stops:
