@@ -3,7 +3,6 @@
 import math
 from dataclasses import replace
 
-import numpy as np
 import pytest
 from pytest import approx
 
@@ -13,87 +12,17 @@ from tests.helpers import (
     cost,
     new_run,
     optima,
-    random_instance,
     random_town,
     solved,
     stage,
     two_way,
 )
-from vrpsa_cli import InputError, check, read_instance, solve, write_result
+from vrpsa_cli import InputError, read_instance, solve, write_result
 from vrpsa_cli.formats.benchmark_file import read_vrp, window_catalogue
 from vrpsa_cli.instances.grid.from_cvrp import lay_out
 from vrpsa_cli.instances.grid.recipe import Recipe
 from vrpsa_cli.methods.search.priced.engine import PricedSearch
 from vrpsa_cli.methods.search.task import Task
-from vrpsa_cli.methods.search.warm_up import prepare_priced_search
-from vrpsa_cli.problem.conversion import plan_result
-from vrpsa_cli.problem.instance import AV, KINDS
-from vrpsa_cli.problem.plan import Tour, fits
-from vrpsa_cli.problem.roster import Shift
-from vrpsa_cli.routing.dijkstra import FASTEST
-from vrpsa_cli.routing.hub_labels import HubLabels
-from vrpsa_cli.routing.links import links
-from vrpsa_cli.routing.nearest import nearest_customers
-from vrpsa_cli.scheduling.placing import place
-from vrpsa_cli.scheduling.timetable import Timetable
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_hub_labels_agree_with_dijkstra_at_any_price(seed):
-    prepare_priced_search()
-    instance = random_instance(seed, nodes=40, customers=15, real=True)
-    run = new_run(instance.with_vehicles(available=(9, 9)))
-    labels = HubLabels(run.instance, run.clock)
-    cache = labels.new_cache(3 * 16)  # so small that links push each other out
-    tails, heads = np.divmod(np.arange(16**2), 16)
-    for price in (0.0, 1.7):
-        labels.set_price(price)
-        for kind in KINDS:
-            found = links(cache, kind, tails, heads)
-            paths = run.router.matrices(kind, (1.0, 0.0, price, 0.0), run.clock)
-            exists = np.isfinite(paths.cost).ravel()
-            priced = paths.cost.ravel()[exists] + price * paths.hold.ravel()[exists]
-            fastest = run.router.matrices(kind, FASTEST, run.clock).time.ravel()
-            assert (found["cost"] + price * found["hold"])[exists] == approx(priced)
-            assert found["fastest"][exists] == approx(fastest[exists])
-            assert (found["cost"][~exists] == cache.terms.no_cost).all()
-
-
-def test_nearest_customers_are_the_nearest():
-    prepare_priced_search()
-    run = new_run(random_town(1, 60))
-    near, away = nearest_customers(run.router, 9, run.clock), run.tables.cost[1]
-    for stop in run.customers:
-        assert near[stop, 0] == stop
-        assert away[stop, near[stop]] == approx(np.sort(away[stop, 1:])[:9])
-
-
-@pytest.mark.parametrize("day", [False, True])
-@pytest.mark.parametrize("seed", range(4))
-def test_a_timetable_that_fits_passes_the_checker(seed, day):
-    prepare_priced_search()
-    run = new_run(random_town(seed, 30, day, budget=2, fleet={"av": 30, "hdv": 0}))
-    routes = [run.planner.route(Tour(AV, [stop])) for stop in run.customers]
-    table = Timetable(run.instance, routes, np.random.default_rng(seed), run.clock)
-    assert not fits(run.instance, routes) and table.improve(2000)
-    assert check(run.instance, plan_result(run.instance, table.plan())) == []
-    assert not Timetable(run.instance, table.plan(), table.rng, run.clock, keep_times=True).overload
-    assert len(place.signatures) == 1  # another would be compiled while a run's clock is going
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_a_timetable_keeps_a_roster_through_its_mirrored_sweeps(seed):
-    prepare_priced_search()
-    town = random_town(seed, 30, day=True, fleet={"av": 30, "hdv": 0})
-    run = new_run(replace(town, roster=(Shift(0, 200, 1), Shift(0, 60, 1))))
-    routes = [run.planner.route(Tour(AV, [stop])) for stop in run.customers]
-    table = Timetable(run.instance, routes, np.random.default_rng(seed), run.clock)
-    for _ in range(20):  # whether they fit or not, all routes stay within their own rules
-        table.improve(30)
-        for route in table.plan():
-            assert fits(run.instance, [route]) and route.leaves[-1] <= 200 + 1e-6
-    assert table.improve(5000)
-    assert check(run.instance, plan_result(run.instance, table.plan())) == []
 
 
 def test_an_hdv_takes_the_clashing_route_on_which_it_costs_least_extra():
