@@ -11,12 +11,12 @@ from pathlib import Path
 from vrpsa_cli.formats.files import write_atomically
 from vrpsa_cli.formats.spreadsheet import csv_text
 from vrpsa_cli.instances.maps.clipping import Clip
-from vrpsa_cli.instances.maps.reading import read_map
 from vrpsa_cli.instances.maps.profile import Profile
+from vrpsa_cli.instances.maps.reading import read_map
 from vrpsa_cli.instances.maps.road_rules import RoadRules
 from vrpsa_cli.instances.maps.segments import make_segments
-from vrpsa_cli.instances.streets.snapping import depot_part
 from vrpsa_cli.instances.stop_lists.stops import Stop
+from vrpsa_cli.instances.streets.snapping import depot_part
 
 DEPOT = Stop("depot", (24.9450, 60.1701), 0)
 STOPS = {"1-mon": 230, "2-tue": 200, "3-wed": 220, "4-thu": 240, "5-fri": 260}

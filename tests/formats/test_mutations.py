@@ -22,12 +22,13 @@ from vrpsa_cli.formats.benchmark_file import read_vrp
 from vrpsa_cli.formats.config import read_config
 from vrpsa_cli.formats.geojson import read_area
 from vrpsa_cli.formats.instance_file import read_instance_file
+from vrpsa_cli.instances.maps import reading as maps
 from vrpsa_cli.instances.maps.clipping import Clip
 from vrpsa_cli.instances.maps.profile import Profile
 from vrpsa_cli.instances.maps.road_rules import RoadRules, RoadSet
 from vrpsa_cli.instances.maps.segments import make_segments
 from vrpsa_cli.instances.stop_lists.stops import Layout
-from vrpsa_cli.instances.streets import from_config, maps
+from vrpsa_cli.instances.streets import from_config
 from vrpsa_cli.instances.streets.street_config import StreetConfig
 
 ROUNDS = 300

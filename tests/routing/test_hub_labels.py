@@ -1,6 +1,5 @@
 """Paths and near customers in large instances."""
 
-
 import numpy as np
 import pytest
 from pytest import approx

@@ -8,7 +8,7 @@ import pytest
 from benchmarks.region import write_region
 from tests.helpers import solved
 from vrpsa_cli import read_instance
-from vrpsa_cli.instances.streets import clipping
+from vrpsa_cli.instances.maps import clipping
 
 BUILD = "build-instances", "region.yaml"
 

@@ -11,11 +11,11 @@ import numpy as np
 
 from vrpsa_cli.errors import InputError
 from vrpsa_cli.formats.files import naming
+from vrpsa_cli.instances.maps import tags as rules
 from vrpsa_cli.instances.maps.clipping import Clip
 from vrpsa_cli.instances.maps.profile import Profile
 from vrpsa_cli.instances.maps.street_map import Steps, Street, StreetMap, kept_steps
 from vrpsa_cli.instances.maps.tags import Tags
-from vrpsa_cli.instances.streets import tags as rules
 from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.globe import metres_between
 from vrpsa_cli.problem.network import Id, Point

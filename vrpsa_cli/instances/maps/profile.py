@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from vrpsa_cli.instances.maps import tags as rules
 from vrpsa_cli.instances.maps.conditions import readings
 from vrpsa_cli.instances.maps.tags import DIRECTIONS, SPEEDS, Tags
-from vrpsa_cli.instances.streets import tags as rules
 from vrpsa_cli.problem.instance import Interval
 
 

@@ -11,11 +11,11 @@ from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
 
+from vrpsa_cli.instances.stop_lists import cells as looks
 from vrpsa_cli.instances.stop_lists.choices import Columns, words
 from vrpsa_cli.instances.stop_lists.columns import PATTERNS, names_a_day
 from vrpsa_cli.instances.stop_lists.dates import date_part
 from vrpsa_cli.instances.stop_lists.time_notices import time_doubts
-from vrpsa_cli.instances.streets import cells as looks
 
 _LOADS = "|".join([*PATTERNS["demand"], r"\b(kg|lbs?|tonnes|m3|litres|liters|wt|grams?)\b"])
 _NO_AMOUNTS = (

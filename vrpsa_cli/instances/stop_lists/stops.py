@@ -10,6 +10,7 @@ from vrpsa_cli.errors import MAX_CUSTOMERS, InputError, require_within, suggest
 from vrpsa_cli.formats.benchmark_file import natural
 from vrpsa_cli.formats.files import naming
 from vrpsa_cli.formats.rows import MAX_ROWS, SheetRow
+from vrpsa_cli.instances.stop_lists import stop_times
 from vrpsa_cli.instances.stop_lists.cells import yes_or_no
 from vrpsa_cli.instances.stop_lists.choices import Choices, Columns, main_role, words
 from vrpsa_cli.instances.stop_lists.columns import match_columns
@@ -18,7 +19,6 @@ from vrpsa_cli.instances.stop_lists.role_column import RoleColumn, each_row
 from vrpsa_cli.instances.stop_lists.stop_days import find_days, with_serial_dates_spelt
 from vrpsa_cli.instances.stop_lists.stop_notices import announce
 from vrpsa_cli.instances.stop_lists.stop_table import StopTable, read_table
-from vrpsa_cli.instances.streets import stop_times
 from vrpsa_cli.problem import parsers
 from vrpsa_cli.problem.instance import Interval, Load
 from vrpsa_cli.problem.network import Point

@@ -4,11 +4,11 @@ import re
 from contextlib import suppress
 
 from vrpsa_cli.errors import InputError
+from vrpsa_cli.instances.stop_lists import cells as looks
 from vrpsa_cli.instances.stop_lists.choices import Columns, words
 from vrpsa_cli.instances.stop_lists.columns import end_of_window
 from vrpsa_cli.instances.stop_lists.dates import date_part
 from vrpsa_cli.instances.stop_lists.role_column import likely_unit
-from vrpsa_cli.instances.streets import cells as looks
 from vrpsa_cli.problem.spans import read_time
 
 _TRAVEL = r"\b(driv\w*|travel\w*|transit|fahr\w*)( \w+)? ?(time|duration|zeit|min\w*)\b"
