@@ -12,7 +12,8 @@ from vrpsa_cli.errors import InputError
 from vrpsa_cli.formats import json_file, result_file
 from vrpsa_cli.formats.files import naming
 from vrpsa_cli.formats.instance_file import decode_instance, write_instance_file
-from vrpsa_cli.formats.result_file import decode_result, read_result
+from vrpsa_cli.formats.result_file import decode_result
+from vrpsa_cli.formats.result_file import read_result as read_result
 from vrpsa_cli.instances.doubts import in_seconds, options_for, warn_of_bare_numbers
 from vrpsa_cli.instances.from_result import as_planned
 from vrpsa_cli.instances.load import load, locate_one

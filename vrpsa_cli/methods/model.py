@@ -25,7 +25,7 @@ from vrpsa_cli.problem.result import InstanceTag, Result
 from vrpsa_cli.problem.ticks import time_unit
 from vrpsa_cli.routing.warm_up import prepare_timing
 from vrpsa_cli.runtime.clock import Clock
-from vrpsa_cli.runtime.isolate import ChildError
+from vrpsa_cli.runtime.processes import ChildError
 
 MODEL_OPTIONS = "formulation", "layers", "transitions", "slot_length", "prune"
 Variables = dict[tuple[Any, ...], Any]  # each key begins with a vehicle, such as "av", 0
