@@ -24,7 +24,6 @@ Work = Callable[[Callable[[T], object]], object]  # it gets a function that send
 CAN_FORK = hasattr(os, "fork")
 POLL_SECONDS = 0.02
 MESSAGE, ERROR, DONE = range(3)
-_starting = threading.RLock()
 
 
 class ChildError(RuntimeError):
@@ -47,13 +46,11 @@ class Child:
 
             # No file in the user's folder may stand in for a module that it starts with.
             self._process = LokyProcess(env={"PYTHONSAFEPATH": "1"}, **settings)
-        self._process.daemon, own = True, multiprocessing.current_process()
-        with theirs, _starting:  # a daemon may have no children, but ours end with their parent
-            was_daemon, own.daemon = own.daemon, False
-            try:
-                self._process.start()
-            finally:
-                own.daemon = was_daemon
+        self._process.daemon = True
+        # A daemon, such as a Dask worker, may have no children. But ours end with their parent.
+        multiprocessing.current_process().daemon = False
+        with theirs:
+            self._process.start()
 
     @property
     def alive(self) -> bool:
@@ -127,8 +124,6 @@ def _exit_with(parent: int) -> None:
 
 
 def _serve(pipe: Any, parent: int, forked_for: tuple[Work[Any], Clock] | None) -> None:
-    global _starting
-    _starting = threading.RLock()  # a fork leaves it taken
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with, args=[parent], daemon=True).start()
     if forked_for:
