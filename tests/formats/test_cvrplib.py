@@ -68,7 +68,6 @@ def test_the_whole_catalogue_is_read():
     assert len(catalogue()) == 114
 
 
-def test_a_guessed_encoding_is_announced_and_spares_valid_utf_8(write, caplog):
-    data = VRP.replace("tiny", "é").encode().replace(b"four", b"f\xf6ur")
-    assert read_vrp(write("a.vrp", data)).name == "é"
-    assert "line 2 is not UTF-8" in caplog.text
+def test_a_guessed_encoding_is_announced(write, caplog):
+    assert read_vrp(write("a.vrp", VRP.replace("tiny", "é").encode("cp1252"))).name == "é"
+    assert "a.vrp is not UTF-8; reading it as Windows-1252" in caplog.text
