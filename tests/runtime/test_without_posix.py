@@ -12,6 +12,7 @@ from vrpsa_cli import read_results
 
 NO_POSIX = """
 import os, sys
+import psutil  # only its part for Linux needs `resource`
 for name in ("fork", "forkpty", "killpg", "setsid", "setpgid", "register_at_fork"):
     delattr(os, name)
 sys.modules.update(dict.fromkeys(["fcntl", "resource", "termios", "pty", "grp"]))
