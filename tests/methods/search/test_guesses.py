@@ -11,7 +11,7 @@ from tests.helpers import new_run, random_town, solved, two_way
 from vrpsa_cli.formats.cvrp import Cvrp
 from vrpsa_cli.methods.search.core.draft import REMOVED, RUINED
 from vrpsa_cli.methods.search.core.recreate import recreate
-from vrpsa_cli.methods.search.core.solution import DELAY, EXCESS_LOAD, VIOLATIONS
+from vrpsa_cli.methods.search.core.solution import DELAY, EXCESS_LOAD, LATENESS, VIOLATIONS
 from vrpsa_cli.methods.search.priced.congestion import Congestion
 from vrpsa_cli.methods.search.priced.engine import PricedSearch
 from vrpsa_cli.methods.search.priced.fleet import FleetSearch
@@ -98,6 +98,14 @@ def test_a_route_that_sheds_a_stop_is_never_early_for_the_sake_of_its_buffer():
 )
 def test_a_trip_that_sheds_its_last_stop_goes_too(stops, left):
     assert [stops[call] for call in _calls_without(stops, 5)] == left
+
+
+def test_a_guessed_delay_never_becomes_a_hard_rule():
+    search = engine(random_town(1, 90, day=True, budget=1))
+    outcome = search.regions.begin([], search.run.clock)
+    strict, stricter = (search._terms(outcome, 1.0, level).ceilings for level in (1e4, 1e6))
+    assert stricter[LATENESS] == pytest.approx(100 * strict[LATENESS])
+    assert stricter[DELAY] == strict[DELAY]
 
 
 @pytest.mark.parametrize("fixed_cost, roads", [(0, 4), (100, 2)])

@@ -117,10 +117,6 @@ def test_whole_trips_move_between_routes():
     assert sum(mean_cost(generated_day(day), 40_000, seeds=4) for day in (1, 13)) < 830
 
 
-def test_a_guessed_delay_never_becomes_a_hard_rule():
-    assert mean_cost(generated_day(7), 60_000, seeds=6, strategy="priced") < 395
-
-
 def test_a_short_run_drops_idle_vehicles_at_once_and_mends_its_last_tours():
     day = generated_day(19).with_vehicles(available=(40, 40), capacity=(8, 30))
     assert mean_cost(replace(day, roster=None, budget=2, horizon=43_200.0), 8000, seeds=3) < 520
