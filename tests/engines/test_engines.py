@@ -18,28 +18,35 @@ from vrpsa_cli.runtime.isolate import isolated
 LINE = np.abs(np.subtract.outer(np.arange(4.0), np.arange(4.0)))
 
 
-def hgs(cost, demands, capacity, **more):
-    answer = solve_cvrp(
-        cost, np.array(demands, float), capacity, Clock(60), patience=20, seed=1, **more
-    )
-    return answer and sorted(map(sorted, answer.routes))
+@pytest.fixture(params=["as installed", "without hygese"])
+def hgs(request, monkeypatch):
+    if request.param == "without hygese":
+        monkeypatch.setattr("vrpsa_cli.engines.hgs.INSTALLED", False)
+
+    def hgs(cost, demands, capacity, **more):
+        answer = solve_cvrp(
+            cost, np.array(demands, float), capacity, Clock(60), patience=20, seed=1, **more
+        )
+        return answer and sorted(map(sorted, answer.routes))
+
+    return hgs
 
 
 @pytest.mark.parametrize("money", [1e-6, 1, 1e9])
 @pytest.mark.parametrize("unit", [1e-6, 1, 1e12])
-def test_hgs_takes_any_scale_and_negative_coordinates(money, unit):
+def test_hgs_takes_any_scale_and_negative_coordinates(hgs, money, unit):
     xy = -np.arange(8.0).reshape(4, 2)
     assert hgs(LINE * money, [0, unit, unit, unit], 2 * unit, xy=xy) == [[1], [2, 3]]
 
 
-def test_hgs_degenerate_inputs():
+def test_hgs_degenerate_inputs(hgs):
     assert hgs(LINE[:2, :2], [0, 1], 1) == [[1]]
     assert hgs(LINE, [0, 0, 0, 0], 1) == [[1, 2, 3]]
     assert hgs(0 * LINE, [0, 1, 1, 1], 3) == [[1, 2, 3]]
     assert hgs(LINE, [0, 6, 6, 6], 10) == [[1], [2], [3]]
 
 
-def test_hgs_impossible_inputs():
+def test_hgs_impossible_inputs(hgs):
     assert hgs(LINE, [0, 1, 1, 3], 2) is None
     assert hgs(LINE, [0, 2, 2, 2], 2, vehicles=2) is None
     assert hgs(LINE, [0, 6, 6, 6], 10, vehicles=2) is None

@@ -22,5 +22,6 @@ def test_the_papers_instances_stay_the_same():
 
 def test_another_instance_gets_its_references_and_the_result_says_how():
     result = solved(read_instance("E-n22-k4"), method="two-phase", iterations=300)
-    assert result.routing_cost == approx(result.reference["av_cost"], rel=0.02)
+    [first] = [stage for stage in result.stages if stage["name"] == "phase 1"]
+    assert first["routing_cost"] == result.reference["av_cost"] == approx(314.1)  # as with HGS
     assert sum("PyVRP took the place of HGS" in note for note in result.notes) == 2

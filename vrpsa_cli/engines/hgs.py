@@ -1,4 +1,7 @@
-"""HGS-CVRP (Vidal, 2022) through hygese, guarded against the inputs on which it fails."""
+"""HGS-CVRP (Vidal, 2022) through hygese, guarded against the inputs on which it fails.
+
+Where hygese is not installed, PyVRP solves the same problem.
+"""
 
 from collections.abc import Iterator
 from importlib.util import find_spec
@@ -37,8 +40,6 @@ def solve_cvrp(
     It stops after `patience` iterations without progress. HGS cannot have both that limit and a
     time limit, so it runs in a child: briefly on time, for a fallback, and then on iterations.
     """
-    import hygese
-
     size = len(demands) - 1
     vehicles = min(size, _enough(demands, capacity) if vehicles is None else vehicles)
     if vehicles < min(1, size) or demands.max() > capacity or demands.sum() > vehicles * capacity:
@@ -46,6 +47,10 @@ def solve_cvrp(
     if size <= 1 or not cost.any():  # HGS would hang or crash, and any packing is optimal
         routes = first_fit(demands, capacity)
         return Answer(routes, True) if len(routes) <= vehicles else None
+    if not INSTALLED:
+        return _by_pyvrp(cost, demands, capacity, vehicles, clock, patience, seed)
+    import hygese
+
     data = _scaled(cost, demands, capacity, xy) | {"num_vehicles": vehicles}
     # HGS prices overload, and can settle for a very small one. In whole percents none is small.
     percents = np.minimum(np.ceil(100 * demands / capacity), 100)
@@ -81,6 +86,26 @@ def solve_cvrp(
             yield Answer(packed, repeatable)
 
     return isolated(attempts, clock)
+
+
+def _by_pyvrp(
+    cost: Floats,
+    demands: Floats,
+    capacity: float,
+    vehicles: int,
+    clock: Clock,
+    patience: int,
+    seed: int,
+) -> Answer | None:
+    from vrpsa_cli.engines.pyvrp_fleet import solve_plain
+
+    def attempt() -> Iterator[Answer]:
+        soft = clock.share(0.9)
+        found = solve_plain(cost, demands, capacity, vehicles, soft, patience=patience, seed=seed)
+        if len(routes := found or first_fit(demands, capacity)) <= vehicles:
+            yield Answer(routes, not soft.expired)
+
+    return isolated(attempt, clock, grace=0.5)
 
 
 def first_fit(demands: Floats, capacity: float) -> list[list[int]]:

@@ -1,4 +1,4 @@
-"""The mixed-fleet problem with fixed costs and a horizon but no budget, through PyVRP."""
+"""PyVRP, on the mixed-fleet problem with no budget, and on the plain CVRP in place of HGS."""
 
 import math
 import warnings
@@ -62,6 +62,36 @@ def solve_fleet(
         return Tour(kinds[route.vehicle_type()], calls[1:-1])
 
     return isolated(work, clock, grace=0.5)
+
+
+def solve_plain(
+    cost: Floats,
+    demands: Floats,
+    capacity: float,
+    vehicles: int,
+    clock: Clock,
+    *,
+    patience: int,
+    seed: int,
+) -> list[list[int]]:
+    """Routes over stops 1 to n that heed only the capacity; none if it finds no such plan."""
+    unit = _load_scale(capacity, demands)
+    room = int(capacity * unit * (1 + 1e-12))
+    loads = np.minimum(_round_up(demands * unit * (1 - 1e-10)), room).tolist()
+    distances = np.rint(cost * _scale(cost.max())).astype(np.int64)
+    data = pyvrp.ProblemData(
+        [pyvrp.Location(0, 0) for _ in loads],
+        [pyvrp.Client(stop, [loads[stop]]) for stop in range(1, len(loads))],
+        [pyvrp.Depot(0)],
+        [pyvrp.VehicleType(vehicles, [room])],
+        [distances],
+        [np.zeros_like(distances)],
+    )
+    stalled = NoImprovement(patience)
+    warnings.simplefilter("ignore")
+    best = pyvrp.solve(data, lambda c: clock.expired or stalled(c), seed, False).best
+    routes = [[call.idx + 1 for call in route if call.is_client()] for route in best.routes()]
+    return routes if best.is_feasible() else []
 
 
 def _problem(

@@ -1,7 +1,6 @@
 """Solves the problem behind a reference: one kind of vehicle, and no budget."""
 
 import logging
-from dataclasses import replace
 
 import numpy as np
 
@@ -23,7 +22,7 @@ def route_alone(instance: Instance, kind: int, seed: int) -> tuple[float, int, f
     """The cost, the number of routes, the longest duration, and whether these would repeat."""
     prepare_paths()
     router = Router(instance)
-    solve = _by_hgs if hgs.INSTALLED and not instance.has_timed_stops else _by_pyvrp
+    solve = _by_pyvrp if instance.has_timed_stops else _by_hgs
     for blend in (CHEAPEST, FASTEST) if instance.has_timed_stops else (CHEAPEST,):
         paths = router.matrices(kind, blend, Clock(3600))
         if np.isinf(paths.cost).any():
@@ -52,8 +51,6 @@ def _by_pyvrp(instance: Instance, kind: int, paths: Paths, seed: int) -> hgs.Ans
     """Within the windows and the horizon, which HGS does not know."""
     from vrpsa_cli.engines.pyvrp_fleet import solve_fleet
 
-    if not instance.has_timed_stops:  # in place of HGS, it must not heed the horizon
-        instance = replace(instance, horizon=float(paths.time.max()) * len(instance.stops) or 1.0)
     free, clock = instance.with_vehicles(fixed_cost=(0.0, 0.0)), Clock(SOLVER_SECONDS)
     stops = list(range(1, len(instance.stops)))
     cost, time = (

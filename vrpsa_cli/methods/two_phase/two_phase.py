@@ -59,7 +59,7 @@ def _av_only(run: Run, options: Options, clock: Clock) -> list[Tour] | None:
     if not hgs.INSTALLED and not instance.has_timed_stops:
         run.notes.append(f"In phase 1, {hgs.STAND_IN}.")
     for vehicles in dict.fromkeys([instance.fleet[AV], sum(instance.fleet)]):
-        if instance.has_timed_stops or not hgs.INSTALLED:
+        if instance.has_timed_stops:
             costs, share = np.stack([cost, hdv_cost]), clock.share(0.7)
             if tours := _fleet_tours(run, costs, run.customers, (vehicles, 0), options, share):
                 return tours
