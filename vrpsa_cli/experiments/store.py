@@ -62,7 +62,11 @@ class Store:
         return [self.folder.resolve() / unquote(word) for word in self.read_list(SOURCES)]
 
     def record_sources(self, paths: Iterable[Path]) -> None:
-        words = [quote(os.path.relpath(path.resolve(), self.folder.resolve())) for path in paths]
+        """Paths are relative, so that both may move. Between Windows' drives they cannot be."""
+        folder, words = self.folder.resolve(), []
+        for path in map(Path.resolve, paths):
+            seen = Path(os.path.relpath(path, folder)) if path.drive == folder.drive else path
+            words.append(quote(seen.as_posix()))
         self.write_list(SOURCES, words)
 
     def planned(self) -> list[str]:
