@@ -61,6 +61,13 @@ def test_a_killed_sweep_leaves_no_child_and_resumes(start, write):
     assert [row["total_cost"] for row in read_results("results/s")] == [14.8] * 6
 
 
+def test_runs_in_one_child_may_differ_in_their_threads(start, write):
+    grid = {"method": "exact", "warm_start": False, "threads": [1, 2]}
+    write("s.yaml", json.dumps({"instances": [str(CASES / "delay.json")], "grid": grid}))
+    finish(start("sweep", "s.yaml"))
+    assert [row["total_cost"] for row in read_results("results/s")] == [14.8] * 2
+
+
 def test_size_chooses(start, write):
     write("day.json", json.dumps(day("mon", 3)))
     options = "--shift-cost", 30, "--iterations", 300, "--output", "out"

@@ -2,7 +2,6 @@
 
 import ctypes
 import logging
-import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable
@@ -42,8 +41,6 @@ def in_child(
 
     After Ctrl-C the child gets `grace` seconds to hand over what it has.
     """
-    if highspy := sys.modules.get("highspy"):
-        highspy.Highs.resetGlobalScheduler(True)  # a fork would wait for threads that it lacks
     child, code = Child((work, clock)) if CAN_FORK else _spawned(), None
     try:
         if not CAN_FORK:

@@ -40,6 +40,7 @@ class Child:
         self._pipe, theirs = multiprocessing.Pipe()
         settings: dict[str, Any] = {"target": _serve, "args": (theirs, os.getpid(), forked_for)}
         if forked_for:
+            _end_highs_threads()
             self._process = multiprocessing.get_context("fork").Process(**settings)
         else:
             from loky.backend.process import LokyProcess
@@ -111,6 +112,12 @@ def kill_descendants(process: int) -> None:
                 each.kill()
 
 
+def _end_highs_threads() -> None:
+    """HiGHS keeps them. A fork would wait for them, and later work could not change their number."""
+    if highspy := sys.modules.get("highspy"):
+        highspy.Highs.resetGlobalScheduler(True)
+
+
 def _exit_with(parent: int) -> None:
     """Ends this process soon after its parent has gone, even if that was killed."""
     first = os.getppid()  # on Windows this stays as it is
@@ -132,6 +139,7 @@ def _serve(pipe: Any, parent: int, forked_for: tuple[Work[Any], Clock] | None) -
     with suppress(EOFError, OSError):
         while True:
             _do(pipe, *pickle.loads(pipe.recv_bytes()))
+            _end_highs_threads()
 
 
 def _do(pipe: Any, work: Work[Any], clock: Clock) -> None:
