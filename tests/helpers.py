@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+import os
 import random
 import subprocess
 import sys
@@ -12,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import psutil
+import pytest
 
 from vrpsa_cli import check, make_instance, solve
 from vrpsa_cli.methods.run import Run
@@ -29,6 +31,7 @@ DAY_CASES = DATA / "day-cases"
 FLEET_CASES = DATA / "fleet-cases"
 RULE_CASES = DATA / "rule-cases"
 SOLVERS = ["highs", "gurobi"]
+posix_only = pytest.mark.skipif(os.name != "posix", reason="the test itself needs signals or fork")
 
 
 def rows(path):

@@ -1,6 +1,7 @@
 """A researcher's own functions and programs, in sweeps."""
 
 import json
+import os
 import shlex
 import sys
 from pathlib import Path
@@ -87,6 +88,20 @@ def test_a_sweep_resumes_until_a_method_is_edited(write, vrpsa):
     write("my lab/program.py", PROGRAM + "\n")
     assert len(new_files()) == 4 and own_costs() == COSTS | {"av": 22}
     assert "mine kind=av" in vrpsa("report", "results/own", "--table", "comparison").stdout
+
+
+def test_a_program_beside_the_config_is_found_by_its_path_as_typed(write, vrpsa):
+    name, first, arguments = "run.sh", "#!/bin/sh", '"$@"'
+    if os.name == "nt":
+        name, first, arguments = "run.bat", "@echo off", "%*"
+    write(f"my lab/bin/{name}", f'{first}\n"{sys.executable}" program.py {arguments}\n').chmod(
+        0o755
+    )
+    command = json.dumps(f"bin{os.sep}{name} tours {{instance}} {{output}}")
+    vrpsa(
+        "sweep", own_config(write, f"methods: {{a: {{command: {command}}}}}\ngrid: {{method: a}}")
+    )
+    assert [row["total_cost"] for row in read_results("results/own")] == [COSTS["tours"]]
 
 
 def test_a_method_that_misbehaves_costs_only_its_own_run(write, vrpsa):

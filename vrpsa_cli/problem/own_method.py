@@ -4,6 +4,7 @@ import ast
 import hashlib
 import inspect
 import json
+import os
 import re
 import shlex
 import shutil
@@ -103,8 +104,12 @@ def _parameters_in(code: InFile) -> tuple[str, ...] | None:
 
 def from_command(command: str, folder: Path) -> OwnMethod:
     """It is split into words before any placeholder is filled, and never meets a shell."""
+    lexer = shlex.shlex(command, posix=True)
+    lexer.whitespace_split, lexer.commenters = True, ""
+    if os.sep == "\\":
+        lexer.escape = ""
     try:
-        words = tuple(shlex.split(command))
+        words = tuple(lexer)
     except ValueError as error:
         raise InputError(f"the command cannot be split into words: {error}".lower()) from None
     names = PLACEHOLDER.findall(command)

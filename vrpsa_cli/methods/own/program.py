@@ -47,8 +47,9 @@ def _text(value: Any) -> str:
 
 def _execute(words: list[str], folder: Path, seconds: float) -> tuple[str | None, str]:
     """Why the program failed, if it did, and its last line. Little of what it prints is kept."""
+    beside = folder / words[0]  # Windows would look for it in our own folder
     process = subprocess.Popen(
-        words,
+        [str(beside), *words[1:]] if beside.is_file() else words,
         cwd=folder,
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
