@@ -24,7 +24,7 @@ Task = tuple[Callable[..., Any], Instance, dict[str, Any]]
 
 
 def read_rows(path: Path) -> list[dict[str, str]]:
-    return list(csv.DictReader(path.read_text().splitlines()))
+    return list(csv.DictReader(path.read_text("utf-8").splitlines()))
 
 
 TABLE = read_rows(ROOT / "benchmarks" / "benchmark.csv")

@@ -16,7 +16,7 @@ HEAVY = {"numba", "pyomo", "highspy", "hygese", "pyvrp", "ortools", "matplotlib"
 
 
 def imported_parts(path):
-    for node in ast.walk(ast.parse(path.read_text())):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
         if isinstance(node, ast.Import | ast.ImportFrom):
             assert not getattr(node, "level", 0), f"{path} has a relative import"
             for alias in node.names:

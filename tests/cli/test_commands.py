@@ -1,6 +1,5 @@
 import json
 import os
-import resource
 import signal
 import subprocess
 import sys
@@ -9,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.helpers import CASES, ROOT, case, document, solved, until
+from tests.helpers import CASES, ROOT, case, document, posix_only, solved, until
 from vrpsa_cli import check, read_instance, read_result, solve
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.runtime.clock import OutOfTime
@@ -106,6 +105,7 @@ def test_refusals_come_before_solving(refusal, write, arguments, cause):
         ),
     ],
 )
+@posix_only
 def test_ctrl_c_saves_the_best_plan(vrpsa, monkeypatch, name, options):
     planned, improved = threading.Event(), Run.improved
     monkeypatch.setattr(Run, "improved", lambda run, cost: (improved(run, cost), planned.set()))
@@ -139,6 +139,7 @@ def test_solve_works_off_the_main_thread():
     assert results[0].total_cost == 14.8
 
 
+@posix_only
 def test_ctrl_c_before_any_plan_keeps_the_older_files(vrpsa, monkeypatch, write):
     older = [write(name, "older") for name in ("r.json", "d.csv")]
     monkeypatch.setattr(Run, "tables", property(interrupted))
@@ -155,6 +156,7 @@ def interrupted(run):
 
 
 def test_on_a_full_disk_the_plan_is_still_shown():
+    resource = pytest.importorskip("resource")
     solved(case(), iterations=1)  # so that the command has no kernels to store
     command = [sys.executable, "-B", "-m", "vrpsa_cli", "solve", CASES / "delay.json"]
     ended = subprocess.run(
@@ -175,7 +177,7 @@ def test_ctrl_c_during_an_import_gives_one_line(write, module):
     assert (ended.returncode, ended.stderr) == (130, "Interrupted.\n")
 
 
-@pytest.mark.skipif(sys.platform == "darwin", reason="file names are always UTF-8 there")
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere, file names can hold any letter")
 def test_a_name_that_the_locale_cannot_spell_is_refused_as_a_file_name():
     script = "from pathlib import Path; from vrpsa_cli.formats.files import write_atomically;"
     script += "write_atomically(Path('caf\\xe9.json'), '')"

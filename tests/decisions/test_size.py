@@ -53,7 +53,7 @@ def test_the_choice_is_right_its_sums_are_those_of_its_plans_and_its_page_shows_
     said = vrpsa(
         "size", *days, *QUICK, "--shift-cost", 30, "--late-stops", "2%", "--output", "out"
     ).stdout
-    sizing = json.loads(Path("out/sizing.json").read_text())
+    sizing = json.loads(Path("out/sizing.json").read_text("utf-8"))
     best = sizing["rows"][sizing["recommended"]]
     # One AV drives for 2.5 hours on average, which saves 50 in wages and 5 in fixed costs.
     assert best["roster"] == [[14_400, 28_800, 1]] and (best["avs"], best["hdvs"]) == (1, 0)
@@ -90,7 +90,7 @@ def test_the_choice_is_right_its_sums_are_those_of_its_plans_and_its_page_shows_
 def test_dear_shifts_staff_nobody():
     sizing = size([make_instance(day("mon", 2))], shift_cost=1000, output="out", iterations=300)
     assert sizing.recommended == 0 and sizing.rows[1].saving < 0
-    assert "Autonomous vehicles do not pay" in Path("out/sizing.html").read_text()
+    assert "Autonomous vehicles do not pay" in Path("out/sizing.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize(("shift_cost", "too_close"), [(40, False), (45, True)])
@@ -99,7 +99,7 @@ def test_a_tie_is_too_close_to_call(shift_cost, too_close):
     monday = make_instance(day("mon", 2))
     sizing = size(monday, shift_cost=shift_cost, output="out", iterations=300)
     assert sizing.search_noise == approx(0)
-    assert ("too close to call" in Path("out/sizing.html").read_text()) == too_close
+    assert ("too close to call" in Path("out/sizing.html").read_text("utf-8")) == too_close
 
 
 def test_the_break_even_counts_rosters_that_are_too_dear_to_choose():
@@ -138,7 +138,7 @@ def test_a_target_that_cannot_be_met_is_named(vrpsa, days):
     target = "--late-days", "10%", "--day-noise", 1, "--fleet-av", 1, "--fleet-hdv", 0
     said = vrpsa("size", days[1], *QUICK, *target, "--shift-cost", 1, "--output", "out", code=1)
     assert "no plan that was found meets the target" in said.stdout
-    sizing = json.loads(Path("out/sizing.json").read_text())
+    sizing = json.loads(Path("out/sizing.json").read_text("utf-8"))
     assert sizing["recommended"] is None and sizing["rows"][0]["daily_cost"] is None
 
 
@@ -171,11 +171,14 @@ def test_the_break_even_is_against_the_best_row_without_shifts(vrpsa):
 def test_stops_that_are_left_out_are_counted_and_priced(vrpsa):
     path = FAULTS / "sizing" / "size-hides-unserved.json"
     said = vrpsa("size", path, "--shift-cost", 3, "--iterations", 100, "--output", "out").stdout
-    rows, page = json.loads(Path("out/sizing.json").read_text())["rows"], Path("out/sizing.html")
+    rows, page = (
+        json.loads(Path("out/sizing.json").read_text("utf-8"))["rows"],
+        Path("out/sizing.html"),
+    )
     for row, line in zip(rows, said.splitlines()):
         count = len(read_result(Path("out", row["results"][0])).unserved)
         assert row["unserved"] == count > 0 and f"leaves out {count} stop" in line
-    heading, body = page.read_text().split("</h1>")
+    heading, body = page.read_text("utf-8").split("</h1>")
     assert "This leaves out" in heading and body.count("leaves out") == len(rows)
     assert f"left out, which costs {read_instance(path).unserved_cost:g}" in body
 

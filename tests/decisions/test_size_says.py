@@ -41,15 +41,17 @@ def test_it_names_what_was_left_out_until_it_is_given(write, vrpsa):
     assert "solve: HDVs alone." in said.stderr
     assert "vans average 33 km/h" in said.stdout and "drives up to 1 km" in said.stdout
     for key in ("speed_factor", "range_av", "break and max_duration_hdv", "min_paid_hdv"):
-        assert f"Set {key}." in said.stdout and f"Set {key}." in Path("out/sizing.html").read_text()
+        assert f"Set {key}." in said.stdout and f"Set {key}." in Path("out/sizing.html").read_text(
+            "utf-8"
+        )
     rules = (
         "speed_factor: 0.6\nrange_av: 80km\nmin_paid_hdv: 30min\nbreak: {after: 6h, length: 30min}"
     )
     write("town.yaml", config + rules)
     assert "Set " not in vrpsa(*command).stdout
-    assert json.loads(Path("out/sizing.json").read_text())["omissions"] == []
+    assert json.loads(Path("out/sizing.json").read_text("utf-8"))["omissions"] == []
     for words in ("speeds by 0.6", "range of 80 km", "at least 30 min", "break of 30 min"):
-        assert words in Path("out/sizing.html").read_text()
+        assert words in Path("out/sizing.html").read_text("utf-8")
 
 
 def test_its_help_lists_only_the_options_that_it_takes(vrpsa):

@@ -134,7 +134,7 @@ def test_ways_can_be_pasted_and_the_page_shows_them(town, vrpsa, visit):
     said = vrpsa("upgrade", "town.yaml", "--length", "0.5km", "--iterations", 50, "--output", "out")
     assert plans == {path: path.stat().st_mtime_ns for path in Path("out/plans").glob("*.json")}
 
-    features = json.loads(Path("out/upgrades.geojson").read_text())["features"]
+    features = json.loads(Path("out/upgrades.geojson").read_text("utf-8"))["features"]
     assert [f["properties"]["way"] for f in features] == [road["way"] for road in found.roads]
     for width in (1200, 360):
         page = visit(Path("out/upgrades.html"), width)
@@ -148,17 +148,19 @@ def test_ways_can_be_pasted_and_the_page_shows_them(town, vrpsa, visit):
 
     vrpsa("build-instances", town(f"{{classes: primary, {page.inner_text('pre')}}}"))
     for day, planned in enumerate(found.steps[-1].instances):
-        assert Path(f"instances/town-{day}.json").read_text() == (Path("out") / planned).read_text()
+        assert Path(f"instances/town-{day}.json").read_text("utf-8") == (
+            Path("out") / planned
+        ).read_text("utf-8")
 
 
 def test_no_length_and_more_than_all_roads(vrpsa):
     instance = two_way([(0, 1, 2, False), (0, 2, 5, False)], [1], **ONE_OF_EACH)
     none = upgrade(instance, length=0, output="out", iterations=50)
     assert none.roads == [] and [step.total_cost for step in none.steps] == [5]
-    assert "Upgrade nothing" in Path("out/upgrades.html").read_text()
+    assert "Upgrade nothing" in Path("out/upgrades.html").read_text("utf-8")
     ample = upgrade(instance, length=1000, output="out", iterations=50)
     assert ample.roads == [{"from": 0, "to": 1, "length": 2}] and ample.steps[-1].total_cost == 3
-    assert "No further road" in Path("out/upgrades.html").read_text()
+    assert "No further road" in Path("out/upgrades.html").read_text("utf-8")
 
 
 def graphml(ways):
@@ -180,7 +182,7 @@ def graphml(ways):
 
 
 def test_ways_that_share_an_edge_go_together_and_a_map_needs_way_ids(town, write):
-    config = write("line.yaml", town().read_text().replace("*", "0") + "\nmax_snap: 999")
+    config = write("line.yaml", town().read_text("utf-8").replace("*", "0") + "\nmax_snap: 999")
     write("town.osm", graphml(["[7, 8]", "8", "9"]))
     found = upgrade(config, length="300m", output="out", iterations=50)
     assert [road["way"] for road in found.roads] == [7, 8]
@@ -214,5 +216,5 @@ def test_further_search_does_not_pass_for_a_saving():
     first, *_, last = 2 * upgrade(town, length=60, output="out", **options).steps
     assert last.total_cost >= 0.99 * first.total_cost
     assert first.total_cost < 0.97 * solve(town, **options).total_cost
-    page = Path("out/upgrades.html").read_text()
+    page = Path("out/upgrades.html").read_text("utf-8")
     assert "Planning again may change" in page and "leaves out the controllers" in page

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from benchmarks.common import pyvrp as peer
-from tests.helpers import FLEET_CASES, case, fleet_case, new_run, optima
+from tests.helpers import FLEET_CASES, case, fleet_case, new_run, optima, posix_only
 from vrpsa_cli.engines.hgs import solve_cvrp
 from vrpsa_cli.engines.ortools_tsp import shortest_tour
 from vrpsa_cli.engines.pyvrp_fleet import solve_fleet
@@ -90,5 +90,6 @@ def test_hgs_makes_another_run_for_seed_0():
 
 
 @pytest.mark.parametrize("name", ["reload", "needs-person", "small-av", "wage-late-start"])
+@posix_only
 def test_the_peer_of_the_benchmark_keeps_the_rules_of_a_fleet(name):
     assert peer(fleet_case(name), 0.3) == pytest.approx(optima(FLEET_CASES)[name])

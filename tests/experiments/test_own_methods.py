@@ -25,7 +25,7 @@ def hangs(*_):
     time.sleep(600)
 
 def crashes(*_):
-    os.kill(os.getpid(), signal.SIGKILL)
+    os.kill(os.getpid(), signal.SIGTERM)
 
 def crashes_late(*arguments):
     plan(*arguments)
@@ -117,7 +117,7 @@ def test_a_method_that_misbehaves_costs_only_its_own_run(write, vrpsa):
     for name, reason in {
         ":raises": "raised KeyError in line 8 of mine.py: 'oops'",
         ":hangs": "the method hung",
-        ":crashes": "process died (Killed)",
+        ":crashes": "process died (Terminated)" if os.name == "posix" else "died (exit code 15)",
         ":cheats": "tour 1 (AV) carries 2 of 1",
         "hangs": "the program hung",
         "fails": "(exit code 1); the last line that it printed: out of licences",

@@ -115,7 +115,7 @@ def test_names_stay_text(vrpsa):
     for name, budget in product(NASTY, (1, 2)):
         store(name, 100, overrides={"budget": budget}, lower_bound=50)
     vrpsa("report", "r", "--html", "page.html", "--figures", "f")
-    page = Path("page.html").read_text()
+    page = Path("page.html").read_text("utf-8")
     assert "<script" not in page and "&lt;script&gt;" in page and "http" not in page
     assert len(list(Path("f").iterdir())) == len(NASTY)
     rows = list(

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from tests.experiments.test_own_methods import COSTS, own_config, own_costs
-from tests.helpers import ROOT, VRP, alive, case, children, document, spawn, until
+from tests.helpers import ROOT, VRP, alive, case, children, document, posix_only, spawn, until
 from vrpsa_cli import check, read_instance, read_result
 from vrpsa_cli.experiments.executors import Job, Worker
 from vrpsa_cli.experiments.sweep_config import read_sweep
@@ -64,12 +64,13 @@ def test_resume_reruns_only_what_is_unreadable_or_changed(vrpsa, config, write):
     assert f"{RUNS} to run" in vrpsa("sweep", config, "--dry-run").stdout
 
 
-@pytest.mark.parametrize(("sent", "code"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
+@pytest.mark.parametrize(("sent", "code"), [("SIGKILL", -9), ("SIGINT", 130)])
+@posix_only
 def test_a_stopped_sweep_leaves_no_child_and_resumes(vrpsa, config, sent, code):
     sweep = spawn("sweep", config)
     until(files)
     workers = children(sweep)
-    sweep.send_signal(sent)
+    sweep.send_signal(signal.Signals[sent])
     assert sweep.wait() == code and workers
     until(lambda: not any(map(alive, workers)))
     assert rerun_completes(vrpsa, config, files())
@@ -91,6 +92,7 @@ def test_a_run_that_overstays_is_stopped(config):
     worker.close()
 
 
+@posix_only
 def test_a_second_sweep_on_the_folder_is_refused(vrpsa, refusal, config):
     first = spawn("sweep", config)
     until(files)

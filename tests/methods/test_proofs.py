@@ -9,7 +9,17 @@ from dataclasses import replace
 import pytest
 from msgspec.structs import replace as changed
 
-from tests.helpers import CASES, FAULTS, assert_bounds, case, cost, random_instance, solved, two_way
+from tests.helpers import (
+    CASES,
+    FAULTS,
+    assert_bounds,
+    case,
+    cost,
+    posix_only,
+    random_instance,
+    solved,
+    two_way,
+)
 from vrpsa_cli import check, read_instance, solve
 from vrpsa_cli.methods.bounding import bound
 
@@ -102,6 +112,7 @@ def test_small_errors_on_many_roads_do_not_add_up():
     assert {v.rule for v in check(instance, changed(result, routes=[hurried]))} == {"time"}
 
 
+@posix_only
 def test_a_failing_bound_does_not_lose_the_plan(monkeypatch):
     monkeypatch.setattr(bound, "Relaxation", lambda *_: 1 / 0)
     result = solve(case("circling"), iterations=500, bound=True)

@@ -4,7 +4,7 @@ from dataclasses import fields
 
 import pytest
 
-from tests.helpers import ROOT, case, solved
+from tests.helpers import ROOT, case, posix_only, solved
 from vrpsa_cli import InputError, read_instance, solve
 from vrpsa_cli.instances.references.compute import solve_reference
 from vrpsa_cli.problem import rules
@@ -54,6 +54,7 @@ def test_screening_proves_nothing_until_it_knows_the_rule(declare, screen, chang
     assert solved(case(**changes), iterations=10).status == "infeasible"
 
 
+@posix_only
 def test_the_bound_leaves_out_a_step_that_does_not_know_the_rule(declare):
     """Only scheduling can raise this bound from 216.8 to the optimum, 218.9."""
     declare("method search", "the bound")

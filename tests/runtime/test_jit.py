@@ -10,9 +10,9 @@ import logging, threading
 from vrpsa_cli.routing.warm_up import prepare_paths
 from vrpsa_cli.runtime.clock import Clock
 from vrpsa_cli.runtime.isolate import isolated
-from numba.core.compiler_lock import global_compiler_lock
 
 def needs_the_compiler():
+    from numba.core.compiler_lock import global_compiler_lock
     with global_compiler_lock:
         yield "forked"
 

@@ -14,7 +14,7 @@ NO_POSIX = """
 import os, sys
 import psutil  # only its part for Linux needs `resource`
 for name in ("fork", "forkpty", "killpg", "setsid", "setpgid", "register_at_fork"):
-    delattr(os, name)
+    vars(os).pop(name, None)
 sys.modules.update(dict.fromkeys(["fcntl", "resource", "termios", "pty", "grp"]))
 """
 

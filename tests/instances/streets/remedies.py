@@ -17,7 +17,7 @@ def bring(name, stops=None):
     if not any(Path().glob("*.osm*")) and "network: town.osm\n" in Path("town.yaml").read_text():
         shutil.copy(FAULTS / "street.osm", "town.osm")
     if stops:
-        Path("stops.csv").write_text(stops)
+        Path("stops.csv").write_text(stops, "utf-8")
 
 
 def paste(*lines):

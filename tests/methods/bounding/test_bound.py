@@ -1,7 +1,7 @@
 import pytest
 from pytest import approx
 
-from tests.helpers import FAULTS, OPTIMA, ROOT, case, new_run, solved, stage, two_way
+from tests.helpers import FAULTS, OPTIMA, ROOT, case, new_run, posix_only, solved, stage, two_way
 from vrpsa_cli import read_instance, read_result
 from vrpsa_cli.methods.bounding import tree
 from vrpsa_cli.methods.bounding.bound import bound
@@ -36,6 +36,7 @@ def test_enumeration_closes_a_benchmark_gap():
     assert stage(result, "bound")["source"] == "route enumeration"
 
 
+@posix_only
 def test_branching_closes_one_without_enumeration(monkeypatch):
     monkeypatch.setattr(tree, "FIRST_LISTING", 0)
     instance = read_instance(ROOT / "instances" / "P-n50-k10.json")
