@@ -113,7 +113,7 @@ def kill_descendants(process: int) -> None:
 
 
 def _end_highs_threads() -> None:
-    """HiGHS keeps them. A fork would wait for them, and later work could not change their number."""
+    """A fork would wait for them, and later work could not ask for another number."""
     if highspy := sys.modules.get("highspy"):
         highspy.Highs.resetGlobalScheduler(True)
 
