@@ -3,6 +3,7 @@
 import json
 import runpy
 import shutil
+import sys
 from pathlib import Path
 
 import msgspec
@@ -75,7 +76,8 @@ def test_the_sweep_folder_is_reported_and_swept_again_with_nothing_lost(vrpsa):
     village = read_instance(FROZEN / "instances" / "village.json")
     searched = solve(village, budget=1, iterations=200)  # too few to be sure of the optimum
     paper = solve(village, method="two-phase", budget=1, iterations=200).total_cost
-    assert round(paper, 1) == 85.8 or not hgs.INSTALLED  # PyVRP may drive a tour the other way
+    if hgs.INSTALLED and sys.platform == "linux":  # elsewhere a tour may be driven the other way
+        assert round(paper, 1) == 85.8
     assert totals() == [[round(paper, 1), round(searched.total_cost, 1)], [85.8, 85.8]]
     for path in FROZEN.glob("sweep/*.json"):
         assert Path("sweep", path.name).read_bytes() == path.read_bytes()
