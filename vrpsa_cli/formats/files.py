@@ -1,5 +1,6 @@
 """Reading text as people save it, and writing files atomically."""
 
+import json
 import logging
 import os
 import re
@@ -9,13 +10,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from charset_normalizer import from_bytes
+from charset_normalizer import CharsetMatch, from_bytes
 from xopen import xopen
 
 from vrpsa_cli.errors import InputError, too_large
 from vrpsa_cli.runtime.progress import progress_bar
-
-ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
 
 
 @contextmanager
@@ -34,8 +33,10 @@ def naming(place: object) -> Iterator[None]:
 
 def read_text(path: Path, limit: int, quiet: bool = False) -> str:
     """The text, unpacked if need be and with plain line ends. Call it inside `naming(path)`."""
-    decoded = from_bytes(b"".join(_parts(path, limit)), cp_isolation=ENCODINGS, threshold=9).best()
-    if decoded is None or "\0" in (text := str(decoded).lstrip("\ufeff").rstrip("\x1a")):
+    decoded = _decoded(b"".join(_parts(path, limit)))
+    if decoded is None:
+        raise InputError("this is not a text file in a known encoding; save it as UTF-8")
+    if "\0" in (text := str(decoded).lstrip("\ufeff").rstrip("\x1a")):
         raise InputError("this is not a text file")
     if not text.strip():
         raise InputError("the file is empty")
@@ -47,14 +48,19 @@ def read_text(path: Path, limit: int, quiet: bool = False) -> str:
 
 def stream_text(path: Path, limit: int) -> Iterator[str]:
     """The text in parts, for XML that is too large to hold. Bytes that are no text are replaced."""
-    size, start = sum(map(len, _parts(path, limit))), next(_parts(path, limit), b"")[:32]
-    guess = from_bytes(start, cp_isolation=ENCODINGS, threshold=9).best()
+    size = sum(map(len, _parts(path, limit)))
+    encoding = json.detect_encoding(next(_parts(path, limit), b""))  # any of UTF-8, 16 and 32
     with progress_bar(size, path.name, unit="B", unit_scale=True) as bar:
-        for part in iterdecode(
-            _parts(path, limit), guess.encoding if guess else "utf_8", "replace"
-        ):
+        for part in iterdecode(_parts(path, limit), encoding, "replace"):
             yield part.lstrip("\ufeff").rstrip("\x1a")
             bar.update(len(part))
+
+
+def _decoded(data: bytes) -> CharsetMatch | None:
+    """Of the encodings that fit, the first. The library's favourite misreads rare letters."""
+    encodings = [json.detect_encoding(data).removesuffix("-sig"), "cp1252"]
+    fitting = from_bytes(data, cp_isolation=encodings, threshold=9)
+    return min(fitting, key=lambda match: match.encoding == "cp1252", default=None)
 
 
 def _parts(path: Path, limit: int) -> Iterator[bytes]:
