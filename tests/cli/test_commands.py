@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.helpers import CASES, ROOT, case, document, posix_only, solved, until
+from tests.helpers import CASES, ROOT, case, document, posix_only, until
 from vrpsa_cli import check, read_instance, read_result, solve
 from vrpsa_cli.methods.run import Run
 from vrpsa_cli.runtime.clock import OutOfTime
@@ -157,8 +157,8 @@ def interrupted(run):
 
 def test_on_a_full_disk_the_plan_is_still_shown():
     resource = pytest.importorskip("resource")
-    solved(case(), iterations=1)  # so that the command has no kernels to store
     command = [sys.executable, "-B", "-m", "vrpsa_cli", "solve", CASES / "delay.json"]
+    subprocess.run([*command, "--iterations", "1"], check=True)  # it may have kernels to store
     ended = subprocess.run(
         [*command, "--iterations", "300", "--output", "r.json", "--dispatch", "d.csv"],
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (600, 600)),
