@@ -1,4 +1,7 @@
-"""Deadlines that nest, and that Ctrl-C ends."""
+"""Deadlines that nest, and that Ctrl-C ends.
+
+All processes share `perf_counter`. On Windows, `monotonic` may tick only every 16 ms.
+"""
 
 from __future__ import annotations
 
@@ -15,13 +18,13 @@ class Clock:
 
     def __init__(self, seconds: float, root: Clock | None = None) -> None:
         self.seconds = seconds
-        self.start = time.monotonic()
+        self.start = time.perf_counter()
         self.root: Clock = root or self
         self._interrupted_at = math.inf
 
     @property
     def elapsed(self) -> float:
-        return time.monotonic() - self.start
+        return time.perf_counter() - self.start
 
     @property
     def interrupted(self) -> bool:
@@ -39,7 +42,7 @@ class Clock:
     def overdue(self) -> bool:
         """Whether even the short steps that complete a plan after the deadline must stop."""
         root = self.root
-        return time.monotonic() > min(
+        return time.perf_counter() > min(
             root._interrupted_at + 0.7,
             root.start + root.seconds + min(0.05 * root.seconds, 0.5) + 0.2,
         )
@@ -49,7 +52,7 @@ class Clock:
         return Clock(min(fraction * self.left, at_most), self.root)
 
     def interrupt(self) -> None:
-        self.root._interrupted_at = min(self.root._interrupted_at, time.monotonic())
+        self.root._interrupted_at = min(self.root._interrupted_at, time.perf_counter())
 
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:
