@@ -1,5 +1,6 @@
 """The program's entry. It answers Ctrl-C in one line, even while the rest is being imported."""
 
+import gc
 import signal
 import sys
 
@@ -12,6 +13,7 @@ def run() -> None:
         interrupted = True
         raise KeyboardInterrupt
 
+    gc.set_threshold(50_000)  # collecting more often finds little, and slows the imports
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, interrupt)
     try:
