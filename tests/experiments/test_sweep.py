@@ -85,6 +85,12 @@ def test_a_killed_run_is_recorded_and_takes_no_other_with_it(vrpsa, config):
     assert rerun_completes(vrpsa, config, finished())
 
 
+def test_a_sweep_ends_without_a_warning(config):
+    sweep = spawn("sweep", config, "--set", "method=two-phase", "--set", "iterations=10")
+    said = sweep.communicate()[0]
+    assert sweep.returncode == 0 and "Warning" not in said, said
+
+
 def test_a_run_that_overstays_is_stopped(config):
     worker = Worker()
     assert "hung" in worker.run(Job("solve", (case(), Options(time_limit=600)), 0.1)).failure

@@ -133,6 +133,8 @@ def _exit_with(parent: int) -> None:
 def _serve(pipe: Any, parent: int, forked_for: tuple[Work[Any], Clock] | None) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with, args=[parent], daemon=True).start()
+    if CAN_FORK:  # otherwise the locks of Pyomo and tqdm outlive a kill, and Python warns of it
+        multiprocessing.set_start_method("fork", force=True)
     if forked_for:
         return _do(pipe, *forked_for)
     os.environ.pop("PYTHONSAFEPATH", None)  # a researcher's program may need its own folder
