@@ -112,6 +112,12 @@ class Movable:
         first[1:] = last[:-1] = apart
         self.holds, self.owners = np.stack([starts[first], ends[last]], axis=1), parts[first]
 
+    def stretch_holds(self, stretch: float) -> None:
+        """Lengthens each hold by this share, as on a slow day, but only up to the route's next."""
+        starts, ends = self.holds.T
+        room = np.maximum(0.0, starts[1:] - ends[:-1])
+        self.holds[:-1, 1] += np.minimum(stretch * (ends - starts)[:-1], room)
+
     def moved_like(self, other: "Movable", calls: list[int]) -> TimedRoute:
         """The route, arriving as another one does at these of its calls, and at the depot."""
         arrivals = other.delays + np.append(other._starts, other._leaves[-1])

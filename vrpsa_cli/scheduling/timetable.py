@@ -43,6 +43,8 @@ class Timetable:
         No step goes on once the `clock` is overdue.
         """
         self.routes = [Movable(instance, route, buffer) for route in routes]
+        for route in self.routes:  # or a slow day would find no gap in the controllers' work
+            route.stretch_holds(buffer.stretch)
         self.rng, self.clock, self._supply = rng, clock, instance.controllers.supply * (1 + 1e-9)
         self.board = board = _lay_out(instance, self.routes)
         self._state: list[Any] = [board.parts, board.spans, board.routes, board.events]
