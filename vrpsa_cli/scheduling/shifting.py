@@ -113,7 +113,10 @@ class Movable:
         self.holds, self.owners = np.stack([starts[first], ends[last]], axis=1), parts[first]
 
     def stretch_holds(self, stretch: float) -> None:
-        """Lengthens each hold by this share, as on a slow day, but only up to the route's next."""
+        """Lengthens each hold by this share, as on a slow day, but only up to the route's next.
+
+        The last hold stays as it is, so that none passes the horizon.
+        """
         starts, ends = self.holds.T
         room = np.maximum(0.0, starts[1:] - ends[:-1])
         self.holds[:-1, 1] += np.minimum(stretch * (ends - starts)[:-1], room)
