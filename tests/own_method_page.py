@@ -14,7 +14,7 @@ if __name__ == "__main__":
     commands = "".join(re.findall(r"```sh\n(.*?)```", PAGE, re.DOTALL))
     printed = subprocess.check_output(["sh", "-ec", commands], text=True)
     assert "18 valid plans, 0 not valid" in printed and "Wilcoxon" in printed, printed
-    table = Path("records.tex").read_text()
+    table = Path("results/mine/records.tex").read_text()
     assert r"\label{tab:records}" in table and r"\textbf{0.00}" in table, table
     assert len(re.findall(r"& record\b", table)) == 3, table
     assert Path("results/mine/convergence.png").exists()
