@@ -53,10 +53,14 @@ $(STUDIES): install
 	$(VRPSA) sweep configs/$@.yaml --jobs $(JOBS)
 	$(VRPSA) report results/$@ --html results/$@/report.html --figures results/$@
 	$(VRPSA) report results/$@ --format markdown > results/$@/tables.md
-	$(if $(filter tight open,$@),$(BIN)/python -m benchmarks.records $@)
 
 upgrades: install
 	$(BIN)/python -m benchmarks.upgrades --jobs $(JOBS)
+
+# After `make density`, `make keep-density` puts its tables, figures and page into the manual.
+keep-%: install
+	cp results/$*/tables.md results/$*/*.png $(wildcard results/$*/report.html) docs/studies/$*/
+	$(if $(filter tight open,$*),$(BIN)/python -m benchmarks.records $*)
 
 helsinki: .venv/installed-example
 	$(BIN)/python examples/helsinki_inputs.py instances/helsinki
