@@ -181,6 +181,13 @@ def test_trials_exchange_many_vehicles_of_one_size_for_as_much_room():
     assert steps == [(38, -30), (19, -15), (9, -7), (4, -3), (2, -1)]
 
 
+def test_a_vehicles_fixed_cost_is_spread_over_its_longest_day_and_not_the_horizon():
+    town = replace(two_sizes(), horizon=1e6).with_vehicles(max_duration=(100, 260))
+    search = engine(town)
+    first = search.regions.begin([], search.run.clock)
+    assert search._mending(first)[LATENESS] == pytest.approx(1.5 * (town.rate + 400 / 100))
+
+
 def test_the_heat_of_the_main_cooling_cannot_undo_the_trials(monkeypatch):
     search, fleets = engine(two_sizes()), []
     anneal = search.regions.anneal

@@ -120,7 +120,8 @@ class PricedSearch:
     def _mending(self, now: Outcome) -> Floats:
         """What a unit of each violation should cost to mend."""
         instance = self.instance
-        costs = np.full(VIOLATIONS, instance.rate + max(instance.fixed_cost) / instance.horizon)
+        days = np.minimum(instance.longest_day, instance.horizon)
+        costs = np.full(VIOLATIONS, instance.rate + (instance.fixed_cost / days).max())
         carried = max(instance.demands.sum() - now.violations[EXCESS_LOAD], instance.demands.max())
         costs[EXCESS_LOAD] = (now.cost or 1.0) / (carried or 1.0)
         costs *= PARAMS.mending
