@@ -181,6 +181,15 @@ def test_trials_exchange_many_vehicles_of_one_size_for_as_much_room():
     assert steps == [(38, -30), (19, -15), (9, -7), (4, -3), (2, -1)]
 
 
+def test_no_trial_goes_to_a_fleet_that_cannot_serve_everyone():
+    town = two_sizes()
+    person = town.customers[0]._replace(needs_person=True)
+    search = engine(replace(town, customers=(person, *town.customers[1:])))
+    first = search.regions.begin([], search.run.clock)
+    trials = FleetSearch(search.regions, search._terms(first, 1.0, 1.0), search._epoch)
+    assert trials._may_do((59, 1)) and trials._may_do((0, 60)) and not trials._may_do((60, 0))
+
+
 def test_a_vehicles_fixed_cost_is_spread_over_its_longest_day_and_not_the_horizon():
     town = replace(two_sizes(), horizon=1e6).with_vehicles(max_duration=(100, 260))
     search = engine(town)

@@ -75,6 +75,8 @@ class FleetSearch:
         instance = self.instance
         if min(mix) < 0 or not any(mix) or np.greater(mix, instance.fleet).any():
             return False
+        if not np.dot(mix, instance.can_serve[:, instance.required]).all():  # a stop has no vehicle
+            return False
         room = mix @ instance.max_loads
         needed = instance.loads[instance.required].sum(axis=0)
         return instance.reload_time is not None or bool((room >= needed).all())
