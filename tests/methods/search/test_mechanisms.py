@@ -24,6 +24,12 @@ def test_trials_choose_the_fleet():
     assert mean_cost(generated_day(4), 20_000, strategy="priced") < 543
 
 
+def test_a_fleet_gets_its_trial_however_late_its_first_tours_are():
+    day = generated_day(7).with_vehicles(available=(9, 9), fixed_cost=(25, 600))
+    day = replace(day, customers=day.customers[:162], roster=None, budget=9)
+    assert mean_cost(day, 20_000, seeds=3) < 80  # two AVs cost 66, and three 90
+
+
 def test_the_clock_of_duty_makes_use_of_a_second_shift():
     assert mean_cost(with_more(generated_day(5))["a shift"], 20_000) < 130
 

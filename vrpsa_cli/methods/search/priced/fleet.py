@@ -97,7 +97,7 @@ class FleetSearch:
         trial, target = self.regions.current(), self._score(best)
         idle = np.subtract(mix, trial.fleet) @ self.instance.entry_cost  # it is about to be used
         behind = self._score(trial) + idle - target
-        for _ in range(PARAMS.trial_epochs if behind < target else 0):
+        for _ in range(PARAMS.trial_epochs):
             trial = self.epoch(trial.tours, self._terms(mix, trial))
             was_behind, behind = behind, self._score(trial) - target
             if behind < 0:
