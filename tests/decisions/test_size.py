@@ -123,6 +123,20 @@ def test_a_vehicle_that_pays_only_on_the_busiest_day_is_not_bought():
     assert (alone.hdvs, alone.daily_cost) == (1, approx(15 + (64 + 22) / 2, abs=0.01))
 
 
+@pytest.mark.parametrize(("opens", "start"), [(1800, 0), (27_000, 14_400)])
+def test_where_the_busiest_day_suits_any_shift_the_other_days_choose(opens, start):
+    """Only a shift at one end of the day lets the AV serve Tuesday, and so spares a van."""
+    any_time, tuesday = day("mon", 3), day("tue", 1)
+    for customer in any_time["customers"]:
+        del customer["window"]
+    tuesday["customers"][0]["window"] = [opens - 60, opens]
+    days = make_instance(any_time), make_instance(tuesday)
+    sizing = size(days, shift="4h", shift_cost=30, output="out", iterations=300)
+    best = sizing.rows[sizing.recommended]
+    assert [tuple(shift) for shift in best.roster] == [(start, start + 14_400, 1)]
+    assert (best.avs, best.hdvs, best.daily_cost) == (1, 0, approx(10 + 30 + (6 + 2) / 2))
+
+
 def test_a_killed_run_resumes_with_nothing_lost(vrpsa, days):
     arguments = "size", *days, *QUICK, "--shift-cost", 30, "--output", "out"
     process = spawn(*arguments)

@@ -1,6 +1,6 @@
 """Spends further solves on the rows that may decide the outcome.
 
-A row's first fleet is the one that suits the busiest day. Smaller ones may cost less over all days.
+A row's first fleet and roster suit the busiest day. Others may cost less over all days.
 """
 
 import math
@@ -9,20 +9,18 @@ from dataclasses import replace
 import numpy as np
 
 from vrpsa_cli.decisions.sizing.outcome import make_row, vehicles_of
-from vrpsa_cli.decisions.sizing.rosters import Planned, RosterSearch, owning
+from vrpsa_cli.decisions.sizing.rosters import WITHIN_REACH, Planned, RosterSearch, owning
 from vrpsa_cli.decisions.solves import Request, Solved
 from vrpsa_cli.instances.apply_options import effective
 from vrpsa_cli.problem.instance import AV, HDV
 from vrpsa_cli.problem.options import Options
 from vrpsa_cli.words import counted
 
-WITHIN_REACH = 0.02  # the share of its daily cost that a row may gain from new plans
-
 
 def refined(search: RosterSearch, rows: list[Planned]) -> list[Planned]:
-    """Smaller fleets for each row that a vehicle could make the best; then new plans likewise."""
+    """Smaller fleets for each row that a vehicle could make the best; then rosters and plans."""
     rows, vehicle = list(rows), max(search.terms.fixed_cost)
-    for refine, gain in ((_best_neighbour, vehicle), (_once_more, 0.0)):
+    for refine, gain in ((_best_neighbour, vehicle), (_best_rival, 0.0), (_once_more, 0.0)):
         for at in sorted(range(len(rows)), key=lambda at: rows[at].cost):
             least = min(row.cost for row in rows)
             if (1 - WITHIN_REACH) * rows[at].cost - gain <= least < math.inf:
@@ -61,6 +59,14 @@ def _best_neighbour(search: RosterSearch, best: Planned) -> Planned:
             if not (better := _trial(search, best, (avs, hdvs))):
                 break
             best = better
+    return best
+
+
+def _best_rival(search: RosterSearch, best: Planned) -> Planned:
+    """Where the busiest day cannot tell rosters apart, all days decide."""
+    for starts in best.rivals:
+        rival = best._replace(starts=starts, options=search.staffed(starts))
+        best = _trial(search, rival, best.fleet) or best
     return best
 
 

@@ -2,7 +2,7 @@
 
 To plan every day under every roster would take hours. The busiest day decides how many vehicles are
 owned, so rosters are *screened* on that day alone, each from the plan of a neighbouring roster.
-Only the best is planned on all days.
+Only the best is planned on all days. Those that come close are kept as its *rivals*.
 """
 
 import math
@@ -20,6 +20,7 @@ from vrpsa_cli.problem.roster import roster_text
 from vrpsa_cli.words import counted
 
 LEAST_GAIN = 0.002  # of the daily cost; less is not worth further solves
+WITHIN_REACH = 0.02  # the share of its cost that a choice may gain from new plans
 
 
 class Planned(NamedTuple):
@@ -29,6 +30,7 @@ class Planned(NamedTuple):
     options: Options  # with the roster, and all the vehicles that could be had
     plans: list[Solved]
     row: Row
+    rivals: tuple[Starts, ...] = ()  # rosters that did about as well on the busiest day
 
     @property
     def cost(self) -> float:
@@ -145,8 +147,12 @@ class RosterSearch:
         while True:
             best = min(screened, key=lambda starts: _cost(screened[starts]))
             if not (new := [each for each in self._moves(best) if each not in screened]):
-                return self._plan_all_days(best, self.staffed(best), screened[best], fewer)
+                break
             screened |= self._screen(new, screened[best])
+        limit = _cost(screened[best]) / (1 - WITHIN_REACH)
+        rivals = tuple(each for each in screened if each != best and _cost(screened[each]) < limit)
+        planned = self._plan_all_days(best, self.staffed(best), screened[best], fewer)
+        return planned._replace(rivals=rivals)
 
     def _moves(self, starts: Starts) -> list[Starts]:
         """The rosters in which one shift has the next start, earlier or later."""
