@@ -137,6 +137,23 @@ def test_where_the_busiest_day_suits_any_shift_the_other_days_choose(opens, star
     assert (best.avs, best.hdvs, best.daily_cost) == (1, 0, approx(10 + 30 + (6 + 2) / 2))
 
 
+@pytest.mark.parametrize(("opens", "start"), [(1800, 0), (27_000, 14_400)])
+def test_a_smaller_fleet_gets_the_shift_that_it_needs(opens, start):
+    """Monday alone pays for a van, under any shift. Only one shift lets the AV do without it."""
+    factors = {"av_enabled": 1, "ordinary": 2}
+    monday, tuesday = day("mon", 2, av_cost_factor=factors), day("tue", 1, av_cost_factor=factors)
+    del monday["customers"][0]["window"], tuesday["customers"][0]["window"]
+    monday["customers"][1]["window"] = [opens - 60, opens]
+    for edge in monday["edges"]:
+        if 2 in (edge["from"], edge["to"]):
+            edge["cost"] = 22
+    days = make_instance(monday), make_instance(tuesday)
+    sizing = size(days, shift="4h", shift_cost=5, output="out", iterations=300)
+    best = sizing.rows[sizing.recommended]
+    assert [tuple(shift) for shift in best.roster] == [(start, start + 14_400, 1)]
+    assert (best.avs, best.hdvs, best.daily_cost) == (1, 0, approx(10 + 5 + (92 + 4) / 2))
+
+
 def test_a_killed_run_resumes_with_nothing_lost(vrpsa, days):
     arguments = "size", *days, *QUICK, "--shift-cost", 30, "--output", "out"
     process = spawn(*arguments)

@@ -47,7 +47,8 @@ def search_noise(search: RosterSearch, rows: list[Planned]) -> float | None:
 def _best_neighbour(search: RosterSearch, best: Planned) -> Planned:
     """Tries fleets that cost less to own, as far as they pay.
 
-    The other days gain less from a vehicle than the busiest, so a larger fleet will not pay.
+    The other days gain less from a vehicle than the busiest, so a larger fleet will not pay. A
+    smaller one may need hours that the row's own could do without, so rival rosters are tried too.
     """
     most_avs, most_hdvs = effective(search.terms, best.options).fleet
     costs = search.terms.fixed_cost
@@ -56,7 +57,7 @@ def _best_neighbour(search: RosterSearch, best: Planned) -> Planned:
             avs, hdvs = np.add(best.fleet, change).tolist()
             if not (0 <= avs <= most_avs and 0 <= hdvs <= most_hdvs):
                 break
-            if not (better := _trial(search, best, (avs, hdvs))):
+            if not (better := _trial(search, best, (avs, hdvs), [best, *_rivals(search, best)])):
                 break
             best = better
     return best
@@ -64,21 +65,34 @@ def _best_neighbour(search: RosterSearch, best: Planned) -> Planned:
 
 def _best_rival(search: RosterSearch, best: Planned) -> Planned:
     """Where the busiest day cannot tell rosters apart, all days decide."""
-    for starts in best.rivals:
-        rival = best._replace(starts=starts, options=search.staffed(starts))
-        best = _trial(search, rival, best.fleet) or best
+    for rival in _rivals(search, best):
+        best = _trial(search, best, best.fleet, [rival]) or best
     return best
 
 
-def _trial(search: RosterSearch, best: Planned, fleet: tuple[int, int]) -> Planned | None:
-    """All days, from the best plans, if that is cheaper. The busiest day is tried first."""
-    starts, requests = best.starts, search.first_tries(owning(best.options, *fleet), best.plans)
-    label = ", ".join(map(counted, (len(starts), *fleet), ("shift", "AV", "HDV")))
-    if not search.solves.run(label, [requests[search.busiest]])[0].result.meets_target:
-        return None
-    plans = search.solves.run(label, requests)
-    trial = best._replace(plans=plans, row=make_row(search.terms, search.staffing, starts, plans))
-    return trial if trial.cost < best.cost else None
+def _rivals(search: RosterSearch, planned: Planned) -> list[Planned]:
+    """The row under each other roster that suits the busiest day, still with its own plans."""
+    others = [starts for starts in planned.suitable if starts != planned.starts]
+    return [planned._replace(starts=starts, options=search.staffed(starts)) for starts in others]
+
+
+def _trial(
+    search: RosterSearch, best: Planned, fleet: tuple[int, int], choices: list[Planned]
+) -> Planned | None:
+    """The first choice of roster under which the fleet costs less than `best` over all days.
+
+    The solves start from the best plans, and the busiest day is tried first.
+    """
+    label = ", ".join(map(counted, (len(best.starts), *fleet), ("shift", "AV", "HDV")))
+    tries = [search.first_tries(owning(choice.options, *fleet), best.plans) for choice in choices]
+    busiest = search.solves.run(label, [requests[search.busiest] for requests in tries])
+    for choice, requests, plan in zip(choices, tries, busiest):
+        if plan.result.meets_target:
+            plans = search.solves.run(label, requests)
+            row = make_row(search.terms, search.staffing, choice.starts, plans)
+            if (trial := choice._replace(plans=plans, row=row)).cost < best.cost:
+                return trial
+    return None
 
 
 def _once_more(search: RosterSearch, planned: Planned) -> Planned:

@@ -30,7 +30,9 @@ class Planned(NamedTuple):
     options: Options  # with the roster, and all the vehicles that could be had
     plans: list[Solved]
     row: Row
-    rivals: tuple[Starts, ...] = ()  # rosters that did about as well on the busiest day
+    suitable: tuple[
+        Starts, ...
+    ] = ()  # this roster and its rivals, the best on the busiest day first
 
     @property
     def cost(self) -> float:
@@ -150,9 +152,10 @@ class RosterSearch:
                 break
             screened |= self._screen(new, screened[best])
         limit = _cost(screened[best]) / (1 - WITHIN_REACH)
-        rivals = tuple(each for each in screened if each != best and _cost(screened[each]) < limit)
+        ranked = sorted(screened, key=lambda starts: _cost(screened[starts]))
+        suitable = tuple(starts for starts in ranked if _cost(screened[starts]) < limit)
         planned = self._plan_all_days(best, self.staffed(best), screened[best], fewer)
-        return planned._replace(rivals=rivals)
+        return planned._replace(suitable=suitable)
 
     def _moves(self, starts: Starts) -> list[Starts]:
         """The rosters in which one shift has the next start, earlier or later."""
