@@ -1,4 +1,4 @@
-# An open benchmark: 100 to 200 customers, with so few controllers that they cost at least 2%.
+# An open benchmark: 100 to 200 customers, with so few controllers that they raise the cost.
 # Fleets and horizons are written out, so that the problems do not depend on a heuristic's f2 solution.
 name: open
 instances:
