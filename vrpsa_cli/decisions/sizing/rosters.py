@@ -30,9 +30,7 @@ class Planned(NamedTuple):
     options: Options  # with the roster, and all the vehicles that could be had
     plans: list[Solved]
     row: Row
-    suitable: tuple[
-        Starts, ...
-    ] = ()  # this roster and its rivals, the best on the busiest day first
+    suitable: tuple[Starts, ...] = ()  # this roster and its rivals, ranked on the busiest day
 
     @property
     def cost(self) -> float:
