@@ -138,6 +138,21 @@ def test_where_the_busiest_day_suits_any_shift_the_other_days_choose(opens, star
 
 
 @pytest.mark.parametrize(("opens", "start"), [(1800, 0), (27_000, 14_400)])
+def test_the_other_days_choose_the_shift_even_if_no_vehicle_can_be_spared(opens, start):
+    """Monday needs the van. Only a shift at one end of the day saves Tuesday's wages."""
+    any_time, tuesday = day("mon", 3), day("tue", 1)
+    for customer in any_time["customers"]:
+        del customer["window"]
+    any_time["customers"][0]["needs_person"] = True
+    tuesday["customers"][0]["window"] = [opens - 60, opens]
+    days = make_instance(any_time), make_instance(tuesday)
+    sizing = size(days, shift="4h", shift_cost=5, output="out", iterations=300)
+    best = sizing.rows[sizing.recommended]
+    assert [tuple(shift) for shift in best.roster] == [(start, start + 14_400, 1)]
+    assert (best.avs, best.hdvs, best.daily_cost) == (1, 1, approx(25 + 5 + (26 + 2) / 2))
+
+
+@pytest.mark.parametrize(("opens", "start"), [(1800, 0), (27_000, 14_400)])
 def test_a_smaller_fleet_gets_the_shift_that_it_needs(opens, start):
     """Monday alone pays for a van, under any shift. Only one shift lets the AV do without it."""
     factors = {"av_enabled": 1, "ordinary": 2}
