@@ -8,7 +8,6 @@ from scipy.sparse import csc_array, csr_array
 
 from vrpsa_cli.runtime.arrays import Floats, Indices
 
-_STATUS = highspy.HighsModelStatus
 _DUAL, _PRIMAL = 1, 4  # simplex methods: for after new rows, and after new columns
 
 
